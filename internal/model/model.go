@@ -1,0 +1,62 @@
+// Package model is the form in which every kind of density reaches the
+// builder and the sampler.
+package model
+
+// MaxDim is the largest number of axes.
+const MaxDim = 8
+
+// A Model says how to evaluate a density and how to bound it.
+type Model struct {
+	// Dim is the number of axes, or 0 if the box decides.
+	Dim int
+	// Names holds the axes' names, if the density knows them.
+	Names []string
+	// Min and Max are the range outside which the density is not defined, or
+	// nil. A box defaults to this range and may only narrow it.
+	Min, Max []float64
+	// Log is set if values and bounds are those of the density's logarithm.
+	Log bool
+
+	// NewEval returns an Eval with scratch space of its own, for one goroutine.
+	NewEval func() Eval
+	// NewBound does the same for Bound. It is nil if the density must be probed.
+	NewBound func() Bound
+	// Proven is set if the bounds are proven or are the caller's word.
+	Proven bool
+
+	// Hints are points that probes must not miss.
+	Hints [][]float64
+	// Recipe is set if the density can be saved with its tiling.
+	Recipe *Recipe
+	// Err is a fault in the arguments of a constructor that returns no error.
+	Err error
+}
+
+// An Eval sets dst[i] to the value at row i of points, which holds len(dst)
+// rows. It may overwrite points. Once warm, it does not allocate.
+type Eval func(dst, points []float64) error
+
+// A Bound encloses the values that Eval returns on the closed, finite box
+// [lo, hi]. An axis may have no width. It leaves lo and hi as they are.
+type Bound func(lo, hi []float64) Range
+
+// A Range encloses the values of a function on a box.
+type Range struct {
+	// Lo and Hi enclose every value that is not NaN. They may be infinite,
+	// and are never NaN.
+	Lo, Hi float64
+	// MaybeNaN is set unless the function is defined on the whole box.
+	MaybeNaN bool
+}
+
+// A Recipe is the data from which a formula or a table is made again. The
+// names of its axes, and whether it is a logarithm, are in its Model.
+type Recipe struct {
+	// Formula is empty for a table.
+	Formula string
+	Params  map[string]float64
+
+	Axes          [][]float64
+	Values        []float64
+	Interpolation int
+}
