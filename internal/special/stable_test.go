@@ -56,7 +56,7 @@ func readNumbers(t *testing.T, path string) [][]float64 {
 }
 
 func TestStableReference(t *testing.T) {
-	for _, path := range []string{"testdata/stable.csv"} {
+	for _, path := range []string{"testdata/stable.csv", "testdata/stable_series.csv"} {
 		for _, row := range readNumbers(t, path) {
 			checkStable(t, row[0], row[1], row[2], row[3])
 		}
