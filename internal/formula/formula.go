@@ -1,0 +1,54 @@
+// Package formula compiles the text of a density to a program that evaluates
+// blocks of points, and to one that bounds those values on a box.
+//
+// The text is scanned (token.go), parsed by expr (parse.go) and translated
+// (translate.go) to a graph in which equal subexpressions are one node
+// (graph.go, algebra.go). The graph is flattened to programs (program.go,
+// branch.go), which eval.go runs on points and bound.go on intervals.
+package formula
+
+import (
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+// A Formula is compiled text. It is safe for concurrent use.
+type Formula struct {
+	dim       int
+	points    program // for Eval
+	registers int     // how many points needs
+	boxes     program // for Bound
+}
+
+// Compile compiles text, in which the axes are variables and the params are constants.
+func Compile(text string, axes []string, params map[string]float64) (*Formula, error) {
+	if err := checkNames(axes, params); err != nil {
+		return nil, err
+	}
+	src, tree, err := parse(text)
+	if err != nil {
+		return nil, err
+	}
+	g := newGraph()
+	root, err := translate(g, src, tree, axes, params)
+	if err != nil {
+		return nil, err
+	}
+	f := &Formula{dim: len(axes), points: g.flatten(root, costly)}
+	f.registers = f.points.allocate()
+	f.boxes = g.flatten(g.narrow(root), func(*node) bool { return true })
+	f.boxes.planTightening()
+	return f, nil
+}
+
+// NewEval returns an evaluator with scratch space of its own.
+func (f *Formula) NewEval() model.Eval { return newEvaluator(f).eval }
+
+// NewBound returns a bounder with scratch space of its own.
+func (f *Formula) NewBound() model.Bound { return newBounder(f).bound }
+
+// Proven reports whether the bounds of every function in use are proven.
+func (f *Formula) Proven() bool {
+	return !slices.ContainsFunc(f.points, func(in instruction) bool { return in.fn != nil && in.fn.unproven })
+}
