@@ -23,7 +23,7 @@ func BesselK0(x float64) float64 {
 // k0Series sums (H(k) - log(x/2) - γ) (x/2)^2k / k!² over k, where H(k) is
 // the harmonic number. The terms cancel more and more as x grows.
 func k0Series(x float64) float64 {
-	weight := math.Ln2 - eulerGamma - logOf(x)
+	weight := math.Ln2 - eulerGamma - Log(x)
 	sum, term := weight, 1.0
 	for k := 1.0; term > 1e-17; k++ {
 		term *= x * x / (4 * k * k)
@@ -56,8 +56,8 @@ var k0Weights = func() (w [25]float64) {
 	return w
 }()
 
-// logOf is math.Log, which on amd64 is wrong for subnormal numbers.
-func logOf(x float64) float64 {
+// Log is math.Log, which on amd64 is wrong for subnormal numbers.
+func Log(x float64) float64 {
 	if x < 0x1p-1022 {
 		return math.Log(x*0x1p54) - 54*math.Ln2
 	}

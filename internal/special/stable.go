@@ -99,7 +99,7 @@ func (s *Stable) searchMode() float64 {
 	// The peak is a spike just right of zeta, perhaps only a few floats wide.
 	zeta := -s.beta * tanHalfPi(s.alpha)
 	logHeight := func(logDistance float64) float64 { return s.logPDF(zeta + math.Exp(logDistance)) }
-	mode := zeta + math.Exp(argmax(logHeight, logOf(math.Nextafter(zeta, 1)-zeta), 0, 1e-8))
+	mode := zeta + math.Exp(argmax(logHeight, Log(math.Nextafter(zeta, 1)-zeta), 0, 1e-8))
 	best := s.logPDF(mode)
 	for _, x := range []float64{math.Nextafter(mode, -1), math.Nextafter(mode, 1), zeta} {
 		if height := s.logPDF(x); height > best {

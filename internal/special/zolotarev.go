@@ -22,7 +22,7 @@ func logStable(alpha, beta, x float64) float64 {
 	gap := math.Atan2((1-beta)*sign*tan, sign*(1+beta*tan*tan)) / alpha
 	alphaGap := math.Atan2((1+beta)*sign*tan, sign*(beta*tan*tan-1))
 	logSecant := math.Log(math.Hypot(1, beta*tan))
-	logDistance := logOf(distance)
+	logDistance := Log(distance)
 
 	switch {
 	case span == 0 || distance == 0 && gap == 0: // outside the support
@@ -34,7 +34,7 @@ func logStable(alpha, beta, x float64) float64 {
 		return logGamma + math.Log(sine(span, gap)/math.Pi) - logSecant/alpha
 	case alpha < nearZero:
 		logG := -alpha * logDistance
-		return logOf(alpha) + math.Log((1+beta)/2) + logG - math.Exp(logG) - logDistance
+		return Log(alpha) + math.Log((1+beta)/2) + logG - math.Exp(logG) - logDistance
 	}
 
 	power := alpha / (alpha - 1)
@@ -162,7 +162,7 @@ func logIntegral(span float64, logG func(u, v float64) float64) float64 {
 		settled = math.Abs(between-sum) <= agreement*sum
 		sum += between
 	}
-	return logOf(sum*step) - least
+	return Log(sum*step) - least
 }
 
 // peak returns roughly where in s the integrand is greatest, and its width.

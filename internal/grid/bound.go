@@ -1,0 +1,241 @@
+package grid
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+// NewBound returns bounds on what NewEval returns.
+//
+// The grid's planes cut a box into pieces on which the interpolant is monotonic
+// along each axis, so its extrema lie on their corners. If those are few, all
+// are visited. Otherwise the pyramid tells along which axes the values only
+// rise or only fall, and there one face of the box is enough. If the corners
+// are still too many, the pyramid's own extrema serve, for a slightly larger box.
+func (g *Grid) NewBound() model.Bound {
+	dim := len(g.axes)
+	b := &bounder{Grid: g, levels: g.pyramid(), maxNodes: max(512, 8<<dim), maxBlocks: max(128, 2<<dim)}
+	b.spans, b.highs, b.lows = make([]span, dim), make([]span, dim), make([]span, dim)
+	// A multilinear value is off by at most 5 roundings an axis, here as in Eval.
+	b.rounding = 0x1p-45
+	if g.interpolation == LogLog {
+		b.rounding = 0x1p-37 // exp magnifies the rounding of exponents up to 1500
+	}
+	_, peak := b.levels[len(b.levels)-1].blocks[0].extrema()
+	b.underflow = 0x1p-1060 * max(1, peak)
+	return b.bound
+}
+
+type bounder struct {
+	*Grid
+	levels              pyramid
+	maxNodes, maxBlocks int     // the work allowed for one box
+	rounding, underflow float64 // relative and absolute errors of a value
+
+	spans, highs, lows []span
+	offsets            []int
+	block              []float64
+}
+
+// A span is one side of a box.
+type span struct {
+	lo, hi   float64
+	from, to place
+}
+
+func (s *span) isPoint() bool { return s.lo == s.hi }
+func (s *span) cells() int    { return s.to.cell - s.from.cell + 1 }
+func (s *span) keepLow()      { s.hi, s.to = s.lo, s.from }
+func (s *span) keepHigh()     { s.lo, s.from = s.hi, s.to }
+
+func (b *bounder) bound(lo, hi []float64) model.Range {
+	for k := range b.spans {
+		a, s := &b.axes[k], &b.spans[k]
+		s.lo, s.hi = max(lo[k], a.nodes[0]), min(hi[k], a.nodes[a.cells()])
+		if !(s.lo <= s.hi) {
+			return model.Range{}
+		}
+		s.from, s.to = a.place(s.lo), a.place(s.hi)
+		if b.interpolation != Histogram && !s.isPoint() && s.hi == a.nodes[s.to.cell] && s.hi > a.nodes[s.to.cell-1] {
+			s.to = place{s.to.cell - 1, 0, 1} // the same value, with one cell fewer to look at
+		}
+	}
+
+	var r model.Range
+	if b.interpolation == Histogram {
+		r.Lo, r.Hi = b.binExtrema()
+	} else if r.Lo, r.Hi = b.extrema(); r.Hi > 0 {
+		r.Lo, r.Hi = max(0, r.Lo*(1-b.rounding)-b.underflow), r.Hi*(1+b.rounding)+b.underflow
+	}
+	if !b.holds(lo) || !b.holds(hi) {
+		r.Lo = 0
+	}
+	return r
+}
+
+func (b *bounder) binExtrema() (least, greatest float64) {
+	if b.blocksAt(0) > b.maxBlocks {
+		return b.summary().extrema()
+	}
+	least = math.Inf(1)
+	for _, i := range b.cover(0) {
+		least, greatest = min(least, b.values[i]), max(greatest, b.values[i])
+	}
+	return least, greatest
+}
+
+func (b *bounder) extrema() (least, greatest float64) {
+	if nodesIn(b.spans) <= max(32, 2<<len(b.spans)) {
+		return b.exact(b.spans)
+	}
+	all := b.summary()
+	if all.greatest == 0 {
+		return 0, 0
+	}
+	monotonic := false
+	for k, s := range b.spans {
+		b.lows[k], b.highs[k] = s, s
+		switch {
+		case s.isPoint():
+		case all.trends&falls(k) == 0:
+			b.lows[k].keepLow()
+			b.highs[k].keepHigh()
+			monotonic = true
+		case all.trends&rises(k) == 0:
+			b.lows[k].keepHigh()
+			b.highs[k].keepLow()
+			monotonic = true
+		}
+	}
+	switch {
+	case nodesIn(b.highs) > b.maxNodes && !b.isNarrow():
+		return all.extrema()
+	case !monotonic:
+		return b.exact(b.spans)
+	}
+	least, _ = b.exact(b.lows)
+	_, greatest = b.exact(b.highs)
+	return least, greatest
+}
+
+// isNarrow reports whether the box is so much smaller than the cells it meets
+// that their extrema would not do.
+func (b *bounder) isNarrow() bool {
+	width := 0.0 // in cells, summed over the axes
+	for _, s := range b.spans {
+		width += float64(s.to.cell-s.from.cell) + s.to.upper - s.from.upper
+	}
+	return width < float64(len(b.spans))/2
+}
+
+func nodesIn(spans []span) int {
+	n := 1
+	for k := range spans {
+		n *= spans[k].cells() + 1
+	}
+	return n
+}
+
+// summary joins the blocks that cover the box, on the finest level it can afford.
+func (b *bounder) summary() summary {
+	n := 0
+	for b.blocksAt(n) > b.maxBlocks {
+		n++
+	}
+	all, blocks := emptySummary, b.levels[n].blocks
+	for _, i := range b.cover(n) {
+		all = all.join(blocks[i])
+	}
+	return all
+}
+
+func (b *bounder) blocksAt(level int) int {
+	n := 1
+	for k := range b.spans {
+		n *= b.spans[k].to.cell>>level - b.spans[k].from.cell>>level + 1
+	}
+	return n
+}
+
+// cover lists the blocks of a level that meet the box.
+func (b *bounder) cover(level int) []int {
+	strides := &b.levels[level].strides
+	b.offsets = append(b.offsets[:0], 0)
+	for k := range b.spans {
+		b.offsets[0] += b.spans[k].from.cell >> level * strides[k]
+	}
+	for k := len(b.spans) - 1; k >= 0; k-- {
+		b.offsets = repeat(b.offsets, b.spans[k].to.cell>>level-b.spans[k].from.cell>>level+1, strides[k])
+	}
+	return b.offsets
+}
+
+// exact returns the extrema of the interpolant on a box, but for rounding.
+func (b *bounder) exact(spans []span) (least, greatest float64) {
+	if len(spans) == 1 {
+		s := &spans[0]
+		b.block = append(b.block[:0], b.curveAt(s.lo), b.curveAt(s.hi))
+		b.block = append(b.block, b.values[s.from.cell+1:s.to.cell+1]...)
+		return extremaOf(b.block)
+	}
+
+	// Lay out the nodes around the box with the axes of no width slowest, so
+	// that those fold away first. The slowest of all folds as it is gathered.
+	base := 0
+	var points [model.MaxDim]int
+	flat := points[:0]
+	for k := range spans {
+		base += spans[k].from.cell * b.axes[k].stride
+	}
+	b.offsets = append(b.offsets[:0], base)
+	for k := range spans {
+		if spans[k].isPoint() {
+			flat = append(flat, k)
+		} else {
+			b.offsets = repeat(b.offsets, spans[k].cells()+1, b.axes[k].stride)
+		}
+	}
+	first, stride := place{lower: 1}, 0
+	if n := len(flat) - 1; n >= 0 {
+		first, stride, flat = spans[flat[n]].from, b.axes[flat[n]].stride, flat[:n]
+	}
+	for _, k := range flat {
+		b.offsets = repeat(b.offsets, 2, b.axes[k].stride)
+	}
+	b.block = slices.Grow(b.block[:0], len(b.offsets))
+	block := gather(b.block, b.values, b.offsets, first, stride)
+	for _, k := range slices.Backward(flat) {
+		block = fold(block, spans[k].from)
+	}
+
+	stride = 1
+	for k := range spans {
+		if s := &spans[k]; !s.isPoint() {
+			s.clip(block, stride)
+			stride *= s.cells() + 1
+		}
+	}
+	return extremaOf(block)
+}
+
+// clip moves the outer nodes of a block, along one axis, to the ends of s.
+func (s *span) clip(block []float64, stride int) {
+	last := s.cells() * stride
+	for start := 0; start < len(block); start += last + stride {
+		for i := start; i < start+stride; i++ {
+			block[i], block[i+last] = s.from.mix(block[i], block[i+stride]), s.to.mix(block[i+last-stride], block[i+last])
+		}
+	}
+}
+
+// extremaOf compares bits, which is faster than minding NaN.
+func extremaOf(values []float64) (least, greatest float64) {
+	lo, hi := uint64(math.MaxUint64), uint64(0)
+	for _, v := range values {
+		bits := math.Float64bits(v) &^ (1 << 63)
+		lo, hi = min(lo, bits), max(hi, bits)
+	}
+	return math.Float64frombits(lo), math.Float64frombits(hi)
+}

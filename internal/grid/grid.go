@@ -1,0 +1,138 @@
+// Package grid interpolates values on a rectilinear grid, and bounds the
+// interpolant on boxes.
+package grid
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+// Interpolation has the values of density.Interpolation.
+type Interpolation int
+
+// The ways to fill in between nodes.
+const (
+	Linear Interpolation = iota
+	Histogram
+	LogLog
+)
+
+// MaxMagnitude caps coordinates and values, so that sums of two stay finite.
+const MaxMagnitude = 1e307
+
+// A Grid is an interpolant. It is immutable.
+type Grid struct {
+	axes          []axis
+	values        []float64
+	interpolation Interpolation
+	powers        []powerLaw // one for each cell, for LogLog
+	pyramid       func() pyramid
+}
+
+// New checks a table and returns its interpolant, which keeps the slices. The
+// last axis runs fastest in values. A histogram's axes are its bin edges.
+func New(axes [][]float64, values []float64, interpolation Interpolation) (*Grid, error) {
+	if err := check(axes, values, interpolation); err != nil {
+		return nil, err
+	}
+	if len(axes) == 1 {
+		// The outer side of a jump at an end lies outside the range.
+		x := axes[0]
+		if x[0] == x[1] {
+			x, values = x[1:], values[1:]
+		}
+		if last := len(x) - 1; x[last] == x[last-1] {
+			x, values = x[:last], values[:last]
+		}
+		axes = [][]float64{x}
+	}
+
+	g := &Grid{axes: make([]axis, len(axes)), values: values, interpolation: interpolation}
+	stride := 1
+	for k := len(axes) - 1; k >= 0; k-- {
+		g.axes[k] = newAxis(axes[k], stride)
+		stride *= interpolation.valuesAlong(axes[k])
+	}
+	if interpolation == LogLog {
+		g.powers = powerLaws(axes[0], values)
+	}
+	g.pyramid = sync.OnceValue(g.summarise)
+	return g, nil
+}
+
+// Check reports whether the interpolation exists and serves dim axes.
+func (i Interpolation) Check(dim int) error {
+	switch {
+	case i < Linear || i > LogLog:
+		return fmt.Errorf("interpolation %d is unknown: use linear, histogram or log-log", i)
+	case dim < 1 || dim > model.MaxDim:
+		return fmt.Errorf("the table has %d axes: it must have 1 to %d", dim, model.MaxDim)
+	case i == LogLog && dim > 1:
+		return fmt.Errorf("the table has %d axes, and log-log interpolation takes one: choose two columns, or interpolate linearly", dim)
+	}
+	return nil
+}
+
+func (i Interpolation) valuesAlong(nodes []float64) int {
+	if i == Histogram {
+		return len(nodes) - 1
+	}
+	return len(nodes)
+}
+
+func check(axes [][]float64, values []float64, interpolation Interpolation) error {
+	if err := interpolation.Check(len(axes)); err != nil {
+		return err
+	}
+	size := 1.0 // an int could overflow
+	for k, nodes := range axes {
+		if err := checkAxis(nodes, len(axes) == 1 && interpolation != Histogram); err != nil {
+			return fmt.Errorf("axis %d of the table: %w", k+1, err)
+		}
+		size *= float64(interpolation.valuesAlong(nodes))
+	}
+	if interpolation == LogLog && axes[0][0] <= 0 {
+		return fmt.Errorf("the table starts at %g, and log-log interpolation needs positive coordinates: drop that node, or interpolate linearly", axes[0][0])
+	}
+	if size != float64(len(values)) {
+		each := "node"
+		if interpolation == Histogram {
+			each = "bin (the axes are the bins' edges)"
+		}
+		return fmt.Errorf("the table has %d values and needs %.0f, one for each %s", len(values), size, each)
+	}
+	for i, v := range values {
+		if !(v >= 0 && v <= MaxMagnitude) {
+			point := make([]float64, len(axes))
+			for k := len(axes) - 1; k >= 0; k-- {
+				n := interpolation.valuesAlong(axes[k])
+				point[k], i = axes[k][i%n], i/n
+			}
+			return fmt.Errorf("the table's value at %s is %g: it must be a number, not negative and at most %g", model.FormatPoint(point), v, MaxMagnitude)
+		}
+	}
+	return nil
+}
+
+func checkAxis(nodes []float64, jumps bool) error {
+	for i, x := range nodes {
+		switch {
+		case !(math.Abs(x) <= MaxMagnitude):
+			return fmt.Errorf("a coordinate is %g: it must be a number within ±%g", x, MaxMagnitude)
+		case i > 0 && x < nodes[i-1]:
+			return fmt.Errorf("%g follows %g: sort the coordinates in ascending order", x, nodes[i-1])
+		case i > 0 && x == nodes[i-1] && !jumps:
+			return fmt.Errorf("%g is repeated: only an interpolated table with one axis can have jumps", x)
+		case i > 1 && x == nodes[i-2]:
+			return fmt.Errorf("%g appears three times: a jump has two sides, so drop one", x)
+		}
+	}
+	if len(nodes) < 2 || nodes[0] == nodes[len(nodes)-1] {
+		return errors.New("it has no width: give at least two different coordinates")
+	}
+	return nil
+}

@@ -1,0 +1,98 @@
+package tablefile
+
+import (
+	"slices"
+	"strings"
+)
+
+// A separator cuts a line into cells.
+type separator struct {
+	mark byte
+	// aligned is set if a run of marks counts as one, so that no cell is empty.
+	aligned bool
+}
+
+var (
+	semicolons  = separator{mark: ';'}
+	tabs        = separator{mark: '\t'}
+	commas      = separator{mark: ','}
+	bars        = separator{mark: '|'}
+	alignedTabs = separator{mark: '\t', aligned: true}
+	spaces      = separator{mark: ' ', aligned: true} // and tabs
+)
+
+func (s separator) at(b byte) bool { return b == s.mark || s.aligned && b == '\t' }
+
+// split appends the cells of a line to dst, trimmed and unquoted, and leaves
+// out the empty ones at the end. Unlike encoding/csv it copes with alignment,
+// and a stray quote cannot swallow the rows below.
+func (s separator) split(dst []string, text string) []string {
+	for text != "" {
+		for text != "" && (text[0] == ' ' || s.aligned && text[0] == '\t') {
+			text = text[1:]
+		}
+		cell, rest, quoted := unquote(text)
+		end := 0
+		for end < len(rest) && !s.at(rest[end]) {
+			end++
+		}
+		if !quoted || strings.TrimSpace(rest[:end]) != "" {
+			cell = text[:len(text)-len(rest)+end]
+		}
+		dst, text = append(dst, strings.TrimSpace(cell)), rest[min(end+1, len(rest)):]
+	}
+	for len(dst) > 0 && dst[len(dst)-1] == "" {
+		dst = dst[:len(dst)-1]
+	}
+	return dst
+}
+
+// unquote reads the quoted string at the start of text, if there is one.
+func unquote(text string) (content, rest string, ok bool) {
+	if !strings.HasPrefix(text, `"`) {
+		return "", text, false
+	}
+	for i := 1; i < len(text); i++ {
+		switch {
+		case text[i] != '"':
+		case strings.HasPrefix(text[i+1:], `"`):
+			i++
+		default:
+			return strings.ReplaceAll(text[1:i], `""`, `"`), text[i+1:], true
+		}
+	}
+	return "", text, false
+}
+
+// splitNames is split for a header, which should have width cells. Between
+// aligned spaces, a name may itself have spaces in it.
+func (s separator) splitNames(text string, width int) []string {
+	names := s.split(nil, text)
+	if s == spaces && len(names) != width {
+		var withUnits []string
+		for _, name := range names {
+			last := len(withUnits) - 1
+			if last >= 0 && (strings.IndexAny(name, "([") == 0 || strings.LastIndexAny(withUnits[last], "([") > strings.LastIndexAny(withUnits[last], ")]")) {
+				withUnits[last] += " " + name
+			} else {
+				withUnits = append(withUnits, name)
+			}
+		}
+		wide := alignedTabs.split(nil, strings.ReplaceAll(text, "  ", "\t"))
+		for _, other := range [][]string{wide, withUnits, commas.split(nil, text)} {
+			if len(other) == width {
+				names = other
+				break
+			}
+		}
+	}
+	for i, name := range names {
+		names[i] = strings.Join(strings.Fields(name), " ")
+	}
+	return names
+}
+
+// filled counts the cells that are not empty.
+func filled(cells []string) int {
+	return len(slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" }))
+}

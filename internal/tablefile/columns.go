@@ -1,0 +1,135 @@
+package tablefile
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A column is one of the file's columns that is read.
+type column struct {
+	index  int    // from 0
+	name   string // empty without a header
+	values []float64
+}
+
+// errorAt describes a fault in this column on a line.
+func (c *column) errorAt(line int, format string, args ...any) error {
+	name := ""
+	if c.name != "" {
+		name = " (" + strings.Trim(excerpt(c.name), `"`) + ")"
+	}
+	return fmt.Errorf("line %d, column %d%s: %s", line, c.index+1, name, fmt.Sprintf(format, args...))
+}
+
+func (l *layout) column(index int) column {
+	if index < len(l.header) {
+		return column{index: index, name: l.header[index]}
+	}
+	return column{index: index}
+}
+
+// chooseAll takes every column but the blank ones, and the unnamed row labels
+// that pandas and R put first.
+func (l *layout) chooseAll(rows []line) {
+	used := make([]bool, l.width)
+	for _, row := range rows {
+		s := l.separator.shapeOf(row)
+		for i := range min(len(s), l.width) {
+			used[i] = used[i] || s[i] != ' '
+		}
+	}
+	for i := range l.width {
+		c := l.column(i)
+		if i == 0 && l.header != nil && c.name == "" && l.width > 2 {
+			l.labelled = true
+		} else if used[i] || c.name != "" {
+			l.columns = append(l.columns, c)
+		}
+	}
+}
+
+func (l *layout) choose(wanted []string) error {
+	for _, name := range wanted {
+		index, err := l.find(name)
+		if err != nil {
+			return err
+		}
+		if slices.ContainsFunc(l.columns, func(c column) bool { return c.index == index }) {
+			return fmt.Errorf("column %s is chosen twice: choose each once, the value last", excerpt(name))
+		}
+		l.columns = append(l.columns, l.column(index))
+	}
+	return nil
+}
+
+// find returns the index of the column with a name or number.
+func (l *layout) find(name string) (int, error) {
+	matches := named(l.header, name)
+	if n, err := strconv.Atoi(strings.TrimSpace(name)); err == nil {
+		if n >= 1 && n <= l.width {
+			return n - 1, nil
+		} else if len(matches) == 0 {
+			return 0, fmt.Errorf("there is no column %d: the table's columns are numbered 1 to %d", n, l.width)
+		}
+	}
+	switch {
+	case len(matches) == 1:
+		return matches[0], nil
+	case len(matches) > 1:
+		return 0, fmt.Errorf("columns %d and %d are both named %s: choose by number", matches[0]+1, matches[1]+1, excerpt(name))
+	case l.header == nil:
+		return 0, fmt.Errorf("there is no column %s, as no header above line %d names the %d columns: choose by number", excerpt(name), l.data[0].number, l.width)
+	}
+	const mostListed = 20
+	var names []string
+	for _, name := range l.header[:min(len(l.header), mostListed)] {
+		names = append(names, excerpt(name))
+	}
+	if len(l.header) > mostListed {
+		names = append(names, "…")
+	}
+	return 0, fmt.Errorf("there is no column %s: choose from %s, or by number", excerpt(name), strings.Join(names, ", "))
+}
+
+// named lists the columns that match name best: exactly, in another letter
+// case, or without their unit.
+func named(header []string, name string) (matches []int) {
+	name = strings.Join(strings.Fields(name), " ")
+	for _, same := range []func(heading string) bool{
+		func(heading string) bool { return heading == name },
+		func(heading string) bool { return strings.EqualFold(heading, name) },
+		func(heading string) bool { return strings.EqualFold(withoutUnit(heading), name) },
+	} {
+		for i, heading := range header {
+			if name != "" && same(heading) {
+				matches = append(matches, i)
+			}
+		}
+		if matches != nil {
+			break
+		}
+	}
+	return matches
+}
+
+func withoutUnit(heading string) string {
+	if i := strings.IndexAny(heading, "(["); i > 0 {
+		return strings.TrimSpace(heading[:i])
+	}
+	return heading
+}
+
+// hasAll reports whether some columns are wanted by name, and header has them all.
+func hasAll(header, wanted []string) bool {
+	found := false
+	for _, name := range wanted {
+		if !isDigits(strings.TrimSpace(name)) {
+			if found = named(header, name) != nil; !found {
+				break
+			}
+		}
+	}
+	return found
+}

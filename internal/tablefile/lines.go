@@ -1,0 +1,195 @@
+package tablefile
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const (
+	maxBytes     int64 = 4 << 30
+	maxLines           = 30_000_000
+	maxLineBytes       = 1 << 20
+)
+
+var errTooLarge = errors.New("the table is past the size limit of 4 GiB or 30 million lines: use a coarser grid")
+
+// A line is UTF-8 text without its line end.
+type line struct {
+	number int
+	text   string
+}
+
+// A lineReader yields the lines that are not blank.
+type lineReader struct {
+	scanner *bufio.Scanner
+	number  int
+	bytes   int64
+}
+
+func newLineReader(r io.Reader) (*lineReader, error) {
+	if r == nil {
+		return nil, errors.New("the table's reader is nil")
+	}
+	if file, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
+		if info, err := file.Stat(); err == nil && info.Size() > maxBytes {
+			return nil, errTooLarge
+		}
+	}
+	start := make([]byte, 256)
+	n, err := io.ReadFull(r, start)
+	switch start = start[:n]; {
+	case err == nil:
+		r = io.MultiReader(bytes.NewReader(start), r)
+	case err == io.EOF || err == io.ErrUnexpectedEOF && n > 0:
+		r = bytes.NewReader(start)
+	default:
+		return nil, fmt.Errorf("reading the table: %w", err)
+	}
+	for magic, kind := range binaryFormats {
+		if bytes.HasPrefix(start, []byte(magic)) {
+			return nil, fmt.Errorf("the table is %s: save it as plain text, such as CSV", kind)
+		}
+	}
+	if wide := wideEncoding(start); wide != nil {
+		r = wide.NewDecoder().Reader(r)
+	}
+	scanner := bufio.NewScanner(r)
+	scanner.Buffer(make([]byte, 64<<10), maxLineBytes+len("\r\n"))
+	scanner.Split(splitLines)
+	return &lineReader{scanner: scanner}, nil
+}
+
+var binaryFormats = map[string]string{
+	"PK\x03\x04":       "a workbook or a zip archive",
+	"\xd0\xcf\x11\xe0": "an Excel workbook",
+	"\x1f\x8b":         "compressed with gzip",
+	"\x93NUMPY":        "a NumPy array",
+	"\x89HDF":          "an HDF5 file",
+}
+
+// wideEncoding recognises UTF-16 and UTF-32, and returns nil for anything else.
+func wideEncoding(start []byte) encoding.Encoding {
+	// Without a byte-order mark, UTF-16 shows in the zero half of each ASCII character.
+	var zeros [2]int
+	for i, b := range start {
+		if b == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch text := string(start); {
+	case strings.HasPrefix(text, "\xff\xfe\x00\x00"), strings.HasPrefix(text, "\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case strings.HasPrefix(text, "\xff\xfe"), strings.HasPrefix(text, "\xfe\xff"), zeros[1] > 4*zeros[0]+2:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case zeros[0] > 4*zeros[1]+2:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	}
+	return nil
+}
+
+// splitLines is a bufio.SplitFunc for lines that end in LF, CR LF or CR.
+func splitLines(data []byte, atEOF bool) (advance int, token []byte, err error) {
+	for i, b := range data {
+		switch {
+		case b > '\r':
+		case b == '\r' && i+1 == len(data) && !atEOF:
+			return 0, nil, nil
+		case b == '\r' && i+1 < len(data) && data[i+1] == '\n':
+			return i + 2, data[:i], nil
+		case b == '\r' || b == '\n':
+			return i + 1, data[:i], nil
+		}
+	}
+	if atEOF && len(data) > 0 {
+		return len(data), data, nil
+	}
+	return 0, nil, nil
+}
+
+// next returns io.EOF after the last line.
+func (r *lineReader) next() (line, error) {
+	// After a failed read the scanner would hand out a line that was cut short.
+	for r.scanner.Scan() && r.scanner.Err() == nil {
+		raw := r.scanner.Bytes()
+		r.number++
+		r.bytes += int64(len(raw)) + 1
+		if r.number > maxLines || r.bytes > maxBytes {
+			return line{}, errTooLarge
+		}
+		if bytes.IndexByte(raw, 0) >= 0 {
+			return line{}, fmt.Errorf("line %d has a zero byte, so the table is not text: save it as CSV", r.number)
+		}
+		if text := decode(raw); strings.TrimSpace(text) != "" {
+			return line{r.number, text}, nil
+		}
+	}
+	switch err := r.scanner.Err(); {
+	case err == nil:
+		return line{}, io.EOF
+	case errors.Is(err, bufio.ErrTooLong):
+		return line{}, fmt.Errorf("line %d is past the size limit of 1 MiB: save the table as text with one node on each line", r.number+1)
+	default:
+		return line{}, fmt.Errorf("reading the table: %w", err)
+	}
+}
+
+// typography undoes what word processors and web pages do to numbers, and drops
+// byte-order marks, of which files joined end to end have several.
+var typography = strings.NewReplacer("\ufeff", "", "\u200b", "", "\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ")
+
+// decode takes what is not UTF-8 to be Windows-1252. Only names depend on that.
+func decode(raw []byte) string {
+	raw = bytes.TrimSuffix(raw, []byte("\x1a")) // the end of a DOS file
+	var highBits byte
+	for _, b := range raw {
+		highBits |= b
+	}
+	if highBits < utf8.RuneSelf {
+		return string(raw)
+	}
+	if !utf8.Valid(raw) {
+		raw, _ = charmap.Windows1252.NewDecoder().Bytes(raw) // Every byte decodes.
+	}
+	return typography.Replace(string(raw))
+}
+
+// failedCell matches what a spreadsheet writes for a formula that failed or a
+// number too wide to show. A row that starts with one is no comment.
+var failedCell = regexp.MustCompile(`^#(N/[AVD]|NV\b|[A-ZÀ-Ý¡¿/0]+[!?]([,;|"\s]|$)|##+"?[,;|\t]"?[-+.\d])`)
+
+// comment returns the text of a comment line, without its marker.
+func (l line) comment() (text string, ok bool) {
+	text = strings.TrimPrefix(strings.TrimSpace(l.text), `"`)
+	if text == "" || !strings.Contains("#%!/", text[:1]) || text[0] == '/' && !strings.HasPrefix(text, "//") || failedCell.MatchString(text) {
+		return "", false
+	}
+	return strings.TrimLeft(text, text[:1]), true
+}
+
+// withoutRemark cuts off a comment that follows the cells.
+func withoutRemark(text string) string {
+	if strings.IndexByte(text, '#') < 0 && strings.IndexByte(text, '!') < 0 {
+		return text
+	}
+	quoted := false
+	for i := range len(text) {
+		quoted = quoted != (text[i] == '"')
+		if !quoted && i > 0 && (text[i] == '#' || text[i] == '!') && strings.IndexByte(" \t,;", text[i-1]) >= 0 &&
+			!failedCell.MatchString(text[i:min(len(text), i+32)]) {
+			return text[:i]
+		}
+	}
+	return text
+}

@@ -1,0 +1,97 @@
+package tablefile
+
+import (
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// A number is a cell as read by itself.
+type number struct {
+	value float64
+	// mark is the decimal mark that the cell has or implies, or 0 if it has none.
+	mark byte
+	// doubtful is set if the mark may instead separate thousands, as in 1,234.
+	doubtful bool
+}
+
+var (
+	// Fortran drops the E from an exponent of three digits, and nuclear data
+	// files from all. Anything looser would take in a range such as 1.5-2.
+	bareExponent = regexp.MustCompile(`^([-+]?\d*[.,]\d+)([-+]\d{3})$|^([-+]?\d[.,]\d{5,})([-+]\d\d?)$`)
+	grouped      = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+(\.\d*)?|(\.\d{3})+(,\d+)?|([ '’]\d{3})+([.,]\d+)?)$`)
+	placeholder  = regexp.MustCompile(`(?i)^([-+]?(nan|inf|infinity)|n/?a|null|none|\*{3,})$`)
+)
+
+// parseNumber reads a decimal number with either mark. It may be infinite.
+func parseNumber(cell string) (number, bool) {
+	marks, markAt, plain := 0, 0, true
+	for i := range len(cell) {
+		switch c := cell[i]; {
+		case '0' <= c && c <= '9', c == '-', c == '+', c == 'e', c == 'E':
+		case c == '.':
+			marks, markAt = marks+1, i
+		case c == ',':
+			marks, markAt, plain = marks+1, i, false
+		case c == 'd', c == 'D', c == 'q', c == 'Q':
+			plain = false
+		default:
+			return parseGrouped(cell)
+		}
+	}
+	var n number
+	if marks > 1 {
+		return parseGrouped(cell)
+	} else if marks == 1 {
+		n.mark = cell[markAt]
+		whole := strings.TrimLeft(cell[:markAt], "+-")
+		n.doubtful = len(cell) == markAt+4 && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0' && isDigits(cell[markAt+1:])
+		if n.mark == ',' && !isDigits(cell[markAt+1:min(len(cell), markAt+2)]) {
+			return number{}, false
+		}
+	}
+	if !plain {
+		cell = goSpelling.Replace(cell)
+	}
+	var err error
+	n.value, err = strconv.ParseFloat(cell, 64)
+	if errors.Is(err, strconv.ErrSyntax) && bareExponent.MatchString(cell) {
+		n.value, err = strconv.ParseFloat(bareExponent.ReplaceAllString(cell, "$1${3}e$2$4"), 64)
+	}
+	return n, !errors.Is(err, strconv.ErrSyntax)
+}
+
+var goSpelling = strings.NewReplacer(",", ".", "d", "e", "D", "e", "q", "e", "Q", "e")
+
+// parseGrouped reads a number whose thousands are plainly separated.
+func parseGrouped(cell string) (number, bool) {
+	if !grouped.MatchString(cell) {
+		return number{}, false
+	}
+	group := []rune(strings.TrimLeft(cell, "+-0123456789"))[0]
+	n, ok := parseNumber(strings.ReplaceAll(cell, string(group), ""))
+	switch group {
+	case ',':
+		n.mark = '.'
+	case '.':
+		n.mark = ','
+	}
+	n.doubtful = false
+	return n, ok
+}
+
+func isDigits(text string) bool {
+	for i := range len(text) {
+		if text[i] < '0' || text[i] > '9' {
+			return false
+		}
+	}
+	return text != ""
+}
+
+// isNumeric reports whether a cell holds a number, or stands for a lost one.
+func isNumeric(cell string) bool {
+	_, ok := parseNumber(cell)
+	return ok || placeholder.MatchString(cell) || failedCell.MatchString(cell)
+}

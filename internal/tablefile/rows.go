@@ -1,0 +1,211 @@
+package tablefile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/grid"
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+// rows holds the numbers of a file, column by column.
+type rows struct {
+	coordinates []column
+	value       column
+	lines       []int32 // the line that each row is on
+}
+
+func (r *rows) line(row int) int { return int(r.lines[row]) }
+
+// A rowReader turns lines into rows.
+type rowReader struct {
+	*layout
+	lines  []int32
+	cells  []string
+	unused []int // the columns that must stay empty
+
+	// Most coordinates of a grid are those of the row before.
+	previous []string
+
+	// The decimal mark is 0 until a cell, or the caller, settles it.
+	decimal     byte
+	decimalFrom string
+	doubts      []doubt
+
+	// A histogram of one axis may leave out one value, beside its top edge.
+	mayOmit bool
+}
+
+// A doubt is a number such as 1,234, read as if its mark were the decimal mark.
+type doubt struct {
+	row    int32
+	column uint8
+	mark   byte
+}
+
+func readRows(l *layout, text *lineReader, format Format) (*rows, error) {
+	most := model.MaxDim + 1
+	if format.Interpolation == grid.Histogram && !format.Centres {
+		most += model.MaxDim
+	}
+	if n := len(l.columns); n < 2 || n > most {
+		return nil, fmt.Errorf("line %d: the table has %d columns of numbers, and needs 1 to %d axes and a value: give one node on each line, or choose the columns", l.data[0].number, n, model.MaxDim)
+	}
+	r := &rowReader{
+		layout: l, previous: make([]string, len(l.columns)),
+		decimal: byte(format.Decimal), decimalFrom: "was asked for",
+		mayOmit: format.Interpolation == grid.Histogram && !format.Centres && len(l.columns) == 2,
+	}
+	for i := range l.width {
+		if !l.chosen && (i > 0 || !l.labelled) && !slices.ContainsFunc(l.columns, func(c column) bool { return c.index == i }) {
+			r.unused = append(r.unused, i)
+		}
+	}
+
+	for _, next := range l.data {
+		if err := r.add(next); err != nil {
+			return nil, err
+		}
+	}
+	for {
+		next, err := text.next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err == nil {
+			err = r.add(next)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if err := r.settleDoubts(); err != nil {
+		return nil, err
+	}
+	last := len(l.columns) - 1
+	return &rows{l.columns[:last], l.columns[last], r.lines}, nil
+}
+
+func (r *rowReader) add(l line) error {
+	if _, ok := l.comment(); ok {
+		return nil
+	}
+	r.cells = r.separator.split(r.cells[:0], withoutRemark(l.text))
+	if len(r.cells) == 0 {
+		return nil
+	}
+	for k := range r.columns {
+		c := &r.columns[k]
+		cell := ""
+		if c.index < len(r.cells) {
+			cell = r.cells[c.index]
+		}
+		v, err := r.parse(k, cell, l.number)
+		if err != nil {
+			return err
+		}
+		if len(c.values) == cap(c.values) {
+			c.values = slices.Grow(c.values, len(c.values)) // append grows too timidly
+		}
+		c.values = append(c.values, v)
+	}
+	r.lines = append(r.lines, int32(l.number))
+	return r.checkWidth(l.number)
+}
+
+// checkWidth refuses a row whose cells may have slipped into the wrong columns.
+func (r *rowReader) checkWidth(line int) error {
+	stray := -1
+	if len(r.cells) > r.width {
+		stray = r.width + slices.IndexFunc(r.cells[r.width:], func(cell string) bool { return cell != "" })
+		// A note beside the chosen columns moves nothing.
+		if r.chosen && !r.separator.aligned && isText(r.cells[stray]) {
+			stray = -1
+		}
+	}
+	for _, i := range r.unused {
+		if i < len(r.cells) && r.cells[i] != "" {
+			stray = i
+		}
+	}
+	if stray >= 0 {
+		c := r.column(stray)
+		return c.errorAt(line, "%s is in a column that other rows lack: remove it, or put # before a note; between commas, write decimals with a point", excerpt(r.cells[stray]))
+	}
+	if r.separator.aligned && r.chosen && len(r.cells) < r.width && !math.IsNaN(r.columns[len(r.columns)-1].values[len(r.lines)-1]) {
+		c := r.column(len(r.cells))
+		return c.errorAt(line, "the row has %d cells of %d, and spaces do not show which is empty: fill it in", len(r.cells), r.width)
+	}
+	return nil
+}
+
+func isText(cell string) bool { return cell != "" && !isNumeric(cell) }
+
+// parse reads the cell for the kth of the columns.
+func (r *rowReader) parse(k int, cell string, line int) (float64, error) {
+	c, isValue := &r.columns[k], k == len(r.columns)-1
+	switch {
+	case cell == "" && isValue && r.mayOmit:
+		r.mayOmit, r.previous[k] = false, ""
+		return math.NaN(), nil
+	case cell == "":
+		return 0, c.errorAt(line, "the cell is empty: fill it in (0 where there is no density), or put # before the line if it is no row")
+	case cell == r.previous[k]:
+		return c.values[len(c.values)-1], nil
+	}
+	n, ok := parseNumber(cell)
+	switch {
+	case !ok:
+		return 0, c.errorAt(line, "%s is not a number: correct it, choose other columns, or put # before the line if it is no row", excerpt(cell))
+	case math.Abs(n.value) > grid.MaxMagnitude:
+		return 0, c.errorAt(line, "%s is too large: scale the column to within %g", excerpt(cell), grid.MaxMagnitude)
+	case n.value < 0 && isValue:
+		return 0, c.errorAt(line, "the value %s is negative, which no density is: correct it, or choose the columns with the value last", excerpt(cell))
+	}
+
+	r.previous[k] = cell
+	switch {
+	case n.mark == 0 || n.mark == r.decimal:
+	case n.doubtful && (n.mark == ',' || r.separator != commas):
+		if r.decimal != 0 {
+			return thousands(n.value), nil
+		}
+		r.doubts, r.previous[k] = append(r.doubts, doubt{int32(len(r.lines)), uint8(k), n.mark}), ""
+	case r.decimal == 0:
+		r.decimal, r.decimalFrom = n.mark, fmt.Sprintf("line %d has", line)
+	default:
+		return 0, c.errorAt(line, "%s has a decimal %s, but a decimal %s is what %s: use one mark throughout", excerpt(cell), markNames[n.mark], markNames[r.decimal], r.decimalFrom)
+	}
+	if n.value == 0 {
+		return 0, nil // not -0
+	}
+	return n.value, nil
+}
+
+var markNames = map[byte]string{'.': "point", ',': "comma"}
+
+// thousands turns 1.234 into 1234.
+func thousands(v float64) float64 { return math.Round(1000 * v) }
+
+// settleDoubts reads the doubtful numbers again, now that all have been seen.
+// If none showed the decimal mark, it must be the one usual for the separator.
+func (r *rowReader) settleDoubts() error {
+	usual := byte('.')
+	if r.separator == semicolons {
+		usual = ','
+	}
+	for _, d := range r.doubts {
+		c := &r.columns[d.column]
+		v := &c.values[d.row]
+		if r.decimal == 0 && d.mark != usual {
+			return c.errorAt(int(r.lines[d.row]), "the number is ambiguous, %g or %g, as its %s may separate thousands: state the decimal mark", *v, thousands(*v), markNames[d.mark])
+		}
+		if r.decimal != 0 && d.mark != r.decimal {
+			*v = thousands(*v)
+		}
+	}
+	return nil
+}
