@@ -23,7 +23,15 @@ var (
 
 func (s separator) at(b byte) bool { return b == s.mark || s.aligned && b == '\t' }
 
-// split appends the cells of a line to dst, trimmed and unquoted, and leaves
+// cells appends the cells of a line to dst. A comment has none.
+func (s separator) cells(dst []string, l line) []string {
+	if _, ok := l.comment(); ok {
+		return dst
+	}
+	return s.split(dst, withoutRemark(l.text))
+}
+
+// split appends the cells of some text to dst, trimmed and unquoted, and leaves
 // out the empty ones at the end. Unlike encoding/csv it copes with alignment,
 // and a stray quote cannot swallow the rows below.
 func (s separator) split(dst []string, text string) []string {

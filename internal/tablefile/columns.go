@@ -2,9 +2,11 @@ package tablefile
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // A column is one of the file's columns that is read.
@@ -30,24 +32,42 @@ func (l *layout) column(index int) column {
 	return column{index: index}
 }
 
-// chooseAll takes every column but the blank ones, and the unnamed row labels
-// that pandas and R put first.
-func (l *layout) chooseAll(rows []line) {
-	used := make([]bool, l.width)
-	for _, row := range rows {
-		s := l.separator.shapeOf(row)
-		for i := range min(len(s), l.width) {
-			used[i] = used[i] || s[i] != ' '
+// chooseAll takes every column but those that are blank or hold notes, and the
+// unnamed row labels that pandas and R put first.
+func (l *layout) chooseAll() error {
+	hasNumbers, hasNotes := make([]bool, l.width), make([]bool, l.width)
+	for _, row := range l.data {
+		cells := l.separator.cells(nil, row)
+		for i, cell := range cells[:min(len(cells), l.width)] {
+			if isNote(cell) {
+				hasNotes[i] = true
+			} else if cell != "" {
+				hasNumbers[i] = true
+			}
 		}
 	}
 	for i := range l.width {
-		c := l.column(i)
-		if i == 0 && l.header != nil && c.name == "" && l.width > 2 {
-			l.labelled = true
-		} else if used[i] || c.name != "" {
+		switch c := l.column(i); {
+		case i == 0 && l.header != nil && c.name == "" && l.width > 2:
+		case hasNumbers[i] || c.name != "" && !hasNotes[i]:
 			l.columns = append(l.columns, c)
+		default:
+			l.spare = append(l.spare, i)
 		}
 	}
+	isValue := func(c column) bool { return valueHeading.MatchString(withoutUnit(c.name)) }
+	if i := slices.IndexFunc(l.columns, isValue); i >= 0 && !isValue(l.columns[len(l.columns)-1]) {
+		return l.columns[i].errorAt(l.data[0].number, "this looks like the value, which must come last: choose the columns, in order")
+	}
+	return nil
+}
+
+var valueHeading = regexp.MustCompile(`(?i)^(density|pdf|probability|value|flux|intensity|counts?)$`)
+
+// isNote reports whether a cell is words, as opposed to a number, sound or damaged.
+func isNote(cell string) bool {
+	letter := strings.IndexFunc(cell, unicode.IsLetter)
+	return letter >= 0 && !strings.ContainsFunc(cell[:letter], unicode.IsDigit) && !isNumeric(cell)
 }
 
 func (l *layout) choose(wanted []string) error {

@@ -16,7 +16,7 @@ type layout struct {
 	header    []string // of that length; nil if the file has none
 	columns   []column // the coordinates, then the value
 	chosen    bool     // whether the caller chose the columns
-	labelled  bool     // whether the first column only labels the rows
+	spare     []int    // the columns left out for having no numbers
 	data      []line   // the lines from the first row on that have been read already
 }
 
@@ -31,16 +31,16 @@ func readHead(text *lineReader) ([]line, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		if _, ok := l.comment(); ok {
-			// Only the last few of a run can be a header.
-			if comments++; comments > mostComments {
-				head = slices.Delete(head, len(head)-mostComments, len(head)-mostComments+1)
-			}
-		} else {
-			comments, size = 0, size+len(l.text)
-			if startsWithNumber.MatchString(l.text) {
-				rows++
-			}
+		size += len(l.text)
+		if _, ok := l.comment(); !ok {
+			comments = 0
+		} else if comments++; comments > mostComments { // Only the last few of a run can be a header.
+			oldest := len(head) - mostComments
+			size -= len(head[oldest].text)
+			head = slices.Delete(head, oldest, oldest+1)
+		}
+		if startsWithNumber.MatchString(l.text) {
+			rows++
 		}
 		// A spreadsheet quotes a heading that has a line break in it.
 		if last := len(head) - 1; rows == 0 && last >= 0 && openQuote.MatchString(head[last].text) && strings.Count(l.text, `"`)%2 == 1 && comments == 0 {
@@ -62,10 +62,7 @@ var (
 type shape string
 
 func (s separator) shapeOf(l line) shape {
-	if _, ok := l.comment(); ok {
-		return ""
-	}
-	cells := s.split(nil, withoutRemark(l.text))
+	cells := s.cells(nil, l)
 	letters := make([]byte, len(cells))
 	for i, cell := range cells {
 		switch {
@@ -91,15 +88,16 @@ func findSeparator(head []line) (best separator, bestShapes []shape) {
 		shapes := make([]shape, len(head))
 		numbers, texts := 0, 0
 		for i, l := range head {
-			if shapes[i] = s.shapeOf(l); shapes[i].numbers() >= 2 && (s != spaces || !strings.Contains(withoutRemark(l.text), ";")) {
-				// Spaces also part the words of titles and the thousands of numbers.
-				if s == spaces && bestShapes != nil && bestShapes[i].numbers() >= 2 && bestShapes[i].texts() == 0 {
-					numbers += min(shapes[i].numbers(), bestShapes[i].numbers())
-				} else {
-					numbers += shapes[i].numbers()
-				}
-				texts += shapes[i].texts()
+			shapes[i] = s.shapeOf(l)
+			n := shapes[i].numbers()
+			if n < 2 {
+				continue
 			}
+			// Spaces get no credit for breaking up a sound number such as 1 000.
+			if s == spaces && bestShapes != nil && bestShapes[i].numbers() >= 2 && bestShapes[i].texts() == 0 {
+				n = min(n, bestShapes[i].numbers())
+			}
+			numbers, texts = numbers+n, texts+shapes[i].texts()
 		}
 		if numbers > bestNumbers || numbers == bestNumbers && texts < bestTexts {
 			best, bestShapes, bestNumbers, bestTexts = s, shapes, numbers, texts
@@ -126,22 +124,25 @@ func findLayout(head []line, wanted []string) (*layout, error) {
 	headerAt := l.findHeader(head[:first], shapes, wanted)
 	// A damaged row must be reported, not taken for a title.
 	for i, s := range shapes[:first] {
-		if i != headerAt && l.mayBeRow(s, i > headerAt) {
+		if i != headerAt && l.mayBeRow(head[i], s, i > headerAt) {
 			first = i
 			break
 		}
 	}
 	l.data = head[first:]
-	var err error
 	if l.chosen {
-		err = l.choose(wanted)
-	} else {
-		l.chooseAll(head[first:])
+		return l, l.choose(wanted)
 	}
-	return l, err
+	return l, l.chooseAll()
 }
 
 func noRows(head []line) error {
+	for _, l := range head {
+		if commas.shapeOf(l) == "n" || semicolons.shapeOf(l) == "n" {
+			second := column{index: 1}
+			return second.errorAt(l.number, "the cell is empty, and no row has two numbers: give the coordinates and then the value of one node on each line")
+		}
+	}
 	for _, l := range slices.Backward(head) {
 		if _, ok := l.comment(); !ok {
 			return fmt.Errorf("the table has no row of two or more numbers (line %d is %s): give the coordinates and then the value of one node on each line, separated by commas, semicolons, tabs or spaces", l.number, excerpt(l.text))
@@ -182,11 +183,11 @@ func tabsAlign(head []line, shapes []shape, first int) bool {
 }
 
 // mayBeRow reports whether a line above the first sound row could be a row too.
-func (l *layout) mayBeRow(s shape, belowHeader bool) bool {
+func (l *layout) mayBeRow(candidate line, s shape, belowHeader bool) bool {
 	leadsWithNumber := strings.HasPrefix(strings.TrimLeft(string(s), " "), "n")
 	switch {
 	case s.numbers() == 0:
-		return false
+		return belowHeader && len(s) == l.width && allLeadWithNumbers(l.separator.cells(nil, candidate))
 	case belowHeader && l.header != nil:
 		return true
 	case !belowHeader:
@@ -196,6 +197,10 @@ func (l *layout) mayBeRow(s shape, belowHeader bool) bool {
 	default:
 		return true
 	}
+}
+
+func allLeadWithNumbers(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(cell string) bool { return !startsWithNumber.MatchString(cell) })
 }
 
 // decoration matches a heading that is only a unit or a rule.
@@ -222,7 +227,7 @@ func (l *layout) findHeader(above []line, shapes []shape, wanted []string) int {
 		case !fits:
 		case hasAll(names, wanted):
 			rank = 3
-		case filled(names) < 2 || slices.ContainsFunc(names, isNumeric):
+		case filled(names) < 2 || strings.HasSuffix(names[0], ":") || slices.ContainsFunc(names, isNumeric) || allLeadWithNumbers(names):
 		case !slices.ContainsFunc(names, func(name string) bool { return !decoration.MatchString(name) }):
 		case !isComment && shapes[i].numbers() == 0:
 			rank = 2

@@ -47,15 +47,15 @@ func newLineReader(r io.Reader) (*lineReader, error) {
 			return nil, errTooLarge
 		}
 	}
-	start := make([]byte, 256)
-	n, err := io.ReadFull(r, start)
-	switch start = start[:n]; {
-	case err == nil:
-		r = io.MultiReader(bytes.NewReader(start), r)
-	case err == io.EOF || err == io.ErrUnexpectedEOF && n > 0:
+	const sniffed = 256
+	start, err := io.ReadAll(io.LimitReader(r, sniffed))
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("reading the table: %w", err)
+	case len(start) < sniffed:
 		r = bytes.NewReader(start)
 	default:
-		return nil, fmt.Errorf("reading the table: %w", err)
+		r = io.MultiReader(bytes.NewReader(start), r)
 	}
 	for magic, kind := range binaryFormats {
 		if bytes.HasPrefix(start, []byte(magic)) {

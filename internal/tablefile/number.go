@@ -21,7 +21,7 @@ var (
 	// files from all. Anything looser would take in a range such as 1.5-2.
 	bareExponent = regexp.MustCompile(`^([-+]?\d*[.,]\d+)([-+]\d{3})$|^([-+]?\d[.,]\d{5,})([-+]\d\d?)$`)
 	grouped      = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+(\.\d*)?|(\.\d{3})+(,\d+)?|([ '’]\d{3})+([.,]\d+)?)$`)
-	placeholder  = regexp.MustCompile(`(?i)^([-+]?(nan|inf|infinity)|n/?a|null|none|\*{3,})$`)
+	placeholder  = regexp.MustCompile(`(?i)^([-+]?(nan|inf|infinity)|n/?a|null|none|\*{3,}|\?+)$`)
 )
 
 // parseNumber reads a decimal number with either mark. It may be infinite.

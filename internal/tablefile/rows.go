@@ -23,9 +23,8 @@ func (r *rows) line(row int) int { return int(r.lines[row]) }
 // A rowReader turns lines into rows.
 type rowReader struct {
 	*layout
-	lines  []int32
-	cells  []string
-	unused []int // the columns that must stay empty
+	lines []int32
+	cells []string
 
 	// Most coordinates of a grid are those of the row before.
 	previous []string
@@ -59,12 +58,6 @@ func readRows(l *layout, text *lineReader, format Format) (*rows, error) {
 		decimal: byte(format.Decimal), decimalFrom: "was asked for",
 		mayOmit: format.Interpolation == grid.Histogram && !format.Centres && len(l.columns) == 2,
 	}
-	for i := range l.width {
-		if !l.chosen && (i > 0 || !l.labelled) && !slices.ContainsFunc(l.columns, func(c column) bool { return c.index == i }) {
-			r.unused = append(r.unused, i)
-		}
-	}
-
 	for _, next := range l.data {
 		if err := r.add(next); err != nil {
 			return nil, err
@@ -90,10 +83,7 @@ func readRows(l *layout, text *lineReader, format Format) (*rows, error) {
 }
 
 func (r *rowReader) add(l line) error {
-	if _, ok := l.comment(); ok {
-		return nil
-	}
-	r.cells = r.separator.split(r.cells[:0], withoutRemark(l.text))
+	r.cells = r.separator.cells(r.cells[:0], l)
 	if len(r.cells) == 0 {
 		return nil
 	}
@@ -118,31 +108,26 @@ func (r *rowReader) add(l line) error {
 
 // checkWidth refuses a row whose cells may have slipped into the wrong columns.
 func (r *rowReader) checkWidth(line int) error {
-	stray := -1
-	if len(r.cells) > r.width {
-		stray = r.width + slices.IndexFunc(r.cells[r.width:], func(cell string) bool { return cell != "" })
-		// A note beside the chosen columns moves nothing.
-		if r.chosen && !r.separator.aligned && isText(r.cells[stray]) {
-			stray = -1
+	if len(r.spare) > 0 || len(r.cells) > r.width {
+		for i, cell := range r.cells {
+			_, spare := slices.BinarySearch(r.spare, i)
+			if (spare || i >= r.width) && cell != "" && !isNote(cell) {
+				c := r.column(i)
+				return c.errorAt(line, "%s is in a column that other rows lack: remove it, or put # before a note; between commas, write decimals with a point", excerpt(cell))
+			}
 		}
 	}
-	for _, i := range r.unused {
-		if i < len(r.cells) && r.cells[i] != "" {
-			stray = i
-		}
-	}
-	if stray >= 0 {
-		c := r.column(stray)
-		return c.errorAt(line, "%s is in a column that other rows lack: remove it, or put # before a note; between commas, write decimals with a point", excerpt(r.cells[stray]))
-	}
-	if r.separator.aligned && r.chosen && len(r.cells) < r.width && !math.IsNaN(r.columns[len(r.columns)-1].values[len(r.lines)-1]) {
+	if r.separator.aligned && r.chosen && len(r.cells) < r.width && !r.topEdge() {
 		c := r.column(len(r.cells))
 		return c.errorAt(line, "the row has %d cells of %d, and spaces do not show which is empty: fill it in", len(r.cells), r.width)
 	}
 	return nil
 }
 
-func isText(cell string) bool { return cell != "" && !isNumeric(cell) }
+// topEdge reports whether the latest row is the one that left out its value.
+func (r *rowReader) topEdge() bool {
+	return math.IsNaN(r.columns[len(r.columns)-1].values[len(r.lines)-1])
+}
 
 // parse reads the cell for the kth of the columns.
 func (r *rowReader) parse(k int, cell string, line int) (float64, error) {
