@@ -1,0 +1,189 @@
+// Package benchmarks measures hypertile. [Growth] shows what more dimensions cost:
+//
+//	study := benchmarks.Study{Family: benchmarks.Families()[0], MaxDim: 8, Rejection: 0.5, MaxMemory: 256 << 20}
+//	for row, err := range benchmarks.Growth(ctx, study) {
+//		...
+//	}
+package benchmarks
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"math"
+	"time"
+
+	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/nd"
+	"github.com/hypertile/hypertile/sampler"
+)
+
+// A Study asks what it takes to reach a target in 1 to MaxDim dimensions.
+type Study struct {
+	Family Family
+	MaxDim int // from 1 to 8
+	// The target is one of these rates, above 0 and below 1. The other is 0.
+	Rejection, Evaluation float64
+	MaxMemory             int64 // of each build, in bytes
+	Workers               int   // of each build; 0 means 1
+}
+
+// A Row describes the tiling with which one rule reaches the target in one
+// dimension. A figure that is not known is NaN.
+type Row struct {
+	Dim   int
+	Equal bool // the rule is Equal, not Fitted
+	// Extrapolated is set if the tiling does not fit in MaxMemory. Its figures
+	// then come from smaller tilings, and it has no times.
+	Extrapolated bool
+
+	Tiles, Bytes          float64
+	Rejection, Evaluation float64
+	// Exponent is the p with which the tiles grew as excess^-p, between the two
+	// largest tilings that were built. The excess of a rate r is (1-r)^(-1/Dim)-1,
+	// which is in proportion to r when r is small.
+	Exponent float64
+
+	BuildSeconds float64
+	DrawSeconds  float64 // for each point, on one core
+}
+
+// Growth yields the rows of Fitted by dimension, and then those of Equal, as
+// each is measured. It stops at the first error.
+func Growth(ctx context.Context, study Study) iter.Seq2[Row, error] {
+	return func(yield func(Row, error) bool) {
+		if err := study.check(); err != nil {
+			yield(Row{}, err)
+			return
+		}
+		for _, equal := range []bool{false, true} {
+			var rows []Row
+			for dim := 1; dim <= study.MaxDim; dim++ {
+				row, err := study.row(ctx, dim, equal, rows)
+				if err != nil {
+					err = fmt.Errorf("in %dD: %w", dim, err)
+				}
+				if !yield(row, err) || err != nil {
+					return
+				}
+				rows = append(rows, row)
+			}
+		}
+	}
+}
+
+func (s Study) check() error {
+	switch {
+	case s.MaxDim < 1 || s.MaxDim > model.MaxDim:
+		return fmt.Errorf("the highest dimension is %d: it must be from 1 to %d", s.MaxDim, model.MaxDim)
+	case s.Rejection != 0 && s.Evaluation != 0:
+		return errors.New("there are two targets: give a rejection rate or an evaluation rate")
+	case !(s.target() > 0 && s.target() < 1):
+		return fmt.Errorf("the target rate is %g: it must be above 0 and below 1", s.target())
+	}
+	return nil
+}
+
+func (s Study) target() float64 { return s.Rejection + s.Evaluation }
+
+// rate returns the one of a row's rates that the target is set for.
+func (s Study) rate(r Row) float64 {
+	if s.Evaluation != 0 {
+		return r.Evaluation
+	}
+	return r.Rejection
+}
+
+// row builds ever larger tilings, until one meets the target or does not fit.
+func (s Study) row(ctx context.Context, dim int, equal bool, lower []Row) (Row, error) {
+	f, box, err := s.Family.in(dim)
+	if err != nil {
+		return Row{}, err
+	}
+	var rungs []Row
+	for size := range s.ladder(dim, equal) {
+		t, rung, err := s.measure(ctx, f, box, size)
+		if errors.Is(err, nd.ErrBudget) {
+			break
+		}
+		if err != nil {
+			return Row{}, err
+		}
+		if n := len(rungs); n > 0 {
+			if rung.Tiles == rungs[n-1].Tiles && s.rate(rung) > s.target() {
+				continue
+			}
+			rung.Exponent = s.exponent(rungs[n-1], rung)
+		}
+		if s.rate(rung) <= s.target() {
+			rung.DrawSeconds, err = timeDraws(t)
+			return rung, err
+		}
+		rungs = append(rungs, rung)
+	}
+	row := s.extrapolate(rungs, lower)
+	row.Dim, row.Equal, row.Extrapolated = dim, equal, true
+	row.BuildSeconds, row.DrawSeconds = math.NaN(), math.NaN()
+	return row, nil
+}
+
+// ladder yields the options for ever larger tilings. Equal climbs by levels.
+// Fitted's rates are about four times the cells apart, and end at the target.
+func (s Study) ladder(dim int, equal bool) iter.Seq[[]nd.Option] {
+	const maxLevel, loosest = 32, 0.99
+	return func(yield func([]nd.Option) bool) {
+		if equal {
+			for level := 1; level <= maxLevel && yield([]nd.Option{nd.Equal(), nd.Level(level)}); level++ {
+			}
+			return
+		}
+		reach, axes := nd.Rejection, float64(dim)
+		if s.Evaluation != 0 {
+			reach = nd.Evaluation
+		}
+		last, step := excess(s.target(), axes), math.Pow(4, 1/axes)
+		for k := math.Floor(math.Log(excess(loosest, axes)/last) / math.Log(step)); k > 0; k-- {
+			if !yield([]nd.Option{reach(rateOf(last*math.Pow(step, k), axes))}) {
+				return
+			}
+		}
+		yield([]nd.Option{reach(s.target())})
+	}
+}
+
+func (s Study) measure(ctx context.Context, f density.Density, box nd.Box, size []nd.Option) (*nd.Tiling, Row, error) {
+	start := time.Now()
+	t, err := nd.Build(ctx, f, box, append(size, nd.MaxMemory(s.MaxMemory), nd.Workers(max(s.Workers, 1)))...)
+	if err != nil {
+		return nil, Row{}, err
+	}
+	stats := t.Stats()
+	return t, Row{
+		Dim: stats.Dim, Equal: stats.Equal,
+		Tiles: float64(stats.Tiles), Bytes: float64(stats.Bytes),
+		Rejection: stats.Rejection, Evaluation: stats.Evaluation,
+		Exponent: math.NaN(), BuildSeconds: time.Since(start).Seconds(),
+	}, nil
+}
+
+// timeDraws returns the least time a point took over a few batches, or NaN if
+// the tiling is too loose to sample.
+func timeDraws(t *nd.Tiling) (float64, error) {
+	const batches, tries = 5, 1 << 16
+	s := sampler.New(t, 1)
+	if errors.Is(s.Err(), nd.ErrTooLoose) {
+		return math.NaN(), nil
+	}
+	n := int(math.Ceil(tries * (1 - t.Stats().Rejection)))
+	points, least := make([]float64, n*t.Dim()), math.Inf(1)
+	for range batches {
+		start := time.Now()
+		if err := s.Fill(points); err != nil {
+			return 0, err
+		}
+		least = min(least, time.Since(start).Seconds()/float64(n))
+	}
+	return least, nil
+}

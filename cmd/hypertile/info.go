@@ -1,0 +1,114 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"reflect"
+	"strings"
+
+	"github.com/hypertile/hypertile/nd"
+	"github.com/spf13/cobra"
+)
+
+func infoCommand() *cobra.Command {
+	var f tilingFlags
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "info",
+		Short: "Describe a density's tiling and give its integral",
+		Long: `Info tiles a density and reports the tiling's size and efficiency, whether its bounds are
+certified, what was done about poles and tails, and the density's integral with its bounds.`,
+		Example: `  hypertile info --logpdf '-x^2/2' --box x=-inf:inf
+  hypertile info --pdf 'x^2+y^2<1' --box x=-1:1,y=-1:1 --rejection 0.001 --json
+  hypertile info --tiling costly.tiling`,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			t, err := f.tiling(cmd)
+			if err != nil {
+				return err
+			}
+			if asJSON {
+				return reportOf(t).writeJSON(cmd.OutOrStdout())
+			}
+			return reportOf(t).writeText(cmd.OutOrStdout())
+		},
+	}
+	f.registerWithSaved(cmd.Flags())
+	cmd.Flags().BoolVar(&asJSON, "json", false, "write JSON")
+	return cmd
+}
+
+// A report is what info says of a tiling.
+type report struct {
+	nd.Stats
+	Box []axis `json:"box"`
+}
+
+func reportOf(t *nd.Tiling) report { return report{t.Stats(), axesOf(t.Names(), t.Box())} }
+
+// writeJSON gives an infinity, which JSON lacks, as the largest float64. Unlike
+// null, that still compares as a bound should.
+func (r report) writeJSON(w io.Writer) error {
+	for _, field := range reflect.ValueOf(&r.Stats).Elem().Fields() {
+		if field.CanFloat() {
+			field.SetFloat(min(max(field.Float(), -math.MaxFloat64), math.MaxFloat64))
+		}
+	}
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(r)
+}
+
+func (r report) writeText(w io.Writer) error {
+	var text strings.Builder
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(&text, "%-12s%s\n", label, fmt.Sprintf(format, args...))
+	}
+	ranges := make([]string, len(r.Box))
+	for k, a := range r.Box {
+		ranges[k] = a.String()
+	}
+	line("box", "%s", strings.Join(ranges, ","))
+	line("tiles", "%d in %d cells (%s)", r.Tiles, r.Cells, ruleOf(r.Stats))
+	line("memory", "%s", formatBytes(float64(r.Bytes)))
+	line("rejection", "%.4g of tries (R)", r.Rejection)
+	line("evaluation", "%.4g of tries (E)", r.Evaluation)
+	line("set-up", "%d evaluations", r.Evaluations)
+	if mass, high := math.Exp(r.LogMass), math.Exp(r.LogMassHigh); mass > 1e-300 && high < 1e300 {
+		line("mass", "%.7g, between %.7g and %.7g", mass, math.Exp(r.LogMassLow), high)
+	}
+	line("log mass", "%.6f, between %.6f and %.6f", r.LogMass, r.LogMassLow, r.LogMassHigh)
+	line("certified", "%s", r.certificate())
+	if r.AuditPoints > 0 {
+		line("audit", "%d points, %d repairs; %.2g of the mass may be misplaced", r.AuditPoints, r.AuditRepairs, r.Misplaced)
+	}
+	if r.PoleCells > 0 {
+		line("poles", "%d cells flattened, with %.2g of the mass", r.PoleCells, r.PoleMass)
+	}
+	if r.TailLoss > 0 {
+		line("tails", "cut at the box, losing about %.2g of the mass", r.TailLoss)
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}
+
+func (r report) certificate() string {
+	switch {
+	case !r.Certified:
+		return "no: the bounds are not proven"
+	case r.PoleCells > 0:
+		return "yes, within the box and outside the cells at poles"
+	case r.TailLoss > 0:
+		return "yes, within the box"
+	}
+	return "yes"
+}
+
+func ruleOf(s nd.Stats) string {
+	if s.Equal {
+		return fmt.Sprint("Equal, level ", s.Level)
+	}
+	return "Fitted"
+}

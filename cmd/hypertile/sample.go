@@ -1,0 +1,86 @@
+package main
+
+import (
+	"io"
+	"math"
+
+	"github.com/hypertile/hypertile/internal/pointfile"
+	"github.com/spf13/cobra"
+)
+
+type sampleFlags struct {
+	tilingFlags
+	draw   drawFlags
+	output outputFlags
+}
+
+func sampleCommand() *cobra.Command {
+	var f sampleFlags
+	cmd := &cobra.Command{
+		Use:   "sample",
+		Short: "Draw points, as CSV or .npy",
+		Long: `Sample tiles a density and draws points from it, as CSV or as NumPy's .npy.
+It takes the same memory for any number of points, and a file appears whole or not at all.
+
+` + formulaHelp,
+		Example: `  hypertile sample --pdf 'sin(x)^2' --box x=0:2*pi -n 10
+  hypertile sample --pdf 'exp(-x^2/2-2*(y-x^2/2)^2)' --box x=-5:5,y=-4:17 -n 1e6 --seed 1 -o banana.npy
+  hypertile sample --logpdf '(k-1)*log(t)-t' --param k=2.5 --box t=0:inf -o gamma.csv
+  hypertile sample --table spectrum.csv --columns wavelength,flux --box wavelength=400:700
+  hypertile sample --tiling costly.tiling --seed 1 --stream 17 -n 1e8 -o part17.npy`,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return f.output.write(cmd, func(w io.Writer, format string) error { return f.sample(cmd, w, format) })
+		},
+	}
+	f.registerWithSaved(cmd.Flags())
+	f.draw.register(cmd.Flags(), 1000, 0, math.MaxInt64)
+	f.output.register(cmd.Flags(), "csv", "npy")
+	return cmd
+}
+
+const formulaHelp = `A formula may use + - * / ^, comparisons (worth 0 or 1), and, or, not, c ? a : b,
+let a = 1; ..., pi, e, and exp expm1 log log1p log10 sqrt abs min max hypot floor sin cos
+tan asin acos atan atan2 sinh cosh tanh erf erfc gamma lgamma besselk0 stable.`
+
+func (f *sampleFlags) sample(cmd *cobra.Command, w io.Writer, format string) error {
+	t, err := f.tiling(cmd)
+	if err != nil {
+		return err
+	}
+	s, err := f.draw.sampler(cmd, t, f.workers)
+	if err != nil {
+		return err
+	}
+	var file pointfile.Writer
+	if format == "npy" {
+		file, err = pointfile.NewNPY(w, f.draw.count, t.Dim())
+	} else {
+		file, err = pointfile.NewCSV(w, namesOf(axesOf(t.Names(), t.Box())), f.workers)
+	}
+	if err != nil {
+		return err
+	}
+
+	var bar *progressBar
+	if !isTerminal(w) {
+		bar = newProgressBar(cmd.ErrOrStderr(), "sampling")
+	}
+	err = pointfile.Copy(file, s.Fill, f.draw.count, t.Dim(), batchSize(t.Dim(), f.workers), func(written int64) {
+		bar.show(float64(written) / float64(f.draw.count))
+	})
+	bar.clear()
+	if err == nil {
+		f.draw.noteViolations(cmd, s.Stats())
+	}
+	return err
+}
+
+// batchSize returns the number of points to draw at a time: a few runs for
+// each worker, within a bound on memory.
+func batchSize(dim, workers int) int {
+	const (
+		run       = 32768 // Workers share a call to Fill in runs of this many points.
+		maxValues = 8 << 20 / 8
+	)
+	return run * min(4*workers, maxValues/(run*dim))
+}

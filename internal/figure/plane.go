@@ -1,0 +1,104 @@
+package figure
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// maxDots is the most points that are drawn one by one.
+const maxDots = 3000
+
+// plane draws a 2D tiling's cells beside its points.
+func (s *stage) plane() *Figure {
+	cells, points := newPanel(s.view[0], s.view[1]), newPanel(s.view[0], s.view[1])
+	cells.Title.Text, points.Title.Text = "cells, shaded by the height of their tiles", "points"
+	cells.Y.Label.Text = s.Names[1]
+	for _, p := range []*plot.Plot{cells, points} {
+		p.X.Label.Text = s.Names[0]
+		p.X.Tick.Marker = roundTicks{most: 7, room: 44}
+	}
+
+	side := s.bins(160)
+	grid := s.grid(0, 1, side)
+	darkest := gridCeiling(grid)
+	if s.count() <= maxDots {
+		points.Add(s.dots(0, 1))
+	} else {
+		points.Add(heatMap(grid, side, darkest))
+	}
+
+	// Give the cells the points' scale, which a pole or a loose bound cannot upset.
+	logBin := math.Log(s.view[0].width()/float64(side)) + math.Log(s.view[1].width()/float64(side))
+	all := s.cellPatches(darkest * math.Exp(s.Tiling.Stats().LogMass-s.Tiling.LogScale()-logBin))
+	var few []patch
+	for p := range all {
+		if few = append(few, p); len(few) > maxPatches {
+			break
+		}
+	}
+	if len(few) > maxPatches {
+		cells.Add(paint(all, grey))
+	} else {
+		cells.Add(patches(few, grey))
+	}
+	return &Figure{width: 8.5 * vg.Inch, height: 4.8 * vg.Inch, panels: [][]*plot.Plot{{cells, points}}}
+}
+
+// cellPatches yields the cells in view, with the darkest shade at that height.
+func (s *stage) cellPatches(darkest float64) iter.Seq[patch] {
+	return func(yield func(patch) bool) {
+		var cell patch
+		var top float64 // of the cell so far; 0 if it is not to be drawn
+		finish := func() bool {
+			cell.fill = shade(top / darkest)
+			return top == 0 || yield(cell)
+		}
+		for tile := range s.Tiling.Tiles() {
+			if tile.Bottom == 0 && !finish() {
+				return
+			}
+			x, wide := s.view[0].part(tile.Box.Min[0], tile.Box.Max[0])
+			y, high := s.view[1].part(tile.Box.Min[1], tile.Box.Max[1])
+			if cell, top = (patch{x: x, y: y}), 0; wide && high {
+				top = tile.Top
+			}
+		}
+		finish()
+	}
+}
+
+// grid returns the share of all points in each bin of the view on two axes.
+func (s *stage) grid(across, up, side int) []float64 {
+	shares := make([]float64, side*side)
+	for n, x := range s.columns[across] {
+		i, wide := s.view[across].bin(x, side)
+		j, high := s.view[up].bin(s.columns[up][n], side)
+		if wide && high {
+			shares[j*side+i] += 1 / float64(s.count())
+		}
+	}
+	return shares
+}
+
+// gridCeiling is the ceiling of the bins that hold points.
+func gridCeiling(grid []float64) float64 {
+	filled := slices.DeleteFunc(slices.Clone(grid), func(share float64) bool { return share == 0 })
+	if len(filled) < 2 {
+		return slices.Max(grid)
+	}
+	return ceiling(filled)
+}
+
+func (s *stage) dots(across, up int) layer {
+	return func(c draw.Canvas) {
+		dot := draw.GlyphStyle{Color: blue, Radius: 0.9, Shape: draw.CircleGlyph{}}
+		for n, x := range s.columns[across] { // DrawGlyph leaves out those beyond the view.
+			c.DrawGlyph(dot, vg.Point{X: c.X(s.view[across].share(x)), Y: c.Y(s.view[up].share(s.columns[up][n]))})
+		}
+	}
+}
