@@ -1,0 +1,222 @@
+//go:build !purego
+
+#include "textflag.h"
+
+// kernel_generic.go is the specification of each function here.
+
+#define ROTATE(n, x, spare) \
+	VPSLLQ $n, x, spare;  \
+	VPSRLQ $(64-n), x, x; \
+	VPOR   spare, x, x
+
+// STEP advances four lanes and stores their output.
+#define STEP(s0, s1, s2, s3, out) \
+	VPADDQ  s0, s3, Y8;  \
+	ROTATE(23, Y8, Y9);  \
+	VPADDQ  s0, Y8, Y8;  \
+	VMOVDQU Y8, out;     \
+	VPSLLQ  $17, s1, Y8; \
+	VPXOR   s0, s2, s2;  \
+	VPXOR   s1, s3, s3;  \
+	VPXOR   s2, s1, s1;  \
+	VPXOR   s3, s0, s0;  \
+	VPXOR   Y8, s2, s2;  \
+	ROTATE(45, s3, Y9)
+
+// func randomAVX2(gen *Generator, words []uint64)
+TEXT ·randomAVX2(SB), NOSPLIT, $0-32
+	MOVQ    gen+0(FP), AX
+	MOVQ    words_base+8(FP), DI
+	MOVQ    words_len+16(FP), CX
+	VMOVDQU 0(AX), Y0
+	VMOVDQU 32(AX), Y4
+	VMOVDQU 64(AX), Y1
+	VMOVDQU 96(AX), Y5
+	VMOVDQU 128(AX), Y2
+	VMOVDQU 160(AX), Y6
+	VMOVDQU 192(AX), Y3
+	VMOVDQU 224(AX), Y7
+	JMP     more
+
+next:
+	STEP(Y0, Y1, Y2, Y3, 0(DI))
+	STEP(Y4, Y5, Y6, Y7, 32(DI))
+	ADDQ $64, DI
+
+more:
+	SUBQ $8, CX
+	JGE  next
+
+	VMOVDQU Y0, 0(AX)
+	VMOVDQU Y4, 32(AX)
+	VMOVDQU Y1, 64(AX)
+	VMOVDQU Y5, 96(AX)
+	VMOVDQU Y2, 128(AX)
+	VMOVDQU Y6, 160(AX)
+	VMOVDQU Y3, 192(AX)
+	VMOVDQU Y7, 224(AX)
+	VZEROUPPER
+	RET
+
+// SLOTS loads the slots of words i to i+3. Plain loads beat a gather on most
+// processors that lack AVX-512.
+#define SLOTS(i, X, Y) \
+	MOVL        (8*i)(SI), AX;         \
+	MOVL        (8*i+8)(SI), R11;      \
+	MOVL        (8*i+16)(SI), R12;     \
+	MOVL        (8*i+24)(SI), R13;     \
+	ANDL        DX, AX;                \
+	ANDL        DX, R11;               \
+	ANDL        DX, R12;               \
+	ANDL        DX, R13;               \
+	VMOVQ       (BX)(AX*8), X;         \
+	VMOVHPD     (BX)(R11*8), X, X;     \
+	VMOVQ       (BX)(R12*8), X8;       \
+	VMOVHPD     (BX)(R13*8), X8, X8;   \
+	VINSERTI128 $1, X8, Y, Y
+
+// func pickAVX2(table Alias, words []uint64, cells, border []uint32) int
+TEXT ·pickAVX2(SB), NOSPLIT, $0-104
+	MOVQ table_base+0(FP), BX
+	MOVQ table_len+8(FP), DX
+	MOVQ words_base+24(FP), SI
+	MOVQ words_len+32(FP), CX
+	MOVQ cells_base+48(FP), DI
+	MOVQ border_base+72(FP), R8
+	LEAQ ·setBits(SB), R10
+	XORQ R9, R9                 // tries listed
+
+	DECQ         DX
+	VMOVQ        DX, X15
+	VPBROADCASTD X15, Y15      // slot mask
+	VPXOR        Y14, Y14, Y14 // the number of this step's first try
+	MOVQ         $8, AX
+	VMOVQ        AX, X13
+	VPBROADCASTD X13, Y13
+	JMP          more
+
+next:
+	SLOTS(0, X0, Y0)
+	SLOTS(4, X1, Y1)
+
+	// Part the halves. The tries then stand in the order 0 1 4 5 2 3 6 7.
+	VMOVDQU (SI), Y2
+	VSHUFPS $0xdd, 32(SI), Y2, Y3 // the words' high halves
+	VSHUFPS $0x88, 32(SI), Y2, Y2
+	VPAND   Y15, Y2, Y2           // own tiles
+	VSHUFPS $0xdd, Y1, Y0, Y4     // weights that stay
+	VSHUFPS $0x88, Y1, Y0, Y0     // aliases
+
+	VPMAXUD   Y4, Y3, Y4
+	VPCMPEQD  Y4, Y3, Y4     // not less than
+	VBLENDVPS Y4, Y0, Y2, Y0
+	VPERMQ    $0xd8, Y0, Y0  // tiles, in order
+	VPSRLD    $1, Y0, Y1
+	VMOVDQU   Y1, (DI)
+
+	VPSLLD    $31, Y0, Y0
+	VMOVMSKPS Y0, AX
+	VPMOVZXBD (R10)(AX*8), Y1
+	VPADDD    Y14, Y1, Y1
+	VMOVDQU   Y1, (R8)(R9*4)
+	POPCNTL   AX, AX
+	ADDQ      AX, R9
+
+	VPADDD Y13, Y14, Y14
+	ADDQ   $64, SI
+	ADDQ   $32, DI
+
+more:
+	SUBQ $8, CX
+	JGE  next
+
+	MOVQ R9, ret+96(FP)
+	VZEROUPPER
+	RET
+
+// ROW copies the row of cell i. The next row overwrites the excess.
+#define ROW(i, V) \
+	MOVL    (4*i)(SI), AX; \
+	IMULQ   DX, AX;        \
+	VMOVDQU (BX)(AX*1), V; \
+	VMOVDQU V, (DI);       \
+	ADDQ    DX, DI
+
+// func expandAVX2(rows []uint32, dim int, cells, ids []uint32)
+TEXT ·expandAVX2(SB), NOSPLIT, $0-80
+	MOVQ rows_base+0(FP), BX
+	MOVQ dim+24(FP), DX
+	MOVQ cells_base+32(FP), SI
+	MOVQ cells_len+40(FP), CX
+	MOVQ ids_base+56(FP), DI
+	SHLQ $2, DX                // bytes in a row
+	CMPQ DX, $16
+	JLE  moreShort             // a narrower load straddles fewer cache lines
+	JMP  moreLong
+
+short:
+	ROW(0, X0)
+	ROW(1, X0)
+	ROW(2, X0)
+	ROW(3, X0)
+	ADDQ $16, SI
+
+moreShort:
+	SUBQ $4, CX
+	JGE  short
+	RET
+
+long:
+	ROW(0, Y0)
+	ADDQ $4, SI
+
+moreLong:
+	SUBQ $1, CX
+	JGE  long
+	VZEROUPPER
+	RET
+
+// SPANS loads spans[ids[i]] and spans[ids[i+2]].
+#define SPANS(i, X, Y) \
+	MOVL        (4*i)(R8), AX;   \
+	MOVL        (4*i+8)(R8), DX; \
+	ADDQ        AX, AX;          \
+	ADDQ        DX, DX;          \
+	VMOVUPD     (BX)(AX*8), X;   \
+	VINSERTF128 $1, (BX)(DX*8), Y, Y
+
+// func placeAVX2(spans []Span, ids []uint32, words []uint64, dst []float64)
+TEXT ·placeAVX2(SB), NOSPLIT, $0-96
+	MOVQ         spans_base+0(FP), BX
+	MOVQ         ids_base+24(FP), R8
+	MOVQ         words_base+48(FP), SI
+	MOVQ         words_len+56(FP), CX
+	MOVQ         dst_base+72(FP), DI
+	MOVQ         $0x3ff0000000000000, AX
+	VMOVQ        AX, X15
+	VPBROADCASTQ X15, Y15                // 1.0
+	JMP          more
+
+next:
+	SPANS(0, X0, Y0)
+	SPANS(1, X1, Y1)
+	VUNPCKLPD Y1, Y0, Y2  // Lo
+	VUNPCKHPD Y1, Y0, Y3  // Hi
+	VMOVDQU   (SI), Y4
+	VPSRLQ    $12, Y4, Y4
+	VPOR      Y15, Y4, Y4
+	VSUBPD    Y15, Y4, Y4 // uniform
+	VSUBPD    Y2, Y3, Y3
+	VMULPD    Y4, Y3, Y3
+	VADDPD    Y2, Y3, Y3
+	VMOVUPD   Y3, (DI)
+	ADDQ      $16, R8
+	ADDQ      $32, SI
+	ADDQ      $32, DI
+
+more:
+	SUBQ $4, CX
+	JGE  next
+
+	VZEROUPPER
+	RET

@@ -1,0 +1,67 @@
+// Package kernel holds the passes that turn random bits into tries, a block at
+// a time. The plain Go kernel is the specification; the assembly kernels agree
+// with it bit for bit.
+package kernel
+
+import (
+	"fmt"
+	"strings"
+	"sync/atomic"
+)
+
+// Width is the number of tries that a pass takes at once. Passes are given
+// multiples of it, and their outputs need Width spare elements at the end.
+const Width = 16
+
+// A Span is a cell's extent along one axis, or a range of heights.
+type Span struct{ Lo, Hi float64 }
+
+// A Kernel is one implementation of the passes. None checks its indices.
+type Kernel struct {
+	Name string
+
+	// Random fills words from the generator.
+	Random func(g *Generator, words []uint64)
+
+	// Pick draws a tile from the alias table for each word and stores its cell.
+	// It lists the tries that fell in a border tile and returns their number.
+	Pick func(table Alias, words []uint64, cells, border []uint32) int
+
+	// Expand sets row i of ids, dim wide, to row cells[i] of rows. Both rows
+	// and ids need Width spare elements.
+	Expand func(rows []uint32, dim int, cells, ids []uint32)
+
+	// Place sets dst[i] to the point of spans[ids[i]] that words[i] selects.
+	Place func(spans []Span, ids []uint32, words []uint64, dst []float64)
+}
+
+var (
+	available = append(accelerated(), &generic)
+	selected  atomic.Int32
+)
+
+// Select returns the kernel in use: the best, unless Use chose another.
+func Select() *Kernel { return available[selected.Load()] }
+
+// Current returns the name of the kernel in use.
+func Current() string { return Select().Name }
+
+// Available names the kernels that this machine runs, best first.
+func Available() []string {
+	names := make([]string, len(available))
+	for i, k := range available {
+		names[i] = k.Name
+	}
+	return names
+}
+
+// Use sets the kernel of samplers made later, for tests and benchmarks.
+func Use(name string) error {
+	for i, k := range available {
+		if k.Name == name {
+			selected.Store(int32(i))
+			return nil
+		}
+	}
+	return fmt.Errorf("this machine has no kernel %q: choose from %s", name, strings.Join(Available(), ", "))
+}

@@ -1,0 +1,52 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+func accelerated() []*Kernel {
+	if !cpu.X86.HasAVX2 || !cpu.X86.HasPOPCNT {
+		return nil
+	}
+	avx2 := &Kernel{"avx2", randomAVX2, pickAVX2, expandAVX2, placeAVX2}
+	if !cpu.X86.HasAVX512F {
+		return []*Kernel{avx2}
+	}
+	return []*Kernel{{"avx512", randomAVX512, pickAVX512, expandAVX2, placeAVX512}, avx2}
+}
+
+// setBits[m] lists the set bits of m. It stands in for the compress
+// instruction that AVX2 lacks.
+var setBits = func() (table [256][8]uint8) { //nolint:unused // The assembly reads it.
+	for m := range table {
+		n := 0
+		for bit := range uint8(8) {
+			if m>>bit&1 == 1 {
+				table[m][n] = bit
+				n++
+			}
+		}
+	}
+	return table
+}()
+
+//go:noescape
+func randomAVX512(gen *Generator, words []uint64)
+
+//go:noescape
+func pickAVX512(table Alias, words []uint64, cells, border []uint32) int
+
+//go:noescape
+func placeAVX512(spans []Span, ids []uint32, words []uint64, dst []float64)
+
+//go:noescape
+func randomAVX2(gen *Generator, words []uint64)
+
+//go:noescape
+func pickAVX2(table Alias, words []uint64, cells, border []uint32) int
+
+//go:noescape
+func expandAVX2(rows []uint32, dim int, cells, ids []uint32)
+
+//go:noescape
+func placeAVX2(spans []Span, ids []uint32, words []uint64, dst []float64)

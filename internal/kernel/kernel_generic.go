@@ -1,0 +1,69 @@
+package kernel
+
+import (
+	"math"
+	"math/bits"
+)
+
+var generic = Kernel{"go", randomGeneric, pickGeneric, expandGeneric, placeGeneric}
+
+// Uniform maps the top 52 bits of word to [0, 1).
+func Uniform(word uint64) float64 {
+	const one = 0x3ff << 52
+	return math.Float64frombits(word>>12|one) - 1
+}
+
+// At returns the point of s that word selects. It never exceeds s.Hi.
+func (s Span) At(word uint64) float64 {
+	// The conversion forbids a fused multiply-add, which would round otherwise.
+	return s.Lo + float64((s.Hi-s.Lo)*Uniform(word))
+}
+
+func randomGeneric(g *Generator, words []uint64) {
+	s := &g.state
+	for lane := range lanes { // one at a time, so that its state stays in registers
+		s0, s1, s2, s3 := s[0][lane], s[1][lane], s[2][lane], s[3][lane]
+		for i := uint(lane); i < uint(len(words)); i += lanes {
+			words[i] = bits.RotateLeft64(s0+s3, 23) + s0
+			t := s1 << 17
+			s2 ^= s0
+			s3 ^= s1
+			s1 ^= s2
+			s0 ^= s3
+			s2 ^= t
+			s3 = bits.RotateLeft64(s3, 45)
+		}
+		s[0][lane], s[1][lane], s[2][lane], s[3][lane] = s0, s1, s2, s3
+	}
+}
+
+func pickGeneric(table Alias, words []uint64, cells, border []uint32) int {
+	mask, listed := uint64(len(table)-1), 0
+	cells = cells[:len(words)]
+	for i, word := range words {
+		own := word & mask
+		slot := table[own]
+		// All ones if the tile stays. A branch here would be a coin toss.
+		stays := uint64(int64(word>>32-slot>>32) >> 63)
+		tile := uint32(slot ^ (slot^own)&stays)
+		cells[i] = tile >> 1
+		border[listed] = uint32(i)
+		listed += int(tile & 1)
+	}
+	return listed
+}
+
+func expandGeneric(rows []uint32, dim int, cells, ids []uint32) {
+	for i, cell := range cells {
+		// A whole array is one move; the next row overwrites the excess.
+		row := [8]uint32(rows[int(cell)*dim:])
+		*(*[8]uint32)(ids[i*dim:]) = row
+	}
+}
+
+func placeGeneric(spans []Span, ids []uint32, words []uint64, dst []float64) {
+	ids, dst = ids[:len(words)], dst[:len(words)]
+	for i, word := range words {
+		dst[i] = spans[ids[i]].At(word)
+	}
+}
