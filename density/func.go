@@ -1,12 +1,6 @@
 package density
 
-import (
-	"errors"
-
-	"github.com/hypertile/hypertile/internal/model"
-)
-
-var errNil = errors.New("the density is nil: pass a function, a formula or a table")
+import "github.com/hypertile/hypertile/internal/model"
 
 // A Func is a density given by its value at x. It must not keep x.
 type Func func(x []float64) float64
@@ -40,7 +34,7 @@ func (f LogBlockFunc) Model() model.Model { return blockModel(model.Eval(f), tru
 // anything else with its LogProb method.
 func Univariate(dist interface{ LogProb(x float64) float64 }) Density {
 	if dist == nil {
-		return &modelled{Err: errNil}
+		return &modelled{Err: model.ErrNil}
 	}
 	m := LogFunc(func(x []float64) float64 { return dist.LogProb(x[0]) }).Model()
 	m.Dim = 1
@@ -51,7 +45,7 @@ func Univariate(dist interface{ LogProb(x float64) float64 }) Density {
 // of anything else with its LogProb method.
 func Multivariate(dist interface{ LogProb(x []float64) float64 }) Density {
 	if dist == nil {
-		return &modelled{Err: errNil}
+		return &modelled{Err: model.ErrNil}
 	}
 	m := LogFunc(dist.LogProb).Model()
 	if sized, ok := dist.(interface{ Dim() int }); ok {
@@ -62,7 +56,7 @@ func Multivariate(dist interface{ LogProb(x []float64) float64 }) Density {
 
 func blockModel(eval model.Eval, log bool) model.Model {
 	if eval == nil {
-		return model.Model{Err: errNil}
+		return model.Model{Err: model.ErrNil}
 	}
 	return model.Model{Log: log, NewEval: func() model.Eval { return eval }}
 }
@@ -83,7 +77,7 @@ func rowByRow(f func([]float64) float64) model.Eval {
 // modelOf is f.Model for an f that may be nil.
 func modelOf(f Density) model.Model {
 	if f == nil {
-		return model.Model{Err: errNil}
+		return model.Model{Err: model.ErrNil}
 	}
 	return f.Model()
 }

@@ -1,0 +1,191 @@
+package refine
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+const (
+	// auditPairs pairs of points are spread by volume, to find what was missed,
+	// and as many by mass, to test the bounds where they matter. Each cell gets
+	// at least one pair.
+	auditPairs = 4096
+	auditPart  = 64 // cells
+	// harmless is the share of the mass below which a fault needs no new audit.
+	harmless = 1e-9
+)
+
+// An audit is the result of evaluating every cell at random points. The points
+// of a pair mirror each other, which cancels the slope from the cell's mean.
+type audit struct {
+	logMass float64
+	// misplaced estimates the share of the mass that the faults found misplace.
+	misplaced float64
+	points    int64
+	faults    []fault
+}
+
+type fault struct {
+	id int32
+	sighting
+}
+
+// auditShare is the part of an audit that one call of the density serves.
+type auditShare struct {
+	mass, misplaced logSum
+	points          int64
+	faults          []fault
+}
+
+func (b *builder) audit(round int, t totals) (audit, error) {
+	ids := make([]int32, 0, b.size())
+	for id := range b.leaves() {
+		ids = append(ids, id)
+	}
+	shares, envelope := make([]auditShare, (len(ids)+auditPart-1)/auditPart), t.envelope()
+	err := b.share(len(ids), auditPart, func(g *gauge, from, to int) {
+		b.auditCells(g, newDice(round+1, from), ids[from:to], envelope, &shares[from/auditPart])
+	})
+	var a audit
+	var mass, misplaced logSum
+	for _, s := range shares {
+		mass.add(s.mass.log())
+		misplaced.add(s.misplaced.log())
+		a.points += s.points
+		a.faults = append(a.faults, s.faults...)
+	}
+	if a.logMass = mass.log(); len(a.faults) > 0 {
+		a.misplaced = math.Exp(min(misplaced.log()-a.logMass, 0))
+	}
+	return a, err
+}
+
+// A trial is a number of a cell's audit points, queued together.
+type trial struct {
+	id     int32
+	points int
+	weight float64 // of each, in the cell's mean
+}
+
+func (b *builder) auditCells(g *gauge, dice *dice, ids []int32, envelope float64, s *auditShare) {
+	const batchPairs = 128
+	var queued []trial
+	flush := func() {
+		b.judge(g, queued, s)
+		queued = queued[:0]
+	}
+	for _, id := range ids {
+		c := b.cell(id)
+		if c.flat != notFlat {
+			s.mass.add(c.high + c.logVolume)
+			continue
+		}
+		share := math.Exp(c.logVolume - b.cell(0).logVolume)
+		if c.high > logZero {
+			share += math.Exp(min(c.high+c.logVolume-envelope, 0))
+		}
+		x, pairs := b.box(c), max(1, int(auditPairs*share+dice.uniform()))
+		for left := pairs; left > 0 && b.alive(g); left -= batchPairs {
+			n := min(left, batchPairs)
+			for range n {
+				var p, q point
+				for k := range b.dim {
+					t := dice.uniform()
+					p[k], q[k] = x.at(k, t), x.at(k, 1-t)
+				}
+				g.ask(&p)
+				g.ask(&q)
+			}
+			if queued = append(queued, trial{id, 2 * n, 0.5 / float64(pairs)}); len(g.points) >= batchPairs*b.dim {
+				flush()
+			}
+		}
+	}
+	flush()
+}
+
+// judge evaluates the queued trials, and notes each one's worst fault.
+func (b *builder) judge(g *gauge, trials []trial, s *auditShare) {
+	values := g.answers(func(i int) box {
+		j := 0
+		for ; i >= trials[j].points; j++ {
+			i -= trials[j].points
+		}
+		return b.box(b.cell(trials[j].id))
+	})
+	s.points += int64(len(values))
+	first := 0
+	for _, t := range trials {
+		c, own := b.cell(t.id), values[first:first+t.points]
+		low, high := b.padded(c)
+		sum, worst, worstExcess := 0.0, -1, 0.0
+		unit := math.Exp(c.high)
+		for i, v := range own {
+			share := 0.0 // of e^c.high
+			switch {
+			case v == g.zero():
+			case g.log:
+				share = math.Exp(v - c.high)
+			case unit > 1e-300 && unit < inf:
+				share = v / unit
+			default:
+				share = math.Exp(math.Log(v) - c.high)
+			}
+			if excess := max(share-high, low-share); excess > 0 {
+				lost := min(g.toLog(v), math.MaxFloat64)
+				if excess < inf {
+					lost = c.high + math.Log(excess)
+				}
+				s.misplaced.addTimes(lost+c.logVolume, t.weight)
+				if share > high {
+					s.mass.addTimes(lost+c.logVolume, t.weight)
+				}
+				if excess > worstExcess {
+					worst, worstExcess = i, excess
+				}
+			}
+			sum += min(share, high)
+		}
+		s.mass.addTimes(c.high+c.logVolume, sum*t.weight)
+		if worst >= 0 {
+			s.faults = append(s.faults, fault{t.id, sighting{g.asked(first + worst), g.toLog(own[worst])}})
+		}
+		first += t.points
+	}
+}
+
+// repair makes witnesses of an audit's faults, and reports whether any mattered.
+// A fault may be the far skirt of a peak, so that shows only after a climb.
+func (b *builder) repair(a *audit) (mattered bool, err error) {
+	if len(a.faults) > 0 && !b.probed() {
+		f := a.faults[0]
+		c := b.cell(f.id)
+		native := func(v float64) float64 {
+			if b.model.Log {
+				return v
+			}
+			return math.Exp(v)
+		}
+		return false, fmt.Errorf("the density is %.9g at %s, outside the bounds [%.9g, %.9g] given for it there: correct the bounds, or use probed ones",
+			native(f.value), model.FormatPoint(f.at[:b.dim]), native(c.low), native(c.high))
+	}
+	err = b.solo(func(g *gauge) {
+		for _, f := range a.faults {
+			c := b.cell(f.id)
+			if b.room() == 0 || !b.alive(g) {
+				return
+			}
+			before := c.enclosure
+			b.addWitness(c, f.sighting)
+			found := b.probeCell(g, c)
+			c.enclosure = c.hull(before)
+			b.touch(f.id)
+			b.admit(f.id, found)
+			moved := max(logDiff(c.high, before.high), logDiff(before.low, c.low))
+			mattered = mattered || !(moved+c.logVolume-a.logMass <= math.Log(harmless))
+		}
+	})
+	return mattered || a.misplaced > harmless, err
+}

@@ -1,0 +1,148 @@
+package refine
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hypertile/hypertile/internal/kernel"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/tiles"
+)
+
+// noiseShare is how far below zero rounding may take a density, as a share of
+// its typical height.
+const noiseShare = 1e-12
+
+// typicalHeight returns the mean of the logarithm of the upper bound, weighted
+// by mass. Unlike the highest value, a pole does not throw it.
+func (b *builder) typicalHeight() float64 {
+	heaviest := logZero
+	for _, c := range b.leaves() {
+		heaviest = max(heaviest, c.high+c.logVolume)
+	}
+	sum, weights := 0.0, 0.0
+	for _, c := range b.leaves() {
+		if below := heaviest - c.high - c.logVolume; below < 10 {
+			w := 1 - below/10
+			sum += w * c.high
+			weights += w
+		}
+	}
+	if weights == 0 {
+		return logZero
+	}
+	return sum / weights
+}
+
+// checkValues refuses a density that is negative, undefined, zero or too small.
+func (b *builder) checkValues(logMass float64) error {
+	if err := b.huntFaults(); err != nil {
+		return err
+	}
+	b.typical = b.typicalHeight()
+	first := b.gauges[0]
+	for _, g := range b.gauges[1:] {
+		first.noteNegative(g.negative)
+	}
+	if s := first.negative; s.value < 0 && (logMass == logZero || math.Log(-s.value/noiseShare) > b.typical) {
+		return model.NewValueError(s.at[:b.dim], s.value)
+	}
+
+	switch {
+	case logMass == logZero:
+		return zeroMass(b.model)
+	case !b.model.Log && b.typical < math.Log(1e-310):
+		return fmt.Errorf("%w to speak of: its values underflow float64; give it as a log density", ErrZeroMass)
+	case math.Abs(b.typical) > 1e13:
+		return fmt.Errorf("%w: the log density is about %.3g at its peak, where float64 cannot resolve its shape; subtract a constant from it", ErrTooLoose, b.typical)
+	}
+	return nil
+}
+
+func zeroMass(m model.Model) error {
+	remedy := "check the box"
+	if m.NewBound == nil {
+		remedy += "; if its mass is in a tiny region, name a point of interest there"
+	}
+	if !m.Log {
+		remedy += "; if it underflows, give it as a log density"
+	}
+	return fmt.Errorf("%w: it is zero at every point tried; %s", ErrZeroMass, remedy)
+}
+
+// newLayout fixes the scale of the heights, and returns a layout with no cells.
+func (b *builder) newLayout() tiles.Layout {
+	l := tiles.Layout{
+		Min: append([]float64(nil), b.root.lo[:b.dim]...),
+		Max: append([]float64(nil), b.root.hi[:b.dim]...),
+	}
+	if !b.model.Log {
+		l.Noise = noiseShare * math.Exp(b.typical)
+		return l
+	}
+	const largest = 700 // logarithm of a float64, nearly
+	l.LogScale = b.typical
+	for _, c := range b.leaves() {
+		l.LogScale = max(l.LogScale, c.high-largest)
+	}
+	return l
+}
+
+// heights returns the bounds of c in the layout's units, rounded outward.
+func (b *builder) heights(c *cell, l *tiles.Layout) tiles.Span {
+	if c.high == logZero {
+		return tiles.Span{}
+	}
+	low, high := b.padded(c)
+	unit := min(math.Exp(c.high-l.LogScale), math.MaxFloat64)
+	if unit < 0x1p-1000 && c.flat == notFlat { // too few digits left to trust
+		return tiles.Span{Hi: high*unit + 4*math.SmallestNonzeroFloat64}
+	}
+	return tiles.Span{Lo: low * unit, Hi: min(high*unit, math.MaxFloat64)}
+}
+
+// export returns the leaves as Fitted tiles, less those that are empty.
+func (b *builder) export() tiles.Layout {
+	l := b.newLayout()
+	l.Cells = make([]uint32, 0, b.size()*b.dim+kernel.Width)
+	l.Bounds = make([]tiles.Span, 0, b.size())
+	watched := b.watch * math.Exp(min(b.logMass-b.cell(0).logVolume-l.LogScale, 700))
+
+	numbers := make([]uint32, b.spans.rows) // of the spans in use, from 1
+	var spans uint32
+	var walk func(c *cell)
+	walk = func(c *cell) {
+		if c.children != 0 {
+			walk(b.cell(c.children))
+			walk(b.cell(c.children + 1))
+			return
+		}
+		heights := b.heights(c, &l)
+		if c.flat == notFlat {
+			heights.Hi = max(heights.Hi, watched)
+		}
+		if heights.Hi == 0 {
+			return
+		}
+		if c.flat != notFlat {
+			l.Flat = append(l.Flat, uint32(len(l.Bounds)))
+		}
+		l.Bounds = append(l.Bounds, heights)
+		for _, id := range c.spans[:b.dim] {
+			if numbers[id] == 0 {
+				spans++
+				numbers[id] = spans
+			}
+			l.Cells = append(l.Cells, numbers[id]-1)
+		}
+	}
+	walk(b.cell(0))
+
+	l.Spans = make([]tiles.Span, spans)
+	for id, number := range numbers {
+		if s := b.spans.at(int32(id)); number > 0 {
+			l.Spans[number-1] = tiles.Span{Lo: s.lo, Hi: s.hi}
+		}
+	}
+	return l
+}

@@ -1,0 +1,161 @@
+package refine
+
+import "math"
+
+// Up to three dimensions a cell is probed on a lattice: both ends and the
+// middle of every axis. Its children inherit two thirds of their probes.
+const (
+	maxLatticeDim  = 3
+	maxLatticeSize = 27
+)
+
+// A lattice numbers its probes in base three, with a digit for each axis.
+type lattice struct {
+	dim, size int
+	digits    [maxLatticeSize][maxLatticeDim]uint8
+	stride    [maxLatticeDim]int
+	lines     [maxLatticeDim][]int // the first probe of each line along an axis
+}
+
+func newLattice(dim int) *lattice {
+	l := &lattice{dim: dim, size: 1}
+	for k := range dim {
+		l.stride[k] = l.size
+		l.size *= 3
+	}
+	for i := range l.size {
+		for k := range dim {
+			l.digits[i][k] = uint8(i / l.stride[k] % 3)
+			if l.digits[i][k] == 0 {
+				l.lines[k] = append(l.lines[k], i)
+			}
+		}
+	}
+	return l
+}
+
+// nodes holds the three coordinates of a cell's lattice on each axis.
+type nodes [maxLatticeDim][3]float64
+
+func nodesOf(x *box) (n nodes) {
+	for k := range n {
+		n[k] = [3]float64{x.lo[k], x.middle(k), x.hi[k]}
+	}
+	return n
+}
+
+func (l *lattice) point(n *nodes, i int) point {
+	d := &l.digits[i]
+	return point{n[0][d[0]], n[1][d[1]], n[2][d[2]]}
+}
+
+// probe evaluates the whole lattice of x.
+func (l *lattice) probe(g *gauge, x *box, values []float64) {
+	n := nodesOf(x)
+	for i := range l.size {
+		p := l.point(&n, i)
+		g.ask(&p)
+	}
+	copy(values, g.answers(func(int) box { return *x }))
+}
+
+// shareLattice makes room for the probes of a cell's new children.
+func (b *builder) shareLattice(parent *cell) {
+	if b.lattice != nil {
+		b.cell(parent.children).lattice = parent.lattice
+		b.cell(parent.children + 1).lattice = b.lattices.add()
+	}
+}
+
+// extendLattices fills the lattices of the parents' children, for which only
+// each child's middle plane is new.
+func (b *builder) extendLattices(g *gauge, parents []int32) {
+	l, plane := b.lattice, b.lattice.size/3
+	for _, id := range parents {
+		parent := b.cell(id)
+		x, k := b.box(parent), parent.axis
+		n := nodesOf(&x)
+		old := n[k]
+		for side := range 2 {
+			n[k][0] = middle(old[side], old[side+1])
+			for _, i := range l.lines[k] {
+				g.points = append(g.points, n[0][l.digits[i][0]], n[1][l.digits[i][1]], n[2][l.digits[i][2]])
+				g.points = g.points[:len(g.points)-maxLatticeDim+l.dim]
+			}
+		}
+	}
+	fresh := g.answers(func(i int) box { return b.box(b.cell(parents[i/(2*plane)])) })
+	for _, id := range parents {
+		parent := b.cell(id)
+		lower, upper := b.lattices.row(parent.lattice), b.lattices.row(b.cell(parent.children+1).lattice)
+		step := l.stride[parent.axis]
+		for j, i := range l.lines[parent.axis] {
+			upper[i], upper[i+step], upper[i+2*step] = lower[i+step], fresh[plane+j], lower[i+2*step]
+			lower[i+step], lower[i+2*step] = fresh[j], upper[i]
+		}
+		fresh = fresh[2*plane:]
+	}
+}
+
+// read bounds the density on x from its lattice of values.
+//
+// A smooth function leaves the range of its lattice by at most an eighth of its
+// second differences, summed over the axes, and one with a kink by half. The
+// margin is that half: it shrinks as the square of the cell, so it costs little.
+func (l *lattice) read(g *gauge, values []float64, x *box, r *reading) {
+	best, least := 0, values[0]
+	for i, v := range values {
+		if v > values[best] {
+			best = i
+		}
+		least = min(least, v)
+	}
+	top := values[best]
+	r.top = g.toLog(top)
+	r.enclosure, r.best.value = enclosure{logZero, r.top}, logZero
+	r.rough = r.top == inf
+
+	if !math.IsInf(r.top, 0) {
+		var shares [maxLatticeSize]float64 // of the top
+		if g.log {
+			for i, v := range values {
+				shares[i] = math.Exp(v - top)
+			}
+			least = math.Exp(least - top)
+		} else {
+			for i, v := range values {
+				shares[i] = v / top
+			}
+			least /= top
+		}
+		margin := 0.0
+		for k := range l.dim {
+			variation, bend, i := l.along(k, &shares)
+			r.variation[k] = -variation
+			margin += bend / 2
+			// A steep tail bends too, but its logarithm does not.
+			if step := l.stride[k]; bend > (1-least)/2 && bend > 1e-9 && !r.rough {
+				r.rough = kinked(g.toLog(values[i]), g.toLog(values[i+step]), g.toLog(values[i+2*step]))
+			}
+		}
+		r.enclosure = enclosure{r.top + math.Log(max(least-margin, 0)), r.top + math.Log(1+margin)}
+	}
+	if r.rough {
+		n := nodesOf(x)
+		r.best = sighting{l.point(&n, best), r.top}
+	}
+}
+
+// along returns the total variation along axis k, the largest second
+// difference, and the line that has it.
+func (l *lattice) along(k int, v *[maxLatticeSize]float64) (variation, bend float64, line int) {
+	step := l.stride[k]
+	for _, i := range l.lines[k] {
+		first, second := v[i+step]-v[i], v[i+2*step]-v[i+step]
+		variation += math.Abs(first) + math.Abs(second)
+		if d := math.Abs(second - first); d > bend {
+			bend, line = d, i
+		}
+	}
+	return variation, bend, line
+}

@@ -1,0 +1,62 @@
+package refine
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/optimize"
+)
+
+// optimise returns the highest point of x that gonum's Nelder-Mead finds on the
+// log density, from a simplex at start with the given steps.
+//
+// It drives the method itself, because optimize.Minimize would call the density
+// on another goroutine.
+func (b *builder) optimise(g *gauge, x *box, start sighting, steps point) sighting {
+	if math.IsInf(start.value, 0) {
+		return start
+	}
+	method := &optimize.NelderMead{SimplexSize: 1}
+	method.Init(b.dim, 1)
+	requests, replies := make(chan optimize.Task, 1), make(chan optimize.Task, 1)
+	go method.Run(requests, replies, []optimize.Task{{Location: &optimize.Location{X: make([]float64, b.dim)}}})
+	defer func() {
+		replies <- optimize.Task{Op: optimize.PostIteration}
+		close(replies)
+		for task := range requests {
+			_ = task // The method closes the channel when it has stopped.
+		}
+	}()
+
+	const level = 1e-3
+	best, calm := start, 0
+	for n := 0; ; {
+		task := <-requests
+		if task.Op == optimize.MethodDone || calm > 3*(b.dim+1) || n > 500*b.dim || !b.alive(g) {
+			return best
+		}
+		if task.Op == optimize.FuncEvaluation {
+			var p point
+			outside := 0.0 // a penalty, lest the simplex wander over the plain that clamping makes
+			for k, u := range task.X {
+				free := start.at[k] + u*steps[k]
+				if p[k] = x.clamp(k, free); p[k] != free {
+					outside += math.Abs(p[k]-free) / steps[k]
+				}
+			}
+			g.ask(&p)
+			value := g.glances()[0]
+			if calm++; !(math.Abs(value-best.value) < level) {
+				calm = 0
+			}
+			if value > best.value {
+				best = sighting{p, value}
+			}
+			if value == inf {
+				return best
+			}
+			task.F = outside - value
+			n++
+		}
+		replies <- task
+	}
+}

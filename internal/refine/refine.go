@@ -1,0 +1,142 @@
+// Package refine is the builder: it turns a density and a box into cells with
+// bounds, in any dimension and under either rule.
+//
+// Cells form a binary tree (tree.go) that grows best first (grow.go) until a
+// goal is met (fitted.go). A cell's bounds come from the density (bounded.go) or
+// from probes (lattice.go, star.go), which climbs, a search for modes, the
+// cell's neighbours and an audit all correct. Poles end in flat cells
+// (poles.go). Infinite axes are cut beforehand (tails.go), and Equal tiles are
+// laid over the finished tree (equal.go).
+//
+// Bounds, volumes and masses are logarithms throughout, since the first bounds
+// of a log density may be off by e^1e8. The scale is fixed last (export.go).
+package refine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/tiles"
+)
+
+// Package nd exports and documents these errors.
+var (
+	ErrZeroMass      = errors.New("the density has zero mass")
+	ErrNotIntegrable = errors.New("the density is not integrable")
+	ErrBudget        = errors.New("the memory budget is too small")
+	ErrTooLoose      = errors.New("the tiling is too loose to sample")
+)
+
+// A Goal says when to stop. A level, rate or number of draws is 0 if not set.
+type Goal struct {
+	Equal                 bool
+	Level                 int
+	Rejection, Evaluation float64
+	Draws                 float64
+	TailLoss              float64
+	Memory                int64
+	Workers               int
+	Hints                 [][]float64
+	Progress              func(cells int, done float64)
+}
+
+// A Report is what a build learnt beyond the cells. nd.Stats documents it.
+type Report struct {
+	Certified    bool
+	LogMass      float64
+	Evaluations  int64
+	AuditPoints  int64
+	AuditRepairs int
+	Misplaced    float64
+	PoleCells    int
+	PoleMass     float64
+	TailLoss     float64
+}
+
+// A job is what the stages of one build share.
+type job struct {
+	ctx         context.Context
+	goal        Goal
+	evaluations int64
+	done        float64 // as last reported
+}
+
+// Build tiles m on the box [lo, hi], which the caller has checked.
+func Build(ctx context.Context, m model.Model, lo, hi []float64, goal Goal) (tiles.Layout, Report, error) {
+	j := &job{ctx: ctx, goal: goal}
+	var root box
+	copy(root.lo[:], lo)
+	copy(root.hi[:], hi)
+	m.Dim = len(lo)
+	m.Hints = slices.Concat(m.Hints, goal.Hints)
+
+	layout, report, err := j.build(m, root)
+	if errors.Is(err, errPoleCurve) && m.NewBound != nil {
+		// Intervals find no bound all along a curve where the formula is 0/0, but
+		// probes do, unless it really is a pole.
+		m.NewBound, m.Proven = nil, false
+		layout, report, err = j.build(m, root)
+	}
+	if err != nil {
+		return tiles.Layout{}, Report{}, err
+	}
+	report.Evaluations = j.evaluations
+	j.report(len(layout.Bounds), 1)
+	return layout, report, nil
+}
+
+func (j *job) build(m model.Model, root box) (layout tiles.Layout, report Report, err error) {
+	tails, err := j.cutTails(m, root)
+	if err != nil {
+		return layout, report, err
+	}
+	goal := j.goal
+	if goal.Equal { // The tree only guides the columns.
+		goal = Goal{Memory: goal.Memory / 2, Workers: goal.Workers}
+	}
+	b, err := j.newBuilder(m, tails.box, goal)
+	if err != nil {
+		return layout, report, err
+	}
+	defer b.countEvaluations()
+	if report, err = b.fit(tails.seen); err != nil {
+		return layout, report, err
+	}
+	report.TailLoss = math.Exp(tails.logLoss - report.LogMass)
+
+	if j.goal.Equal {
+		layout, err = b.equalTiles(j.goal, report.LogMass)
+	} else {
+		layout = b.export()
+	}
+	if err != nil {
+		return layout, report, err
+	}
+	_, envelope := layout.LogVolumes()
+	if accepted := math.Exp(report.LogMass - envelope); accepted < tiles.MinAcceptance && j.goal.Level == 0 {
+		err = fmt.Errorf("%w: only %.2g of the tries on its %d cells would be accepted; %s", ErrTooLoose, accepted, len(layout.Bounds), j.tighten(m))
+	}
+	return layout, report, err
+}
+
+// tighten suggests how to get a closer fit.
+func (j *job) tighten(m model.Model) string {
+	switch {
+	case j.goal.Equal:
+		return "use fitted tiles, narrow the box, or flatten any pole"
+	case m.NewBound != nil:
+		return "narrow the box, allow more memory, use probed bounds, or choose variables that are less correlated"
+	}
+	return "narrow the box, allow more memory, or choose variables that are less correlated"
+}
+
+func (j *job) report(cells int, done float64) {
+	if j.goal.Progress != nil {
+		j.done = max(j.done, done)
+		j.goal.Progress(cells, j.done)
+	}
+}

@@ -1,0 +1,202 @@
+package refine
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+// When float64 runs out, the last cell at a strong pole still holds mass: 2% of
+// |x-0.3|^-0.9 is within one rounding step. No point of that cell can measure
+// it, so it is extrapolated from farther out. If f falls as r^-a with the
+// distance r from the pole over n axes, the divergence theorem gives its mass
+// as the flux of f·r through the cell's faces, over n-a.
+
+// leastExponent is the least n-a that is told from a pole of infinite mass.
+const leastExponent = 0.005
+
+type remainder struct {
+	g    *gauge
+	root *box
+	x    box
+	pole point
+	// offset is the pole's distance from the cell's lower and upper faces.
+	offset [2]point
+	// across marks the axes that lead away from the pole, not along it.
+	across [model.MaxDim]bool
+	zoom   float64
+}
+
+func (b *builder) flattenIndivisible(id int32) error {
+	c := b.cell(id)
+	return b.solo(func(g *gauge) {
+		r := remainder{g: g, root: &b.root, x: b.box(c)}
+		mean := r.mean(b, c)
+		c.flat, c.enclosure = indivisible, enclosure{mean, mean}
+
+		// A cell along an edge is still split lengthwise, as others are, until
+		// the density is nearly level in that direction.
+		face, score := r.x, point{}
+		for k := range b.dim {
+			if r.across[k] {
+				face.lo[k] = r.zoomed(k, r.x.farEnd(k, r.pole[k])-r.pole[k], r.zoom)
+				face.hi[k] = face.lo[k]
+			}
+			if r.across[k] || !b.canCut(c, k) {
+				score[k] = inf
+			}
+		}
+		if c.axis = b.lowest(c, &score); score[c.axis] == inf {
+			return
+		}
+		unevenness := 0.0
+		if e := b.boundBox(g, &face); e.high < inf {
+			unevenness = e.gap() - g.readPole(&face).mean
+		}
+		if rank := mean + c.logVolume + unevenness; rank < inf {
+			b.enqueue(id, rank)
+		}
+	})
+}
+
+// boundBox returns bounds for a box that is no cell of the tree.
+func (b *builder) boundBox(g *gauge, x *box) enclosure {
+	if b.probed() {
+		return b.probeBox(g, x)
+	}
+	return g.enclose(g.rangeOn(x))
+}
+
+// mean returns the logarithm of the density's mean on c.
+func (r *remainder) mean(b *builder, c *cell) float64 {
+	axis := int(c.axis)
+	r.across[axis] = true
+	// Far enough for rounding not to matter, near enough for the pole to dominate.
+	r.zoom = min(0x1p20, math.Sqrt(r.root.width(axis)/r.x.width(axis)))
+	if r.zoom < 64 || !r.locate(b, c) {
+		return r.g.readPole(&r.x).mean
+	}
+	axes := 0.0
+	for k := range b.dim {
+		if r.across[k] = r.across[k] || !b.canCut(c, k) || r.coupled(axis, k); r.across[k] {
+			axes++
+		}
+	}
+
+	const ratio = 16
+	near, far := r.flux(r.zoom/ratio), r.flux(r.zoom)
+	if near == logZero || far == logZero {
+		return r.g.readPole(&r.x).mean
+	}
+	power := (near - far) / math.Log(ratio)
+	if !(axes-power > leastExponent) {
+		r.g.fail(fmt.Errorf("%w: its pole at %s grows as distance^%.3g, so its mass is infinite, or beyond float64's reach; leave the pole out of the box",
+			ErrNotIntegrable, model.FormatPoint(r.pole[:b.dim]), -power))
+		return logZero
+	}
+	return near + power*math.Log(r.zoom/ratio) - math.Log(axes-power)
+}
+
+// locate sets the pole to the highest of the cell's corners, and reports
+// whether it is one: the cells next to a pole may lack a bound too.
+func (r *remainder) locate(b *builder, c *cell) bool {
+	g, axis := r.g, int(c.axis)
+	corner := func(bits int) (p point) {
+		for k := range g.dim {
+			p[k] = r.x.node(k, bits>>k&1*2)
+		}
+		return p
+	}
+	for bits := range 1 << g.dim {
+		p := corner(bits)
+		g.ask(&p)
+	}
+	values := g.raw()
+	for i, v := range values {
+		if math.IsNaN(v) || v == logZero && !g.log {
+			values[i] = inf
+		}
+	}
+	best := argMax(values)
+	top := g.toLog(values[best])
+	r.pole = corner(best)
+	for k := range g.dim {
+		r.offset[0][k], r.offset[1][k] = r.pole[k]-r.x.lo[k], r.x.hi[k]-r.pole[k]
+	}
+	if top == inf || b.probed() {
+		return true
+	}
+
+	// Intervals have caught a pole between two floats, if both are higher than the next.
+	for _, v := range []float64{r.x.lo[axis] - r.x.width(axis), r.x.hi[axis] + r.x.width(axis)} {
+		if p := r.pole; v == r.root.clamp(axis, v) {
+			p[axis] = v
+			g.ask(&p)
+		}
+	}
+	for _, v := range g.glances() {
+		if v >= top {
+			return false
+		}
+	}
+	r.offset[0][axis], r.offset[1][axis] = r.x.width(axis)/2, r.x.width(axis)/2
+	return true
+}
+
+func (r *remainder) zoomed(k int, offset, zoom float64) float64 {
+	return r.root.clamp(k, r.pole[k]+zoom*offset)
+}
+
+// coupled reports whether axis k also leads away from the pole. If it runs along
+// it, the density's dependence on k is the same near the pole and far from it.
+func (r *remainder) coupled(axis, k int) bool {
+	outward := r.x.farEnd(axis, r.pole[axis]) - r.pole[axis]
+	for _, zoom := range []float64{2, r.zoom} {
+		for _, along := range []float64{0.25, 1} {
+			p := r.x.spread(0)
+			for j := range r.g.dim {
+				if r.x.width(j) < 0x1p10*r.x.width(axis) {
+					p[j] = r.x.farEnd(j, r.pole[j])
+				}
+			}
+			p[axis] = r.zoomed(axis, outward, zoom)
+			p[k] = r.zoomed(k, r.x.farEnd(k, r.pole[k])-r.pole[k], along)
+			r.g.ask(&p)
+		}
+	}
+	v := r.g.glances()
+	return math.Abs(v[0]-v[1]-v[2]+v[3]) > 1e-4
+}
+
+// flux returns the logarithm of the flux through the cell's faces, over its
+// volume, with the density read zoom times as far from the pole.
+func (r *remainder) flux(zoom float64) float64 {
+	g, points := r.g, 64
+	if g.dim == 1 {
+		points = 1
+	}
+	unit := box{hi: point{1, 1, 1, 1, 1, 1, 1, 1}}
+	var sum logSum
+	for k := range g.dim {
+		for side := range 2 {
+			if !r.across[k] || r.offset[side][k] == 0 {
+				continue
+			}
+			for i := range points {
+				t, p := unit.spread(i), r.x.spread(i)
+				t[k] = float64(side)
+				for j := range g.dim {
+					if r.across[j] {
+						p[j] = r.zoomed(j, t[j]*r.x.width(j)-r.offset[0][j], zoom)
+					}
+				}
+				g.ask(&p)
+			}
+			for _, v := range g.glances() {
+				sum.addTimes(v, r.offset[side][k]/r.x.width(k)/float64(points))
+			}
+		}
+	}
+	return sum.log()
+}

@@ -1,0 +1,80 @@
+package nd
+
+import (
+	"iter"
+	"slices"
+
+	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/refine"
+	"github.com/hypertile/hypertile/internal/tiles"
+)
+
+// A Tiling covers the region under a density. It never changes, so any number
+// of goroutines may share it. [Build] and [Load] make one.
+type Tiling struct {
+	handle
+	density density.Density
+	report  refine.Report
+	stats   Stats
+}
+
+type handle = tiles.Handle
+
+func newTiling(f density.Density, set *tiles.Set, report refine.Report) *Tiling {
+	return &Tiling{tiles.Wrap(set), f, report, newStats(set, report)}
+}
+
+// Dim returns the number of axes.
+func (t *Tiling) Dim() int { return t.stats.Dim }
+
+// Box returns the box that is tiled. Infinite ends are replaced by their cuts.
+func (t *Tiling) Box() Box { return Box{tiles.Of(t).Min, tiles.Of(t).Max}.clone() }
+
+// Names returns the names of a formula's or a table's axes, or nil.
+func (t *Tiling) Names() []string { return slices.Clone(tiles.Of(t).Model.Names) }
+
+// Density returns the density that is tiled.
+func (t *Tiling) Density() density.Density { return t.density }
+
+// Stats describes the tiling.
+func (t *Tiling) Stats() Stats { return t.stats }
+
+// LogScale gives the unit of the tiles' heights: a height h stands for the
+// density h*exp(LogScale). It is 0 unless the density is given by its logarithm.
+func (t *Tiling) LogScale() float64 { return tiles.Of(t).LogScale }
+
+// A Tile is a hyperrectangle in the d+1 dimensions of a density's graph.
+type Tile struct {
+	Box         Box     // its base
+	Bottom, Top float64 // its heights: see [Tiling.LogScale]
+	Squeeze     bool    // it lies wholly under the graph
+}
+
+// Tiles yields every tile, cell by cell and from the bottom up. Each step
+// overwrites the slices of the last tile's Box.
+func (t *Tiling) Tiles() iter.Seq[Tile] {
+	set := tiles.Of(t)
+	return func(yield func(Tile) bool) {
+		base := Box{make([]float64, set.Dim()), make([]float64, set.Dim())}
+		var number uint32 // in the squeeze index
+		next := func(cell int, bottom, top float64) bool {
+			set.Corners(cell, base.Min, base.Max)
+			number++
+			return top == bottom || yield(Tile{base, bottom, top, set.Squeeze.Has(number - 1)})
+		}
+		for cell, bounds := range set.Bounds {
+			if set.Level == 0 {
+				if !next(cell, 0, bounds.Lo) || !next(cell, bounds.Lo, bounds.Hi) {
+					return
+				}
+				continue
+			}
+			_, rows := set.Stack(cell)
+			for row := 0.0; row < rows; row++ {
+				if !next(cell, bounds.Hi*(row/rows), bounds.Hi*((row+1)/rows)) {
+					return
+				}
+			}
+		}
+	}
+}

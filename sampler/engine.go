@@ -1,0 +1,132 @@
+package sampler
+
+import (
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/hypertile/hypertile/internal/kernel"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/nd"
+)
+
+const (
+	// blockTries keeps a block's scratch space within the first-level cache.
+	blockTries = 512
+	// barrenLimit tries in a row are all rejected with probability e^-100 at most.
+	barrenLimit = 100 / tiles.MinAcceptance
+)
+
+// An engine draws one run at a time, on one goroutine.
+type engine struct {
+	set    *tiles.Set
+	dim    int
+	kernel *kernel.Kernel
+	eval   model.Eval
+	source rand.Source // nil for gen
+	gen    kernel.Generator
+	help   func() // made once, so that starting a worker allocates nothing
+
+	ready  []float64 // points made and not yet delivered
+	unmade int       // points of the run still to be made
+	tally  tally
+
+	// Scratch space for one block.
+	words            []uint64
+	cells, ids       []uint32
+	border, rejected []uint32
+	buffer, probes   []float64
+	values           []float64
+}
+
+func newEngine(set *tiles.Set, source rand.Source) *engine {
+	const padded = blockTries + kernel.Width
+	dim := set.Dim()
+	return &engine{
+		set: set, dim: dim, kernel: kernel.Select(), eval: set.Model.NewEval(), source: source,
+		words:    make([]uint64, blockTries*dim),
+		cells:    make([]uint32, blockTries),
+		ids:      make([]uint32, padded*dim),
+		border:   make([]uint32, padded),
+		rejected: make([]uint32, padded),
+		buffer:   make([]float64, blockTries*dim),
+		probes:   make([]float64, padded*dim),
+		values:   make([]float64, padded),
+	}
+}
+
+func (e *engine) start(seed, stream, run uint64) {
+	e.gen.Seed(seed, stream, run)
+	e.unmade = runLength
+}
+
+// fill delivers the run's next points. It is never asked for more than it has.
+func (e *engine) fill(dst []float64) (err error) {
+	defer model.Recover(&err)
+	for {
+		n := copy(dst, e.ready)
+		dst, e.ready = dst[n:], e.ready[n:]
+		for len(dst) >= len(e.buffer) { // room to work in place
+			made, err := e.more(dst[:len(e.buffer)])
+			if err != nil {
+				return err
+			}
+			dst = dst[len(made):]
+		}
+		if len(dst) == 0 {
+			return nil
+		}
+		if e.ready, err = e.more(e.buffer); err != nil {
+			return err
+		}
+	}
+}
+
+// more returns at least one point of the run, at the start of block.
+func (e *engine) more(block []float64) ([]float64, error) {
+	for range int(barrenLimit) / blockTries {
+		n, err := e.sift(block, e.try(block))
+		if err != nil {
+			return nil, err
+		}
+		e.tally.tries += blockTries
+		e.tally.accepted += int64(n)
+		if n > 0 {
+			n = min(n, e.unmade)
+			e.unmade -= n
+			return block[:n*e.dim], nil
+		}
+	}
+	return nil, fmt.Errorf("%w: a million tries in a row were rejected; check that the density has not changed since it was tiled", nd.ErrTooLoose)
+}
+
+// try fills block with points uniform under the envelope, and lists those that
+// fell in a border tile.
+func (e *engine) try(block []float64) (border []uint32) {
+	var listed int
+	if words := e.random(blockTries); e.set.Alias != nil {
+		listed = e.kernel.Pick(e.set.Alias, words, e.cells, e.border)
+	} else {
+		listed = e.set.PickEqual(words, e.cells, e.border)
+	}
+	ids := e.cells
+	if e.dim > 1 {
+		ids = e.ids
+		e.kernel.Expand(e.set.Cells, e.dim, e.cells, ids)
+	}
+	e.kernel.Place(e.set.Spans, ids, e.random(len(block)), block)
+	return e.border[:listed]
+}
+
+// random returns n fresh words, which the next call overwrites.
+func (e *engine) random(n int) []uint64 {
+	words := e.words[:n]
+	if e.source == nil {
+		e.kernel.Random(&e.gen, e.words[:(n+kernel.Width-1)&^(kernel.Width-1)])
+		return words
+	}
+	for i := range words {
+		words[i] = e.source.Uint64()
+	}
+	return words
+}
