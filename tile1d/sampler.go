@@ -1,0 +1,80 @@
+package tile1d
+
+import (
+	"math"
+
+	"github.com/hypertile/hypertile/nd"
+	"github.com/hypertile/hypertile/sampler"
+)
+
+// A Sampler draws one sequence of values, however calls of Rand and Fill are
+// mixed. It serves one goroutine at a time: give each of the others a sampler
+// of its own, with [FromTiling] and [sampler.Stream]. It implements gonum's
+// distuv.Rander and sampleuv.Sampler.
+//
+// A fault met while sampling is final: from then on Fill and Err return it, and
+// every value drawn is NaN.
+type Sampler struct {
+	tiling *nd.Tiling
+	source *sampler.Sampler
+
+	// buffer[next:] is drawn and not yet delivered. As a uint8, next needs no
+	// bounds check, and wraps to 0 when the buffer is spent.
+	next   uint8
+	buffer [math.MaxUint8 + 1]float64
+}
+
+// Rand returns the next value. After a fault it is NaN, and Err tells why.
+func (s *Sampler) Rand() float64 {
+	// This is just small enough to be inlined.
+	if s.next == 0 {
+		s.refill()
+	}
+	s.next++
+	return s.buffer[s.next-1]
+}
+
+//go:noinline
+func (s *Sampler) refill() {
+	_ = s.source.Fill(s.buffer[:]) // kept for Err
+}
+
+// buffered returns the values that are drawn and not yet delivered.
+func (s *Sampler) buffered() []float64 {
+	if s.next == 0 {
+		return nil
+	}
+	return s.buffer[s.next:]
+}
+
+// Fill fills values with the next of the sequence. It is faster than Rand, and
+// fails as [sampler.Sampler.Fill] does.
+func (s *Sampler) Fill(values []float64) error {
+	n := copy(values, s.buffered())
+	s.next += uint8(n)
+	err := s.source.Fill(values[n:])
+	if err != nil {
+		for i := range n {
+			values[i] = math.NaN()
+		}
+	}
+	return err
+}
+
+// Sample is Fill for gonum's sampleuv.Sampler: a fault is left for Err.
+func (s *Sampler) Sample(batch []float64) { _ = s.Fill(batch) }
+
+// Err returns the fault that stopped the sampler, or nil.
+func (s *Sampler) Err() error { return s.source.Err() }
+
+// Stats returns the counts so far. Those of the build are the tiling's.
+func (s *Sampler) Stats() sampler.Stats {
+	stats := s.source.Stats()
+	if s.Err() == nil { // else the buffer holds NaNs, which were never counted
+		stats.Points -= int64(len(s.buffered()))
+	}
+	return stats
+}
+
+// Tiling returns the tiling that s draws from.
+func (s *Sampler) Tiling() *nd.Tiling { return s.tiling }

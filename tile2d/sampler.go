@@ -1,0 +1,39 @@
+package tile2d
+
+import (
+	"github.com/hypertile/hypertile/nd"
+	"github.com/hypertile/hypertile/sampler"
+)
+
+// A Sampler draws one sequence of points, however calls of Rand and Fill are
+// mixed. It serves one goroutine at a time: give each of the others a sampler
+// of its own, with [FromTiling] and [sampler.Stream]. For gonum's interfaces,
+// pass its Tiling to [sampler.New].
+//
+// A fault met while sampling is final: from then on Fill and Err return it, and
+// every coordinate drawn is NaN.
+type Sampler struct {
+	tiling *nd.Tiling
+	source *sampler.Sampler
+	point  [2]float64 // here, so that Rand does not allocate
+}
+
+// Rand returns the next point. After a fault it is NaN, and Err tells why.
+func (s *Sampler) Rand() (x, y float64) {
+	s.source.Rand(s.point[:])
+	return s.point[0], s.point[1]
+}
+
+// Fill fills points, whose length must be even, with the next of the sequence:
+// x, y, x, y and so on. It is faster than Rand, and fails as
+// [sampler.Sampler.Fill] does.
+func (s *Sampler) Fill(points []float64) error { return s.source.Fill(points) }
+
+// Err returns the fault that stopped the sampler, or nil.
+func (s *Sampler) Err() error { return s.source.Err() }
+
+// Stats returns the counts so far. Those of the build are the tiling's.
+func (s *Sampler) Stats() sampler.Stats { return s.source.Stats() }
+
+// Tiling returns the tiling that s draws from.
+func (s *Sampler) Tiling() *nd.Tiling { return s.tiling }
