@@ -1,0 +1,20 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"runtime/debug"
+)
+
+var errPanic = errors.New("a fault in hypertile, which is worth reporting")
+
+// contain returns a panic in body as an error. One that reached C would end
+// the caller's process.
+func contain(body func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%w: %v\n%s", errPanic, cause, debug.Stack())
+		}
+	}()
+	return body()
+}

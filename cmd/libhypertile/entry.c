@@ -1,0 +1,141 @@
+//go:build unix
+
+/* The functions of hypertile.h. Each makes the process fit for Go to run in,
+ * then calls its Go counterpart. The compiler thus checks the header against
+ * the Go signatures. */
+
+#include <errno.h>
+#include <fenv.h>
+#include <pthread.h>
+
+#include "bridge.h"
+
+#pragma GCC visibility push(hidden)
+#include "_cgo_export.h"
+#pragma GCC visibility pop
+
+/* A forked child lacks the Go runtime's threads, and would wait for them for ever. */
+static int forked;
+
+static void note_fork(void) { forked = 1; }
+
+__attribute__((constructor)) static void watch_for_forks(void) {
+    pthread_atfork(NULL, NULL, note_fork);
+}
+
+/* Bounds are computed with infinities, NaNs and subnormals, so the caller's
+ * traps (gfortran -ffpe-trap), rounding mode and flush to zero (-ffast-math)
+ * must be off. */
+static int enter(fenv_t *callers) {
+    if (forked) {
+        record_failure("hypertile does not work in a process forked after it was loaded: start "
+                       "processes afresh (in Python, with the \"spawn\" method), or use threads",
+                       0, NULL, 0);
+        return 0;
+    }
+    fegetenv(callers);
+    fesetenv(FE_DFL_ENV);
+    return 1;
+}
+
+static int leave(const fenv_t *callers, int status) {
+    fesetenv(callers);
+    if (status == HYPERTILE_ERR_IO) errno = recorded_os_error();
+    return status;
+}
+
+#define RETURN_FROM_GO(call) \
+    fenv_t callers;          \
+    return enter(&callers) ? leave(&callers, call) : HYPERTILE_ERR_FORKED
+
+/* The same, for a call that makes a handle. */
+#define RETURN_HANDLE_FROM_GO(handle, call) \
+    if (handle) *handle = 0;                \
+    RETURN_FROM_GO(call)
+
+int hypertile_free(hypertile_handle handle) { RETURN_FROM_GO(goFree(handle)); }
+
+int hypertile_options(hypertile_handle *options) {
+    RETURN_HANDLE_FROM_GO(options, goOptions(options));
+}
+
+int hypertile_options_set(hypertile_handle options, const char *name, double value) {
+    RETURN_FROM_GO(goOptionsSet(options, name, value));
+}
+
+int hypertile_options_add_point(hypertile_handle options, const double *point, size_t dim) {
+    RETURN_FROM_GO(goOptionsAddPoint(options, point, dim));
+}
+
+int hypertile_options_set_progress(hypertile_handle options, hypertile_progress_fn progress,
+                                   void *user) {
+    RETURN_FROM_GO(goOptionsSetProgress(options, progress, (uintptr_t)user));
+}
+
+int hypertile_formula(const char *text, const char *axes, const char *param_names,
+                      const double *param_values, size_t param_count, int scale,
+                      hypertile_handle *density) {
+    RETURN_HANDLE_FROM_GO(
+        density, goFormula(text, axes, param_names, param_values, param_count, scale, density));
+}
+
+int hypertile_table(const double *coordinates, const size_t *sizes, size_t dim,
+                    const double *values, size_t value_count, int interpolation,
+                    hypertile_handle *density) {
+    RETURN_HANDLE_FROM_GO(
+        density, goTable(coordinates, sizes, dim, values, value_count, interpolation, density));
+}
+
+int hypertile_table_file(const char *path, const char *columns, int interpolation,
+                         hypertile_handle options, hypertile_handle *density) {
+    RETURN_HANDLE_FROM_GO(density, goTableFile(path, columns, interpolation, options, density));
+}
+
+int hypertile_callback(hypertile_density_fn function, void *user, int scale,
+                       hypertile_handle *density) {
+    RETURN_HANDLE_FROM_GO(density, goCallback(function, (uintptr_t)user, scale, density));
+}
+
+int hypertile_build(hypertile_handle density, const double *min, const double *max, size_t dim,
+                    hypertile_handle options, hypertile_handle *tiling) {
+    RETURN_HANDLE_FROM_GO(tiling, goBuild(density, min, max, dim, options, tiling));
+}
+
+int hypertile_save(hypertile_handle tiling, const char *path) {
+    RETURN_FROM_GO(goSave(tiling, path));
+}
+
+int hypertile_load(const char *path, hypertile_handle density, hypertile_handle *tiling) {
+    RETURN_HANDLE_FROM_GO(tiling, goLoad(path, density, tiling));
+}
+
+int hypertile_box(hypertile_handle tiling, double *min, double *max, size_t dim) {
+    RETURN_FROM_GO(goBox(tiling, min, max, dim));
+}
+
+int hypertile_axis_name(hypertile_handle tiling, size_t axis, char *name, size_t capacity,
+                        size_t *length) {
+    RETURN_FROM_GO(goAxisName(tiling, axis, name, capacity, length));
+}
+
+int hypertile_sampler(hypertile_handle tiling, uint64_t seed, uint64_t stream,
+                      hypertile_handle options, hypertile_handle *sampler) {
+    RETURN_HANDLE_FROM_GO(sampler, goSampler(tiling, seed, stream, options, sampler));
+}
+
+int hypertile_fill(hypertile_handle sampler, double *points, size_t count, size_t dim) {
+    RETURN_FROM_GO(goFill(sampler, points, count, dim));
+}
+
+int hypertile_stat(hypertile_handle tiling_or_sampler, const char *name, double *value) {
+    RETURN_FROM_GO(goStat(tiling_or_sampler, name, value));
+}
+
+int call_density(hypertile_density_fn function, const double *points, size_t count, size_t dim,
+                 double *values, uintptr_t user) {
+    return function(points, count, dim, values, (void *)user);
+}
+
+int call_progress(hypertile_progress_fn progress, double done, uintptr_t user) {
+    return progress(done, (void *)user);
+}

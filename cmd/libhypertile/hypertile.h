@@ -1,0 +1,224 @@
+/* hypertile: independent, exact samples from a density in 1 to 8 dimensions.
+ *
+ *     const double min[] = {-5, -5}, max[] = {5, 5};
+ *     double points[1000][2];
+ *     hypertile_handle density, tiling, sampler;
+ *     if (hypertile_formula("exp(-(x^2+y^2)/2)", "x,y", NULL, NULL, 0, HYPERTILE_PDF, &density) ||
+ *         hypertile_build(density, min, max, 2, 0, &tiling) ||
+ *         hypertile_sampler(tiling, 42, 0, 0, &sampler) ||
+ *         hypertile_fill(sampler, points[0], 1000, 2))
+ *         fprintf(stderr, "%s\n", hypertile_last_error());
+ *
+ * Strings are UTF-8. Strings and arrays are not kept after a call returns. A
+ * pointer may be NULL only where this file says so.
+ *
+ * Any thread may call any function, but a sampler serves one call at a time.
+ * Each call runs, callbacks included, in the default floating-point environment
+ * and restores the caller's. The library cannot be unloaded, and does not work
+ * in the child of a fork() without exec().
+ *
+ * Later releases may add functions, statuses, options and statistics. They
+ * will not change those that are here.
+ */
+#ifndef HYPERTILE_H
+#define HYPERTILE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define HYPERTILE_MAX_DIM 8
+
+/* ---- Errors ---- */
+
+/* Every function that returns an int returns one of these. */
+enum {
+    HYPERTILE_OK = 0,
+    HYPERTILE_ERR_INPUT = 1,          /* a bad argument, formula, table or saved tiling */
+    HYPERTILE_ERR_HANDLE = 2,         /* a handle that is freed, unknown or of another kind */
+    HYPERTILE_ERR_IO = 3,             /* a file cannot be read or written; errno says why */
+    HYPERTILE_ERR_CALLBACK = 4,       /* a callback asked to stop, or left a value unset */
+    HYPERTILE_ERR_VALUE = 5,          /* the density is negative, NaN or infinite */
+    HYPERTILE_ERR_ZERO_MASS = 6,      /* the density is zero on the whole box */
+    HYPERTILE_ERR_NOT_INTEGRABLE = 7, /* a pole or a tail has infinite mass */
+    HYPERTILE_ERR_BUDGET = 8,         /* a target needs more memory than is allowed */
+    HYPERTILE_ERR_TOO_LOOSE = 9,      /* sampling would reject nearly every try */
+    HYPERTILE_ERR_BOUND = 10,         /* sampling met the density outside the tiling's bounds */
+    HYPERTILE_ERR_BUSY = 11,          /* the sampler is in another call */
+    HYPERTILE_ERR_FORKED = 12,        /* this process is the child of a fork() */
+    HYPERTILE_ERR_INTERNAL = 13       /* a fault in the library */
+};
+
+/* The message of this thread's latest failure, or "". It is valid until the
+ * thread's next failure. */
+const char *hypertile_last_error(void);
+
+/* Copies the point of this thread's latest failure, and returns the number of
+ * its coordinates. Only ERR_VALUE and ERR_BOUND have one; otherwise, or if
+ * point is NULL, it returns 0. To mend ERR_BOUND, give the point to
+ * hypertile_options_add_point and build again. */
+size_t hypertile_last_error_point(double point[HYPERTILE_MAX_DIM]);
+
+/* ---- Handles ---- */
+
+/* A density, a set of options, a tiling or a sampler. No handle is 0, and none
+ * is issued twice. A function that makes a handle stores 0 if it fails. */
+typedef uint64_t hypertile_handle;
+
+/* Releases a handle; 0 is ignored. Any order will do: a tiling keeps its
+ * density alive, and a sampler its tiling. */
+int hypertile_free(hypertile_handle handle);
+
+/* ---- Options ---- */
+
+/* Makes an empty set of options. A call reads those that concern it, at once,
+ * and takes 0 for a set with none. */
+int hypertile_options(hypertile_handle *options);
+
+/* Sets an option by name. The call that reads it checks its range.
+ *
+ * For hypertile_build:
+ *   "rejection"       refine until at most this share of tries is rejected
+ *   "evaluation"      refine until at most this share evaluates the density
+ *   "expected_draws"  spend the fewest evaluations in all on this many points
+ *   "level"           stop at 2^((level-1) dim) cells
+ *   "equal"           1 for equal tiles; 0, the default, for fitted ones
+ *   "max_memory"      a cap in bytes on the build's peak; 2^30 by default
+ *   "tail_loss"       the share of mass that infinite axes may lose; 1e-12 by default
+ * For hypertile_sampler:
+ *   "tolerance"       the share of misplaced mass that is ERR_BOUND; 1e-6 by default
+ * For both:
+ *   "workers"         the number of threads; 1 by default. Results do not depend on it
+ * For hypertile_table_file:
+ *   "decimal_comma"   1 if 1,234 is just over one, 0 if 1.234 is; found out by default
+ *   "centres"         1 if a histogram's rows give the bins' centres, not their edges
+ *   "counts"          1 if a histogram's values are the bins' contents, not their heights
+ */
+int hypertile_options_set(hypertile_handle options, const char *name, double value);
+
+/* Adds a point of interest, such as a narrow peak, that a build must not miss. */
+int hypertile_options_add_point(hypertile_handle options, const double *point, size_t dim);
+
+/* Hears now and then, on the calling thread, how far a build is: done goes
+ * roughly from 0 to 1. It returns 0 to go on; anything else ends the build
+ * with ERR_CALLBACK. */
+typedef int (*hypertile_progress_fn)(double done, void *user);
+
+/* Sets the function that hears of progress, or none if progress is NULL. */
+int hypertile_options_set_progress(hypertile_handle options, hypertile_progress_fn progress,
+                                   void *user);
+
+/* ---- Densities, which need not be normalised ---- */
+
+/* A scale says whether values are the density or its natural logarithm. */
+enum { HYPERTILE_PDF = 0, HYPERTILE_LOGPDF = 1 };
+
+/* Compiles a formula. axes names and orders its variables, as in "x,y".
+ * param_names lists its constants likewise, and param_values holds their
+ * param_count values; both may be NULL if there are none. */
+int hypertile_formula(const char *text, const char *axes, const char *param_names,
+                      const double *param_values, size_t param_count, int scale,
+                      hypertile_handle *density);
+
+/* An interpolation says what a table is between its nodes. */
+enum {
+    HYPERTILE_LINEAR = 0,    /* multilinear; in 1D a repeated coordinate is a jump */
+    HYPERTILE_HISTOGRAM = 1, /* constant within each bin */
+    HYPERTILE_LOGLOG = 2     /* a power law; 1D only */
+};
+
+/* Makes a table on a grid. coordinates holds the dim axes end to end, with
+ * sizes[k] ascending entries for axis k. values holds value_count entries, one
+ * a node, with the last axis varying fastest. A histogram's coordinates are the
+ * edges of its bins, and it has one value a bin: the density's height there. */
+int hypertile_table(const double *coordinates, const size_t *sizes, size_t dim,
+                    const double *values, size_t value_count, int interpolation,
+                    hypertile_handle *density);
+
+/* Reads a table from a text file with a node in each row. columns picks columns
+ * by name or number, the value last, as in "energy,flux"; NULL takes them all. */
+int hypertile_table_file(const char *path, const char *columns, int interpolation,
+                         hypertile_handle options, hypertile_handle *density);
+
+/* Sets each of values[0..count-1] to the density at that row of points, which
+ * has count rows of dim coordinates, and keeps neither array. It returns 0 to go
+ * on; anything else ends the call with ERR_CALLBACK. It must not throw or
+ * longjmp. It runs only on the thread that called the library, unless "workers"
+ * is above 1. */
+typedef int (*hypertile_density_fn)(const double *points, size_t count, size_t dim,
+                                    double *values, void *user);
+
+/* Makes a density of a callback. Its bounds come from probes, so its tilings are
+ * not certified. user, which may be NULL, is handed to each call, and must stay
+ * valid while a tiling or sampler made from the density is used. */
+int hypertile_callback(hypertile_density_fn function, void *user, int scale,
+                       hypertile_handle *density);
+
+/* ---- Tilings, which never change and serve any number of samplers ---- */
+
+/* Tiles a density on the box from min to max, whose ends may be infinite. For a
+ * table's own range, pass NULL, NULL and 0. */
+int hypertile_build(hypertile_handle density, const double *min, const double *max, size_t dim,
+                    hypertile_handle options, hypertile_handle *tiling);
+
+/* Writes a tiling to a file, whole or not at all. */
+int hypertile_save(hypertile_handle tiling, const char *path);
+
+/* Reads a saved tiling. The file carries a formula or a table, and density is
+ * then 0. A callback must be given again, and is spot-checked against the file. */
+int hypertile_load(const char *path, hypertile_handle density, hypertile_handle *tiling);
+
+/* Copies the box that was tiled. It is finite: infinite axes have been cut. dim
+ * must be the tiling's. */
+int hypertile_box(hypertile_handle tiling, double *min, double *max, size_t dim);
+
+/* Copies the name of an axis, counted from 0, or "" if it has none. It is an
+ * error if the name and its NUL do not fit in capacity bytes. If length is not
+ * NULL it gets the name's length; name may then be NULL, to ask for that alone. */
+int hypertile_axis_name(hypertile_handle tiling, size_t axis, char *name, size_t capacity,
+                        size_t *length);
+
+/* ---- Samplers ---- */
+
+/* Makes a sampler. A tiling, a seed and a stream fix its points, however the
+ * calls are cut up. The streams of a seed are independent: give each thread,
+ * rank or job its own. */
+int hypertile_sampler(hypertile_handle tiling, uint64_t seed, uint64_t stream,
+                      hypertile_handle options, hypertile_handle *sampler);
+
+/* Draws count points into count rows of dim coordinates. dim must be the
+ * tiling's, and points may be NULL if count is 0. If drawing fails, discard the
+ * rows and the sampler: its later calls fail too. */
+int hypertile_fill(hypertile_handle sampler, double *points, size_t count, size_t dim);
+
+/* ---- Statistics ---- */
+
+/* Gets a statistic by name. Yes is 1 and no is 0.
+ *
+ * Of a tiling:
+ *   "dim", "cells", "tiles", "bytes"  its size, the sampler's tables included
+ *   "equal", "level"                  whether tiles are equal, and then their level
+ *   "rejection", "evaluation"         the shares of tries rejected, and evaluated
+ *   "certified"                       whether its bounds are proven
+ *   "log_mass"                        the logarithm of the density's integral, estimated
+ *   "log_mass_low", "log_mass_high"   bounds on that
+ *   "evaluations"                     of the density, in the build
+ *   "audit_points", "audit_repairs"   the random check of probed bounds
+ *   "misplaced"                       the share of mass that may be misplaced
+ *   "pole_cells", "pole_mass"         the cells flattened at poles, and their share of mass
+ *   "tail_loss"                       the share of mass cut off infinite axes
+ * Of a sampler:
+ *   "points", "tries", "evaluations"  counts so far
+ *   "violations"                      evaluations that fell outside their bounds
+ *   "misplaced"                       the share of mass that those misplace
+ */
+int hypertile_stat(hypertile_handle tiling_or_sampler, const char *name, double *value);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,91 @@
+//go:build unix
+
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"sync"
+)
+
+// options is what a set of options holds.
+type options struct {
+	choices
+	points   [][]float64
+	progress C.hypertile_progress_fn
+	user     C.uintptr_t // for progress
+}
+
+// sharedOptions is the object behind a handle, which any thread may change.
+type sharedOptions struct {
+	mu sync.Mutex
+	options
+}
+
+func withOptions(h C.hypertile_handle, use func(*options) error) error {
+	shared, err := lookup[*sharedOptions](handle(h), "a set of options")
+	if err != nil {
+		return err
+	}
+	shared.mu.Lock()
+	defer shared.mu.Unlock()
+	return use(&shared.options)
+}
+
+// optionsOf returns a copy of the options behind h, or none if h is 0.
+func optionsOf(h C.hypertile_handle) (copied options, err error) {
+	if h != 0 {
+		err = withOptions(h, func(o *options) error {
+			copied = *o
+			copied.choices = maps.Clone(o.choices)
+			return nil
+		})
+	}
+	return copied, err
+}
+
+//export goOptions
+func goOptions(out *C.hypertile_handle) C.int {
+	return guardNew(out, func() (*sharedOptions, error) {
+		return &sharedOptions{options: options{choices: choices{}}}, nil
+	})
+}
+
+//export goOptionsSet
+func goOptionsSet(h C.hypertile_handle, name *C.const_char, value C.double) C.int {
+	return guard(func() error {
+		key, err := text("name", name)
+		if err != nil {
+			return err
+		}
+		return withOptions(h, func(o *options) error { return o.set(key, float64(value)) })
+	})
+}
+
+//export goOptionsAddPoint
+func goOptionsAddPoint(h C.hypertile_handle, first *C.const_double, dim C.size_t) C.int {
+	return guard(func() error {
+		point, err := doubles("point", first, dim, 1)
+		if err := cmp.Or(checkDim(dim), err); err != nil {
+			return err
+		}
+		return withOptions(h, func(o *options) error {
+			o.points = append(o.points, slices.Clone(point))
+			return nil
+		})
+	})
+}
+
+//export goOptionsSetProgress
+func goOptionsSetProgress(h C.hypertile_handle, progress C.hypertile_progress_fn, user C.uintptr_t) C.int {
+	return guard(func() error {
+		return withOptions(h, func(o *options) error {
+			o.progress, o.user = progress, user
+			return nil
+		})
+	})
+}

@@ -1,0 +1,93 @@
+//go:build unix
+
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"cmp"
+	"sync"
+
+	"github.com/hypertile/hypertile/nd"
+	"github.com/hypertile/hypertile/sampler"
+)
+
+// An exclusiveSampler refuses a second call while it is in one. To wait would
+// make the points depend on a race, and hang a callback that used it.
+type exclusiveSampler struct {
+	inUse   sync.Mutex
+	sampler *sampler.Sampler
+	dim     int
+}
+
+func (s *exclusiveSampler) with(use func(*sampler.Sampler) error) error {
+	if !s.inUse.TryLock() {
+		return errBusy
+	}
+	defer s.inUse.Unlock()
+	return use(s.sampler)
+}
+
+//export goSampler
+func goSampler(tilingHandle C.hypertile_handle, seed, stream C.uint64_t, optionsHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
+	return guardNew(out, func() (*exclusiveSampler, error) {
+		tiling, errTiling := tilingOf(tilingHandle)
+		o, errOptions := optionsOf(optionsHandle)
+		if err := cmp.Or(errTiling, errOptions); err != nil {
+			return nil, err
+		}
+		s := sampler.New(tiling, uint64(seed), append(o.forSampler(), sampler.Stream(uint64(stream)))...)
+		return &exclusiveSampler{sampler: s, dim: tiling.Dim()}, s.Err()
+	})
+}
+
+//export goFill
+func goFill(h C.hypertile_handle, first *C.double, count, dim C.size_t) C.int {
+	return guard(func() error {
+		exclusive, err := lookup[*exclusiveSampler](handle(h), "a sampler")
+		if err != nil {
+			return err
+		}
+		points, err := doubles("points", first, count, dim)
+		if err := cmp.Or(matchDim(dim, exclusive.dim), err); err != nil {
+			return err
+		}
+		return exclusive.with(func(s *sampler.Sampler) error { return s.Fill(points) })
+	})
+}
+
+//export goStat
+func goStat(h C.hypertile_handle, name *C.const_char, out *C.double) C.int {
+	return guard(func() error {
+		stats, errStats := statsOf(handle(h))
+		key, errName := text("name", name)
+		if err := cmp.Or(errStats, errName); err != nil {
+			return err
+		}
+		if out == nil {
+			return errNull("value")
+		}
+		value, err := named(stats, "statistic", key)
+		if err == nil {
+			*out = C.double(value)
+		}
+		return err
+	})
+}
+
+func statsOf(h handle) (stats map[string]float64, err error) {
+	const kind = "a tiling or a sampler"
+	if tiling, err := lookup[*nd.Tiling](h, kind); err == nil {
+		return tilingStats(tiling.Stats()), nil
+	}
+	exclusive, err := lookup[*exclusiveSampler](h, kind)
+	if err != nil {
+		return nil, err
+	}
+	err = exclusive.with(func(s *sampler.Sampler) error {
+		stats = samplerStats(s.Stats())
+		return nil
+	})
+	return stats, err
+}

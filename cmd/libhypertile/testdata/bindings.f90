@@ -1,0 +1,52 @@
+! Calls those bindings of the Fortran module that its example does not. It
+! writes files in the working directory.
+program bindings
+  use hypertile
+  implicit none
+
+  integer, parameter :: dp = c_double, sz = c_size_t
+  integer(hypertile_handle) :: density, options, tiling, loaded
+  integer(sz) :: length
+  real(dp) :: low(2), high(2), value, point(HYPERTILE_MAX_DIM)
+  character(len=8) :: name
+  integer :: unit
+
+  ! One bin of 2 by 10 has height 3, and one of 1 by 20 has height 1.
+  call must(hypertile_table(real([0, 2, 3, 0, 10, 30], dp), [3_sz, 3_sz], 2_sz, real([3, 0, 0, 1], dp), 4_sz, &
+                            HYPERTILE_HISTOGRAM, density))
+  call must(hypertile_options(options))
+  call must(hypertile_options_set(options, "rejection"//c_null_char, 0.001_dp))
+  call must(hypertile_options_add_point(options, [1.0_dp, 5.0_dp], 2_sz))
+  call must(hypertile_options_set_progress(options, c_null_funptr, c_null_ptr))
+  call must(hypertile_build(density, dim=0_sz, options=options, tiling=tiling))
+  call must(hypertile_save(tiling, "bins.tiling"//c_null_char))
+  call must(hypertile_load("bins.tiling"//c_null_char, HYPERTILE_NONE, loaded))
+  call must(hypertile_stat(loaded, "log_mass"//c_null_char, value))
+  if (abs(exp(value)/80 - 1) > 0.002_dp) error stop "wrong mass"
+  call must(hypertile_box(loaded, low, high, 2_sz))
+  if (any(nint([low, high]) /= [0, 0, 3, 30])) error stop "wrong box"
+
+  open (newunit=unit, file="flux.csv")
+  write (unit, '(a)') "energy,flux", "1,2", "3,4"
+  close (unit)
+  call must(hypertile_table_file("flux.csv"//c_null_char, interpolation=HYPERTILE_LINEAR, options=options, density=density))
+  call must(hypertile_build(density, dim=0_sz, options=HYPERTILE_NONE, tiling=tiling))
+  call must(hypertile_axis_name(tiling, 0_sz, name, len(name, sz), length))
+  if (name(:length) /= "energy") error stop "wrong name"
+
+  call must(hypertile_formula("-x"//c_null_char, "x"//c_null_char, param_count=0_sz, scale=HYPERTILE_PDF, density=density))
+  if (hypertile_build(density, [1.0_dp], [2.0_dp], 1_sz, HYPERTILE_NONE, tiling) /= HYPERTILE_ERR_VALUE) error stop "no error"
+  if (index(hypertile_message(), "negative") == 0) error stop "wrong message"
+  if (hypertile_last_error_point(point) /= 1) error stop "no point"
+  if (abs(point(1) - 1.5_dp) > 0.5_dp) error stop "wrong point"
+  print '(a)', "the Fortran bindings hold"
+
+contains
+
+  subroutine must(status)
+    integer(c_int), intent(in) :: status
+
+    if (status /= HYPERTILE_OK) error stop hypertile_message()
+  end subroutine
+
+end program

@@ -1,0 +1,319 @@
+/* Tests the promises of hypertile.h. It writes files in the working directory. */
+#define _GNU_SOURCE
+
+#include <errno.h>
+#include <fenv.h>
+#include <math.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <hypertile.h>
+
+enum { N = 100000, THREADS = 4 };
+
+static _Atomic int passed, failed;
+
+static void check(int holds, const char *what, int line) {
+    if (holds) {
+        passed++;
+    } else {
+        failed++;
+        fprintf(stderr, "line %d: not so: %s\n  last error: %s\n", line, what, hypertile_last_error());
+    }
+}
+
+#define CHECK(condition) check(condition, #condition, __LINE__)
+#define OK(call) CHECK((call) == HYPERTILE_OK)
+#define FAILS(status, words, call) \
+    CHECK((call) == HYPERTILE_ERR_##status && strstr(hypertile_last_error(), words))
+
+static const double lo = -5, hi = 5;
+static double a[N], b[N];
+
+static hypertile_handle formula(const char *text) {
+    hypertile_handle density;
+    OK(hypertile_formula(text, "x", NULL, NULL, 0, HYPERTILE_PDF, &density));
+    return density;
+}
+
+static hypertile_handle option(const char *name, double value) {
+    hypertile_handle options;
+    OK(hypertile_options(&options));
+    OK(hypertile_options_set(options, name, value));
+    return options;
+}
+
+static hypertile_handle tile(hypertile_handle density, hypertile_handle options) {
+    hypertile_handle tiling;
+    OK(hypertile_build(density, &lo, &hi, 1, options, &tiling));
+    return tiling;
+}
+
+static hypertile_handle start(hypertile_handle tiling, uint64_t stream, hypertile_handle options) {
+    hypertile_handle sampler;
+    OK(hypertile_sampler(tiling, 7, stream, options, &sampler));
+    return sampler;
+}
+
+static double statistic(hypertile_handle handle, const char *name) {
+    double value = NAN;
+    OK(hypertile_stat(handle, name, &value));
+    return value;
+}
+
+/* A normal density that can be told to misbehave. */
+struct normal {
+    pthread_t thread;
+    double factor;
+    int code, lazy;
+    hypertile_handle sampler; /* to call back into */
+    _Atomic int strays, nested;
+};
+
+static int normal(const double *points, size_t count, size_t dim, double *values, void *user) {
+    struct normal *n = user;
+    n->strays += !pthread_equal(pthread_self(), n->thread);
+    if (n->sampler) n->nested = hypertile_fill(n->sampler, b, 1, 1);
+    for (size_t i = (size_t)n->lazy; i < count; i++)
+        values[i] = n->factor * exp(-points[i * dim] * points[i * dim] / 2);
+    return n->code;
+}
+
+static hypertile_handle callback(struct normal *n) {
+    hypertile_handle density;
+    *n = (struct normal){.thread = pthread_self(), .factor = 1};
+    OK(hypertile_callback(normal, n, HYPERTILE_PDF, &density));
+    return density;
+}
+
+static int give_up(double done, void *user) { return done >= 0 ? (int)(uintptr_t)user : 0; }
+
+static void test_bad_arguments(void) {
+    hypertile_handle density = formula("1"), tiling = tile(density, 0), sampler = start(tiling, 0, 0);
+    hypertile_handle options = option("level", 3), h = 1;
+    const size_t two = 2, negative = (size_t)-1;
+    const double ramp[] = {0, 1};
+    char name[2];
+
+    FAILS(INPUT, "NULL", hypertile_formula(NULL, "x", NULL, NULL, 0, HYPERTILE_PDF, &h));
+    CHECK(h == 0);
+    FAILS(INPUT, "NULL", hypertile_formula("x", "x", NULL, NULL, 0, HYPERTILE_PDF, NULL));
+    FAILS(INPUT, "NULL", hypertile_formula("x", "x", "a", NULL, 1, HYPERTILE_PDF, &h));
+    FAILS(INPUT, "", hypertile_formula("1", NULL, NULL, NULL, 0, HYPERTILE_PDF, &h));
+    FAILS(INPUT, "one value a name", hypertile_formula("x", "x", "a,b", ramp, 1, HYPERTILE_PDF, &h));
+    FAILS(INPUT, "twice", hypertile_formula("x", "x", "a, a", ramp, 2, HYPERTILE_PDF, &h));
+    FAILS(INPUT, "scale", hypertile_formula("x", "x", NULL, NULL, 0, 2, &h));
+    FAILS(INPUT, "zeta", hypertile_formula("zeta", "x", NULL, NULL, 0, HYPERTILE_PDF, &h));
+
+    FAILS(INPUT, "NULL", hypertile_table(NULL, &two, 1, ramp, 2, HYPERTILE_LINEAR, &h));
+    FAILS(INPUT, "NULL", hypertile_table(ramp, NULL, 1, ramp, 2, HYPERTILE_LINEAR, &h));
+    FAILS(INPUT, "NULL", hypertile_table(ramp, &two, 1, NULL, 2, HYPERTILE_LINEAR, &h));
+    FAILS(INPUT, "1 to 8", hypertile_table(ramp, &two, 9, ramp, 2, HYPERTILE_LINEAR, &h));
+    FAILS(INPUT, "negative", hypertile_table(ramp, &negative, 1, ramp, 2, HYPERTILE_LINEAR, &h));
+    FAILS(INPUT, "", hypertile_table(ramp, &two, 1, ramp, 1, HYPERTILE_LINEAR, &h));
+    FAILS(INPUT, "interpolation", hypertile_table(ramp, &two, 1, ramp, 2, 3, &h));
+    FAILS(INPUT, "NULL", hypertile_table_file(NULL, NULL, HYPERTILE_LINEAR, 0, &h));
+    FAILS(INPUT, "NULL", hypertile_callback(NULL, NULL, HYPERTILE_PDF, &h));
+
+    FAILS(INPUT, "NULL", hypertile_options_set(options, NULL, 1));
+    FAILS(INPUT, "rejection", hypertile_options_set(options, "reject", 0.1));
+    FAILS(INPUT, "whole", hypertile_options_set(options, "workers", 1.5));
+    FAILS(INPUT, "whole", hypertile_options_set(options, "max_memory", NAN));
+    FAILS(INPUT, "NULL", hypertile_options_add_point(options, NULL, 1));
+    FAILS(INPUT, "1 to 8", hypertile_options_add_point(options, ramp, 0));
+
+    FAILS(INPUT, "NULL", hypertile_build(density, &lo, NULL, 1, 0, &h));
+    FAILS(INPUT, "1 to 8", hypertile_build(density, &lo, &hi, negative, 0, &h));
+    FAILS(INPUT, "", hypertile_build(density, &hi, &lo, 1, 0, &h));
+    FAILS(INPUT, "", hypertile_build(density, NULL, NULL, 0, 0, &h));
+    FAILS(INPUT, "rejection", hypertile_build(density, &lo, &hi, 1, option("rejection", 2), &h));
+    FAILS(INPUT, "NULL", hypertile_save(tiling, NULL));
+    FAILS(INPUT, "NULL", hypertile_load(NULL, 0, &h));
+    FAILS(INPUT, "NULL", hypertile_box(tiling, a, NULL, 1));
+    FAILS(INPUT, "dim", hypertile_box(tiling, a, b, 2));
+    FAILS(INPUT, "no axis", hypertile_axis_name(tiling, 1, name, 2, NULL));
+    FAILS(INPUT, "fit", hypertile_axis_name(tiling, 0, name, 1, NULL));
+    FAILS(INPUT, "NULL", hypertile_axis_name(tiling, 0, NULL, 2, NULL));
+
+    FAILS(INPUT, "tolerance", hypertile_sampler(tiling, 0, 0, option("tolerance", -1), &h));
+    FAILS(INPUT, "NULL", hypertile_fill(sampler, NULL, 1, 1));
+    FAILS(INPUT, "dim", hypertile_fill(sampler, a, 1, 2));
+    FAILS(INPUT, "negative", hypertile_fill(sampler, a, negative, 1));
+    FAILS(INPUT, "NULL", hypertile_stat(tiling, NULL, a));
+    FAILS(INPUT, "NULL", hypertile_stat(tiling, "dim", NULL));
+    FAILS(INPUT, "tries", hypertile_stat(sampler, "dim", a));
+    CHECK(hypertile_last_error_point(a) == 0 && hypertile_last_error_point(NULL) == 0);
+
+    /* None of that harms the sampler. */
+    OK(hypertile_fill(sampler, NULL, 0, 1));
+    OK(hypertile_fill(sampler, a, 10, 1));
+    CHECK(statistic(sampler, "points") == 10);
+}
+
+static void test_handles(void) {
+    hypertile_handle density = formula("1"), tiling = tile(density, 0), sampler = start(tiling, 0, 0), h;
+    FAILS(HANDLE, "kind", hypertile_fill(tiling, a, 1, 1));
+    FAILS(HANDLE, "kind", hypertile_build(tiling, &lo, &hi, 1, 0, &h));
+    FAILS(HANDLE, "kind", hypertile_sampler(tiling, 0, 0, density, &h));
+    FAILS(HANDLE, "kind", hypertile_stat(density, "dim", a));
+    FAILS(HANDLE, "never made", hypertile_fill(0, a, 1, 1));
+    FAILS(HANDLE, "never made", hypertile_options_set(1, "level", 1));
+
+    OK(hypertile_free(density));
+    OK(hypertile_free(tiling));
+    OK(hypertile_fill(sampler, a, 1, 1));
+    OK(hypertile_free(sampler));
+    FAILS(HANDLE, "freed", hypertile_fill(sampler, a, 1, 1));
+    FAILS(HANDLE, "freed", hypertile_save(tiling, "stale.tiling"));
+    FAILS(HANDLE, "freed", hypertile_free(sampler));
+    OK(hypertile_free(0));
+}
+
+static void test_refused_densities(void) {
+    const double inf = INFINITY;
+    double point[HYPERTILE_MAX_DIM];
+    hypertile_handle h, options = option("rejection", 1e-9);
+    FAILS(VALUE, "negative", hypertile_build(formula("x"), &lo, &hi, 1, 0, &h));
+    CHECK(hypertile_last_error_point(point) == 1 && lo <= point[0] && point[0] < 0);
+    FAILS(ZERO_MASS, "", hypertile_build(formula("0"), &lo, &hi, 1, 0, &h));
+    FAILS(NOT_INTEGRABLE, "", hypertile_build(formula("1"), &lo, &inf, 1, 0, &h));
+    OK(hypertile_options_set(options, "max_memory", 1 << 22));
+    FAILS(BUDGET, "", hypertile_build(formula("x^2"), &lo, &hi, 1, options, &h));
+    options = option("level", 2);
+    OK(hypertile_options_set(options, "equal", 1));
+    FAILS(TOO_LOOSE, "", hypertile_sampler(tile(formula("exp(-1e12*x^2)"), options), 0, 0, 0, &h));
+}
+
+static void test_callbacks(void) {
+    struct normal n;
+    double point[HYPERTILE_MAX_DIM];
+    hypertile_handle density = callback(&n), tiling = tile(density, 0), h;
+    OK(hypertile_fill(start(tiling, 0, 0), a, N, 1));
+    CHECK(n.strays == 0 && statistic(tiling, "certified") == 0);
+    OK(hypertile_fill(start(tiling, 0, option("workers", 3)), b, N, 1));
+    CHECK(n.strays > 0 && memcmp(a, b, sizeof a) == 0);
+
+    n.sampler = start(tiling, 0, 0);
+    OK(hypertile_fill(n.sampler, a, N, 1));
+    CHECK(n.nested == HYPERTILE_ERR_BUSY);
+    n.sampler = 0;
+
+    n.code = 42;
+    FAILS(CALLBACK, "42", hypertile_build(density, &lo, &hi, 1, 0, &h));
+    FAILS(CALLBACK, "42", hypertile_build(density, &lo, &hi, 1, option("workers", 2), &h));
+    FAILS(CALLBACK, "42", hypertile_fill(start(tiling, 0, option("workers", 2)), a, N, 1));
+    n.code = 0, n.lazy = 1;
+    FAILS(CALLBACK, "no value", hypertile_fill(start(tiling, 0, 0), a, N, 1));
+    n.lazy = 0, n.factor = 2;
+    FAILS(BOUND, "", hypertile_fill(start(tiling, 0, option("tolerance", 0)), a, N, 1));
+    CHECK(hypertile_last_error_point(point) == 1 && lo <= point[0] && point[0] <= hi);
+
+    hypertile_handle options = option("workers", 2);
+    OK(hypertile_options_set_progress(options, give_up, (void *)9));
+    FAILS(CALLBACK, "returned 9", hypertile_build(density, &lo, &hi, 1, options, &h));
+}
+
+static void test_arrays_are_not_kept(void) {
+    double x[] = {0, 1}, values[] = {0, 1};
+    const size_t size = 2;
+    hypertile_handle density, tiling;
+    OK(hypertile_table(x, &size, 1, values, size, HYPERTILE_LINEAR, &density));
+    x[1] = values[1] = 100;
+    OK(hypertile_build(density, NULL, NULL, 0, 0, &tiling));
+    CHECK(fabs(statistic(tiling, "log_mass") - log(0.5)) < 0.01);
+}
+
+static void test_files(void) {
+    struct normal n;
+    hypertile_handle density = callback(&n), tiling = tile(density, 0), loaded;
+    OK(hypertile_save(tiling, "normal.tiling"));
+    OK(hypertile_load("normal.tiling", density, &loaded));
+    OK(hypertile_fill(start(tiling, 0, 0), a, N, 1));
+    OK(hypertile_fill(start(loaded, 0, 0), b, N, 1));
+    CHECK(memcmp(a, b, sizeof a) == 0 && n.strays == 0);
+
+    FAILS(INPUT, "normal.tiling", hypertile_load("normal.tiling", 0, &loaded));
+    n.factor = 2;
+    FAILS(INPUT, "normal.tiling", hypertile_load("normal.tiling", density, &loaded));
+    CHECK(truncate("normal.tiling", 100) == 0);
+    FAILS(INPUT, "normal.tiling", hypertile_load("normal.tiling", density, &loaded));
+    FAILS(IO, "absent", hypertile_save(tiling, "absent/normal.tiling"));
+    CHECK(hypertile_load("absent", 0, &loaded) == HYPERTILE_ERR_IO && errno == ENOENT);
+    CHECK(hypertile_load(".", 0, &loaded) == HYPERTILE_ERR_IO && errno == EISDIR);
+    CHECK(hypertile_table_file(".", NULL, HYPERTILE_LINEAR, 0, &loaded) == HYPERTILE_ERR_IO && errno == EISDIR);
+}
+
+static struct job {
+    hypertile_handle tiling;
+    uint64_t stream;
+    double points[N];
+} jobs[THREADS];
+
+static void *run_job(void *argument) {
+    struct job *job = argument;
+    char name[32];
+    int own_errors = 1;
+    CHECK(*hypertile_last_error() == 0);
+    snprintf(name, sizeof name, "job%d", (int)job->stream);
+    hypertile_handle sampler = start(job->tiling, job->stream, 0);
+    for (size_t i = 0; i < N; i += 100) {
+        own_errors &= hypertile_stat(sampler, name, job->points) == HYPERTILE_ERR_INPUT;
+        own_errors &= hypertile_fill(sampler, job->points + i, 100, 1) == HYPERTILE_OK;
+        own_errors &= strstr(hypertile_last_error(), name) != NULL;
+    }
+    CHECK(own_errors);
+    return NULL;
+}
+
+static void test_threads(void) {
+    hypertile_handle tiling = tile(formula("exp(-x^2/2)"), 0);
+    pthread_t threads[THREADS];
+    for (uint64_t k = 0; k < THREADS; k++) {
+        jobs[k].tiling = tiling, jobs[k].stream = k;
+        CHECK(pthread_create(&threads[k], NULL, run_job, &jobs[k]) == 0);
+    }
+    for (uint64_t k = 0; k < THREADS; k++) {
+        pthread_join(threads[k], NULL);
+        OK(hypertile_fill(start(tiling, k, 0), a, N, 1));
+        CHECK(memcmp(a, jobs[k].points, sizeof a) == 0);
+        CHECK(k == 0 || a[0] != jobs[k - 1].points[0]);
+    }
+}
+
+static void test_floating_point_environment(void) {
+    const int traps = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW;
+    const char *text = "-abs(x)/5*log(abs(x)/5)";
+    OK(hypertile_fill(start(tile(formula(text), 0), 0, 0), a, N, 1));
+    feclearexcept(FE_ALL_EXCEPT);
+    const int can_trap = feenableexcept(traps) != -1;
+    fesetround(FE_UPWARD);
+    OK(hypertile_fill(start(tile(formula(text), 0), 0, 0), b, N, 1));
+    CHECK(fegetround() == FE_UPWARD && (!can_trap || fegetexcept() == traps));
+    fesetenv(FE_DFL_ENV);
+    CHECK(memcmp(a, b, sizeof a) == 0);
+}
+
+static void test_fork(void) {
+    hypertile_handle h;
+    int status = -1;
+    const pid_t child = fork();
+    if (child == 0) _exit(hypertile_options(&h));
+    CHECK(waitpid(child, &status, 0) == child && WEXITSTATUS(status) == HYPERTILE_ERR_FORKED);
+}
+
+int main(void) {
+    test_fork();
+    test_bad_arguments();
+    test_handles();
+    test_refused_densities();
+    test_callbacks();
+    test_arrays_are_not_kept();
+    test_files();
+    test_threads();
+    test_floating_point_environment();
+    printf("C: %d passed, %d failed\n", passed, failed);
+    return failed != 0;
+}

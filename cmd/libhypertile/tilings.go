@@ -1,0 +1,148 @@
+//go:build unix
+
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"unsafe"
+
+	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/atomicfile"
+	"github.com/hypertile/hypertile/nd"
+)
+
+func tilingOf(h C.hypertile_handle) (*nd.Tiling, error) {
+	return lookup[*nd.Tiling](handle(h), "a tiling")
+}
+
+//export goBuild
+func goBuild(densityHandle C.hypertile_handle, min, max *C.const_double, dim C.size_t, optionsHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
+	return guardNew(out, func() (*nd.Tiling, error) {
+		f, errDensity := densityOf(densityHandle)
+		box, errBox := boxOf(min, max, dim)
+		o, errOptions := optionsOf(optionsHandle)
+		if err := cmp.Or(errDensity, errBox, errOptions); err != nil {
+			return nil, err
+		}
+		return build(f, box, o)
+	})
+}
+
+func boxOf(min, max *C.const_double, dim C.size_t) (nd.Box, error) {
+	if min == nil && max == nil && dim == 0 {
+		return nd.Box{}, nil
+	}
+	lo, errMin := doubles("min", min, dim, 1)
+	hi, errMax := doubles("max", max, dim, 1)
+	if err := cmp.Or(checkDim(dim), errMin, errMax); err != nil {
+		return nd.Box{}, err
+	}
+	return nd.Box{Min: slices.Clone(lo), Max: slices.Clone(hi)}, nil
+}
+
+func build(f density.Density, box nd.Box, o options) (*nd.Tiling, error) {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	defer cancel(nil)
+	opts := append(o.forBuild(), nd.PointsOfInterest(o.points...))
+	if o.progress != nil {
+		opts = append(opts, nd.OnProgress(func(p nd.Progress) {
+			if ctx.Err() != nil {
+				return
+			}
+			if code := C.call_progress(o.progress, C.double(p.Done), o.user); code != 0 {
+				cancel(fmt.Errorf("%w: the progress function returned %d", errCallback, code))
+			}
+		}))
+	}
+	tiling, err := nd.Build(ctx, f, box, opts...)
+	return tiling, cmp.Or(context.Cause(ctx), err)
+}
+
+//export goSave
+func goSave(h C.hypertile_handle, path *C.const_char) C.int {
+	return guard(func() error {
+		tiling, errTiling := tilingOf(h)
+		name, errPath := text("path", path)
+		if err := cmp.Or(errTiling, errPath); err != nil {
+			return err
+		}
+		file, err := atomicfile.Create(name)
+		if err != nil {
+			return fileError{err}
+		}
+		defer file.Discard()
+		if err := tiling.Save(file); err != nil {
+			return err
+		}
+		return file.Commit()
+	})
+}
+
+//export goLoad
+func goLoad(path *C.const_char, densityHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
+	return guardNew(out, func() (_ *nd.Tiling, err error) {
+		var f density.Density
+		if densityHandle != 0 {
+			if f, err = densityOf(densityHandle); err != nil {
+				return nil, err
+			}
+		}
+		return readFile(path, func(r io.Reader) (*nd.Tiling, error) { return nd.Load(r, f) })
+	})
+}
+
+//export goBox
+func goBox(h C.hypertile_handle, min, max *C.double, dim C.size_t) C.int {
+	return guard(func() error {
+		tiling, err := tilingOf(h)
+		if err != nil {
+			return err
+		}
+		lo, errMin := doubles("min", min, dim, 1)
+		hi, errMax := doubles("max", max, dim, 1)
+		if err := cmp.Or(matchDim(dim, tiling.Dim()), errMin, errMax); err != nil {
+			return err
+		}
+		box := tiling.Box()
+		copy(lo, box.Min)
+		copy(hi, box.Max)
+		return nil
+	})
+}
+
+//export goAxisName
+func goAxisName(h C.hypertile_handle, axis C.size_t, dst *C.char, capacity C.size_t, length *C.size_t) C.int {
+	return guard(func() error {
+		tiling, err := tilingOf(h)
+		if err != nil {
+			return err
+		}
+		if axis >= C.size_t(tiling.Dim()) {
+			return fmt.Errorf("there is no axis %d: the tiling's are 0 to %d", axis, tiling.Dim()-1)
+		}
+		name := ""
+		if names := tiling.Names(); names != nil {
+			name = names[axis]
+		}
+		if length != nil {
+			*length = C.size_t(len(name))
+		}
+		switch {
+		case dst == nil && length == nil:
+			return errNull("name")
+		case dst == nil:
+			return nil
+		case capacity <= C.size_t(len(name)):
+			return fmt.Errorf("the name %q does not fit in %d bytes: give it %d", name, capacity, len(name)+1)
+		}
+		copy(unsafe.Slice((*byte)(unsafe.Pointer(dst)), len(name)+1), name+"\x00")
+		return nil
+	})
+}
