@@ -1,0 +1,41 @@
+"""Independent, exact samples from any density in 1 to 8 dimensions.
+
+>>> import hypertile
+>>> density = hypertile.Formula("exp(-(x^2+y^2)/2)", ["x", "y"])
+>>> tiling = hypertile.Tiling(density, [(-5, 5), (-5, 5)])
+>>> hypertile.Sampler(tiling, seed=42).sample(1000).shape
+(1000, 2)
+"""
+
+from ._densities import Density, Formula, Function, Table
+from ._errors import (
+    BoundError,
+    BudgetError,
+    DensityValueError,
+    Error,
+    InputError,
+    NotIntegrableError,
+    TooLooseError,
+    ZeroMassError,
+)
+from ._sampler import Sampler, SamplerStats
+from ._tiling import Tiling, TilingStats
+
+__all__ = [
+    "BoundError",
+    "BudgetError",
+    "Density",
+    "DensityValueError",
+    "Error",
+    "Formula",
+    "Function",
+    "InputError",
+    "NotIntegrableError",
+    "Sampler",
+    "SamplerStats",
+    "Table",
+    "Tiling",
+    "TilingStats",
+    "TooLooseError",
+    "ZeroMassError",
+]

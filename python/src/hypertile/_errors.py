@@ -1,0 +1,39 @@
+"""The exceptions that stand for the library's statuses."""
+
+
+class Error(Exception):
+    """Any failure that hypertile reports, other than a file's OSError."""
+
+    point: tuple[float, ...] = ()
+    """Where the density was at fault, for DensityValueError and BoundError."""
+
+
+class InputError(Error, ValueError):
+    """A bad argument, formula, table or saved tiling."""
+
+
+class DensityValueError(InputError):
+    """The density is negative, NaN or infinite at `point`."""
+
+
+class ZeroMassError(InputError):
+    """The density is zero on the whole box."""
+
+
+class NotIntegrableError(InputError):
+    """A pole or a tail has infinite mass."""
+
+
+class BudgetError(Error):
+    """A target needs more memory than is allowed."""
+
+
+class TooLooseError(Error):
+    """Sampling would reject nearly every try."""
+
+
+class BoundError(Error):
+    """Sampling met the density outside the tiling's bounds.
+
+    Build again with `point` among the points of interest.
+    """

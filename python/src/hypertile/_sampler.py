@@ -1,0 +1,78 @@
+"""From a tiling to points."""
+
+import math
+import secrets
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import _arguments, _callbacks, _library
+from ._arguments import Array
+from ._library import Handle
+from ._tiling import Tiling
+
+# Python handles signals only between calls to the library.
+_TRIES_PER_CALL = 1 << 21
+
+
+@dataclass(frozen=True)
+class SamplerStats:
+    """A sampler's work so far. hypertile.h explains each field."""
+
+    points: int
+    tries: int
+    evaluations: int
+    violations: int
+    misplaced: float
+
+
+class Sampler:
+    """Draws points from a tiling, for one thread at a time.
+
+    The tiling, `seed` and `stream` fix the points, however the calls are cut up
+    and on any number of `workers`. The streams of a seed are independent.
+    `tolerance` is the share of misplaced mass that raises BoundError.
+    """
+
+    def __init__(
+        self,
+        tiling: Tiling,
+        seed: int | None = None,
+        stream: int = 0,
+        *,
+        workers: int | None = None,
+        tolerance: float | None = None,
+    ) -> None:
+        if not isinstance(tiling, Tiling):
+            raise TypeError(f"a sampler needs a Tiling, not a {type(tiling).__name__}")
+        self._seed = secrets.randbits(64) if seed is None else _arguments.unsigned("seed", seed)
+        self._dim = tiling.dim
+        self._callback = tiling._callback
+        options = _library.options(workers=workers, tolerance=tolerance)
+        self._handle = Handle(
+            "sampler", tiling._handle, self._seed, _arguments.unsigned("stream", stream), options
+        )
+        accepted = 1 - tiling._handle.stat("rejection")
+        self._points_per_call = math.ceil(_TRIES_PER_CALL * accepted * (workers or 1))
+
+    @property
+    def seed(self) -> int:
+        """The seed that was given, or else picked at random."""
+        return self._seed
+
+    @property
+    def stats(self) -> SamplerStats:
+        """The sampler's work so far."""
+        return self._handle.stats(SamplerStats)
+
+    def sample(self, n: int) -> Array:
+        """Returns the next n points, of shape (n, d).
+
+        An exception in the density is raised here. The sampler then stays failed.
+        """
+        points = np.empty((_arguments.unsigned("n", n), self._dim))
+        with _callbacks.passing_exceptions(self._callback):
+            for start in range(0, n, self._points_per_call):
+                rows = points[start:start + self._points_per_call]
+                _library.call("fill", self._handle, _arguments.pointer(rows), *rows.shape)
+        return points
