@@ -20,14 +20,16 @@ func (s Study) exponent(small, large Row) float64 {
 	return math.NaN()
 }
 
-// extrapolate estimates the tiling that meets the target from the two largest
-// that fit. If they show no trend, it goes by the two dimensions below.
+// extrapolate estimates the tiling that meets the target from the largest that
+// fits. If that shows no trend, it goes by the two dimensions below.
 func (s Study) extrapolate(rungs, lower []Row) Row {
-	if n := len(rungs); n >= 2 && rungs[n-1].Exponent > 0 {
-		if rungs[n-1].Equal {
-			return s.addLevels(rungs[n-2], rungs[n-1])
+	if n := len(rungs); n > 0 {
+		switch last := rungs[n-1]; {
+		case last.Equal && last.Rejection < 1:
+			return s.addLevels(last)
+		case last.Exponent > 0:
+			return s.refine(last)
 		}
-		return s.refine(rungs[n-1])
 	}
 	nan := math.NaN()
 	row := Row{Tiles: nan, Bytes: nan, Rejection: nan, Evaluation: nan, Exponent: nan}
@@ -38,39 +40,34 @@ func (s Study) extrapolate(rungs, lower []Row) Row {
 	return row
 }
 
-// refine follows a Fitted tiling's power law to the target.
+// refine follows a Fitted tiling's power law to the target. Coarse tilings show
+// too low an exponent: even a density that varies only at its edge has d-1.
 func (s Study) refine(r Row) Row {
 	axes := float64(r.Dim)
 	shrink := excess(s.rate(r), axes) / excess(s.target(), axes)
 	r.Rejection = rateOf(excess(r.Rejection, axes)/shrink, axes)
 	r.Evaluation = rateOf(excess(r.Evaluation, axes)/shrink, axes)
-	return r.grown(math.Pow(shrink, r.Exponent))
+	return r.grown(math.Pow(shrink, max(r.Exponent, axes-1)))
 }
 
-// addLevels takes an Equal tiling on until it meets the target. Each level
-// halves the excess, and gives the tiles 2^-(d+1) of their volume.
-func (s Study) addLevels(before, r Row) Row {
-	nextR, nextE := halving(before.Rejection, r.Rejection, r.Dim), halving(before.Evaluation, r.Evaluation, r.Dim)
+// addLevels takes an Equal tiling on until it meets the target. Each level gives
+// the tiles 2^-(d+1) of their volume, and halves three errors: the waste from
+// rounding each column up to a whole tile, the excess from the columns' width,
+// and its like for the squeeze tiles. Volumes are in units of the mass.
+func (s Study) addLevels(r Row) Row {
+	axes, envelope := float64(r.Dim), 1/(1-r.Rejection)
+	rounding := envelope * min(r.cells/r.Tiles, r.Rejection)
+	over := math.Pow(envelope-rounding, 1/axes) - 1
+	under := 1 - math.Pow(envelope*(1-r.Evaluation), 1/axes)
 	for s.rate(r) > s.target() {
-		accepted := 1 - r.Rejection
-		r.Rejection, r.Evaluation = nextR(r.Rejection), nextE(r.Evaluation)
-		r = r.grown(math.Ldexp(accepted/(1-r.Rejection), r.Dim+1))
+		rounding, over, under = rounding/2, over/2, under/2
+		next := rounding + math.Pow(1+over, axes)
+		r = r.grown(math.Ldexp(next/envelope, r.Dim+1))
+		envelope = next
+		r.Rejection, r.Evaluation = 1-1/envelope, 1-math.Pow(1-under, axes)/envelope
 	}
+	r.Exponent = math.NaN() // It played no part, and says little of coarse tilings.
 	return r
-}
-
-// halving returns the step from one level's rate to the next. Waste from the
-// tiles' width builds up over all axes, but that from their height only once,
-// so it takes the number of axes from the last step. A rate of 1 gives NaN.
-func halving(before, last float64, dim int) func(rate float64) float64 {
-	if before == 1 {
-		return func(float64) float64 { return math.NaN() }
-	}
-	axes := 1.0
-	for axes < float64(dim) && excess(before, axes) > 2*excess(last, axes) {
-		axes += 1.0 / 16
-	}
-	return func(rate float64) float64 { return rateOf(excess(rate, axes)/2, axes) }
 }
 
 func (r Row) grown(factor float64) Row {

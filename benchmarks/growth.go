@@ -48,6 +48,8 @@ type Row struct {
 
 	BuildSeconds float64
 	DrawSeconds  float64 // for each point, on one core
+
+	cells float64
 }
 
 // Growth yields the rows of Fitted by dimension, and then those of Equal, as
@@ -132,7 +134,7 @@ func (s Study) row(ctx context.Context, dim int, equal bool, lower []Row) (Row, 
 // ladder yields the options for ever larger tilings. Equal climbs by levels.
 // Fitted's rates are about four times the cells apart, and end at the target.
 func (s Study) ladder(dim int, equal bool) iter.Seq[[]nd.Option] {
-	const maxLevel, loosest = 32, 0.99
+	const maxLevel, loosest = 32, 0.999
 	return func(yield func([]nd.Option) bool) {
 		if equal {
 			for level := 1; level <= maxLevel && yield([]nd.Option{nd.Equal(), nd.Level(level)}); level++ {
@@ -162,7 +164,7 @@ func (s Study) measure(ctx context.Context, f density.Density, box nd.Box, size 
 	stats := t.Stats()
 	return t, Row{
 		Dim: stats.Dim, Equal: stats.Equal,
-		Tiles: float64(stats.Tiles), Bytes: float64(stats.Bytes),
+		Tiles: float64(stats.Tiles), Bytes: float64(stats.Bytes), cells: float64(stats.Cells),
 		Rejection: stats.Rejection, Evaluation: stats.Evaluation,
 		Exponent: math.NaN(), BuildSeconds: time.Since(start).Seconds(),
 	}, nil

@@ -54,7 +54,7 @@ Give it a formula and a box, or a table. The density need not be normalised.`,
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})
 	for _, cmd := range []*cobra.Command{
-		sampleCommand(), infoCommand(), levelsCommand(), plotCommand(), growthCommand(),
+		sampleCommand(), infoCommand(), buildCommand(), levelsCommand(), plotCommand(), growthCommand(),
 	} {
 		cmd.Args = noArguments
 		cmd.Flags().SortFlags = false

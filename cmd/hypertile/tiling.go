@@ -1,7 +1,7 @@
 package main
 
 import (
-	"errors"
+	"io"
 	"math"
 	"runtime"
 	"slices"
@@ -80,7 +80,7 @@ func (t *tilingFlags) tiling(cmd *cobra.Command) (*nd.Tiling, error) {
 		if err := forbid(cmd, "on a saved --tiling", t.buildFlags...); err != nil {
 			return nil, err
 		}
-		return nil, errors.New("LOAD")
+		return readInput(cmd, t.saved, func(r io.Reader) (*nd.Tiling, error) { return nd.Load(r, nil) })
 	}
 	p, err := t.density.read(cmd)
 	if err != nil {

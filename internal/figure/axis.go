@@ -2,6 +2,7 @@ package figure
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -59,15 +60,17 @@ func frame(box span, coordinates []float64) span {
 // roundTicks marks multiples of 1, 2 or 5 times a power of ten. Unlike gonum's
 // default, it copes with any scale and with a range far from zero.
 type roundTicks struct {
-	most  int  // ticks
-	room  int  // the characters that fit along the axis, or 0 for any number
-	blank bool // leaves the labels out
+	most  int     // ticks
+	room  int     // the characters that fit along the axis, or 0 for any number
+	inset float64 // the share of the axis at each end that is kept clear, for a neighbour's labels
+	blank bool    // leaves the labels out
 }
 
 func (r roundTicks) Ticks(lo, hi float64) []plot.Tick {
-	ticks := ticksWithin(span{lo, hi}, r.most)
+	marked := span{lo + r.inset*(hi-lo), hi - r.inset*(hi-lo)}
+	ticks := ticksWithin(marked, r.most)
 	for most := r.most - 1; most >= 2 && r.room > 0 && labelLength(ticks) > r.room; most-- {
-		ticks = ticksWithin(span{lo, hi}, most)
+		ticks = ticksWithin(marked, most)
 	}
 	if r.blank {
 		for i := range ticks {
@@ -105,6 +108,9 @@ func ticksWithin(s span, most int) (ticks []plot.Tick) {
 	return ticks
 }
 
+// idleDigits matches what 1.0e+07 has and 1e7 has not.
+var idleDigits = regexp.MustCompile(`(?:\.0+)?e\+?(-?)0?`)
+
 // tickLabel writes x with just the digits that tell it from its neighbours.
 func tickLabel(x, step float64) string {
 	if x == 0 {
@@ -114,7 +120,7 @@ func tickLabel(x, step float64) string {
 	digits := int(math.Floor(math.Log10(math.Abs(x))+1e-9)) - last + 1
 	label := strconv.FormatFloat(x, 'f', max(-last, 0), 64)
 	if last >= 5 || last+digits < -3 {
-		label = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-").Replace(strconv.FormatFloat(x, 'e', digits-1, 64))
+		label = idleDigits.ReplaceAllString(strconv.FormatFloat(x, 'e', digits-1, 64), "e$1")
 	}
 	return strings.ReplaceAll(label, "-", "−")
 }

@@ -10,7 +10,7 @@ func (s *stage) corner() *Figure {
 	dim := len(s.view)
 	side := vg.Length(max(6.5, 1.4*float64(dim))) * vg.Inch
 	f := &Figure{width: side, height: side + 0.4*vg.Inch, panels: make([][]*plot.Plot, dim)}
-	ticks := roundTicks{most: 5, room: int(side) / dim / 6}
+	ticks := roundTicks{most: 5, room: int(side) / dim / 5, inset: 0.06}
 	for row := range dim {
 		f.panels[row] = make([]*plot.Plot, dim)
 		for column := range row + 1 {
@@ -36,10 +36,10 @@ func (s *stage) cornerPanel(across, up int) *plot.Plot {
 	}
 	side := s.bins(60)
 	grid := s.grid(across, up, side)
-	p.Add(heatMap(grid, side, gridCeiling(grid)))
+	p.Add(heatMap(grid, side, darkestShare(grid)))
 	p.Y.Tick.Marker = roundTicks{most: 5, blank: across > 0}
 	if across == 0 {
-		p.Y.Label.Text = s.Names[up]
+		nameY(p, s.Names[up])
 	}
 	return p
 }

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"image/color"
 	"io"
+	"math"
+	"unicode/utf8"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -106,7 +108,7 @@ func newPanel(x, y span) *plot.Plot {
 	p.Legend.TextStyle = textStyle(9, ink)
 	p.Legend.Top, p.Legend.ThumbnailWidth, p.Legend.Padding = true, 14, 2
 	for axis, s := range map[*plot.Axis]span{&p.X: x, &p.Y: y} {
-		axis.Min, axis.Max, axis.Padding = s.lo, s.hi, 0
+		axis.Min, axis.Max, axis.Padding = s.lo, s.hi, 0.5
 		axis.Label.TextStyle.Font = textStyle(11, ink).Font
 		axis.Label.Padding = 3
 		axis.Tick.Label.Font = textStyle(9, ink).Font
@@ -115,6 +117,14 @@ func newPanel(x, y span) *plot.Plot {
 	}
 	p.X.Tick.Marker = roundTicks{most: 10, room: 70}
 	return p
+}
+
+// nameY labels the vertical axis. A letter or two read better upright.
+func nameY(p *plot.Plot, name string) {
+	p.Y.Label.Text = name
+	if style := &p.Y.Label.TextStyle; utf8.RuneCountInString(name) <= 2 {
+		style.Rotation, style.XAlign, style.YAlign = -math.Pi/2, text.XRight, text.YCenter
+	}
 }
 
 // A layer draws on a panel's data area.

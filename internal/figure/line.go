@@ -43,7 +43,7 @@ func (s *stage) line() (*Figure, error) {
 	} else {
 		f.note = "; the peak is cut off"
 	}
-	height := 1.06 * max(peak, min(slices.Max(tops), 2*peak))
+	height := 1.06 * max(peak, min(percentile(tops, 99), 2*peak))
 	if height == 0 || math.IsInf(height, 1) {
 		height = 1
 	}
@@ -56,10 +56,11 @@ func (s *stage) line() (*Figure, error) {
 		label, top = fmt.Sprintf("density / exp(%.7g)", s.Tiling.LogScale()+math.Log(height)), 1
 	}
 	tiles, points := newPanel(view, span{0, top}), newPanel(view, span{0, top})
+	if inView > lineColumns/4 { // Narrow tiles alone would let the page show through.
+		tiles.Add(steps(scaled(tops, height), paleOrange), steps(scaled(floors, height), lightBlue))
+	}
 	if inView <= maxPatches {
 		tiles.Add(patches(s.tilePatches(span{0, height}), white))
-	} else {
-		tiles.Add(steps(scaled(tops, height), paleOrange), steps(scaled(floors, height), lightBlue))
 	}
 	tiles.Legend.Add("squeeze tiles", swatch{lightBlue})
 	tiles.Legend.Add("border tiles", swatch{paleOrange})

@@ -17,7 +17,7 @@ const maxDots = 3000
 func (s *stage) plane() *Figure {
 	cells, points := newPanel(s.view[0], s.view[1]), newPanel(s.view[0], s.view[1])
 	cells.Title.Text, points.Title.Text = "cells, shaded by the height of their tiles", "points"
-	cells.Y.Label.Text = s.Names[1]
+	nameY(cells, s.Names[1])
 	for _, p := range []*plot.Plot{cells, points} {
 		p.X.Label.Text = s.Names[0]
 		p.X.Tick.Marker = roundTicks{most: 7, room: 44}
@@ -25,7 +25,7 @@ func (s *stage) plane() *Figure {
 
 	side := s.bins(160)
 	grid := s.grid(0, 1, side)
-	darkest := gridCeiling(grid)
+	darkest := darkestShare(grid)
 	if s.count() <= maxDots {
 		points.Add(s.dots(0, 1))
 	} else {
@@ -85,13 +85,14 @@ func (s *stage) grid(across, up, side int) []float64 {
 	return shares
 }
 
-// gridCeiling is the ceiling of the bins that hold points.
-func gridCeiling(grid []float64) float64 {
+// darkestShare returns the share that gets the darkest shade: the greatest,
+// unless a pole would leave the rest pale.
+func darkestShare(grid []float64) float64 {
 	filled := slices.DeleteFunc(slices.Clone(grid), func(share float64) bool { return share == 0 })
-	if len(filled) < 2 {
-		return slices.Max(grid)
+	if len(filled) == 0 {
+		return 1
 	}
-	return ceiling(filled)
+	return min(slices.Max(filled), 4*percentile(filled, 95))
 }
 
 func (s *stage) dots(across, up int) layer {

@@ -130,15 +130,19 @@ func (s *stage) histogram(k, bins int) []float64 {
 // bins returns as many bins as keep a histogram smooth, but no more than most.
 func (s *stage) bins(most int) int { return min(max(int(math.Sqrt(float64(s.count()))/2), 10), most) }
 
-// ceiling returns the greatest of values, unless a few stand so far above the
-// rest, as at a pole, that those would vanish beside them.
-func ceiling(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	top, typical := sorted[len(sorted)-1], sorted[len(sorted)*95/100-1]
-	if typical < top/1000 { // The few are all there is to see.
+// ceiling returns the height at which to cut a histogram off: that of its
+// tallest bar, unless a bar or two dwarf the rest, as at a pole.
+func ceiling(bars []float64) float64 {
+	sorted := slices.Sorted(slices.Values(bars))
+	top, third, typical := sorted[len(sorted)-1], sorted[len(sorted)-3], percentile(bars, 95)
+	if top <= 3*third || typical < top/1000 { // In the second case those bars are all there is to see.
 		return top
 	}
-	return min(top, 4*typical)
+	return min(top, 2*typical)
+}
+
+func percentile(values []float64, percent int) float64 {
+	return slices.Sorted(slices.Values(values))[(len(values)-1)*percent/100]
 }
 
 func scaled(values []float64, unit float64) []float64 {

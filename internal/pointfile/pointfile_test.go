@@ -99,10 +99,10 @@ func TestCopyKeepsOrder(t *testing.T) {
 
 var errFull = errors.New("full")
 
-// A smallDisc fails once it has taken that many writes.
-type smallDisc int
+// A smallDisk fails once it has taken that many writes.
+type smallDisk int
 
-func (d *smallDisc) Write(p []byte) (int, error) {
+func (d *smallDisk) Write(p []byte) (int, error) {
 	if *d--; *d < 0 {
 		return 0, errFull
 	}
@@ -110,15 +110,15 @@ func (d *smallDisc) Write(p []byte) (int, error) {
 }
 
 func TestCopyStopsAtAnError(t *testing.T) {
-	for room := range smallDisc(6) {
-		disc := room + 1
-		w, err := NewCSV(&disc, []string{"x"}, 3)
+	for room := range smallDisk(6) {
+		disk := room + 1
+		w, err := NewCSV(&disk, []string{"x"}, 3)
 		if err != nil {
 			t.Fatal(err)
 		}
 		err = Copy(w, func([]float64) error { return nil }, math.MaxInt64, 1, 4*pieceValues, func(int64) {})
-		if !errors.Is(err, errFull) || disc != -1 {
-			t.Errorf("room for %d writes: %v after %d failed writes", room, err, -disc)
+		if !errors.Is(err, errFull) || disk != -1 {
+			t.Errorf("room for %d writes: %v after %d failed writes", room, err, -disk)
 		}
 	}
 
