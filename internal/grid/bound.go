@@ -16,7 +16,7 @@ import (
 // are still too many, the pyramid's own extrema serve, for a slightly larger box.
 func (g *Grid) NewBound() model.Bound {
 	dim := len(g.axes)
-	b := &bounder{Grid: g, levels: g.pyramid(), maxNodes: max(512, 8<<dim), maxBlocks: max(128, 2<<dim)}
+	b := &bounder{blender: g.newBlender(), levels: g.pyramid(), maxNodes: max(512, 8<<dim), maxBlocks: max(128, 2<<dim)}
 	b.spans, b.highs, b.lows = make([]span, dim), make([]span, dim), make([]span, dim)
 	// A multilinear value is off by at most 5 roundings an axis, here as in Eval.
 	b.rounding = 0x1p-45
@@ -29,7 +29,7 @@ func (g *Grid) NewBound() model.Bound {
 }
 
 type bounder struct {
-	*Grid
+	*blender
 	levels              pyramid
 	maxNodes, maxBlocks int     // the work allowed for one box
 	rounding, underflow float64 // relative and absolute errors of a value
@@ -87,7 +87,7 @@ func (b *bounder) binExtrema() (least, greatest float64) {
 }
 
 func (b *bounder) extrema() (least, greatest float64) {
-	if nodesIn(b.spans) <= max(32, 2<<len(b.spans)) {
+	if nodesIn(b.spans) <= 16 {
 		return b.exact(b.spans)
 	}
 	all := b.summary()
@@ -180,6 +180,13 @@ func (b *bounder) exact(spans []span) (least, greatest float64) {
 		b.block = append(b.block, b.values[s.from.cell+1:s.to.cell+1]...)
 		return extremaOf(b.block)
 	}
+	if !slices.ContainsFunc(spans, func(s span) bool { return !s.isPoint() }) {
+		for k := range spans {
+			b.places[k] = spans[k].from
+		}
+		v := b.blend()
+		return v, v
+	}
 
 	// Lay out the nodes around the box with the axes of no width slowest, so
 	// that those fold away first. The slowest of all folds as it is gathered.
@@ -205,7 +212,10 @@ func (b *bounder) exact(spans []span) (least, greatest float64) {
 		b.offsets = repeat(b.offsets, 2, b.axes[k].stride)
 	}
 	b.block = slices.Grow(b.block[:0], len(b.offsets))
-	block := gather(b.block, b.values, b.offsets, first, stride)
+	block, values := b.block[:len(b.offsets)], b.values
+	for i, at := range b.offsets {
+		block[i] = first.mix(values[at], values[at+stride])
+	}
 	for _, k := range slices.Backward(flat) {
 		block = fold(block, spans[k].from)
 	}

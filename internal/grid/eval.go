@@ -2,6 +2,7 @@ package grid
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/special"
@@ -17,7 +18,7 @@ func (g *Grid) NewEval() model.Eval {
 	case len(g.axes) == 1:
 		at = func(x []float64) float64 { return g.curveAt(x[0]) }
 	default:
-		at = g.newMultilinear()
+		at = g.newBlender().at
 	}
 	dim := len(g.axes)
 	return func(dst, points []float64) error {
@@ -48,44 +49,57 @@ func (g *Grid) binAt(x []float64) float64 {
 	return g.values[index]
 }
 
-func (g *Grid) newMultilinear() func(x []float64) float64 {
-	last := len(g.axes) - 1
-	// Each offset leads to an edge of the cell that runs along the last axis.
-	offsets := []int{0}
-	for k := range last {
-		offsets = repeat(offsets, 2, g.axes[k].stride)
+// A blender interpolates within one cell of a grid with two or more axes.
+type blender struct {
+	*Grid
+	places  []place // the point, set by the caller
+	squares []int   // from a cell's first node to each of its faces in the last two axes
+	scratch []float64
+}
+
+func (g *Grid) newBlender() *blender {
+	b := &blender{Grid: g, places: make([]place, len(g.axes)), squares: []int{0}}
+	for k := range len(g.axes) - 2 {
+		b.squares = repeat(b.squares, 2, g.axes[k].stride)
 	}
-	scratch, places := make([]float64, len(offsets)), make([]place, len(g.axes))
-	return func(x []float64) float64 {
-		base := 0
-		for k := range places {
-			places[k] = g.axes[k].place(x[k])
-			base += places[k].cell * g.axes[k].stride
-		}
-		block := gather(scratch, g.values[base:], offsets, places[last], 1)
-		for k := last - 1; k >= 0; k-- {
-			block = fold(block, places[k])
-		}
-		return block[0]
+	b.scratch = make([]float64, len(b.squares))
+	return b
+}
+
+func (b *blender) at(x []float64) float64 {
+	for k := range b.places {
+		b.places[k] = b.axes[k].place(x[k])
 	}
+	return b.blend()
+}
+
+func (b *blender) blend() float64 {
+	base := 0
+	for k, p := range b.places {
+		base += p.cell * b.axes[k].stride
+	}
+	last := len(b.places) - 1
+	along, across := b.places[last], b.places[last-1]
+	near, far := b.values[base:], b.values[base+b.axes[last-1].stride:]
+	block := b.scratch[:len(b.squares)]
+	for i, at := range b.squares {
+		block[i] = across.mix(along.mix(near[at], near[at+1]), along.mix(far[at], far[at+1]))
+	}
+	for k := last - 2; k >= 0; k-- {
+		block = fold(block, b.places[k])
+	}
+	return block[0]
 }
 
 // repeat gives a block of offsets a new, slowest axis of n steps.
 func repeat(offsets []int, n, stride int) []int {
 	size := len(offsets)
-	for i := range (n - 1) * size {
-		offsets = append(offsets, offsets[i]+stride)
+	offsets = slices.Grow(offsets, (n-1)*size)[:n*size]
+	added := offsets[size:]
+	for i := range added {
+		added[i] = offsets[i] + stride
 	}
 	return offsets
-}
-
-// gather interpolates at p between each offset and the value a stride beyond.
-func gather(dst, values []float64, offsets []int, p place, stride int) []float64 {
-	dst = dst[:len(offsets)]
-	for i, offset := range offsets {
-		dst[i] = p.mix(values[offset], values[offset+stride])
-	}
-	return dst
 }
 
 // fold interpolates at p between the two halves of a block.

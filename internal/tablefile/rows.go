@@ -97,13 +97,19 @@ func (r *rowReader) add(l line) error {
 		if err != nil {
 			return err
 		}
-		if len(c.values) == cap(c.values) {
-			c.values = slices.Grow(c.values, len(c.values)) // append grows too timidly
-		}
-		c.values = append(c.values, v)
+		c.values = push(c.values, v)
 	}
-	r.lines = append(r.lines, int32(l.number))
+	r.lines = push(r.lines, int32(l.number))
 	return r.checkWidth(l.number)
+}
+
+// push is append for millions of items. It copies less often, and leaves the
+// spare capacity untouched, where it takes up no memory.
+func push[T any](items []T, item T) []T {
+	if len(items) == cap(items) {
+		items = append(make([]T, 0, min(4*len(items)+16, maxLines)), items...)
+	}
+	return append(items, item)
 }
 
 // checkWidth refuses a row whose cells may have slipped into the wrong columns.
