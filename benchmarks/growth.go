@@ -137,7 +137,10 @@ func (s Study) ladder(dim int, equal bool) iter.Seq[[]nd.Option] {
 	const maxLevel, loosest = 32, 0.999
 	return func(yield func([]nd.Option) bool) {
 		if equal {
-			for level := 1; level <= maxLevel && yield([]nd.Option{nd.Equal(), nd.Level(level)}); level++ {
+			for level := 1; level <= maxLevel; level++ {
+				if !yield([]nd.Option{nd.Equal(), nd.Level(level)}) {
+					return
+				}
 			}
 			return
 		}

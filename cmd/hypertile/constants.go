@@ -72,8 +72,8 @@ func (p params) constant(text string) (float64, error) {
 func (p params) evaluate(text string) (float64, error) {
 	const unused = "_" // A formula needs an axis.
 	f, err := density.Formula(text, []string{unused}, p)
-	if err != nil {
-		return 0, err
+	if err != nil { // Its advice would be about axes.
+		return 0, fmt.Errorf("%q is not a constant: give a number, inf, or a formula such as 2*pi, which may use names from --param", text)
 	}
 	value := []float64{0}
 	err = f.Model().NewEval()(value, []float64{math.NaN()})

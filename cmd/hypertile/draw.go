@@ -35,9 +35,9 @@ func (d *drawFlags) sampler(cmd *cobra.Command, t *nd.Tiling, workers int) (*sam
 }
 
 // noteViolations mentions bounds that failed by less than the tolerance.
-func (d *drawFlags) noteViolations(cmd *cobra.Command, stats sampler.Stats) {
+func noteViolations(cmd *cobra.Command, stats sampler.Stats) {
 	if stats.Violations > 0 {
-		notef(cmd, "the density was outside its bounds at %d of %d evaluations: about %.2g of the mass is misplaced, within --tolerance %g",
-			stats.Violations, stats.Evaluations, stats.Misplaced, d.tolerance)
+		notef(cmd, "the density was outside its bounds at %d of %d evaluations: about %.2g of the mass is misplaced, too little to fail on (see --tolerance)",
+			stats.Violations, stats.Evaluations, stats.Misplaced)
 	}
 }

@@ -17,8 +17,8 @@ type growthFlags struct {
 	box, params           []string
 	maxDim                int
 	rejection, evaluation share
-	resourceFlags
-	output outputFlags
+	resources             resourceFlags
+	output                outputFlags
 }
 
 func growthCommand() *cobra.Command {
@@ -47,7 +47,7 @@ the axes, x is the coordinate and i its number from 1. The dimension is d.`,
 	flags.Var(wholeIn(&f.maxDim, 1, model.MaxDim), "max-dim", "the highest dimension")
 	flags.Var(&f.rejection, "rejection", "the target for the share of tries rejected (R)")
 	flags.Var(&f.evaluation, "evaluation", "a target for the share of tries that evaluate the density (E) instead")
-	f.resourceFlags.register(flags, 256<<20)
+	f.resources.register(flags, 256<<20)
 	f.output.register(flags, "txt", "csv", "png", "svg", "pdf")
 	return cmd
 }
@@ -64,7 +64,7 @@ func (f *growthFlags) measure(cmd *cobra.Command, w io.Writer, format string) er
 	if err != nil {
 		return err
 	}
-	study := benchmarks.Study{MaxDim: f.maxDim, Rejection: float64(f.rejection), MaxMemory: int64(f.maxMemory), Workers: f.workers}
+	study := benchmarks.Study{MaxDim: f.maxDim, Rejection: float64(f.rejection), MaxMemory: int64(f.resources.maxMemory), Workers: f.resources.workers}
 	target := fmt.Sprint("R ≤ ", f.rejection.String())
 	if cmd.Flags().Changed("evaluation") {
 		if err := forbid(cmd, "beside --evaluation", "rejection"); err != nil {

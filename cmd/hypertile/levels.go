@@ -9,10 +9,10 @@ import (
 )
 
 type levelsFlags struct {
-	density densityFlags
-	resourceFlags
-	last   int
-	output outputFlags
+	density   densityFlags
+	resources resourceFlags
+	last      int
+	output    outputFlags
 }
 
 func levelsCommand() *cobra.Command {
@@ -30,7 +30,7 @@ tiles N, the share of tries rejected R, the share that evaluate the density E, a
 	}
 	f.density.register(cmd.Flags())
 	cmd.Flags().Var(wholeIn(&f.last, 1, maxLevel), "level", "the last level (default 12 in 1D, and less in more dimensions)")
-	f.resourceFlags.register(cmd.Flags(), 1<<30)
+	f.resources.register(cmd.Flags(), 1<<30)
 	f.output.register(cmd.Flags(), "txt", "csv")
 	return cmd
 }
@@ -49,7 +49,7 @@ func (f *levelsFlags) tabulate(cmd *cobra.Command, w io.Writer, format string) e
 		header, row = "level,tiles,rejection,evaluation,bytes\n", "%d,%d,%g,%g,%d\n"
 	}
 	for level := 1; level <= f.last; level++ {
-		t, err := f.build(cmd, p, nd.Equal(), nd.Level(level))
+		t, err := f.resources.build(cmd, p, nd.Equal(), nd.Level(level))
 		if err != nil {
 			return fmt.Errorf("level %d: %w", level, err)
 		}

@@ -63,7 +63,7 @@ func (f *plotFlags) plot(cmd *cobra.Command, w io.Writer, format string) error {
 	if err != nil {
 		return err
 	}
-	s, err := f.draw.sampler(cmd, t, f.workers)
+	s, err := f.draw.sampler(cmd, t, f.resources.workers)
 	if err != nil {
 		return err
 	}
@@ -71,7 +71,7 @@ func (f *plotFlags) plot(cmd *cobra.Command, w io.Writer, format string) error {
 	if err := s.Fill(points); err != nil {
 		return err
 	}
-	f.draw.noteViolations(cmd, s.Stats())
+	noteViolations(cmd, s.Stats())
 
 	if !cmd.Flags().Changed("title") {
 		f.title = f.defaultTitle(t)

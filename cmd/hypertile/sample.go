@@ -47,7 +47,7 @@ func (f *sampleFlags) sample(cmd *cobra.Command, w io.Writer, format string) err
 	if err != nil {
 		return err
 	}
-	s, err := f.draw.sampler(cmd, t, f.workers)
+	s, err := f.draw.sampler(cmd, t, f.resources.workers)
 	if err != nil {
 		return err
 	}
@@ -55,7 +55,7 @@ func (f *sampleFlags) sample(cmd *cobra.Command, w io.Writer, format string) err
 	if format == "npy" {
 		file, err = pointfile.NewNPY(w, f.draw.count, t.Dim())
 	} else {
-		file, err = pointfile.NewCSV(w, namesOf(axesOf(t.Names(), t.Box())), f.workers)
+		file, err = pointfile.NewCSV(w, namesOf(axesOf(t.Names(), t.Box())), f.resources.workers)
 	}
 	if err != nil {
 		return err
@@ -65,12 +65,12 @@ func (f *sampleFlags) sample(cmd *cobra.Command, w io.Writer, format string) err
 	if !isTerminal(w) {
 		bar = newProgressBar(cmd.ErrOrStderr(), "sampling")
 	}
-	err = pointfile.Copy(file, s.Fill, f.draw.count, t.Dim(), batchSize(t.Dim(), f.workers), func(written int64) {
+	err = pointfile.Copy(file, s.Fill, f.draw.count, t.Dim(), batchSize(t.Dim(), f.resources.workers), func(written int64) {
 		bar.show(float64(written) / float64(f.draw.count))
 	})
 	bar.clear()
 	if err == nil {
-		f.draw.noteViolations(cmd, s.Stats())
+		noteViolations(cmd, s.Stats())
 	}
 	return err
 }

@@ -42,8 +42,8 @@ func (r *resourceFlags) build(cmd *cobra.Command, p problem, options ...nd.Optio
 
 // tilingFlags say how to come by a tiling: from a density, or from a file.
 type tilingFlags struct {
-	density densityFlags
-	resourceFlags
+	density               densityFlags
+	resources             resourceFlags
 	equal                 bool
 	level                 int
 	rejection, evaluation share
@@ -60,7 +60,7 @@ func (t *tilingFlags) register(flags *pflag.FlagSet) {
 	flags.Var(&t.rejection, "rejection", "refine until at most this share of tries is rejected (R)")
 	flags.Var(&t.evaluation, "evaluation", "refine until at most this share of tries evaluates the density (E)")
 	flags.Var(wholeIn(&t.draws, 1, math.MaxInt64), "draws", "size the tiling for the fewest evaluations over this many draws")
-	t.resourceFlags.register(flags, 1<<30)
+	t.resources.register(flags, 1<<30)
 	flags.VisitAll(func(f *pflag.Flag) {
 		if f.Name != "workers" {
 			t.buildFlags = append(t.buildFlags, f.Name)
@@ -86,7 +86,7 @@ func (t *tilingFlags) tiling(cmd *cobra.Command) (*nd.Tiling, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.build(cmd, p, t.options(cmd.Flags().Changed)...)
+	return t.resources.build(cmd, p, t.options(cmd.Flags().Changed)...)
 }
 
 func (t *tilingFlags) options(given func(flag string) bool) (options []nd.Option) {

@@ -35,6 +35,11 @@ func (s Scene) Figure() (*Figure, error) {
 		return nil, errors.New("there are no points to plot: draw at least one")
 	}
 	st := s.stage()
+	for k, view := range st.view {
+		if !(view.width() > 0) || math.IsInf(view.width(), 1) {
+			return nil, fmt.Errorf("the view %g:%g of %s cannot be drawn: give a range near the box", view.lo, view.hi, s.Names[k])
+		}
+	}
 	var f *Figure
 	switch s.Tiling.Dim() {
 	case 1:
