@@ -131,5 +131,5 @@ func (g *graph) log(a *node) *node {
 	if a.op == opAffine && a.offset == 1 {
 		return g.call(log1pFunction, g.affine(a.args[0], a.k, 0))
 	}
-	return g.call(logFunction, a)
+	return g.apply(opLog, a)
 }

@@ -141,7 +141,7 @@ func randomFormula(rng *rand.Rand, dim, depth int) string {
 	case rng.IntN(3) == 0:
 		return fill(pick(rng, []string{"@+@", "@-@", "@*@", "@/@"}), deeper)
 	case rng.IntN(8) == 0:
-		return fmt.Sprintf("let x = %s; %s", deeper(), deeper())
+		return fill("let x = @; @", deeper)
 	}
 	return fill(pick(rng, templates), deeper)
 }
@@ -176,11 +176,11 @@ func TestSlopesHoldEveryOperation(t *testing.T) {
 				text := fill(template, func() string { return pick(rng, []string{"x", "x", "2-x", "0.7*x", "1.5"}) })
 				lo, hi := randomBox(rng, 1)
 				ends := valuesAt(t, compile(t, text, 1), []float64{lo[0], hi[0]})
-				chord := (ends[1] - ends[0]) / (hi[0] - lo[0])
+				chord := (ends[1] - ends[0]) / (hi[0] - lo[0]) * pick(rng, []float64{1, 1, 0.9, 1.1})
 				if math.IsNaN(chord) || math.IsInf(chord, 0) {
 					return
 				}
-				text = fmt.Sprintf("(%s)-(%v)-(%v)*(x-(%v))", text, ends[0], chord*pick(rng, []float64{1, 1, 0.9, 1.1}), lo[0])
+				text = fmt.Sprintf("(%s)-(%v)-(%v)*(x-(%v))", text, ends[0], chord, lo[0])
 				f := compile(t, text, 1)
 				r, points := boundOn(f, lo, hi), pointsIn(rng, lo, hi, 64)
 				for i, v := range valuesAt(t, f, points) {
@@ -211,6 +211,26 @@ func TestBoundsHoldSamples(t *testing.T) {
 	}
 	for _, text := range []string{"stable(x,1,0.7)", "stable(x,0.5,1)", "stable(x,2,0)", "x*stable(-x,1.5,-1)"} {
 		checkEnclosure(t, text, compile(t, text, 1), rng, 40)
+	}
+}
+
+// A block runs on vectors where the processor has them, and one point never does.
+func TestBlocksAgreeWithSinglePoints(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	points := slices.Concat(uniformPoints([]float64{0, -800}, []float64{3, 800}, 1000),
+		pointsIn(rng, []float64{-1e308, -1e308}, []float64{1e308, 1e308}, 1000))
+	for _, template := range templates {
+		for _, operands := range [][]string{{"x", "y"}, {"y", "x"}, {"log(y)", "1/x^2", "y^3"}} {
+			k := -1
+			text := fill(template, func() string { k++; return operands[k%len(operands)] })
+			f := compile(t, text, 2)
+			eval, single := f.NewEval(), []float64{0}
+			for i, v := range valuesAt(t, f, points) {
+				if err := eval(single, points[2*i:][:2]); err != nil || !near(v, single[0], 0) {
+					t.Fatalf("%s at %v is %v in a block and %v alone (error %v)", text, points[2*i:][:2], v, single[0], err)
+				}
+			}
+		}
 	}
 }
 

@@ -4,51 +4,58 @@ package formula
 // dispatch, and few enough for the registers to stay in the first cache.
 const lanes = 256
 
-// An evaluator runs each instruction on a column of points before the next.
+// A register holds one value for each point of a block.
+type register [lanes]float64
+
+// An evaluator runs each instruction on a block of points before the next.
 type evaluator struct {
 	program   program
 	dim       int
-	registers [][lanes]float64
+	registers []register
 }
 
 func newEvaluator(f *Formula) *evaluator {
-	return &evaluator{f.points, f.dim, make([][lanes]float64, f.registers)}
+	return &evaluator{f.points, f.dim, make([]register, f.registers)}
 }
 
 func (e *evaluator) eval(dst, points []float64) error {
+	result := &e.registers[e.program[len(e.program)-1].dst]
 	for len(dst) > 0 {
 		n := min(len(dst), lanes)
-		e.evalBlock(dst[:n], points[:n*e.dim])
+		e.evalBlock(points[:n*e.dim], n)
+		copy(dst, result[:n])
 		dst, points = dst[n:], points[n*e.dim:]
 	}
 	return nil
 }
 
-func (e *evaluator) evalBlock(dst, points []float64) {
+func (e *evaluator) evalBlock(points []float64, n int) {
 	r, dim := e.registers, e.dim
+	vectors := haveVectors && n > 1
 	for i := range e.program {
 		in := &e.program[i]
-		out := dst
-		if i < len(e.program)-1 {
-			out = r[in.dst][:len(dst)]
-		}
-		switch a, b, c := &r[in.args[0]], &r[in.args[1]], &r[in.args[2]]; {
-		case in.op == opAxis:
-			gather(out, points[in.n:], dim)
-		case in.guard == noGuard:
-			in.run(out, a[:], b[:], c[:])
-		default:
-			for j, taken := range r[in.guard][:len(out)] {
+		switch dst, a, b, c := &r[in.dst], &r[in.args[0]], &r[in.args[1]], &r[in.args[2]]; {
+		case in.guard != noGuard:
+			for j, taken := range r[in.guard][:n] {
 				if taken == 1 {
-					in.run(out[j:j+1], a[j:], b[j:], c[j:])
+					in.run(dst[j:j+1], a[j:], b[j:], c[j:])
 				}
 			}
+		case in.op == opAxis && vectors:
+			gatherVectors(dst, points[in.n:], n, dim)
+		case in.op == opAxis:
+			gather(dst, points[in.n:], n, dim)
+		case vectors:
+			in.runVectors(dst, a, b, c, n)
+		default:
+			in.run(dst[:n], a[:], b[:], c[:])
 		}
 	}
 }
 
-func gather(dst, src []float64, stride int) {
-	for i := range dst {
+// gather copies n values that lie stride apart.
+func gather(dst *register, src []float64, n, stride int) {
+	for i := range dst[:n] {
 		dst[i] = src[i*stride]
 	}
 }

@@ -85,13 +85,31 @@ func exactExp(x float64) *big.Float {
 	return sum
 }
 
+// offBy returns the relative error of got.
+func offBy(got float64, want *big.Float) float64 {
+	ratio := new(big.Float).Quo(big.NewFloat(got), want)
+	off, _ := ratio.Sub(ratio, big.NewFloat(1)).Float64()
+	return math.Abs(off)
+}
+
 func TestExpIsAccurate(t *testing.T) {
 	points := slices.Concat(uniformPoints([]float64{-700}, []float64{700}, 5000), uniformPoints([]float64{-0.01}, []float64{0.01}, 1000))
 	for i, got := range valuesAt(t, compile(t, "exp(x)", 1), points) {
-		ratio := exactExp(points[i])
-		ratio.Quo(big.NewFloat(got), ratio)
-		if off, _ := ratio.Sub(ratio, big.NewFloat(1)).Float64(); math.Abs(off) > 2*0x1p-52 {
+		if off := offBy(got, exactExp(points[i])); off > 2*0x1p-52 {
 			t.Fatalf("exp(%v) is off by a share of %g", points[i], off)
+		}
+	}
+}
+
+// The logarithm is within 2 ulps if exp(log(x)) is that close to x.
+func TestLogIsAccurate(t *testing.T) {
+	points := slices.Concat(uniformPoints([]float64{0.5}, []float64{2}, 3000), uniformPoints([]float64{1 - 1e-9}, []float64{1 + 1e-9}, 500))
+	for _, y := range uniformPoints([]float64{-700}, []float64{700}, 2000) {
+		points = append(points, math.Exp(y))
+	}
+	for i, got := range valuesAt(t, compile(t, "log(x)", 1), points) {
+		if off := offBy(points[i], exactExp(got)); off > 2*0x1p-52*math.Abs(got) {
+			t.Fatalf("log(%v) is off by %g", points[i], off)
 		}
 	}
 }

@@ -4,7 +4,8 @@
 // The text is scanned (token.go), parsed by expr (parse.go) and translated
 // (translate.go) to a graph in which equal subexpressions are one node
 // (graph.go, algebra.go). The graph is flattened to programs (program.go,
-// branch.go), which eval.go runs on points and bound.go on intervals.
+// branch.go), which eval.go runs on points and bound.go on intervals. Where a
+// variable repeats, slope.go and tighten.go narrow the intervals.
 package formula
 
 import (

@@ -57,8 +57,6 @@ var one = interval.Point(1)
 var (
 	expm1Function = &function{point: math.Expm1, bound: interval.Interval.Expm1,
 		derivative: func(x, _ interval.Interval) interval.Interval { return x.Exp() }}
-	logFunction = &function{point: interval.Log, bound: interval.Interval.Log,
-		derivative: func(x, _ interval.Interval) interval.Interval { return one.DivAbs(x) }}
 	log1pFunction = &function{point: math.Log1p, bound: interval.Interval.Log1p,
 		derivative: func(x, _ interval.Interval) interval.Interval { return one.DivAbs(one.Add(x)) }}
 	log10Function = &function{point: interval.Log10, bound: interval.Interval.Log10,

@@ -23,6 +23,7 @@ const (
 	opSqrt
 	opAbs
 	opExp
+	opLog
 	opMin
 	opMax
 	opCall   // fn(a) or fn(a, b)
@@ -96,6 +97,8 @@ func (o *operation) run(dst, a, b, c []float64) {
 		}
 	case opExp:
 		expColumn(dst, a)
+	case opLog:
+		logColumn(dst, a)
 	case opMin:
 		for i, v := range a {
 			dst[i] = min(v, b[i])
@@ -181,6 +184,8 @@ func (o *operation) enclose(a, b, c *interval.Interval) interval.Interval {
 		return a.Abs()
 	case opExp:
 		return a.Exp()
+	case opLog:
+		return a.Log()
 	case opMin:
 		return a.Min(*b)
 	case opMax:

@@ -57,13 +57,10 @@ func (g *graph) flatten(root *node, worthSkipping func(*node) bool) program {
 
 // inputs returns the fields of in that refer to other instructions.
 func (in *instruction) inputs() []*int {
-	if in.arity == 0 {
-		if in.guard == noGuard {
-			return nil
-		}
-		return []*int{&in.guard}
+	var inputs []*int
+	if in.arity > 0 {
+		inputs = append(inputs, &in.args[0], &in.args[1], &in.args[2])
 	}
-	inputs := []*int{&in.args[0], &in.args[1], &in.args[2]}
 	if in.guard != noGuard {
 		inputs = append(inputs, &in.guard)
 	}

@@ -50,7 +50,7 @@ const (
 	// slopeError exceeds the relative error of any derivative and of a step of the chain rule.
 	slopeError = 0x1p-34
 	// underflowError exceeds what underflow takes from a value or a derivative.
-	underflowError = 0x1p-1000
+	underflowError = 0x1p-1018
 	// roundingError is the relative error of two correctly rounded results, and a little more.
 	roundingError = 0x1.01p-52
 )
@@ -141,6 +141,8 @@ func (o *operation) partials(a, b, y *interval.Interval) (da, db span, rounding 
 		return span{2*share.lo - 1, 2*share.hi - 1}, db, 0
 	case opExp:
 		return spanOf(*y), db, interval.Tolerance * size
+	case opLog:
+		return span{1 / a.Hi, 1 / a.Lo}, db, interval.Tolerance * size
 	case opMin:
 		da = shareOfLesser(a, b)
 		return da, span{1 - da.hi, 1 - da.lo}, 0

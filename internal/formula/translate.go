@@ -58,11 +58,7 @@ func (t *translator) build(tree ast.Node) *node {
 	case *ast.ConditionalNode:
 		return t.choose(t.truth(t.value(tree.Cond)), t.value(tree.Exp1), t.value(tree.Exp2))
 	case *ast.VariableDeclaratorNode:
-		name := t.src.token(tree.Name).text
-		outer := t.scope[name]
-		t.scope[name] = t.value(tree.Value)
-		defer func() { t.scope[name] = outer }()
-		return t.value(tree.Expr)
+		return t.let(t.src.token(tree.Name).text, t.value(tree.Value), tree.Expr)
 	case *ast.CallNode:
 		if callee, ok := tree.Callee.(*ast.IdentifierNode); ok {
 			return t.invoke(t.src.token(callee.Value), tree.Arguments)
@@ -71,6 +67,18 @@ func (t *translator) build(tree ast.Node) *node {
 	// Our tokens can form nothing else but a sequence.
 	t.err = errors.New(`syntax error in the formula: ";" only ends a let, as in: let a = value; formula`)
 	return t.constant(0)
+}
+
+func (t *translator) let(name string, value *node, body ast.Node) *node {
+	outer, shadows := t.scope[name]
+	t.scope[name] = value
+	result := t.value(body)
+	if shadows {
+		t.scope[name] = outer
+	} else {
+		delete(t.scope, name)
+	}
+	return result
 }
 
 func (t *translator) fail(at token, fault, remedy string) *node {
@@ -92,12 +100,11 @@ func (t *translator) atom(at token) *node {
 	}
 	remedy := "make it an axis or give it as a parameter"
 	for _, name := range slices.Sorted(maps.Keys(t.scope)) {
-		if rest, ok := strings.CutPrefix(at.text, name); t.scope[name] == nil {
-			continue
-		} else if strings.EqualFold(name, at.text) {
+		if strings.EqualFold(name, at.text) {
 			remedy = fmt.Sprintf("write %s, or %s", name, remedy)
 			break
-		} else if ok && t.scope[rest] != nil {
+		}
+		if rest, ok := strings.CutPrefix(at.text, name); ok && t.scope[rest] != nil {
 			remedy = fmt.Sprintf("write %s*%s, or %s", name, rest, remedy)
 			break
 		}

@@ -31,7 +31,7 @@ func Log(x float64) float64 {
 	return math.Log(x)
 }
 
-// Log bounds [Log].
+// Log bounds [Log], and any logarithm that is within 4 ulps of the truth.
 func (x Interval) Log() Interval { return x.within(0, inf).rising(Log) }
 
 // Log10 returns the decimal logarithm of x.

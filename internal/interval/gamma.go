@@ -61,10 +61,9 @@ func (x Interval) Lgamma() Interval {
 	gap := x.distanceToInteger()
 	logSine := gap.Log().Add(New(logSinc(gap.Hi), logSinc(gap.Lo))).widen(WideTolerance)
 	mirror := Point(1).Sub(x).Lgamma().widen(WideTolerance)
-	return logSine.Neg().Sub(mirror).Add(New(-WideTolerance, WideTolerance)).withNaN(x.MaybeNaN)
+	y := logSine.Neg().Sub(mirror).Add(New(-WideTolerance, WideTolerance))
+	return Interval{y.Lo, y.Hi, x.MaybeNaN}
 }
-
-func (x Interval) withNaN(maybe bool) Interval { return Interval{x.Lo, x.Hi, maybe} }
 
 // logSinc returns log(sin(pi t) / (pi t)), which falls on [0, 1/2].
 func logSinc(t float64) float64 {

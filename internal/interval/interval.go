@@ -41,9 +41,6 @@ func (x Interval) Contains(v float64) bool {
 	return x.Lo <= v && v <= x.Hi || x.MaybeNaN && math.IsNaN(v)
 }
 
-// IsPoint reports whether x holds one value only.
-func (x Interval) IsPoint() bool { return x.Lo == x.Hi && !x.MaybeNaN }
-
 // Magnitude returns the largest absolute value in x.
 func (x Interval) Magnitude() float64 {
 	if -x.Lo > x.Hi {
@@ -108,9 +105,14 @@ func (x Interval) widen(share float64) Interval {
 // Blur widens the range x of a non-negative function by a share of itself. It
 // allows too for a function that underflows or overflows unevenly.
 func (x Interval) Blur(share float64) Interval {
-	const subnormalError = 0x1p-1068
-	x.Lo = min(x.Lo, math.MaxFloat64) * (1 - share)
-	x.Hi *= 1 + share
+	const (
+		subnormalError = 0x1p-1068
+		nearOverflow   = 0x1p1023 // On amd64, math.Exp overflows a little above this.
+	)
+	x.Lo = min(x.Lo, nearOverflow) * (1 - share)
+	if x.Hi *= 1 + share; x.Hi > nearOverflow {
+		x.Hi = inf
+	}
 	if x.Lo < 0x1p-1000 {
 		x.Lo = max(0, x.Lo-subnormalError)
 		x.Hi += subnormalError
