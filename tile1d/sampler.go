@@ -7,6 +7,9 @@ import (
 	"github.com/hypertile/hypertile/sampler"
 )
 
+// bufferLength spreads the cost of a refill, in little of the cache.
+const bufferLength = 256
+
 // A Sampler draws one sequence of values, however calls of Rand and Fill are
 // mixed. It serves one goroutine at a time: give each of the others a sampler
 // of its own, with [FromTiling] and [sampler.Stream]. It implements gonum's
@@ -18,16 +21,15 @@ type Sampler struct {
 	tiling *nd.Tiling
 	source *sampler.Sampler
 
-	// buffer[next:] is drawn and not yet delivered. As a uint8, next needs no
-	// bounds check, and wraps to 0 when the buffer is spent.
-	next   uint8
-	buffer [math.MaxUint8 + 1]float64
+	// buffer[next:] is drawn and not yet delivered.
+	next   int
+	buffer [bufferLength]float64
 }
 
 // Rand returns the next value. After a fault it is NaN, and Err tells why.
 func (s *Sampler) Rand() float64 {
 	// This is just small enough to be inlined.
-	if s.next == 0 {
+	if s.next == bufferLength {
 		s.refill()
 	}
 	s.next++
@@ -37,21 +39,14 @@ func (s *Sampler) Rand() float64 {
 //go:noinline
 func (s *Sampler) refill() {
 	_ = s.source.Fill(s.buffer[:]) // kept for Err
-}
-
-// buffered returns the values that are drawn and not yet delivered.
-func (s *Sampler) buffered() []float64 {
-	if s.next == 0 {
-		return nil
-	}
-	return s.buffer[s.next:]
+	s.next = 0
 }
 
 // Fill fills values with the next of the sequence. It is faster than Rand, and
 // fails as [sampler.Sampler.Fill] does.
 func (s *Sampler) Fill(values []float64) error {
-	n := copy(values, s.buffered())
-	s.next += uint8(n)
+	n := copy(values, s.buffer[s.next:])
+	s.next += n
 	err := s.source.Fill(values[n:])
 	if err != nil {
 		for i := range n {
@@ -71,7 +66,7 @@ func (s *Sampler) Err() error { return s.source.Err() }
 func (s *Sampler) Stats() sampler.Stats {
 	stats := s.source.Stats()
 	if s.Err() == nil { // else the buffer holds NaNs, which were never counted
-		stats.Points -= int64(len(s.buffered()))
+		stats.Points -= int64(bufferLength - s.next)
 	}
 	return stats
 }

@@ -44,7 +44,7 @@ func FromTiling(t *nd.Tiling, seed uint64, opts ...sampler.Option) (*Sampler, er
 	if t.Dim() != 1 {
 		return nil, fmt.Errorf("the tiling has %d axes, not 1: draw from it with sampler.New", t.Dim())
 	}
-	return &Sampler{tiling: t, source: source}, nil
+	return &Sampler{tiling: t, source: source, next: bufferLength}, nil
 }
 
 // Func returns f as a density, for [FromDensity], [density.Flatten] and the like.
