@@ -27,8 +27,8 @@ type Kernel struct {
 	// It lists the tries that fell in a border tile and returns their number.
 	Pick func(table Alias, words []uint64, cells, border []uint32) int
 
-	// Expand sets row i of ids, dim wide, to row cells[i] of rows. Both rows
-	// and ids need Width spare elements.
+	// Expand sets row i of ids, dim wide, to row cells[i] of rows. It needs
+	// Width elements of spare capacity in rows, and of spare length in ids.
 	Expand func(rows []uint32, dim int, cells, ids []uint32)
 
 	// Place sets dst[i] to the point of spans[ids[i]] that words[i] selects.

@@ -78,7 +78,7 @@ func (b *builder) auditCells(g *gauge, dice *dice, ids []int32, envelope float64
 	}
 	for _, id := range ids {
 		c := b.cell(id)
-		if c.flat != notFlat {
+		if c.flat {
 			s.mass.add(c.high + c.logVolume)
 			continue
 		}

@@ -57,22 +57,36 @@ func (b *builder) tightestAxis(g *gauge, c *cell) int8 {
 	if b.dim == 1 {
 		return 0
 	}
-	const offCentre = 0.4857 // A peak or a pole is often at the very centre.
-	x := b.box(c)
+	x, gap := b.box(c), c.gap()
+	gapAt := func(k int, t float64) float64 {
+		slice := x
+		slice.lo[k] = x.at(k, t)
+		slice.hi[k] = slice.lo[k]
+		if e := g.enclose(g.rangeOn(&slice)); e.high < inf {
+			return e.gap()
+		}
+		return inf
+	}
 	var gaps point
 	for k := range b.dim {
-		slice := x
-		slice.lo[k] = x.at(k, offCentre)
-		slice.hi[k] = slice.lo[k]
-		e := g.enclose(g.rangeOn(&slice))
-		if gaps[k] = inf; e.high < inf {
-			gaps[k] = e.gap()
+		// Just off the middle, where a pole often is. A slice through a peak gains
+		// nothing, however much the axis matters, so then try one by the edge.
+		if gaps[k] = gapAt(k, 0.4857); gaps[k] > gap-0.02 && c.low < c.high-1 {
+			gaps[k] = min(gaps[k], gapAt(k, 0.1))
 		}
 	}
 	// Some axis takes 1/d off the gap of a smooth density. If none comes near
 	// that, as on a slanting jump, the small gains are beside the point.
 	best := b.lowest(c, &gaps)
-	if c.high < inf && gaps[best] > c.gap()+math.Log(1-0.5/float64(b.dim)) {
+	if gaps[best] == inf {
+		inner := x.spread(0)
+		return b.singularAxis(c, func(k int) bool {
+			line := box{inner, inner}
+			line.lo[k], line.hi[k] = x.lo[k], x.hi[k]
+			return g.rangeOn(&line).Hi == inf
+		})
+	}
+	if c.high < inf && gaps[best] > gap+math.Log(1-0.5/float64(b.dim)) {
 		return b.leastCut(c)
 	}
 	return best
@@ -85,7 +99,7 @@ func (b *builder) huntFaults() error {
 	const hunts, halvings = 256, 48
 	var doubtful []int32
 	for id, c := range b.leaves() {
-		if c.doubtful && c.flat == notFlat {
+		if c.doubtful && !c.flat {
 			doubtful = append(doubtful, id)
 		}
 	}

@@ -14,39 +14,34 @@ func (g *gauge) climb(x *box, start sighting, gap float64) sighting {
 		return start
 	}
 	const (
-		maxSteps   = 400
-		calmSteps  = 2  // one may be chance: the two sides of a peak between them
-		poleRounds = 16 // halvings that a pole must outlast
+		maxHalvings = 120
+		calmSteps   = 2 // one may be chance: the two sides of a peak between them
 	)
 	tolerance := 1.0 / 64
 	if gap > logZero {
 		tolerance = max(min(1, math.Exp(gap-start.value))/64, 1e-9)
 	}
-	peak, reach, calm, halvings := start, 0.25, 0, 0
-	for range maxSteps {
-		next, moved := g.bestStep(x, &peak.at, reach)
-		if !moved {
-			break
-		}
-		if calm++; !(math.Abs(next.value-peak.value) < tolerance) {
+	peak, reach := start, 0.25
+	for halvings, moves, calm := 0, 0, 0; calm < calmSteps && peak.value < inf; {
+		next, steep := g.step(x, &peak, reach, tolerance)
+		if calm++; steep != anyAxis {
 			calm = 0
 		}
 		rose := next.value > peak.value
 		if rose {
 			peak = next
 		}
-		if calm == calmSteps || peak.value == inf {
-			return peak
+		// Crawling along a slanting ridge is left to the cell's children.
+		if moves++; rose && calm == 0 && moves < 2*g.dim {
+			continue
 		}
-		if !rose || calm > 0 {
-			reach /= 2
-			halvings++
+		reach, moves = reach/2, 0
+		if halvings++; calm == 0 && (halvings == maxHalvings || reach*x.width(steep) < ulp(peak.at[steep])/2) {
+			if g.growsAsPower(x, &peak.at, steep, 2*reach*x.width(steep)) {
+				peak.value = inf
+			}
+			break
 		}
-	}
-	// Around an isolated point the density is level, and far below it. Around a
-	// pole it falls away step by step.
-	if halvings >= poleRounds && g.fallsAway(x, &peak, reach) {
-		peak.value = inf
 	}
 	return peak
 }
@@ -71,33 +66,58 @@ func (g *gauge) risesInward(x *box, from *sighting) bool {
 	return false
 }
 
-// bestStep returns the highest of the points a share reach of x away from p
-// along each axis, and whether float64 has any such point.
-func (g *gauge) bestStep(x *box, p *point, reach float64) (best sighting, moved bool) {
+// step returns the highest of the points a share reach of x away from the peak
+// along each axis. It also returns the axis that is farthest from level on its
+// better side, or anyAxis if all are level.
+func (g *gauge) step(x *box, peak *sighting, reach, tolerance float64) (best sighting, steep int) {
+	p := &peak.at
 	for k := range g.dim {
 		for _, sign := range [2]float64{-1, 1} {
 			q := *p
-			q[k] = x.clamp(k, p[k]+sign*reach*x.width(k))
+			q[k] = x.clamp(k, p[k]+sign*max(reach*x.width(k), ulp(p[k])))
 			if p[k] < 0 && q[k] > 0 || p[k] > 0 && q[k] < 0 {
 				q[k] = 0 // which halving would take a thousand steps to reach
 			}
-			if q[k] != p[k] {
-				g.ask(&q)
-			}
+			g.ask(&q)
 		}
 	}
-	for i, v := range g.glances() {
-		if !moved || v > best.value {
-			best, moved = sighting{g.asked(i), v}, true
+	values := g.glances()
+	steep = anyAxis
+	for k := range g.dim {
+		lower, upper := values[2*k], values[2*k+1]
+		unlevel := math.Abs(max(lower, upper) - peak.value)
+		if reach*x.width(k) < 4*ulp(p[k]) { // The two floats around a pole may be equally high.
+			unlevel = max(unlevel, peak.value-min(lower, upper))
+		}
+		if unlevel > tolerance {
+			steep, tolerance = k, unlevel
 		}
 	}
-	return best, moved
+	i := argMax(values)
+	return sighting{g.asked(i), values[i]}, steep
 }
 
-// fallsAway reports whether the density drops at each of two steps back from a
-// peak, on scales just above reach.
-func (g *gauge) fallsAway(x *box, peak *sighting, reach float64) bool {
-	near, _ := g.bestStep(x, &peak.at, reach*0x1p4)
-	far, _ := g.bestStep(x, &peak.at, reach*0x1p12)
-	return peak.value > near.value && near.value > far.value+0.05
+// growsAsPower reports whether the density grows as a power of the distance to
+// p along axis k, down to the given one. Noise, jumps and narrow peaks do not. A
+// pole too weak to pass holds no mass within a rounding step.
+func (g *gauge) growsAsPower(x *box, p *point, k int, distance float64) bool {
+	const scales, leastDrop = 6, 0.3 // each eight times the last
+	for _, sign := range [2]float64{-1, 1} {
+		q := *p
+		for i := 1; i <= scales; i++ {
+			q[k] = x.clamp(k, p[k]+sign*math.Ldexp(max(distance, ulp(p[k])), 3*i))
+			g.ask(&q)
+		}
+		values, steady := g.glances(), true
+		last := values[0] - values[1]
+		for i := 1; i < scales; i++ {
+			drop := values[i-1] - values[i]
+			steady = steady && drop > leastDrop && drop < 1.5*last && last < 1.5*drop
+			last = drop
+		}
+		if steady {
+			return true
+		}
+	}
+	return false
 }

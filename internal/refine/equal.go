@@ -190,7 +190,7 @@ func (w *gridWalk) stack(x *box, leaves []int32, index uint64) {
 		leaf := b.cell(id)
 		u, a := count(leaf)
 		// Probes of its own would not see what a leaf learnt from others.
-		trusted := leaf.flat == notFlat && !leaf.rough && leaf.enclosure == leaf.own
+		trusted := !leaf.flat && !leaf.rough && leaf.enclosure == leaf.own
 		if trusted && a > u+1 && (u < under || a > all) {
 			whole := b.box(leaf)
 			piece := whole

@@ -97,9 +97,9 @@ func (j *job) search(m model.Model, c *chart, blindly bool) (places []point, err
 	}
 	// Neighbouring leaves lead to the same peak, so keep those that differ.
 	taken := map[point]bool{}
-	for _, leaf := range bounded.leaves() {
-		x, value := bounded.box(leaf), centres[0]
-		centres = centres[1:]
+	bounded.countEvaluations()
+	for i, leaf := range bounded.numberedLeaves() {
+		x, value := bounded.box(leaf), centres[i]
 		var region point
 		for k := range m.Dim {
 			region[k] = math.Floor(x.middle(k)/x.width(k)/16) + float64(bounded.span(leaf, k).depth)/4096

@@ -48,15 +48,41 @@ func (b *builder) checkValues(logMass float64) error {
 		return model.NewValueError(s.at[:b.dim], s.value)
 	}
 
-	switch {
+	switch coarse := b.unresolved(); {
 	case logMass == logZero:
 		return zeroMass(b.model)
+	case coarse != nil:
+		x := b.box(coarse)
+		return fmt.Errorf("%w to speak of: it lies within a rounding step of %s; shift or rescale the variable, so that float64 can resolve it",
+			ErrZeroMass, model.FormatPoint(x.lo[:b.dim]))
 	case !b.model.Log && b.typical < math.Log(1e-310):
 		return fmt.Errorf("%w to speak of: its values underflow float64; give it as a log density", ErrZeroMass)
 	case math.Abs(b.typical) > 1e13:
 		return fmt.Errorf("%w: the log density is about %.3g at its peak, where float64 cannot resolve its shape; subtract a constant from it", ErrTooLoose, b.typical)
 	}
 	return nil
+}
+
+// unresolved returns a cell that is one float64 wide and far from level, if such
+// cells hold most of the envelope.
+func (b *builder) unresolved() (example *cell) {
+	var coarse, all logSum
+	for _, c := range b.leaves() {
+		if c.low < c.high-math.Ln2 && c.axis != anyAxis && !b.canCut(c, int(c.axis)) {
+			coarse.add(c.high + c.logVolume)
+			example = c
+		}
+	}
+	if example == nil {
+		return nil
+	}
+	for _, c := range b.leaves() {
+		all.add(c.high + c.logVolume)
+	}
+	if coarse.log() < all.log()-math.Ln2 {
+		return nil
+	}
+	return example
 }
 
 func zeroMass(m model.Model) error {
@@ -95,7 +121,7 @@ func (b *builder) heights(c *cell, l *tiles.Layout) tiles.Span {
 	}
 	low, high := b.padded(c)
 	unit := min(math.Exp(c.high-l.LogScale), math.MaxFloat64)
-	if unit < 0x1p-1000 && c.flat == notFlat { // too few digits left to trust
+	if unit < 0x1p-1000 && !c.flat { // too few digits left to trust
 		return tiles.Span{Hi: high*unit + 4*math.SmallestNonzeroFloat64}
 	}
 	return tiles.Span{Lo: low * unit, Hi: min(high*unit, math.MaxFloat64)}
@@ -118,13 +144,13 @@ func (b *builder) export() tiles.Layout {
 			return
 		}
 		heights := b.heights(c, &l)
-		if c.flat == notFlat {
+		if !c.flat {
 			heights.Hi = max(heights.Hi, watched)
 		}
 		if heights.Hi == 0 {
 			return
 		}
-		if c.flat != notFlat {
+		if c.flat {
 			l.Flat = append(l.Flat, uint32(len(l.Bounds)))
 		}
 		l.Bounds = append(l.Bounds, heights)

@@ -53,6 +53,13 @@ func (b *builder) fit(seen []sighting) (Report, error) {
 			}
 			continue
 		}
+		if a.logMass == logZero && !b.exhausted() && b.room() > 0 && b.size() < defaultCells[b.dim] {
+			// Too few cells to have found the mass that the bounds allow.
+			if err := b.grow(2*b.size(), logZero); err != nil {
+				return report, err
+			}
+			continue
+		}
 		if err := b.checkValues(a.logMass); err != nil {
 			return report, err
 		}
@@ -220,7 +227,7 @@ func (b *builder) describe(report *Report, a *audit) {
 		report.Misplaced = a.misplaced + 3.0/auditPairs
 	}
 	for _, c := range b.leaves() {
-		if c.flat != notFlat {
+		if c.flat {
 			report.PoleCells++
 			report.PoleMass += math.Exp(c.high + c.logVolume - a.logMass)
 		}

@@ -26,6 +26,15 @@ type sighting struct {
 // middle is where [lo, hi] is cut. It is an end if no float64 lies between.
 func middle(lo, hi float64) float64 { return lo + (hi-lo)/2 }
 
+// ulp is the distance from v to the next float64 away from zero.
+func ulp(v float64) float64 {
+	v = math.Abs(v)
+	return math.Float64frombits(math.Float64bits(v)+1) - v
+}
+
+// floats returns roughly how many float64 values lie along axis k.
+func (x *box) floats(k int) float64 { return x.width(k) / ulp(max(-x.lo[k], x.hi[k])) }
+
 func (x *box) width(k int) float64  { return x.hi[k] - x.lo[k] }
 func (x *box) middle(k int) float64 { return middle(x.lo[k], x.hi[k]) }
 
@@ -47,7 +56,7 @@ func (x *box) node(k, i int) float64 { return [3]float64{x.lo[k], x.middle(k), x
 
 // farEnd returns the end of axis k that is farther from v.
 func (x *box) farEnd(k int, v float64) float64 {
-	if v < x.middle(k) {
+	if v-x.lo[k] < x.hi[k]-v {
 		return x.hi[k]
 	}
 	return x.lo[k]

@@ -138,7 +138,11 @@ func (l *lattice) read(g *gauge, values []float64, x *box, r *reading) {
 				r.rough = kinked(g.toLog(values[i]), g.toLog(values[i+step]), g.toLog(values[i+2*step]))
 			}
 		}
-		r.enclosure = enclosure{r.top + math.Log(max(least-margin, 0)), r.top + math.Log(1+margin)}
+		r.low = r.top + math.Log(max(least-margin, 0))
+		if r.rough { // A jump is no sign of a peak, and a climb will look for one.
+			margin = min(margin, 0.25)
+		}
+		r.high = r.top + math.Log(1+margin)
 	}
 	if r.rough {
 		n := nodesOf(x)

@@ -12,14 +12,6 @@ import (
 // mean, which keeps that mass. Intervals also find no bound around a 0/0, which
 // gets the same treatment.
 
-type flatness uint8
-
-const (
-	notFlat     flatness = iota
-	negligible           // flat because its mass is too small to matter
-	indivisible          // flat because float64 can come no closer
-)
-
 type poles struct {
 	unbounded  []int32 // leaves still to be closed in on
 	poleSplits int
@@ -33,17 +25,26 @@ func (b *builder) poleTolerance() float64 {
 	return math.Log([...]float64{1e-12, 1e-11, 1e-9, 1e-8}[min(b.dim, 4)-1])
 }
 
-// reopenPoles takes up again any cell that was thought negligible beside a mass
-// that has since proved too high.
+// Whether a cell may be flat is judged against the volume under the envelope,
+// which starts far too high. So a flat cell keeps, as its rank, the least volume
+// beside which its flattening is negligible, and is taken up again below that.
 func (b *builder) reopenPoles(t totals) {
-	if b.poleSplits == 0 || t.evaluation() > 0.999 {
+	if b.poleSplits == 0 {
 		return
 	}
+	envelope := t.envelope()
 	for id, c := range b.leaves() {
-		if c.flat == negligible && c.high+c.logVolume > t.envelope()+b.poleTolerance()+math.Log(1e4) {
-			c.flat, c.enclosure = notFlat, c.own
+		if c.flat && c.rank > envelope+math.Ln2 {
+			c.flat, c.enclosure = false, c.own
 			b.admit(id, nil)
 		}
+	}
+}
+
+// flattenIf makes c flat at its mean, if the envelope is at least needed.
+func (c *cell) flattenIf(envelope, needed, mean float64) {
+	if needed <= envelope {
+		c.flat, c.enclosure, c.rank = true, enclosure{mean, mean}, needed
 	}
 }
 
@@ -53,7 +54,11 @@ type poleReading struct {
 	overflows    int     // the number that are +Inf
 }
 
-const polePoints = 8
+const (
+	polePoints = 8
+	// fewFloats is the width below which points land on the pole itself.
+	fewFloats = 16
+)
 
 func (g *gauge) readPole(x *box) poleReading {
 	for i := range polePoints {
@@ -77,7 +82,7 @@ func (g *gauge) readPole(x *box) poleReading {
 
 // closeOnPoles splits or flattens cells until none is unbounded.
 func (b *builder) closeOnPoles(t totals) error {
-	mass := t.squeeze
+	envelope := t.envelope()
 	for len(b.unbounded) > 0 {
 		n := min(len(b.unbounded), batchSize)
 		b.batch = append(b.batch[:0], b.unbounded[:n]...)
@@ -102,11 +107,12 @@ func (b *builder) closeOnPoles(t totals) error {
 			if c.high < inf || c.children != 0 { // listed twice
 				continue
 			}
-			mass = max(mass, readings[i].mean+c.logVolume)
-			if err := b.flatten(id, readings[i], mass); err != nil {
+			mass := b.poleMass(id, readings[i])
+			envelope = max(envelope, mass)
+			if err := b.flatten(c, readings[i], mass, envelope); err != nil {
 				return err
 			}
-			if c.flat == notFlat {
+			if !c.flat {
 				open = append(open, id)
 			}
 		}
@@ -134,32 +140,76 @@ func (b *builder) splitPoles(open []int32) error {
 	return b.split(open)
 }
 
-// flatten makes an unbounded cell flat, if the time has come.
-func (b *builder) flatten(id int32, r poleReading, mass float64) error {
+// poleMass returns a generous estimate of the mass of an unbounded cell. Along
+// an edge, its sibling's bound sees what a few points may not.
+func (b *builder) poleMass(id int32, r poleReading) float64 {
 	c := b.cell(id)
-	// Loose bounds on a large cell may hide a peak that a few points miss.
-	small := c.logVolume < b.cell(0).logVolume-float64(35+5*b.dim)*math.Ln2
-	share := r.mean + c.logVolume - mass
+	mass := r.mean + c.logVolume
 	if id != 0 {
-		// Along an edge, the neighbour's bound sees what those points may not.
-		sibling := b.cell(2*b.cell(c.parent).children + 1 - id)
-		if sibling.own.high < inf {
-			share = max(share, sibling.own.high+sibling.logVolume-mass)
+		if sibling := b.cell(2*b.cell(c.parent).children + 1 - id); sibling.own.high < inf {
+			mass = max(mass, sibling.own.high+sibling.logVolume)
 		}
 	}
-	level := r.spread < math.Ln2 && share < math.Log(1e-8) // only the bounds are singular
+	return mass
+}
 
+// flatten makes an unbounded cell flat, if the time has come.
+func (b *builder) flatten(c *cell, r poleReading, mass, envelope float64) error {
+	// Loose bounds on a large cell may hide a peak that a few points miss.
+	small := c.logVolume < b.cell(0).logVolume-float64(35+5*b.dim)*math.Ln2
+	x := b.box(c)
+	narrow := b.narrowAxis(c, &x)
 	switch {
-	case !b.canCut(c, int(c.axis)) || small && r.overflows > 0:
-		return b.flattenIndivisible(id)
+	case narrow != anyAxis:
+		// The last cell should be about square. Going further along other axes
+		// would only follow the pole's own line of floats.
+		c.axis = int8(narrow)
+		for k := range b.dim {
+			if w := x.width(k); w > 2*x.width(int(c.axis)) && w < 0x1p10*x.width(narrow) && b.canCut(c, k) {
+				c.axis = int8(k)
+			}
+		}
+		if !b.canCut(c, int(c.axis)) {
+			return b.flattenIndivisible(c, narrow, envelope)
+		}
+	case small && r.overflows > 0:
+		return b.flattenIndivisible(c, int(c.axis), envelope)
 	case r.overflows == polePoints:
-		x := b.box(c)
 		p := x.spread(0)
 		return infiniteAt(p[:b.dim])
-	case small && (level || !(share > b.poleTolerance())):
-		c.flat, c.enclosure = negligible, enclosure{r.mean, r.mean}
+	case small && r.spread < math.Ln2: // nearly level already
+		c.flattenIf(envelope, mass-max(b.poleTolerance(), math.Log(1e-9)), r.mean)
+	case small:
+		c.flattenIf(envelope, mass-b.poleTolerance(), r.mean)
 	}
 	return nil
+}
+
+// narrowAxis returns an axis on which float64 has run out or nearly, or anyAxis.
+func (b *builder) narrowAxis(c *cell, x *box) int {
+	narrow := anyAxis
+	for k := range b.dim {
+		if !b.canCut(c, k) {
+			return k
+		}
+		if x.floats(k) < fewFloats {
+			narrow = k
+		}
+	}
+	return narrow
+}
+
+// singularAxis serves a cell that stays unbounded whichever one axis is held
+// fixed, as where poles along two edges meet. It returns the least cut of the
+// axes that alone make it so.
+func (b *builder) singularAxis(c *cell, unboundedAlong func(k int) bool) int8 {
+	var score point
+	for k := range b.dim {
+		if !unboundedAlong(k) {
+			score[k] = 1
+		}
+	}
+	return b.lowest(c, &score)
 }
 
 // infiniteAt reports +Inf over a region.

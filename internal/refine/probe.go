@@ -163,7 +163,15 @@ func (b *builder) axisAround(g *gauge, c *cell, x *box, p *point, sign float64) 
 	for k, v := range g.logs(x) {
 		score[k] = sign * v
 	}
-	return b.lowest(c, &score)
+	if best := b.lowest(c, &score); score[best] < inf || sign < 0 {
+		return best
+	}
+	return b.singularAxis(c, func(k int) bool {
+		q := x.spread(0)
+		q[k] = p[k]
+		g.ask(&q)
+		return g.logs(x)[0] == inf
+	})
 }
 
 // kinked reports whether three equally spaced logarithms fit no gentle curve:
@@ -175,7 +183,7 @@ func kinked(a, b, c float64) bool {
 // padded returns the bounds of c as they are audited and exported: as shares of
 // e^c.high, so that they neither overflow nor vanish.
 func (b *builder) padded(c *cell) (low, high float64) {
-	if c.flat != notFlat {
+	if c.flat {
 		return 1, 1
 	}
 	if c.high == logZero {

@@ -28,15 +28,15 @@ type remainder struct {
 	zoom   float64
 }
 
-func (b *builder) flattenIndivisible(id int32) error {
-	c := b.cell(id)
+// flattenIndivisible makes flat a cell that is as narrow as it can be on an axis.
+// One that lies along an edge is first split lengthwise, until flattening it
+// misplaces next to nothing of the mass.
+func (b *builder) flattenIndivisible(c *cell, axis int, envelope float64) error {
+	const misplaced = 1e-7
 	return b.solo(func(g *gauge) {
 		r := remainder{g: g, root: &b.root, x: b.box(c)}
-		mean := r.mean(b, c)
-		c.flat, c.enclosure = indivisible, enclosure{mean, mean}
+		mean := r.mean(axis, b.probed())
 
-		// A cell along an edge is still split lengthwise, as others are, until
-		// the density is nearly level in that direction.
 		face, score := r.x, point{}
 		for k := range b.dim {
 			if r.across[k] {
@@ -47,16 +47,18 @@ func (b *builder) flattenIndivisible(id int32) error {
 				score[k] = inf
 			}
 		}
-		if c.axis = b.lowest(c, &score); score[c.axis] == inf {
-			return
+		uneven := logZero
+		if c.axis = b.lowest(c, &score); score[c.axis] < inf {
+			uneven = mean
+			if e := b.boundBox(g, &face); e.high < inf {
+				// The face's gap, scaled to the cell.
+				uneven = e.gap()
+				if scale := mean - g.readPole(&face).mean; scale > 0 && scale < inf {
+					uneven += scale
+				}
+			}
 		}
-		unevenness := 0.0
-		if e := b.boundBox(g, &face); e.high < inf {
-			unevenness = e.gap() - g.readPole(&face).mean
-		}
-		if rank := mean + c.logVolume + unevenness; rank < inf {
-			b.enqueue(id, rank)
-		}
+		c.flattenIf(envelope, uneven+c.logVolume-math.Log(misplaced), mean)
 	})
 }
 
@@ -68,18 +70,17 @@ func (b *builder) boundBox(g *gauge, x *box) enclosure {
 	return g.enclose(g.rangeOn(x))
 }
 
-// mean returns the logarithm of the density's mean on c.
-func (r *remainder) mean(b *builder, c *cell) float64 {
-	axis := int(c.axis)
+// mean returns the logarithm of the density's mean on the cell.
+func (r *remainder) mean(axis int, probed bool) float64 {
 	r.across[axis] = true
 	// Far enough for rounding not to matter, near enough for the pole to dominate.
 	r.zoom = min(0x1p20, math.Sqrt(r.root.width(axis)/r.x.width(axis)))
-	if r.zoom < 64 || !r.locate(b, c) {
+	if r.zoom < 64 || !r.locate(axis, probed) {
 		return r.g.readPole(&r.x).mean
 	}
 	axes := 0.0
-	for k := range b.dim {
-		if r.across[k] = r.across[k] || !b.canCut(c, k) || r.coupled(axis, k); r.across[k] {
+	for k := range r.g.dim {
+		if r.across[k] = r.across[k] || r.x.floats(k) < 4*fewFloats || r.coupled(axis, k); r.across[k] {
 			axes++
 		}
 	}
@@ -92,39 +93,44 @@ func (r *remainder) mean(b *builder, c *cell) float64 {
 	power := (near - far) / math.Log(ratio)
 	if !(axes-power > leastExponent) {
 		r.g.fail(fmt.Errorf("%w: its pole at %s grows as distance^%.3g, so its mass is infinite, or beyond float64's reach; leave the pole out of the box",
-			ErrNotIntegrable, model.FormatPoint(r.pole[:b.dim]), -power))
+			ErrNotIntegrable, model.FormatPoint(r.pole[:r.g.dim]), -power))
 		return logZero
 	}
 	return near + power*math.Log(r.zoom/ratio) - math.Log(axes-power)
 }
 
-// locate sets the pole to the highest of the cell's corners, and reports
-// whether it is one: the cells next to a pole may lack a bound too.
-func (r *remainder) locate(b *builder, c *cell) bool {
-	g, axis := r.g, int(c.axis)
-	corner := func(bits int) (p point) {
-		for k := range g.dim {
-			p[k] = r.x.node(k, bits>>k&1*2)
-		}
-		return p
-	}
-	for bits := range 1 << g.dim {
-		p := corner(bits)
+// locate sets the pole to the cell's highest point, and reports whether it is
+// one: the cells next to a pole may lack a bound too.
+func (r *remainder) locate(axis int, probed bool) bool {
+	g := r.g
+	value := func(p point) float64 {
 		g.ask(&p)
+		v := g.raw()[0]
+		if math.IsNaN(v) || v == logZero && !g.log { // 0/0, or 1/-0
+			return inf
+		}
+		return g.toLog(v)
 	}
-	values := g.raw()
-	for i, v := range values {
-		if math.IsNaN(v) || v == logZero && !g.log {
-			values[i] = inf
+	r.pole = r.x.spread(0)
+	top := value(r.pole)
+	for sweep := range 3 * g.dim { // the narrow axis first, so that an edge is not taken for its end
+		k := (axis + sweep) % g.dim
+		for _, t := range []float64{0, 1, 0.5, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875} {
+			p := r.pole
+			p[k] = r.x.at(k, t)
+			if v := value(p); v > top || v == top && t == 0 && k == axis {
+				r.pole, top = p, v
+			}
 		}
 	}
-	best := argMax(values)
-	top := g.toLog(values[best])
-	r.pole = corner(best)
+	if top < inf {
+		peak := g.climb(&r.x, sighting{r.pole, top}, top)
+		r.pole, top = peak.at, value(peak.at)
+	}
 	for k := range g.dim {
 		r.offset[0][k], r.offset[1][k] = r.pole[k]-r.x.lo[k], r.x.hi[k]-r.pole[k]
 	}
-	if top == inf || b.probed() {
+	if top == inf || probed {
 		return true
 	}
 
@@ -194,7 +200,9 @@ func (r *remainder) flux(zoom float64) float64 {
 				g.ask(&p)
 			}
 			for _, v := range g.glances() {
-				sum.addTimes(v, r.offset[side][k]/r.x.width(k)/float64(points))
+				if v < inf {
+					sum.addTimes(v, r.offset[side][k]/r.x.width(k)/float64(points))
+				}
 			}
 		}
 	}

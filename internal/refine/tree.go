@@ -49,7 +49,7 @@ type cell struct {
 	axis      int8  // where it was, or is to be, cut
 	rough     bool  // its probes suggest a jump, a spike or a pole
 	doubtful  bool  // its bounds allow a negative value or NaN
-	flat      flatness
+	flat      bool  // it is at a pole, and holds the density's mean
 }
 
 // anyAxis leaves the choice of axis until the cell is split.
@@ -104,6 +104,19 @@ func (t *tree) leaves() iter.Seq2[int32, *cell] {
 			if c := t.cell(id); c.children == 0 && !yield(id, c) {
 				return
 			}
+		}
+	}
+}
+
+// numberedLeaves yields the leaves in the same order, numbered from 0.
+func (t *tree) numberedLeaves() iter.Seq2[int, *cell] {
+	return func(yield func(int, *cell) bool) {
+		i := 0
+		for _, c := range t.leaves() {
+			if !yield(i, c) {
+				return
+			}
+			i++
 		}
 	}
 }
