@@ -1,0 +1,81 @@
+package main
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+func draw(l *law, point func(r *rand.Rand, x []float64)) []float64 {
+	r := rand.New(rand.NewPCG(1, 2))
+	points := make([]float64, 50_000*l.dim())
+	for rest := points; len(rest) > 0; rest = rest[l.dim():] {
+		point(r, rest[:l.dim()])
+	}
+	return points
+}
+
+func camelPoint(share float64, together bool) func(*rand.Rand, []float64) {
+	return func(r *rand.Rand, x []float64) {
+		first := r.Float64() < share
+		for k := range x {
+			if !together {
+				first = r.Float64() < share
+			}
+			x[k] = 2.0/3 + r.NormFloat64()/math.Sqrt(200)
+			if first {
+				x[k] -= 1.0 / 3
+			}
+		}
+	}
+}
+
+func TestCheckTellsRightFromWrong(t *testing.T) {
+	for _, c := range []struct {
+		name  string
+		law   *law
+		right bool
+		point func(r *rand.Rand, x []float64)
+	}{
+		{"normal", normal(1), true, func(r *rand.Rand, x []float64) { x[0] = r.NormFloat64() }},
+		{"too wide", normal(1), false, func(r *rand.Rand, x []float64) { x[0] = 1.03 * r.NormFloat64() }},
+		{"uniform of unit variance", normal(1), false, func(r *rand.Rand, x []float64) { x[0] = (r.Float64() - 0.5) * math.Sqrt(12) }},
+		{"constant", normal(1), false, func(*rand.Rand, []float64) {}},
+		{"a rare NaN", normal(1), false, func(r *rand.Rand, x []float64) { x[0] = r.NormFloat64() + 0*math.Sqrt(r.Float64()-1e-3) }},
+		{"bimodal", bimodal(), true, func(r *rand.Rand, x []float64) {
+			if x[0] = r.NormFloat64() - 2; r.Float64() < 0.2 {
+				x[0] = 3 + r.NormFloat64()/2
+			}
+		}},
+		{"camel", camel(3), true, camelPoint(0.5, true)},
+		{"one hump", camel(3), false, camelPoint(1, true)},
+		{"right margins only", camel(3), false, camelPoint(0.5, false)},
+		{"banana", banana(), true, func(r *rand.Rand, x []float64) {
+			x[0] = r.NormFloat64()
+			x[1] = x[0]*x[0]/2 + r.NormFloat64()/2
+		}},
+		{"banana with no bend", banana(), false, func(r *rand.Rand, x []float64) {
+			x[0], x[1] = r.NormFloat64(), math.Pow(r.NormFloat64(), 2)/2+r.NormFloat64()/2
+		}},
+		{"Cauchy for skewed", stable(), false, func(r *rand.Rand, x []float64) { x[0] = r.NormFloat64() / r.NormFloat64() }},
+	} {
+		if d := check(c.law, draw(c.law, c.point)); d.right() != c.right {
+			t.Errorf("%s: %v", c.name, d)
+		}
+	}
+}
+
+// The special-purpose samplers share nothing with the exact values.
+func TestSpecialSamplersAreRight(t *testing.T) {
+	for _, l := range laws {
+		for _, e := range new(session).specialEntries(l) {
+			points := make([]float64, 20_000*e.law.dim())
+			if _, err := e.inspect(t.Context(), points); err != nil {
+				t.Fatal(err)
+			}
+			if d := check(e.law, points); !d.right() {
+				t.Errorf("%s, %s: %v", l.name, e.name, d)
+			}
+		}
+	}
+}
