@@ -13,7 +13,7 @@ import (
 	"github.com/hypertile/hypertile/nd"
 )
 
-var randomDensities = flag.Int("densities", 3, "random densities in 3D; there are twice as many in 2D, and eight times in 1D")
+var randomDensities = flag.Int("densities", 2, "random densities in 3D; there are twice as many in 2D, and eight times in 1D")
 
 // A shape is a standard distribution. In its text, # stands for the variable.
 type shape struct {

@@ -31,6 +31,13 @@ func sound() *File {
 	}
 }
 
+// equal returns a valid file of Equal tiles.
+func equal() *File {
+	f := sound()
+	f.Spans[1].Lo, f.Flat, f.Level, f.Step = 0, nil, 2, 0.5
+	return f
+}
+
 func written(t *testing.T, f *File) []byte {
 	t.Helper()
 	var file bytes.Buffer
@@ -125,37 +132,41 @@ func TestBadFramingIsRefused(t *testing.T) {
 
 // TestUnfitContentIsRefused writes files whose checksums are right.
 func TestUnfitContentIsRefused(t *testing.T) {
+	if _, err := Read(bytes.NewReader(written(t, equal()))); err != nil {
+		t.Fatalf("the unspoilt file is refused: %v", err)
+	}
 	nan, inf := math.NaN(), math.Inf(1)
 	for name, spoil := range map[string]func(f *File){
-		"no axes":             func(f *File) { f.Min, f.Max, f.Names = nil, nil, nil },
-		"nine axes":           func(f *File) { f.Min, f.Max, f.Names = make([]float64, 9), make([]float64, 9), nil },
-		"an end missing":      func(f *File) { f.Max = f.Max[:1] },
-		"a name missing":      func(f *File) { f.Names = f.Names[:1] },
-		"infinite box":        func(f *File) { f.Max[0] = inf },
-		"no cells":            func(f *File) { f.Cells, f.Bounds, f.Flat = nil, nil, nil },
-		"half a cell":         func(f *File) { f.Cells = f.Cells[:3] },
-		"no such span":        func(f *File) { f.Cells[3] = 3 },
-		"empty span":          func(f *File) { f.Spans[0].Hi = 0 },
-		"NaN span":            func(f *File) { f.Spans[0].Lo = nan },
-		"span outside":        func(f *File) { f.Spans[2].Hi = 3 },
-		"span of other axis":  func(f *File) { f.Cells[0] = 1 },
-		"1D spans disordered": func(f *File) { f.Min, f.Max, f.Names, f.Cells = f.Min[:1], f.Max[:1], nil, []uint32{2, 0} },
-		"negative bound":      func(f *File) { f.Bounds[0].Lo = -1 },
-		"reversed bounds":     func(f *File) { f.Bounds[0].Lo = 2 },
-		"zero bounds":         func(f *File) { f.Bounds[0] = tiles.Span{} },
-		"infinite bound":      func(f *File) { f.Bounds[0].Hi = inf },
-		"NaN bound":           func(f *File) { f.Bounds[0].Lo = nan },
-		"NaN scale":           func(f *File) { f.LogScale = nan },
-		"scale with no log":   func(f *File) { f.Log = false },
-		"negative noise":      func(f *File) { f.Noise = -1 },
-		"NaN mass":            func(f *File) { f.Report.LogMass = nan },
-		"no such flat cell":   func(f *File) { f.Flat[0] = 2 },
-		"flat cells unsorted": func(f *File) { f.Flat = []uint32{1, 0} },
-		"negative level":      func(f *File) { f.Level, f.Step = -1, 1 },
-		"level too high":      func(f *File) { f.Level, f.Step = 33, 1 },
-		"no step":             func(f *File) { f.Level = 2 },
-		"column too tall":     func(f *File) { f.Level, f.Step = 2, 1e-6 },
-		"column of no tiles":  func(f *File) { f.Level, f.Step = 2, 1e6 },
+		"no axes":                  func(f *File) { f.Min, f.Max, f.Names = nil, nil, nil },
+		"nine axes":                func(f *File) { f.Min, f.Max, f.Names = make([]float64, 9), make([]float64, 9), nil },
+		"an end missing":           func(f *File) { f.Max = f.Max[:1] },
+		"a name missing":           func(f *File) { f.Names = f.Names[:1] },
+		"infinite box":             func(f *File) { f.Max[0] = inf },
+		"no cells":                 func(f *File) { f.Cells, f.Bounds, f.Flat = nil, nil, nil },
+		"half a cell":              func(f *File) { f.Cells = f.Cells[:3] },
+		"no such span":             func(f *File) { f.Cells[3] = 3 },
+		"empty span":               func(f *File) { f.Spans[0].Hi = 0 },
+		"NaN span":                 func(f *File) { f.Spans[0].Lo = nan },
+		"span outside":             func(f *File) { f.Spans[2].Hi = 3 },
+		"span of other axis":       func(f *File) { f.Cells[0] = 1 },
+		"1D spans disordered":      func(f *File) { f.Min, f.Max, f.Names, f.Cells = f.Min[:1], f.Max[:1], nil, []uint32{2, 0} },
+		"negative bound":           func(f *File) { f.Bounds[0].Lo = -1 },
+		"reversed bounds":          func(f *File) { f.Bounds[0].Lo = 2 },
+		"zero bounds":              func(f *File) { f.Bounds[0] = tiles.Span{} },
+		"infinite bound":           func(f *File) { f.Bounds[0].Hi = inf },
+		"NaN bound":                func(f *File) { f.Bounds[0].Lo = nan },
+		"NaN scale":                func(f *File) { f.LogScale = nan },
+		"scale with no log":        func(f *File) { f.Log = false },
+		"negative noise":           func(f *File) { f.Noise = -1 },
+		"NaN mass":                 func(f *File) { f.Report.LogMass = nan },
+		"no such flat cell":        func(f *File) { f.Flat[0] = 2 },
+		"flat cells unsorted":      func(f *File) { f.Flat = []uint32{1, 0} },
+		"negative level":           func(f *File) { *f = *equal(); f.Level = -1 },
+		"level too high":           func(f *File) { *f = *equal(); f.Level = 33 },
+		"no step":                  func(f *File) { *f = *equal(); f.Step = 0 },
+		"column too tall":          func(f *File) { *f = *equal(); f.Step = 1e-6 },
+		"column of no tiles":       func(f *File) { *f = *equal(); f.Step = 1e6 },
+		"columns of another level": func(f *File) { *f = *equal(); f.Level = 22 },
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := sound()
