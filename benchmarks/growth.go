@@ -124,6 +124,9 @@ func (s Study) row(ctx context.Context, dim int, equal bool, lower []Row) (Row, 
 			return rung, err
 		}
 		rungs = append(rungs, rung)
+		if equal && math.Ldexp(rung.Bytes, dim) > float64(s.MaxMemory) {
+			break // The next level has 2^dim times the columns, and failing takes long.
+		}
 	}
 	row := s.extrapolate(rungs, lower)
 	row.Dim, row.Equal, row.Extrapolated = dim, equal, true

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/hypertile/hypertile/benchmarks"
 	"github.com/hypertile/hypertile/internal/model"
@@ -31,15 +32,15 @@ A row that does not fit in --max-memory is extrapolated from smaller tilings, an
 
 A formula of your own must suit every dimension. In sum(...) and prod(...), which run over
 the axes, x is the coordinate and i its number from 1. The dimension is d.`,
-		Example: `  hypertile growth --density normal --max-dim 4
-  hypertile growth --rejection 0.2 -o growth.png
+		Example: `  hypertile growth --max-dim 4 --rejection 0.2
+  hypertile growth --density normal,humps,ball -o growth.png
   hypertile growth --pdf 'exp(-sum(abs(x)))' --box x=-10:10 --evaluation 0.5 -o laplace.csv`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return f.output.write(cmd, func(w io.Writer, format string) error { return f.measure(cmd, w, format) })
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.names, "density", familyNames(), "the `names` of the built-in densities to measure")
+	flags.StringSliceVar(&f.names, "density", familyNames()[:1], "the `names` of built-in densities: "+strings.Join(familyNames(), ", "))
 	flags.StringVar(&f.pdf, "pdf", "", "a density of your own, as a `formula`")
 	flags.StringVar(&f.logPDF, "logpdf", "", "its natural logarithm, as a `formula`")
 	flags.StringArrayVar(&f.box, "box", nil, "the range of every axis of that formula, as `x=min:max`")
@@ -47,7 +48,7 @@ the axes, x is the coordinate and i its number from 1. The dimension is d.`,
 	flags.Var(wholeIn(&f.maxDim, 1, model.MaxDim), "max-dim", "the highest dimension")
 	flags.Var(&f.rejection, "rejection", "the target for the share of tries rejected (R)")
 	flags.Var(&f.evaluation, "evaluation", "a target for the share of tries that evaluate the density (E) instead")
-	f.resources.register(flags, 256<<20)
+	f.resources.register(flags, 128<<20)
 	f.output.register(flags, "txt", "csv", "png", "svg", "pdf")
 	return cmd
 }
