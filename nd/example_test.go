@@ -14,7 +14,7 @@ import (
 
 // Planck's law, on an infinite axis. Its integral is pi^4/15.
 func ExampleBuild() {
-	f := density.Func(func(x []float64) float64 { return math.Pow(x[0], 3) / math.Expm1(x[0]) })
+	f := density.Func(func(x []float64) float64 { return x[0] * x[0] * x[0] / math.Expm1(x[0]) })
 	box := nd.Box{Min: []float64{0}, Max: []float64{math.Inf(1)}}
 	t, err := nd.Build(context.Background(), f, box, nd.Rejection(0.001))
 	if err != nil {
