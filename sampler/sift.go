@@ -21,7 +21,7 @@ func (e *engine) sift(block []float64, border []uint32) (int, error) {
 	for i, try := range border {
 		heights, value := e.set.Border[e.cells[try]], values[i]
 		if !(value >= heights.Lo && value <= heights.Hi) {
-			if value, err = e.outOfBounds(e.row(block, int(try)), e.cells[try], value); err != nil {
+			if value, err = e.outOfBounds(block[int(try)*e.dim:][:e.dim], e.cells[try], value); err != nil {
 				return 0, err
 			}
 		}
@@ -36,18 +36,24 @@ func (e *engine) sift(block []float64, border []uint32) (int, error) {
 	n := blockTries
 	for i := rejected - 1; i >= 0; i-- {
 		n--
-		copy(e.row(block, int(e.rejected[i])), e.row(block, n))
+		copyRow(block, int(e.rejected[i]), block, n, e.dim)
 	}
 	return n, nil
 }
 
-func (e *engine) row(points []float64, i int) []float64 { return points[i*e.dim : (i+1)*e.dim] }
+// copyRow copies row j of src to row i of dst. For so few values a loop beats copy.
+func copyRow(dst []float64, i int, src []float64, j, dim int) {
+	dst = dst[i*dim:][:dim]
+	for k, v := range src[j*dim:][:dim] {
+		dst[k] = v
+	}
+}
 
 // evaluate returns the density at the listed tries, in the units of the bounds.
 // It hands over copies, since the density may overwrite its argument.
 func (e *engine) evaluate(block []float64, tries []uint32) ([]float64, error) {
 	for i, try := range tries {
-		copy(e.row(e.probes, i), e.row(block, int(try)))
+		copyRow(e.probes, i, block, int(try), e.dim)
 	}
 	values := e.values[:len(tries)]
 	e.tally.evaluations += int64(len(tries))

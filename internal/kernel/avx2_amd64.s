@@ -25,36 +25,42 @@
 
 // func randomAVX2(gen *Generator, words []uint64)
 TEXT ·randomAVX2(SB), NOSPLIT, $0-32
-	MOVQ    gen+0(FP), AX
+	MOVQ gen+0(FP), AX
+	XORQ BX, BX        // The registers hold half the lanes: the offset of these.
+
+half:
 	MOVQ    words_base+8(FP), DI
 	MOVQ    words_len+16(FP), CX
-	VMOVDQU 0(AX), Y0
-	VMOVDQU 32(AX), Y4
-	VMOVDQU 64(AX), Y1
-	VMOVDQU 96(AX), Y5
-	VMOVDQU 128(AX), Y2
-	VMOVDQU 160(AX), Y6
-	VMOVDQU 192(AX), Y3
-	VMOVDQU 224(AX), Y7
+	VMOVDQU 0(AX)(BX*1), Y0
+	VMOVDQU 32(AX)(BX*1), Y1
+	VMOVDQU 128(AX)(BX*1), Y2
+	VMOVDQU 160(AX)(BX*1), Y3
+	VMOVDQU 256(AX)(BX*1), Y4
+	VMOVDQU 288(AX)(BX*1), Y5
+	VMOVDQU 384(AX)(BX*1), Y6
+	VMOVDQU 416(AX)(BX*1), Y7
+	ADDQ    BX, DI
 	JMP     more
 
 next:
-	STEP(Y0, Y1, Y2, Y3, 0(DI))
-	STEP(Y4, Y5, Y6, Y7, 32(DI))
-	ADDQ $64, DI
+	STEP(Y0, Y2, Y4, Y6, 0(DI))
+	STEP(Y1, Y3, Y5, Y7, 32(DI))
+	ADDQ $128, DI
 
 more:
-	SUBQ $8, CX
+	SUBQ $16, CX
 	JGE  next
 
-	VMOVDQU Y0, 0(AX)
-	VMOVDQU Y4, 32(AX)
-	VMOVDQU Y1, 64(AX)
-	VMOVDQU Y5, 96(AX)
-	VMOVDQU Y2, 128(AX)
-	VMOVDQU Y6, 160(AX)
-	VMOVDQU Y3, 192(AX)
-	VMOVDQU Y7, 224(AX)
+	VMOVDQU Y0, 0(AX)(BX*1)
+	VMOVDQU Y1, 32(AX)(BX*1)
+	VMOVDQU Y2, 128(AX)(BX*1)
+	VMOVDQU Y3, 160(AX)(BX*1)
+	VMOVDQU Y4, 256(AX)(BX*1)
+	VMOVDQU Y5, 288(AX)(BX*1)
+	VMOVDQU Y6, 384(AX)(BX*1)
+	VMOVDQU Y7, 416(AX)(BX*1)
+	XORQ    $64, BX
+	JNZ     half
 	VZEROUPPER
 	RET
 

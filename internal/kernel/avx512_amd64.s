@@ -10,6 +10,19 @@ GLOBL counting<>(SB), RODATA|NOPTR, $16
 
 #define XOR3 $0x96
 
+// STEP advances eight lanes and stores their output.
+#define STEP(s0, s1, s2, s3, out) \
+	VPADDQ     s0, s3, Z8;       \
+	VPROLQ     $23, Z8, Z8;      \
+	VPADDQ     s0, Z8, Z8;       \
+	VMOVDQU64  Z8, out;          \
+	VPSLLQ     $17, s1, Z8;      \
+	VPXORQ     s1, s3, s3;       \
+	VPTERNLOGQ XOR3, s0, s2, s1; \
+	VPTERNLOGQ XOR3, s0, Z8, s2; \
+	VPXORQ     s3, s0, s0;       \
+	VPROLQ     $45, s3, s3
+
 // func randomAVX512(gen *Generator, words []uint64)
 TEXT ·randomAVX512(SB), NOSPLIT, $0-32
 	MOVQ      gen+0(FP), AX
@@ -19,31 +32,50 @@ TEXT ·randomAVX512(SB), NOSPLIT, $0-32
 	VMOVDQU64 64(AX), Z1
 	VMOVDQU64 128(AX), Z2
 	VMOVDQU64 192(AX), Z3
+	VMOVDQU64 256(AX), Z4
+	VMOVDQU64 320(AX), Z5
+	VMOVDQU64 384(AX), Z6
+	VMOVDQU64 448(AX), Z7
 	JMP       more
 
 next:
-	VPADDQ     Z0, Z3, Z4
-	VPROLQ     $23, Z4, Z4
-	VPADDQ     Z0, Z4, Z4
-	VMOVDQU64  Z4, (DI)
-	VPSLLQ     $17, Z1, Z5
-	VPXORQ     Z1, Z3, Z3
-	VPTERNLOGQ XOR3, Z0, Z2, Z1 // s1 ^= s2 ^ s0
-	VPTERNLOGQ XOR3, Z0, Z5, Z2 // s2 ^= s0 ^ t
-	VPXORQ     Z3, Z0, Z0
-	VPROLQ     $45, Z3, Z3
-	ADDQ       $64, DI
+	STEP(Z0, Z2, Z4, Z6, 0(DI))
+	STEP(Z1, Z3, Z5, Z7, 64(DI))
+	ADDQ $128, DI
 
 more:
-	SUBQ $8, CX
+	SUBQ $16, CX
 	JGE  next
 
 	VMOVDQU64 Z0, 0(AX)
 	VMOVDQU64 Z1, 64(AX)
 	VMOVDQU64 Z2, 128(AX)
 	VMOVDQU64 Z3, 192(AX)
+	VMOVDQU64 Z4, 256(AX)
+	VMOVDQU64 Z5, 320(AX)
+	VMOVDQU64 Z6, 384(AX)
+	VMOVDQU64 Z7, 448(AX)
 	VZEROUPPER
 	RET
+
+// SLOTS loads the slots of words i and i+1. Plain loads beat a gather on AMD,
+// and on Intel once its microcode guards against Downfall.
+#define SLOTS(i, X) \
+	MOVL    (8*i)(SI), AX;    \
+	MOVL    (8*i+8)(SI), R10; \
+	ANDL    DX, AX;           \
+	ANDL    DX, R10;          \
+	VMOVQ   (BX)(AX*8), X;    \
+	VMOVHPD (BX)(R10*8), X, X
+
+#define EIGHT_SLOTS(i, X, Y, Z) \
+	SLOTS(i, X);                \
+	SLOTS((i+2), X6);           \
+	SLOTS((i+4), X7);           \
+	SLOTS((i+6), X8);           \
+	VINSERTI128  $1, X6, Y, Y;  \
+	VINSERTI128  $1, X8, Y7, Y7; \
+	VINSERTI64X4 $1, Y7, Z, Z
 
 // func pickAVX512(table Alias, words []uint64, cells, border []uint32) int
 TEXT ·pickAVX512(SB), NOSPLIT, $0-104
@@ -72,14 +104,8 @@ next:
 	VPERMT2D  64(SI), Z10, Z1 // the words' high halves
 	VPANDD    Z15, Z0, Z0     // own tiles
 
-	VEXTRACTI64X4 $1, Z0, Y4
-	KXNORW        K0, K0, K1
-	KXNORW        K0, K0, K2
-	VPXOR         X2, X2, X2
-	VPXOR         X3, X3, X3
-	VPGATHERDQ    (BX)(Y0*8), K1, Z2
-	VPGATHERDQ    (BX)(Y4*8), K2, Z3
-
+	EIGHT_SLOTS(0, X2, Y2, Z2)
+	EIGHT_SLOTS(8, X3, Y3, Z3)
 	VMOVDQA64 Z2, Z4
 	VPERMT2D  Z3, Z11, Z2    // aliases
 	VPERMT2D  Z3, Z10, Z4    // weights that stay

@@ -5,10 +5,11 @@ import (
 	"math/rand/v2"
 )
 
-const lanes = 8
+// With fewer lanes the vector kernels would wait on each step's result.
+const lanes = 16
 
-// A Generator is eight interleaved copies of Blackman and Vigna's
-// xoshiro256++. Word i of its output comes from lane i mod 8.
+// A Generator is sixteen interleaved copies of Blackman and Vigna's
+// xoshiro256++. Word i of its output comes from lane i mod 16.
 type Generator struct {
 	state [4][lanes]uint64 // first, for the assembly
 	keyed rand.ChaCha8

@@ -131,7 +131,7 @@ func (b *builder) judge(g *gauge, trials []trial, s *auditShare) {
 			case unit > 1e-300 && unit < inf:
 				share = v / unit
 			default:
-				share = math.Exp(math.Log(v) - c.high)
+				share = math.Exp(g.toLog(v) - c.high)
 			}
 			if excess := max(share-high, low-share); excess > 0 {
 				lost := min(g.toLog(v), math.MaxFloat64)

@@ -79,12 +79,7 @@ func (b *builder) tightestAxis(g *gauge, c *cell) int8 {
 	// that, as on a slanting jump, the small gains are beside the point.
 	best := b.lowest(c, &gaps)
 	if gaps[best] == inf {
-		inner := x.spread(0)
-		return b.singularAxis(c, func(k int) bool {
-			line := box{inner, inner}
-			line.lo[k], line.hi[k] = x.lo[k], x.hi[k]
-			return g.rangeOn(&line).Hi == inf
-		})
+		return b.singularAxis(c, func(k int) bool { return b.unboundedAlong(g, &x, k) })
 	}
 	if c.high < inf && gaps[best] > gap+math.Log(1-0.5/float64(b.dim)) {
 		return b.leastCut(c)

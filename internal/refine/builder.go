@@ -23,6 +23,7 @@ type builder struct {
 	batch   []int32
 	found   []*sighting // by the probes of each child of the batch
 	planned int         // the size aimed at, for progress
+	atLeast int         // the size that an audit has asked for
 	// negligible is the rank below which splitting gains nothing.
 	negligible float64
 

@@ -100,6 +100,7 @@ func (b *builder) cutChart(c *chart, ends []end, share float64) (t tails, widene
 
 		// The chart must reach well past the cut, and the density be falling there.
 		faint, _ := cutSlabs(slabs, allowed-math.Log(1e3))
+		loss.add(allowed - math.Log(20)) // for what lies past the chart
 		_, edge := b.edges(b.cell(0), e)
 		rising, err := b.risesToward(c, e, edge)
 		switch {

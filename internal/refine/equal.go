@@ -3,6 +3,7 @@ package refine
 import (
 	"fmt"
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/hypertile/hypertile/internal/kernel"
@@ -40,7 +41,7 @@ type grid struct {
 }
 
 func (g *grid) bytes() int64 {
-	return g.columns.Load()*g.columnBytes + g.all.Load()*33/8 + int64(g.columnsPerAxis*g.Dim())*16
+	return g.columns.Load()*g.columnBytes + g.all.Load()*33/8 + int64(g.columnsPerAxis*g.Dim())*32
 }
 
 func (g *grid) fits() bool {
@@ -248,7 +249,7 @@ func (g *grid) export() tiles.Layout {
 		}
 	}
 	if dim == 1 {
-		l.Spans = l.Spans[:n]
+		l.Spans = slices.Clone(l.Spans[:n])
 	}
 	return l
 }

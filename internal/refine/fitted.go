@@ -9,10 +9,13 @@ import (
 // sampler's tables leave the second level each try costs more than that saves.
 var defaultCells = [...]int{1: 1 << 10, 2: 1 << 14, 3: 1 << 15, 4: 1 << 16, 5: 1 << 16, 6: 1 << 17, 7: 1 << 17, 8: 1 << 17}
 
-// poorEvaluation is the E above which the default size doubles, up to a limit.
-var poorEvaluation = [...]float64{1: 0.05, 2: 0.3, 3: 0.7, 4: 0.9, 5: 0.97, 6: 0.99, 7: 0.999, 8: 0.999}
+// The default size doubles, up to a limit, while E is above poorEvaluation or
+// fewer than poorAcceptance of the tries are accepted. Above three dimensions E
+// falls too slowly to be worth it.
+var poorEvaluation = [...]float64{1: 0.05, 2: 0.3, 3: 0.7, 4: 1, 5: 1, 6: 1, 7: 1, 8: 1}
 
 const (
+	poorAcceptance   = 0.02
 	mostDefaultCells = 1 << 20
 	maxAudits        = 64
 	// patience is the number of failed audits after which all bounds widen.
@@ -53,11 +56,8 @@ func (b *builder) fit(seen []sighting) (Report, error) {
 			}
 			continue
 		}
-		if a.logMass == logZero && !b.exhausted() && b.room() > 0 && b.size() < defaultCells[b.dim] {
-			// Too few cells to have found the mass that the bounds allow.
-			if err := b.grow(2*b.size(), logZero); err != nil {
-				return report, err
-			}
+		if b.wantsDoubling(a.logMass, t) {
+			b.atLeast = 2 * b.size()
 			continue
 		}
 		if err := b.checkValues(a.logMass); err != nil {
@@ -77,6 +77,18 @@ func (b *builder) fit(seen []sighting) (Report, error) {
 	}
 }
 
+// wantsDoubling reports whether an audit has shown the tree to be too small: so
+// small that it found no mass, or, if the size is ours to choose, too loose.
+func (b *builder) wantsDoubling(logMass float64, t totals) bool {
+	switch {
+	case b.exhausted() || b.room() == 0:
+		return false
+	case logMass == logZero:
+		return b.size() < 2*defaultCells[b.dim]
+	}
+	return b.goal.Level == 0 && 2*b.size() <= mostDefaultCells && logMass-t.envelope() < math.Log(poorAcceptance)
+}
+
 // orOne reads a rate that is not set as one that is always met.
 func orOne(rate float64) float64 {
 	if rate == 0 {
@@ -92,7 +104,7 @@ func (b *builder) refine(wantedE float64) (totals, error) {
 		if err != nil {
 			return t, err
 		}
-		if b.planned = b.plan(t, wantedE); b.planned <= b.size() || b.exhausted() {
+		if b.planned = max(b.plan(t, wantedE), b.atLeast); b.planned <= b.size() || b.exhausted() {
 			return t, nil
 		}
 		if b.room() == 0 {
@@ -160,7 +172,7 @@ func (b *builder) plan(t totals, wantedE float64) int {
 	case goal.Rejection == 0 && goal.Evaluation == 0:
 		return b.defaultPlan(e)
 	}
-	if e > wantedE || e == 1 && b.goal.Level == 0 {
+	if e > wantedE {
 		wanted = max(wanted, size*math.Pow(e/wantedE, d), 1.02*size+1)
 	}
 	return int(min(wanted, math.MaxInt32))

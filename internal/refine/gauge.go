@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/special"
 )
 
 // A gauge evaluates and bounds the density on one goroutine. After a fault it
@@ -53,7 +54,7 @@ func (g *gauge) toLog(value float64) float64 {
 	if g.log {
 		return value
 	}
-	return math.Log(max(value, 0))
+	return special.Log(max(value, 0))
 }
 
 // ask queues a point for the next call of answers, logs or raw.

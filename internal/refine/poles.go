@@ -161,17 +161,11 @@ func (b *builder) flatten(c *cell, r poleReading, mass, envelope float64) error 
 	narrow := b.narrowAxis(c, &x)
 	switch {
 	case narrow != anyAxis:
-		// The last cell should be about square. Going further along other axes
-		// would only follow the pole's own line of floats.
-		c.axis = int8(narrow)
-		for k := range b.dim {
-			if w := x.width(k); w > 2*x.width(int(c.axis)) && w < 0x1p10*x.width(narrow) && b.canCut(c, k) {
-				c.axis = int8(k)
-			}
+		err := b.solo(func(g *gauge) { c.axis = int8(b.squaringAxis(g, c, &x, narrow)) })
+		if err != nil || b.canCut(c, int(c.axis)) {
+			return err
 		}
-		if !b.canCut(c, int(c.axis)) {
-			return b.flattenIndivisible(c, narrow, envelope)
-		}
+		return b.flattenIndivisible(c, narrow, envelope)
 	case small && r.overflows > 0:
 		return b.flattenIndivisible(c, int(c.axis), envelope)
 	case r.overflows == polePoints:
@@ -197,6 +191,31 @@ func (b *builder) narrowAxis(c *cell, x *box) int {
 		}
 	}
 	return narrow
+}
+
+// squaringAxis returns the narrow axis, unless the pole is a point and another
+// axis is somewhat wider: its last cell should be about square. Going further
+// along other axes would only follow the pole's own line of floats.
+func (b *builder) squaringAxis(g *gauge, c *cell, x *box, narrow int) int {
+	axis := narrow
+	for k := range b.dim {
+		if w := x.width(k); w > 2*x.width(axis) && w < 0x1p10*x.width(narrow) && b.canCut(c, k) {
+			axis = k
+		}
+	}
+	if axis != narrow && b.unboundedAlong(g, x, narrow) {
+		return narrow
+	}
+	return axis
+}
+
+// unboundedAlong reports whether a line through x along axis k meets the pole,
+// as it does if that lies along an edge.
+func (b *builder) unboundedAlong(g *gauge, x *box, k int) bool {
+	inner := x.spread(0)
+	line := box{inner, inner}
+	line.lo[k], line.hi[k] = x.lo[k], x.hi[k]
+	return b.boundBox(g, &line).high == inf
 }
 
 // singularAxis serves a cell that stays unbounded whichever one axis is held

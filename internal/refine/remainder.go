@@ -80,7 +80,7 @@ func (r *remainder) mean(axis int, probed bool) float64 {
 	}
 	axes := 0.0
 	for k := range r.g.dim {
-		if r.across[k] = r.across[k] || r.x.floats(k) < 4*fewFloats || r.coupled(axis, k); r.across[k] {
+		if r.across[k] = r.across[k] || r.coupled(axis, k); r.across[k] {
 			axes++
 		}
 	}
@@ -128,7 +128,7 @@ func (r *remainder) locate(axis int, probed bool) bool {
 		r.pole, top = peak.at, value(peak.at)
 	}
 	for k := range g.dim {
-		r.offset[0][k], r.offset[1][k] = r.pole[k]-r.x.lo[k], r.x.hi[k]-r.pole[k]
+		r.moveTo(k, r.pole[k])
 	}
 	if top == inf || probed {
 		return true
@@ -150,6 +150,10 @@ func (r *remainder) locate(axis int, probed bool) bool {
 	return true
 }
 
+func (r *remainder) moveTo(k int, v float64) {
+	r.pole[k], r.offset[0][k], r.offset[1][k] = v, v-r.x.lo[k], r.x.hi[k]-v
+}
+
 func (r *remainder) zoomed(k int, offset, zoom float64) float64 {
 	return r.root.clamp(k, r.pole[k]+zoom*offset)
 }
@@ -161,17 +165,16 @@ func (r *remainder) coupled(axis, k int) bool {
 	for _, zoom := range []float64{2, r.zoom} {
 		for _, along := range []float64{0.25, 1} {
 			p := r.x.spread(0)
-			for j := range r.g.dim {
-				if r.x.width(j) < 0x1p10*r.x.width(axis) {
-					p[j] = r.x.farEnd(j, r.pole[j])
-				}
-			}
 			p[axis] = r.zoomed(axis, outward, zoom)
 			p[k] = r.zoomed(k, r.x.farEnd(k, r.pole[k])-r.pole[k], along)
 			r.g.ask(&p)
 		}
 	}
 	v := r.g.glances()
+	if (v[2] == inf) != (v[3] == inf) && r.x.floats(k) < fewFloats { // a second edge, meeting the first
+		r.moveTo(k, r.g.asked(2 + argMax(v[2:]))[k])
+		return true
+	}
 	return math.Abs(v[0]-v[1]-v[2]+v[3]) > 1e-4
 }
 

@@ -2,9 +2,9 @@ package refine
 
 import (
 	"iter"
-	"math"
 
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/special"
 )
 
 // A span is an interval of one axis. Cells share spans, and so their edges.
@@ -81,7 +81,7 @@ func newTree(dim int, root box) tree {
 }
 
 func (t *tree) newSpan(lo, hi float64, depth int32) int32 {
-	return t.spans.push(span{lo: lo, hi: hi, logWidth: math.Log(hi - lo), depth: depth})
+	return t.spans.push(span{lo: lo, hi: hi, logWidth: special.Log(hi - lo), depth: depth})
 }
 
 func (t *tree) cell(id int32) *cell       { return t.cells.at(id) }

@@ -49,7 +49,13 @@ func (f *File) equalFault() string {
 	}
 	total := 0.0
 	for c := range f.Bounds {
-		// Uneven rounding of the columns can add to their height, but not double it.
+		// Rounding makes columns uneven, but not by a factor of two.
+		for k, id := range f.Row(c) {
+			s := f.Spans[id]
+			if ratio := math.Ldexp((s.Hi-s.Lo)/(f.Max[k]-f.Min[k]), f.Level-1); !(ratio > 0.5 && ratio < 2) {
+				return "its columns are not of its level"
+			}
+		}
 		_, all := f.Stack(c)
 		if total += all; !(all >= 1 && all <= math.Ldexp(1, f.Level) && total <= tiles.MaxTiles) {
 			return "its columns are not stacks of equal tiles"

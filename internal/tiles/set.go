@@ -90,7 +90,9 @@ type Set struct {
 // New builds the tables for a layout that has some volume.
 func New(l Layout, m model.Model) *Set {
 	s := &Set{Layout: l, Model: m}
-	s.Cells = slices.Grow(s.Cells, kernel.Width)
+	if cap(l.Cells)-len(l.Cells) < kernel.Width { // Expand reads past the last row.
+		s.Cells = append(make([]uint32, 0, len(l.Cells)+kernel.Width), l.Cells...)
+	}
 	if l.Level > 0 {
 		s.indexEqual()
 	} else {
@@ -101,10 +103,10 @@ func New(l Layout, m model.Model) *Set {
 
 // Bytes returns the memory that the arrays and tables hold.
 func (s *Set) Bytes() int64 {
-	n := 4*int64(cap(s.Cells)+cap(s.Flat)+cap(s.Column)) + 8*int64(cap(s.Alias)) +
-		16*int64(cap(s.Spans)+cap(s.Bounds)) + int64(s.Squeeze.Bytes())
+	n := 4*int64(len(s.Cells)+len(s.Flat)+len(s.Column)) + 8*int64(len(s.Alias)) +
+		16*int64(len(s.Spans)+len(s.Bounds)) + int64(s.Squeeze.Bytes())
 	if s.Level == 0 {
-		n += 16 * int64(cap(s.Border))
+		n += 16 * int64(len(s.Border))
 	}
 	return n
 }
