@@ -78,7 +78,8 @@ func Evaluation(e float64) Option {
 	return func(cfg *config) error { return setShare(&cfg.Evaluation, e, "evaluation rate") }
 }
 
-// TailLoss sets the share of the mass that cutting infinite axes may lose. The
+// TailLoss sets the share of the mass that cutting infinite axes may lose. Under
+// [Equal], columns too faint to be given a tile may lose as much again. The
 // default is 1e-12.
 func TailLoss(share float64) Option {
 	return func(cfg *config) error { return setShare(&cfg.TailLoss, share, "tail loss") }

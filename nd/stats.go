@@ -20,7 +20,7 @@ type Stats struct {
 	Evaluation float64 `json:"evaluation"` // E, the share of tries that evaluate the density
 
 	// Certified is set if the bounds are proven, or are the caller's word. That
-	// covers the tiling's own finite box less its pole cells. PoleMass and
+	// covers the tiling's own finite box less its pole cells and such faint columns. PoleMass and
 	// TailLoss, which describe the rest, are estimates.
 	Certified bool `json:"certified"`
 
@@ -44,7 +44,8 @@ type Stats struct {
 	PoleCells int     `json:"pole_cells"`
 	PoleMass  float64 `json:"pole_mass"`
 	// TailLoss estimates, on the high side, the share of the mass that lies
-	// beyond the cuts of infinite axes. Tiling.Box gives the cuts.
+	// beyond the cuts of infinite axes, which Tiling.Box gives, or in columns too
+	// faint for an Equal tile.
 	TailLoss float64 `json:"tail_loss"`
 }
 

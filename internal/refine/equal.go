@@ -14,7 +14,8 @@ import (
 // tile. The fitted tree has found the peaks and knows these closely, so a column
 // takes its bounds from the leaves that it covers, or from the part of a leaf
 // that covers it. The tiles that survive are then those that the paper's
-// recursion keeps, without each being tested.
+// recursion keeps, without each being tested. As in the paper's tables, a column
+// far in a tail gets no tile; together such columns hold less than the tail loss.
 
 // With no level or rate, Equal stops at the paper's R, or before this many tiles.
 const (
@@ -34,6 +35,8 @@ type grid struct {
 	parts          []pages[column]
 	columns        atomic.Int64
 	under, all     atomic.Int64
+	dropped        atomic.Int64 // columns too faint for a tile
+	meanHeight     float64
 	budget         int64
 	columnBytes    int64
 	logTileVolume  float64
@@ -54,10 +57,15 @@ func (g *grid) rates(logMass float64) rates {
 }
 
 // equalTiles climbs through the levels until one meets the goal.
-func (b *builder) equalTiles(goal Goal, logMass float64) (tiles.Layout, error) {
+func (b *builder) equalTiles(goal Goal, report *Report) (tiles.Layout, error) {
 	byDefault := goal.Level == 0 && goal.Rejection == 0 && goal.Evaluation == 0
 	if byDefault {
 		goal.Rejection = defaultEqualRejection
+	}
+	finish := func(g *grid) (tiles.Layout, error) {
+		share := math.Ldexp(float64(g.dropped.Load()), -(g.Level-1)*b.dim) // of the box
+		report.TailLoss += goal.TailLoss * share * min(1, g.Step/g.meanHeight)
+		return g.export(), nil
 	}
 	var last *grid
 	for level := 1; ; level++ {
@@ -70,14 +78,14 @@ func (b *builder) equalTiles(goal Goal, logMass float64) (tiles.Layout, error) {
 		case err != nil:
 			return tiles.Layout{}, err
 		case g == nil && byDefault && last != nil:
-			return last.export(), nil
+			return finish(last)
 		case g == nil:
-			return tiles.Layout{}, equalMissed(last, goal, logMass)
+			return tiles.Layout{}, equalMissed(last, goal, b.logMass)
 		}
-		r := g.rates(logMass)
+		r := g.rates(b.logMass)
 		met := goal.Level == 0 && r.rejection <= orOne(goal.Rejection) && r.evaluation <= orOne(goal.Evaluation)
 		if met || level == goal.Level || byDefault && g.all.Load()<<(b.dim+1) > mostDefaultEqualTiles {
-			return g.export(), nil
+			return finish(g)
 		}
 		last = g
 		b.job.report(int(g.columns.Load()), 0.95)
@@ -106,6 +114,7 @@ func (b *builder) layGrid(level int, budget int64) (*grid, error) {
 		g.Step = max(g.Step, b.heights(c, &g.Layout).Hi)
 	}
 	g.Level, g.Step = level, g.Step/float64(g.columnsPerAxis)*(1+1e-12)
+	g.meanHeight = math.Exp(b.logMass - b.cell(0).logVolume - g.LogScale)
 	g.logTileVolume = math.Log(g.Step) + g.LogScale + b.cell(0).logVolume - float64(cuts)*math.Ln2
 	for k := range b.dim {
 		if end := max(-b.root.lo[k], b.root.hi[k]); level > 1 && b.root.width(k)/float64(g.columnsPerAxis) < end*0x1p-50 {
@@ -179,9 +188,10 @@ func (w *gridWalk) descend(x *box, leaves []int32, cut int, index uint64) {
 func (w *gridWalk) stack(x *box, leaves []int32, index uint64) {
 	b, g := w.b, w.grid
 	height := g.TileHeight(x.lo[:b.dim], x.hi[:b.dim])
+	faint := b.job.goal.TailLoss * min(height, g.meanHeight)
 	count := func(c *cell) (under, all float64) {
 		h := b.heights(c, &g.Layout)
-		if h.Hi == 0 {
+		if h.Hi <= faint {
 			return 0, 0
 		}
 		return math.Floor(h.Lo / height), max(1, math.Ceil(h.Hi/height))
@@ -192,7 +202,7 @@ func (w *gridWalk) stack(x *box, leaves []int32, index uint64) {
 		u, a := count(leaf)
 		// Probes of its own would not see what a leaf learnt from others.
 		trusted := !leaf.flat && !leaf.rough && leaf.enclosure == leaf.own
-		if trusted && a > u+1 && (u < under || a > all) {
+		if trusted && (a > u+1 || a == 1 && b.heights(leaf, &g.Layout).Lo <= faint) && (u < under || a > all) {
 			whole := b.box(leaf)
 			piece := whole
 			for k := range b.dim {
@@ -204,7 +214,9 @@ func (w *gridWalk) stack(x *box, leaves []int32, index uint64) {
 		}
 		under, all = min(under, u), max(all, a)
 	}
-	if all > 0 {
+	if all == 0 {
+		g.dropped.Add(1)
+	} else {
 		w.out.push(column{index, uint32(under), uint32(all)})
 		g.columns.Add(1)
 		g.under.Add(int64(under))

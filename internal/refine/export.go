@@ -49,6 +49,9 @@ func (b *builder) checkValues(logMass float64) error {
 	}
 
 	switch coarse := b.unresolved(); {
+	case logMass == logZero && !b.probed() && !b.exhausted():
+		return fmt.Errorf("%w: the density is zero at every point tried, though its bounds on %d cells allow some mass; "+
+			"check that it is not zero everywhere, or %s", ErrTooLoose, b.size(), b.job.tighten(b.model))
 	case logMass == logZero:
 		return zeroMass(b.model)
 	case coarse != nil:

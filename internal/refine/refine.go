@@ -109,7 +109,7 @@ func (j *job) build(m model.Model, root box) (layout tiles.Layout, report Report
 	report.TailLoss = math.Exp(tails.logLoss - report.LogMass)
 
 	if j.goal.Equal {
-		layout, err = b.equalTiles(j.goal, report.LogMass)
+		layout, err = b.equalTiles(j.goal, &report)
 	} else {
 		layout = b.export()
 	}
