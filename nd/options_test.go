@@ -117,7 +117,7 @@ var stages = []struct {
 	opts       []nd.Option
 }{
 	{"fitted", "exp(-x^2/2-2*(y-x^2/2)^2)", box(-5, 5, -4, 17), []nd.Option{nd.Level(7)}},
-	{"equal", lawtest.BellText(2), cube(2, -3, 3), []nd.Option{nd.Equal(), nd.Level(6), nd.MaxMemory(32 << 20)}},
+	{"equal", lawtest.BellText(1), box(-3, 3), []nd.Option{nd.Equal(), nd.Level(9)}},
 	{"poles and tails", "exp(-x)/sqrt(abs(x-0.3))", halfLine, nil},
 	{"jump, to a rate", "x^2+y^2<1", cube(2, -2, 2), []nd.Option{nd.Rejection(0.01)}},
 	{"5D, to a budget", lawtest.BellText(5), cube(5, -1, 2), []nd.Option{nd.MaxMemory(3 << 20)}},

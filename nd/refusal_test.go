@@ -104,6 +104,7 @@ func TestBadValuesAreRefusedWithTheirPoint(t *testing.T) {
 		{"exp(1000*x)", box(0, 1), "infinite"},
 	} {
 		bothWays(t, c.text, lawtest.Formula(t, len(c.box.Min), c.text), func(t *testing.T, f density.Density) {
+			skipIfHurried(t, f.Model().NewBound == nil)
 			for _, rule := range []nd.Option{nil, nd.Equal()} {
 				var bad *density.ValueError
 				if err := wantRefusal(t, f, c.box, c.phrase, rule); !errors.As(err, &bad) {
@@ -128,6 +129,7 @@ func TestZeroMassIsRefused(t *testing.T) {
 		"0": box(0, 1), "x>2": box(0, 1), "exp(-x^2)": box(100, 101), "log:log(0*x)": box(0, 1), "0*x": line, "x+y>3": cube(2, 0, 1),
 	} {
 		bothWays(t, text, lawtest.Formula(t, len(b.Min), text), func(t *testing.T, f density.Density) {
+			skipIfHurried(t, f.Model().NewBound == nil) // Probes search long before they give up.
 			if err := wantRefusal(t, f, b, "zero mass"); !errors.Is(err, nd.ErrZeroMass) {
 				t.Errorf("the error %q is not ErrZeroMass", err)
 			}

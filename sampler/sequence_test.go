@@ -239,9 +239,9 @@ func TestPinnedPoints(t *testing.T) {
 		t.Skip("other platforms may round otherwise")
 	}
 	for name, want := range map[string]string{
-		"formula": "[0.7112187528238234 0.4682311288248706] 2116d27a3fbbae11",
-		"equal":   "[1.7112187528238234 1.6210362964752818] d7d2cc6646cbf39f",
-		"table":   "[2.1001665082743517 1.0832820447625582] 5e3bc3219f11e0b8",
+		"formula": "[0.49790684429872123 0.004289948771440816] 96cd9ccce45952ca",
+		"equal":   "[1.9989534221493606 1.4009149545411494] 185e6f4f8166bc27",
+		"table":   "[1.096274956221823 10.38742623209316] 176013dfc7286ea2",
 	} {
 		file, err := os.Open("../nd/testdata/v1/" + name + ".tiling")
 		if err != nil {

@@ -43,7 +43,7 @@ func NewTally(law Law, dim int, n int64) *Tally {
 	t.side = max(2, int(math.Pow(min(float64(n)/leastExpected, fineBins), 1/float64(dim))))
 	t.joint = make([]int64, int(math.Round(math.Pow(float64(t.side), float64(dim)))))
 	// The next number and point, and a sampler's lanes, blocks and runs.
-	for _, lag := range []int{1, dim, 8, 512 * dim, 32768 * dim} {
+	for _, lag := range []int{1, dim, 8, 16, 512 * dim, 32768 * dim} {
 		if int64(2*lag) <= n*int64(dim) && !slices.Contains(t.lags, lag) {
 			t.lags = append(t.lags, lag)
 		}
