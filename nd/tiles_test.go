@@ -104,9 +104,15 @@ func checkEnclosure(t *testing.T, tiling *nd.Tiling, f density.Func) {
 			}
 		}
 	}
+
+	// Equal may leave out columns below 1e-12 of the mean height, if it reports a loss.
+	faint := 1e-280
+	if s := tiling.Stats(); s.Equal && s.TailLoss > 0 && s.TailLoss <= 1e-12 {
+		faint = 1e-12 * math.Exp(s.LogMass) / volume(nd.Tile{Box: tiling.Box(), Top: 1})
+	}
 	for range 500 {
 		x := randomPoint(random, tiling.Box())
-		if f(x) > 1e-280 && !slices.ContainsFunc(cells, func(c cell) bool { return holds(c.Box, x) }) {
+		if f(x) > faint && !slices.ContainsFunc(cells, func(c cell) bool { return holds(c.Box, x) }) {
 			t.Fatalf("no tile covers %v, where the density is %g", x, f(x))
 		}
 	}
