@@ -22,6 +22,7 @@ type engine struct {
 	set    *tiles.Set
 	dim    int
 	kernel *kernel.Kernel
+	rows   kernel.Rows[float64]
 	eval   model.Eval
 	source rand.Source // nil for gen
 	gen    kernel.Generator
@@ -37,21 +38,24 @@ type engine struct {
 	border, rejected []uint32
 	buffer, probes   []float64
 	values           []float64
+	heights          []kernel.Span
 }
 
 func newEngine(set *tiles.Set, source rand.Source) *engine {
 	const padded = blockTries + kernel.Width
 	dim := set.Dim()
 	return &engine{
-		set: set, dim: dim, kernel: kernel.Select(), eval: set.Model.NewEval(), source: source,
+		set: set, dim: dim, kernel: kernel.Select(), rows: kernel.RowsOf[float64](dim),
+		eval: set.Model.NewEval(), source: source,
 		words:    make([]uint64, blockTries*dim),
 		cells:    make([]uint32, blockTries),
 		ids:      make([]uint32, padded*dim),
 		border:   make([]uint32, padded),
-		rejected: make([]uint32, padded),
+		rejected: make([]uint32, blockTries),
 		buffer:   make([]float64, blockTries*dim),
-		probes:   make([]float64, padded*dim),
-		values:   make([]float64, padded),
+		probes:   make([]float64, blockTries*dim),
+		values:   make([]float64, blockTries),
+		heights:  make([]kernel.Span, blockTries),
 	}
 }
 

@@ -3,6 +3,7 @@ package sampler
 import (
 	"math"
 
+	"github.com/hypertile/hypertile/internal/kernel"
 	"github.com/hypertile/hypertile/internal/model"
 )
 
@@ -17,44 +18,54 @@ func (e *engine) sift(block []float64, border []uint32) (int, error) {
 		return 0, err
 	}
 
-	words, rejected := e.random(len(border)), 0
+	heights := e.heights[:len(border)]
 	for i, try := range border {
-		heights, value := e.set.Border[e.cells[try]], values[i]
-		if !(value >= heights.Lo && value <= heights.Hi) {
-			if value, err = e.outOfBounds(block[int(try)*e.dim:][:e.dim], e.cells[try], value); err != nil {
-				return 0, err
+		heights[i] = e.set.Border[e.cells[try]]
+	}
+	words := e.random(len(border))
+	rejected, strays := judge(heights, words, values, border, e.rejected)
+	if strays {
+		for i, try := range border {
+			if h := heights[i]; !(values[i] >= h.Lo && values[i] <= h.Hi) {
+				if values[i], err = e.outOfBounds(block[int(try)*e.dim:][:e.dim], e.cells[try], values[i]); err != nil {
+					return 0, err
+				}
 			}
 		}
-		e.rejected[rejected] = try
-		if !(heights.At(words[i]) < value) {
-			rejected++
-		}
+		rejected, _ = judge(heights, words, values, border, e.rejected)
 	}
-
-	// Fill each gap from the end. The order that results depends only on which
-	// tries were rejected, so the points stay independent.
-	n := blockTries
-	for i := rejected - 1; i >= 0; i-- {
-		n--
-		copyRow(block, int(e.rejected[i]), block, n, e.dim)
-	}
-	return n, nil
+	// Which point moves where depends only on which tries were rejected, so the
+	// points stay independent.
+	e.rows.Drop(block, e.rejected[:rejected])
+	return blockTries - rejected, nil
 }
 
-// copyRow copies row j of src to row i of dst. For so few values a loop beats copy.
-func copyRow(dst []float64, i int, src []float64, j, dim int) {
-	dst = dst[i*dim:][:dim]
-	for k, v := range src[j*dim:][:dim] {
-		dst[k] = v
+// judge draws a height for each try and lists those above the density. It
+// reports whether any value is outside its bounds. It has no branch to
+// mispredict, since each verdict is a coin toss.
+func judge(heights []kernel.Span, words []uint64, values []float64, tries, rejected []uint32) (n int, strays bool) {
+	heights, words, values = heights[:len(tries)], words[:len(tries)], values[:len(tries)]
+	within := 1
+	for i, try := range tries {
+		h, v := heights[i], values[i]
+		within &= count(v >= h.Lo) & count(v <= h.Hi)
+		rejected[n] = try
+		n += 1 - count(h.At(words[i]) < v)
 	}
+	return n, within == 0
+}
+
+func count(yes bool) int {
+	if yes {
+		return 1
+	}
+	return 0
 }
 
 // evaluate returns the density at the listed tries, in the units of the bounds.
 // It hands over copies, since the density may overwrite its argument.
 func (e *engine) evaluate(block []float64, tries []uint32) ([]float64, error) {
-	for i, try := range tries {
-		copyRow(e.probes, i, block, int(try), e.dim)
-	}
+	e.rows.Gather(e.probes, block, tries)
 	values := e.values[:len(tries)]
 	e.tally.evaluations += int64(len(tries))
 	if err := e.eval(values, e.probes[:len(tries)*e.dim]); err != nil {

@@ -54,12 +54,7 @@ func pickGeneric(table Alias, words []uint64, cells, border []uint32) int {
 }
 
 func expandGeneric(rows []uint32, dim int, cells, ids []uint32) {
-	rows = rows[:cap(rows)]
-	for i, cell := range cells {
-		// A whole array is one move; the next row overwrites the excess.
-		row := [8]uint32(rows[int(cell)*dim:])
-		*(*[8]uint32)(ids[i*dim:]) = row
-	}
+	RowsOf[uint32](dim).Gather(ids, rows, cells)
 }
 
 func placeGeneric(spans []Span, ids []uint32, words []uint64, dst []float64) {

@@ -1,0 +1,43 @@
+package kernel
+
+import "unsafe"
+
+// Rows moves the rows of flat matrices of one width. It sees each row as an
+// array, so that a move is an instruction or two, and not a loop or a call.
+type Rows[E any] interface {
+	// Gather sets row i of dst to row picks[i] of src.
+	Gather(dst, src []E, picks []uint32)
+	// Drop removes the listed rows, which are in order, by filling each gap from
+	// the end. The order that results depends on nothing but the list.
+	Drop(matrix []E, rows []uint32)
+}
+
+// RowsOf returns the Rows of a width from 1 to 8.
+func RowsOf[E any](width int) Rows[E] {
+	return [...]Rows[E]{
+		arrays[E, [1]E]{}, arrays[E, [2]E]{}, arrays[E, [3]E]{}, arrays[E, [4]E]{},
+		arrays[E, [5]E]{}, arrays[E, [6]E]{}, arrays[E, [7]E]{}, arrays[E, [8]E]{},
+	}[width-1]
+}
+
+// arrays implements Rows for a Row that is an array of E.
+type arrays[E, Row any] struct{}
+
+func (arrays[E, Row]) view(flat []E) []Row {
+	width := int(unsafe.Sizeof(*new(Row)) / unsafe.Sizeof(*new(E)))
+	return unsafe.Slice((*Row)(unsafe.Pointer(unsafe.SliceData(flat))), len(flat)/width)
+}
+
+func (a arrays[E, Row]) Gather(dst, src []E, picks []uint32) {
+	to, from := a.view(dst)[:len(picks)], a.view(src)
+	for i, pick := range picks {
+		to[i] = from[pick]
+	}
+}
+
+func (a arrays[E, Row]) Drop(matrix []E, rows []uint32) {
+	all := a.view(matrix)
+	for i, last := len(rows)-1, len(all)-1; i >= 0; i, last = i-1, last-1 {
+		all[rows[i]] = all[last]
+	}
+}
