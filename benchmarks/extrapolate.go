@@ -32,7 +32,7 @@ func (s Study) extrapolate(rungs, lower []Row) Row {
 		}
 	}
 	nan := math.NaN()
-	row := Row{Tiles: nan, Bytes: nan, Rejection: nan, Evaluation: nan, Exponent: nan}
+	row := Row{Tiles: nan, Bytes: nan, Rejection: nan, Evaluation: nan}
 	if n := len(lower); n >= 2 {
 		a, b := lower[n-2], lower[n-1]
 		row.Tiles, row.Bytes = b.Tiles*(b.Tiles/a.Tiles), b.Bytes*(b.Bytes/a.Bytes)
@@ -66,7 +66,6 @@ func (s Study) addLevels(r Row) Row {
 		envelope = next
 		r.Rejection, r.Evaluation = 1-1/envelope, 1-math.Pow(1-under, axes)/envelope
 	}
-	r.Exponent = math.NaN() // It played no part, and says little of coarse tilings.
 	return r
 }
 

@@ -14,7 +14,6 @@ import (
 	"math"
 	"time"
 
-	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
@@ -36,13 +35,13 @@ type Row struct {
 	Dim   int
 	Equal bool // the rule is Equal, not Fitted
 	// Extrapolated is set if the tiling does not fit in MaxMemory. Its figures
-	// then come from smaller tilings, and it has no times.
+	// then come from smaller tilings, and it has no exponent and no times.
 	Extrapolated bool
 
 	Tiles, Bytes          float64
 	Rejection, Evaluation float64
-	// Exponent is the p with which the tiles grew as excess^-p, between the two
-	// largest tilings that were built. The excess of a rate r is (1-r)^(-1/Dim)-1,
+	// Exponent is the p with which the tiles grew as excess^-p, on the last
+	// step to the target. The excess of a rate r is (1-r)^(-1/Dim)-1,
 	// which is in proportion to r when r is small.
 	Exponent float64
 
@@ -98,82 +97,28 @@ func (s Study) rate(r Row) float64 {
 	return r.Rejection
 }
 
-// row builds ever larger tilings, until one meets the target or does not fit.
+// row measures or extrapolates one row, given those of the dimensions below.
 func (s Study) row(ctx context.Context, dim int, equal bool, lower []Row) (Row, error) {
 	f, box, err := s.Family.in(dim)
 	if err != nil {
 		return Row{}, err
 	}
-	var rungs []Row
-	for size := range s.ladder(dim, equal) {
-		t, rung, err := s.measure(ctx, f, box, size)
-		if errors.Is(err, nd.ErrBudget) {
-			break
-		}
-		if err != nil {
-			return Row{}, err
-		}
-		if n := len(rungs); n > 0 {
-			if rung.Tiles == rungs[n-1].Tiles && s.rate(rung) > s.target() {
-				continue
-			}
-			rung.Exponent = s.exponent(rungs[n-1], rung)
-		}
-		if s.rate(rung) <= s.target() {
-			rung.DrawSeconds, err = timeDraws(t)
-			return rung, err
-		}
-		rungs = append(rungs, rung)
-		if equal && math.Ldexp(rung.Bytes, dim) > float64(s.MaxMemory) {
-			break // The next level has 2^dim times the columns, and failing takes long.
-		}
+	l := ladder{Study: s, density: f, box: box}
+	climb := l.climbRates
+	if equal {
+		climb = l.climbLevels
 	}
-	row := s.extrapolate(rungs, lower)
+	if err := climb(ctx); err != nil && !errors.Is(err, nd.ErrBudget) {
+		return Row{}, err
+	}
+	if l.tiling != nil {
+		l.met.DrawSeconds, err = timeDraws(l.tiling)
+		return l.met, err
+	}
+	row := s.extrapolate(l.short, lower)
 	row.Dim, row.Equal, row.Extrapolated = dim, equal, true
-	row.BuildSeconds, row.DrawSeconds = math.NaN(), math.NaN()
+	row.Exponent, row.BuildSeconds, row.DrawSeconds = math.NaN(), math.NaN(), math.NaN()
 	return row, nil
-}
-
-// ladder yields the options for ever larger tilings. Equal climbs by levels.
-// Fitted's rates are about four times the cells apart, and end at the target.
-func (s Study) ladder(dim int, equal bool) iter.Seq[[]nd.Option] {
-	const maxLevel, loosest = 32, 0.999
-	return func(yield func([]nd.Option) bool) {
-		if equal {
-			for level := 1; level <= maxLevel; level++ {
-				if !yield([]nd.Option{nd.Equal(), nd.Level(level)}) {
-					return
-				}
-			}
-			return
-		}
-		reach, axes := nd.Rejection, float64(dim)
-		if s.Evaluation != 0 {
-			reach = nd.Evaluation
-		}
-		last, step := excess(s.target(), axes), math.Pow(4, 1/axes)
-		for k := math.Floor(math.Log(excess(loosest, axes)/last) / math.Log(step)); k > 0; k-- {
-			if !yield([]nd.Option{reach(rateOf(last*math.Pow(step, k), axes))}) {
-				return
-			}
-		}
-		yield([]nd.Option{reach(s.target())})
-	}
-}
-
-func (s Study) measure(ctx context.Context, f density.Density, box nd.Box, size []nd.Option) (*nd.Tiling, Row, error) {
-	start := time.Now()
-	t, err := nd.Build(ctx, f, box, append(size, nd.MaxMemory(s.MaxMemory), nd.Workers(max(s.Workers, 1)))...)
-	if err != nil {
-		return nil, Row{}, err
-	}
-	stats := t.Stats()
-	return t, Row{
-		Dim: stats.Dim, Equal: stats.Equal,
-		Tiles: float64(stats.Tiles), Bytes: float64(stats.Bytes), cells: float64(stats.Cells),
-		Rejection: stats.Rejection, Evaluation: stats.Evaluation,
-		Exponent: math.NaN(), BuildSeconds: time.Since(start).Seconds(),
-	}, nil
 }
 
 // timeDraws returns the least time a point took over a few batches, or NaN if
