@@ -5,9 +5,14 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"unsafe"
 )
+
+// writeBytes caps a write. Linux took up to four times as long over writes of
+// several megabytes, as measured on ext4 in a virtual machine.
+const writeBytes = 512 << 10
 
 var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
 
@@ -40,8 +45,12 @@ func (n *npyWriter) Write(points []float64) error {
 		n.swapped = appendLittleEndian(n.swapped[:0], points)
 		data = n.swapped
 	}
-	_, err := n.w.Write(data)
-	return err
+	for piece := range slices.Chunk(data, writeBytes) {
+		if _, err := n.w.Write(piece); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func appendLittleEndian(dst []byte, values []float64) []byte {
