@@ -161,10 +161,8 @@ func (b *builder) sharpen(ends []end, likely []float64, allowed float64) error {
 		if len(long) == 0 {
 			return nil
 		}
-		for batch := range slices.Chunk(long, batchSize) {
-			if err := b.split(batch); err != nil {
-				return err
-			}
+		if err := b.split(long); err != nil {
+			return err
 		}
 		b.informNeighbours()
 	}

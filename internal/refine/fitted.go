@@ -73,7 +73,11 @@ func (b *builder) fit(seen []sighting) (Report, error) {
 		if b.room() == 0 || b.exhausted() {
 			return report, b.missed(reached)
 		}
-		wantedE = min(wantedE, t.evaluation()) * shortfall * 0.99
+		if t.evaluation() > 0.5 { // Near 1, E is no guide to R.
+			b.atLeast = 1 + int(float64(b.size())*min(1.5, math.Pow(0.99*shortfall, -float64(b.dim))))
+		} else {
+			wantedE = min(wantedE, t.evaluation()) * shortfall * 0.99
+		}
 	}
 }
 
@@ -97,7 +101,7 @@ func orOne(rate float64) float64 {
 	return rate
 }
 
-// refine grows the tree, at most doubling it between looks at the goal.
+// refine grows the tree until it seems to meet the goal.
 func (b *builder) refine(wantedE float64) (totals, error) {
 	for {
 		t, err := b.settle()
@@ -114,10 +118,24 @@ func (b *builder) refine(wantedE float64) (totals, error) {
 			}
 			return t, nil
 		}
-		if err := b.grow(min(b.planned, 2*b.size()), logZero); err != nil {
+		if err := b.grow(b.nextSize(), logZero); err != nil {
 			return t, err
 		}
 	}
+}
+
+// nextSize returns the size at which to look at the goal again. Each look is a
+// pass over the tree, so they are spaced back from the plan. A plan made from a
+// rate is only a forecast, so those steps are shorter.
+func (b *builder) nextSize() int {
+	if b.goal.Rejection > 0 || b.goal.Evaluation > 0 || b.goal.Draws > 0 {
+		return min(b.planned, 2*b.size())
+	}
+	size := b.planned
+	for size/6 > b.size()+b.size()/4 {
+		size /= 6
+	}
+	return size
 }
 
 // exhausted reports whether no split is worth making.
@@ -127,29 +145,27 @@ func (b *builder) exhausted() bool { return len(b.queue) == 0 || b.queue[0].rank
 // feature that neighbours show to run on into larger cells.
 func (b *builder) settle() (totals, error) {
 	for {
-		t := b.totals()
+		if b.probed() {
+			b.informNeighbours()
+		}
+		t, before := b.totals(), b.size()
 		b.negligible = t.squeeze + math.Log(min(1e-10, orOne(b.goal.Evaluation)/1e6, orOne(b.goal.Rejection)/1e6))
-		before := b.size()
 		if b.reopenPoles(t); len(b.unbounded) > 0 {
 			if err := b.closeOnPoles(t); err != nil {
 				return t, err
 			}
 			continue
 		}
-		if !b.probed() {
-			return t, nil
-		}
 		// Urgent cells have many times the mean border. That mean goes stale as they split.
 		urgent, stale := t.border+math.Log(16/float64(before)), before+before/8+1
-		for last := 0; b.size() > last && b.size() < stale; {
+		for last := 0; b.probed() && b.size() > last && b.size() < stale; b.informNeighbours() {
 			last = b.size()
-			b.informNeighbours()
 			if err := b.grow(stale, urgent); err != nil {
 				return t, err
 			}
 		}
-		if b.size() < stale && len(b.unbounded) == 0 {
-			return b.totals(), nil
+		if b.size() == before {
+			return t, nil
 		}
 	}
 }

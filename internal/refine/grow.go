@@ -1,9 +1,12 @@
 package refine
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
-	batchSize = 512 // cells split between looks at the queue
+	batchSize = 256 // cells split together
 	partSize  = 16  // of a batch, for one worker and one call of the density
 )
 
@@ -35,19 +38,18 @@ func (b *builder) grow(size int, least float64) error {
 		// A split at best halves a rank, so taking at once all that are within a
 		// factor of two of the top is nearly the same as taking them one by one.
 		b.batch = b.batch[:0]
-		limit, cutoff := min(batchSize, size-b.size(), b.room()), least
+		limit, cutoff := min(size-b.size(), b.room()), least
 		for len(b.batch) < limit && len(b.queue) > 0 && b.queue[0].rank > least && b.queue[0].rank >= cutoff {
 			top := b.queue[0]
 			b.queue.pop()
-			if c := b.cell(top.id); c.children == 0 && c.rank == top.rank {
-				c.rank = logZero
-				b.batch = append(b.batch, top.id)
-				cutoff = max(cutoff, top.rank-math.Ln2)
-			}
+			b.batch = append(b.batch, top.id)
+			cutoff = max(cutoff, top.rank-math.Ln2)
 		}
 		if len(b.batch) == 0 {
 			return nil
 		}
+		// In this order neighbours stay close in memory, and so do their children.
+		slices.Sort(b.batch)
 		if err := b.split(b.batch); err != nil {
 			return err
 		}
@@ -56,12 +58,21 @@ func (b *builder) grow(size int, least float64) error {
 
 // split halves the cells that float64 allows, and bounds their children.
 func (b *builder) split(ids []int32) error {
+	for batch := range slices.Chunk(ids, batchSize) {
+		if err := b.splitBatch(batch); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (b *builder) splitBatch(ids []int32) error {
 	if err := b.chooseAxes(ids); err != nil {
 		return err
 	}
 	parents := ids[:0]
 	for _, id := range ids {
-		if c := b.cell(id); c.children == 0 && b.canCut(c, int(c.axis)) {
+		if c := b.cell(id); c.children == 0 && !c.flat && b.canCut(c, int(c.axis)) {
 			b.cut(id)
 			b.shareLattice(c)
 			parents = append(parents, id)
@@ -95,16 +106,10 @@ func (b *builder) admit(id int32, found *sighting) {
 		b.addWitness(c, *found)
 	}
 	if c.high == inf {
-		c.rank = logZero
 		b.unbounded = append(b.unbounded, id)
 		return
 	}
-	b.enqueue(id, c.gap()+c.logVolume)
-}
-
-func (b *builder) enqueue(id int32, rank float64) {
-	b.cell(id).rank = rank
-	if rank > logZero {
+	if rank := c.gap() + c.logVolume; rank > logZero {
 		b.queue.push(entry{rank, id})
 	}
 }

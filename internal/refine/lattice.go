@@ -103,56 +103,56 @@ func (b *builder) extendLattices(g *gauge, parents []int32) {
 // second differences, summed over the axes, and one with a kink by half. The
 // margin is that half: it shrinks as the square of the cell, so it costs little.
 func (l *lattice) read(g *gauge, values []float64, x *box, r *reading) {
-	best, least := 0, values[0]
-	for i, v := range values {
-		if v > values[best] {
-			best = i
+	least, top := values[0], values[0]
+	for _, v := range values {
+		if v > top {
+			top = v
 		}
-		least = min(least, v)
+		if v < least {
+			least = v
+		}
 	}
-	top := values[best]
 	r.top = g.toLog(top)
 	r.enclosure, r.best.value = enclosure{logZero, r.top}, logZero
 	r.rough = r.top == inf
 
 	if !math.IsInf(r.top, 0) {
-		var shares [maxLatticeSize]float64 // of the top
-		if g.log {
+		heights, unit := values, top
+		if g.log || math.Abs(r.top) > 600 { // Differences would overflow, or lose their digits.
+			heights, unit, least = g.shares[:len(values)], 1, math.Exp(g.toLog(least)-r.top)
 			for i, v := range values {
-				shares[i] = math.Exp(v - top)
+				heights[i] = math.Exp(g.toLog(v) - r.top)
 			}
-			least = math.Exp(least - top)
-		} else {
-			for i, v := range values {
-				shares[i] = v / top
-			}
-			least /= top
 		}
 		margin := 0.0
 		for k := range l.dim {
-			variation, bend, i := l.along(k, &shares)
+			variation, bend, i := l.along(k, heights)
 			r.variation[k] = -variation
 			margin += bend / 2
 			// A steep tail bends too, but its logarithm does not.
-			if step := l.stride[k]; bend > (1-least)/2 && bend > 1e-9 && !r.rough {
+			if step := l.stride[k]; bend > (unit-least)/2 && bend > 1e-9*unit && !r.rough {
 				r.rough = kinked(g.toLog(values[i]), g.toLog(values[i+step]), g.toLog(values[i+2*step]))
 			}
 		}
-		r.low = r.top + math.Log(max(least-margin, 0))
-		if r.rough { // A jump is no sign of a peak, and a climb will look for one.
-			margin = min(margin, 0.25)
+		if least > margin {
+			r.low = r.top + math.Log((least-margin)/unit)
 		}
-		r.high = r.top + math.Log(1+margin)
+		if r.rough { // A jump is no sign of a peak, and a climb will look for one.
+			margin = min(margin, unit/4)
+		}
+		// Padé's approximant of log(1+m), which is cheaper and never less.
+		m := margin / unit
+		r.high = r.top + m*(6+m)/(6+4*m)
 	}
 	if r.rough {
 		n := nodesOf(x)
-		r.best = sighting{l.point(&n, best), r.top}
+		r.best = sighting{l.point(&n, argMax(values)), r.top}
 	}
 }
 
 // along returns the total variation along axis k, the largest second
 // difference, and the line that has it.
-func (l *lattice) along(k int, v *[maxLatticeSize]float64) (variation, bend float64, line int) {
+func (l *lattice) along(k int, v []float64) (variation, bend float64, line int) {
 	step := l.stride[k]
 	for _, i := range l.lines[k] {
 		first, second := v[i+step]-v[i], v[i+2*step]-v[i+step]

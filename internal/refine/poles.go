@@ -26,7 +26,7 @@ func (b *builder) poleTolerance() float64 {
 }
 
 // Whether a cell may be flat is judged against the volume under the envelope,
-// which starts far too high. So a flat cell keeps, as its rank, the least volume
+// which starts far too high. So a flat cell keeps the least volume
 // beside which its flattening is negligible, and is taken up again below that.
 func (b *builder) reopenPoles(t totals) {
 	if b.poleSplits == 0 {
@@ -34,7 +34,7 @@ func (b *builder) reopenPoles(t totals) {
 	}
 	envelope := t.envelope()
 	for id, c := range b.leaves() {
-		if c.flat && c.rank > envelope+math.Ln2 {
+		if c.flat && c.needs > envelope+math.Ln2 {
 			c.flat, c.enclosure = false, c.own
 			b.admit(id, nil)
 		}
@@ -44,7 +44,7 @@ func (b *builder) reopenPoles(t totals) {
 // flattenIf makes c flat at its mean, if the envelope is at least needed.
 func (c *cell) flattenIf(envelope, needed, mean float64) {
 	if needed <= envelope {
-		c.flat, c.enclosure, c.rank = true, enclosure{mean, mean}, needed
+		c.flat, c.enclosure, c.needs = true, enclosure{mean, mean}, needed
 	}
 }
 

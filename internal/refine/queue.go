@@ -1,7 +1,7 @@
 package refine
 
 // A queue is a binary max-heap of cells by rank. container/heap would allocate
-// on every push. An entry is stale once its cell is split or ranked anew.
+// on every push. A cell that is widened is pushed again, so an entry may be stale.
 type queue []entry
 
 type entry struct {

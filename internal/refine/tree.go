@@ -38,7 +38,7 @@ type cell struct {
 	enclosure           // its bounds
 	own       enclosure // its bounds before its neighbours had their say
 	logVolume float64
-	rank      float64 // the higher, the sooner it is split
+	needs     float64 // if it is flat: see reopenPoles
 
 	spans     [model.MaxDim]int32
 	parent    int32
