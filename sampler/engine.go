@@ -2,6 +2,7 @@ package sampler
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 
 	"github.com/hypertile/hypertile/internal/kernel"
@@ -32,6 +33,10 @@ type engine struct {
 	unmade int       // points of the run still to be made
 	tally  tally
 
+	reserve []float64    // what is left of stock
+	stock   [128]float64 // see restock
+	rest    []uint32     // the tries that picked no layer
+
 	// Scratch space for one block.
 	words            []uint64
 	cells, ids       []uint32
@@ -51,6 +56,7 @@ func newEngine(set *tiles.Set, source rand.Source) *engine {
 		cells:    make([]uint32, blockTries),
 		ids:      make([]uint32, padded*dim),
 		border:   make([]uint32, padded),
+		rest:     make([]uint32, padded),
 		rejected: make([]uint32, blockTries),
 		buffer:   make([]float64, blockTries*dim),
 		probes:   make([]float64, blockTries*dim),
@@ -61,7 +67,7 @@ func newEngine(set *tiles.Set, source rand.Source) *engine {
 
 func (e *engine) start(seed, stream, run uint64) {
 	e.gen.Seed(seed, stream, run)
-	e.unmade = runLength
+	e.unmade, e.reserve = runLength, nil
 }
 
 // fill delivers the run's next points. It is never asked for more than it has.
@@ -89,10 +95,14 @@ func (e *engine) fill(dst []float64) (err error) {
 // more returns at least one point of the run, at the start of block.
 func (e *engine) more(block []float64) ([]float64, error) {
 	for range int(barrenLimit) / blockTries {
-		n, err := e.sift(block, e.try(block))
+		rejected, err := e.draw(block)
 		if err != nil {
 			return nil, err
 		}
+		// Which point moves where depends only on which tries were rejected, so
+		// the points stay independent.
+		e.rows.Drop(block, rejected)
+		n := blockTries - len(rejected)
 		e.tally.tries += blockTries
 		e.tally.accepted += int64(n)
 		if n > 0 {
@@ -104,11 +114,47 @@ func (e *engine) more(block []float64) ([]float64, error) {
 	return nil, fmt.Errorf("%w: a million tries in a row were rejected; check that the density has not changed since it was tiled", nd.ErrTooLoose)
 }
 
-// try fills block with points uniform under the envelope, and lists those that
-// fell in a border tile.
+// draw fills block with tries, and lists those that are rejected.
+func (e *engine) draw(block []float64) (rejected []uint32, err error) {
+	if e.set.Layers == nil {
+		return e.sift(block, e.try(block))
+	}
+	rest := e.rest[:e.kernel.Layer(e.set.Layers, e.random(len(block)), block, e.rest)]
+	rejected = rest[:0]
+	for len(rest) > 0 {
+		if len(e.reserve) == 0 {
+			if err := e.restock(); err != nil {
+				return nil, err
+			}
+		}
+		n := min(len(rest), len(e.reserve))
+		for i, x := range e.reserve[:n] {
+			if block[rest[i]] = x; math.IsNaN(x) {
+				rejected = append(rejected, rest[i])
+			}
+		}
+		rest, e.reserve = rest[n:], e.reserve[n:]
+	}
+	return rejected, nil
+}
+
+// restock makes tries for the slots that hold no layer. A block has too few of
+// those to fill a pass, so they are made ahead. The rejected become NaN.
+func (e *engine) restock() error {
+	e.reserve = e.stock[:]
+	rejected, err := e.sift(e.reserve, e.try(e.reserve))
+	for _, try := range rejected {
+		e.reserve[try] = math.NaN()
+	}
+	return err
+}
+
+// try fills block with points from the tiles, and lists those that fell in a
+// border tile.
 func (e *engine) try(block []float64) (border []uint32) {
 	var listed int
-	if words := e.random(blockTries); e.set.Alias != nil {
+	tries := len(block) / e.dim
+	if words := e.random(tries); e.set.Alias != nil {
 		listed = e.kernel.Pick(e.set.Alias, words, e.cells, e.border)
 	} else {
 		listed = e.set.PickEqual(words, e.cells, e.border)
@@ -116,7 +162,7 @@ func (e *engine) try(block []float64) (border []uint32) {
 	ids := e.cells
 	if e.dim > 1 {
 		ids = e.ids
-		e.kernel.Expand(e.set.Cells, e.dim, e.cells, ids)
+		e.kernel.Expand(e.set.Cells, e.dim, e.cells[:tries], ids)
 	}
 	e.kernel.Place(e.set.Spans, ids, e.random(len(block)), block)
 	return e.border[:listed]

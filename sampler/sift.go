@@ -7,15 +7,14 @@ import (
 	"github.com/hypertile/hypertile/internal/model"
 )
 
-// sift evaluates the border tries, drops the rejected, and returns the number
-// of points left at the start of block.
-func (e *engine) sift(block []float64, border []uint32) (int, error) {
+// sift evaluates the border tries, and lists those that are rejected.
+func (e *engine) sift(block []float64, border []uint32) ([]uint32, error) {
 	if len(border) == 0 {
-		return blockTries, nil
+		return nil, nil
 	}
 	values, err := e.evaluate(block, border)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 
 	heights := e.heights[:len(border)]
@@ -28,16 +27,13 @@ func (e *engine) sift(block []float64, border []uint32) (int, error) {
 		for i, try := range border {
 			if h := heights[i]; !(values[i] >= h.Lo && values[i] <= h.Hi) {
 				if values[i], err = e.outOfBounds(block[int(try)*e.dim:][:e.dim], e.cells[try], values[i]); err != nil {
-					return 0, err
+					return nil, err
 				}
 			}
 		}
 		rejected, _ = judge(heights, words, values, border, e.rejected)
 	}
-	// Which point moves where depends only on which tries were rejected, so the
-	// points stay independent.
-	e.rows.Drop(block, e.rejected[:rejected])
-	return blockTries - rejected, nil
+	return e.rejected[:rejected], nil
 }
 
 // judge draws a height for each try and lists those above the density. It

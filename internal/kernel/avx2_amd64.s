@@ -1,5 +1,6 @@
 //go:build !purego
 
+#include "go_asm.h"
 #include "textflag.h"
 
 // kernel_generic.go is the specification of each function here.
@@ -81,6 +82,25 @@ more:
 	VMOVHPD     (BX)(R13*8), X8, X8;   \
 	VINSERTI128 $1, X8, Y, Y
 
+// COUNT sets up the constants for LIST.
+#define COUNT \
+	XORQ         R9, R9;            \ // tries listed
+	LEAQ         ·setBits(SB), R10; \
+	VPXOR        Y14, Y14, Y14;     \ // the number of this step's first try
+	MOVQ         $8, AX;            \
+	VMOVQ        AX, X13;           \
+	VPBROADCASTD X13, Y13
+
+// LIST appends this step's tries whose sign bit is set in Y to the list at R8.
+#define LIST(Y) \
+	VMOVMSKPS Y, AX;           \
+	VPMOVZXBD (R10)(AX*8), Y1; \
+	VPADDD    Y14, Y1, Y1;     \
+	VMOVDQU   Y1, (R8)(R9*4);  \
+	POPCNTL   AX, AX;          \
+	ADDQ      AX, R9;          \
+	VPADDD    Y13, Y14, Y14
+
 // func pickAVX2(table Alias, words []uint64, cells, border []uint32) int
 TEXT ·pickAVX2(SB), NOSPLIT, $0-104
 	MOVQ table_base+0(FP), BX
@@ -89,16 +109,11 @@ TEXT ·pickAVX2(SB), NOSPLIT, $0-104
 	MOVQ words_len+32(FP), CX
 	MOVQ cells_base+48(FP), DI
 	MOVQ border_base+72(FP), R8
-	LEAQ ·setBits(SB), R10
-	XORQ R9, R9                 // tries listed
 
+	COUNT
 	DECQ         DX
 	VMOVQ        DX, X15
-	VPBROADCASTD X15, Y15      // slot mask
-	VPXOR        Y14, Y14, Y14 // the number of this step's first try
-	MOVQ         $8, AX
-	VMOVQ        AX, X13
-	VPBROADCASTD X13, Y13
+	VPBROADCASTD X15, Y15 // slot mask
 	JMP          more
 
 next:
@@ -120,15 +135,8 @@ next:
 	VPSRLD    $1, Y0, Y1
 	VMOVDQU   Y1, (DI)
 
-	VPSLLD    $31, Y0, Y0
-	VMOVMSKPS Y0, AX
-	VPMOVZXBD (R10)(AX*8), Y1
-	VPADDD    Y14, Y1, Y1
-	VMOVDQU   Y1, (R8)(R9*4)
-	POPCNTL   AX, AX
-	ADDQ      AX, R9
-
-	VPADDD Y13, Y14, Y14
+	VPSLLD $31, Y0, Y0
+	LIST(Y0)
 	ADDQ   $64, SI
 	ADDQ   $32, DI
 
@@ -182,47 +190,96 @@ moreLong:
 	VZEROUPPER
 	RET
 
-// SPANS loads spans[ids[i]] and spans[ids[i+2]].
-#define SPANS(i, X, Y) \
-	MOVL        (4*i)(R8), AX;   \
-	MOVL        (4*i+8)(R8), DX; \
-	ADDQ        AX, AX;          \
-	ADDQ        DX, DX;          \
-	VMOVUPD     (BX)(AX*8), X;   \
+// SPANS loads two spans from the table at BX, whose indices MOV reads at a and b.
+#define SPANS(MOV, a, b, X, Y) \
+	MOV         a, AX;         \
+	MOV         b, DX;         \
+	ADDQ        AX, AX;        \
+	ADDQ        DX, DX;        \
+	VMOVUPD     (BX)(AX*8), X; \
 	VINSERTF128 $1, (BX)(DX*8), Y, Y
+
+// PLACE stores four points. Y0 holds the even tries' spans, Y1 the odd ones',
+// and Y15 ones.
+#define PLACE(words, out) \
+	VUNPCKLPD Y1, Y0, Y2;     \ // Lo
+	VUNPCKHPD Y1, Y0, Y3;     \ // Hi
+	VPSRLQ    $12, words, Y4; \
+	VPOR      Y15, Y4, Y4;    \
+	VSUBPD    Y15, Y4, Y4;    \ // uniform
+	VSUBPD    Y2, Y3, Y3;     \
+	VMULPD    Y4, Y3, Y3;     \
+	VADDPD    Y2, Y3, Y3;     \
+	VMOVUPD   Y3, out
+
+#define ONES \
+	MOVQ         $0x3ff0000000000000, AX; \
+	VMOVQ        AX, X15;                 \
+	VPBROADCASTQ X15, Y15
 
 // func placeAVX2(spans []Span, ids []uint32, words []uint64, dst []float64)
 TEXT ·placeAVX2(SB), NOSPLIT, $0-96
-	MOVQ         spans_base+0(FP), BX
-	MOVQ         ids_base+24(FP), R8
-	MOVQ         words_base+48(FP), SI
-	MOVQ         words_len+56(FP), CX
-	MOVQ         dst_base+72(FP), DI
-	MOVQ         $0x3ff0000000000000, AX
-	VMOVQ        AX, X15
-	VPBROADCASTQ X15, Y15                // 1.0
-	JMP          more
+	MOVQ spans_base+0(FP), BX
+	MOVQ ids_base+24(FP), R8
+	MOVQ words_base+48(FP), SI
+	MOVQ words_len+56(FP), CX
+	MOVQ dst_base+72(FP), DI
+	ONES
+	JMP  more
 
 next:
-	SPANS(0, X0, Y0)
-	SPANS(1, X1, Y1)
-	VUNPCKLPD Y1, Y0, Y2  // Lo
-	VUNPCKHPD Y1, Y0, Y3  // Hi
-	VMOVDQU   (SI), Y4
-	VPSRLQ    $12, Y4, Y4
-	VPOR      Y15, Y4, Y4
-	VSUBPD    Y15, Y4, Y4 // uniform
-	VSUBPD    Y2, Y3, Y3
-	VMULPD    Y4, Y3, Y3
-	VADDPD    Y2, Y3, Y3
-	VMOVUPD   Y3, (DI)
-	ADDQ      $16, R8
-	ADDQ      $32, SI
-	ADDQ      $32, DI
+	VMOVDQU (SI), Y6
+	SPANS(MOVL, 0(R8), 8(R8), X0, Y0)
+	SPANS(MOVL, 4(R8), 12(R8), X1, Y1)
+	PLACE(Y6, 0(DI))
+	ADDQ    $16, R8
+	ADDQ    $32, SI
+	ADDQ    $32, DI
 
 more:
 	SUBQ $4, CX
 	JGE  next
 
+	VZEROUPPER
+	RET
+
+// func layerAVX2(layers *Layers, words []uint64, dst []float64, rest []uint32) int
+TEXT ·layerAVX2(SB), NOSPLIT, $0-88
+	MOVQ layers+0(FP), BX
+	MOVQ words_base+8(FP), SI
+	MOVQ words_len+16(FP), CX
+	MOVQ dst_base+32(FP), DI
+	MOVQ rest_base+56(FP), R8
+
+	COUNT
+	ONES
+	VPBROADCASTD Layers_Count(BX), Y12
+	VPSLLD       $24, Y12, Y12
+	JMP          more
+
+next:
+	VMOVDQU 0(SI), Y6
+	VMOVDQU 32(SI), Y7
+	SPANS(MOVBLZX, 0(SI), 16(SI), X0, Y0)
+	SPANS(MOVBLZX, 8(SI), 24(SI), X1, Y1)
+	PLACE(Y6, 0(DI))
+	SPANS(MOVBLZX, 32(SI), 48(SI), X0, Y0)
+	SPANS(MOVBLZX, 40(SI), 56(SI), X1, Y1)
+	PLACE(Y7, 32(DI))
+
+	VSHUFPS  $0x88, Y7, Y6, Y6
+	VPERMQ   $0xd8, Y6, Y6
+	VPSLLD   $24, Y6, Y6       // the slots alone, in order
+	VPMAXUD  Y12, Y6, Y7
+	VPCMPEQD Y7, Y6, Y6        // not less than
+	LIST(Y6)
+	ADDQ     $64, SI
+	ADDQ     $64, DI
+
+more:
+	SUBQ $8, CX
+	JGE  next
+
+	MOVQ R9, ret+80(FP)
 	VZEROUPPER
 	RET

@@ -1,5 +1,6 @@
 //go:build !purego
 
+#include "go_asm.h"
 #include "textflag.h"
 
 // kernel_generic.go is the specification of each function here.
@@ -77,6 +78,24 @@ more:
 	VINSERTI128  $1, X8, Y7, Y7; \
 	VINSERTI64X4 $1, Y7, Z, Z
 
+// COUNT sets up the constants for LIST.
+#define COUNT \
+	XORQ         R9, R9;              \ // tries listed
+	VPMOVZXBD    counting<>(SB), Z14; \ // the numbers of this step's tries
+	MOVL         $16, AX;             \
+	VPBROADCASTD AX, Z12;             \
+	VPADDD       Z14, Z14, Z11           // selects the low halves of two vectors
+
+// LIST appends this step's tries that K marks to the list at R8. It compresses
+// to a register, since straight to memory is slow on AMD.
+#define LIST(K) \
+	VPCOMPRESSD.Z Z14, K, Z5;     \
+	VMOVDQU32     Z5, (R8)(R9*4); \
+	KMOVW         K, AX;          \
+	POPCNTL       AX, AX;         \
+	ADDQ          AX, R9;         \
+	VPADDD        Z12, Z14, Z14
+
 // func pickAVX512(table Alias, words []uint64, cells, border []uint32) int
 TEXT ·pickAVX512(SB), NOSPLIT, $0-104
 	MOVQ table_base+0(FP), BX
@@ -85,16 +104,13 @@ TEXT ·pickAVX512(SB), NOSPLIT, $0-104
 	MOVQ words_len+32(FP), CX
 	MOVQ cells_base+48(FP), DI
 	MOVQ border_base+72(FP), R8
-	XORQ R9, R9                 // tries listed
 
+	COUNT
 	DECQ         DX
-	VPBROADCASTD DX, Z15             // slot mask
-	VPMOVZXBD    counting<>(SB), Z14 // the tries' numbers
+	VPBROADCASTD DX, Z15       // slot mask
 	MOVL         $1, AX
 	VPBROADCASTD AX, Z13
-	VPSLLD       $4, Z13, Z12        // sixteen
-	VPADDD       Z14, Z14, Z11       // selects the low halves of two vectors
-	VPADDD       Z11, Z13, Z10       // and the high halves
+	VPADDD       Z11, Z13, Z10 // selects the high halves
 	JMP          more
 
 next:
@@ -114,16 +130,10 @@ next:
 	VPSRLD    $1, Z2, Z3
 	VMOVDQU32 Z3, (DI)
 
-	VPTESTMD      Z13, Z2, K4
-	VPCOMPRESSD.Z Z14, K4, Z5     // to a register: straight to memory is slow on AMD
-	VMOVDQU32     Z5, (R8)(R9*4)
-	KMOVW         K4, AX
-	POPCNTL       AX, AX
-	ADDQ          AX, R9
-
-	VPADDD Z12, Z14, Z14
-	ADDQ   $128, SI
-	ADDQ   $64, DI
+	VPTESTMD Z13, Z2, K4
+	LIST(K4)
+	ADDQ     $128, SI
+	ADDQ     $64, DI
 
 more:
 	SUBQ $16, CX
@@ -133,21 +143,36 @@ more:
 	VZEROUPPER
 	RET
 
-// SPANS loads spans[ids[i]], spans[ids[i+2]], and so on, four in all.
-// One load fetches both ends of a span, where gathers would need two.
-#define SPANS(i, X, Z) \
-	MOVL         (4*i)(R8), AX;         \
-	MOVL         (4*i+8)(R8), DX;       \
-	MOVL         (4*i+16)(R8), R9;      \
-	MOVL         (4*i+24)(R8), R10;     \
+// SPANS loads four spans from the table at BX, whose indices MOV reads at a, b,
+// c and d. One load fetches both ends of a span, where gathers would need two.
+#define SPANS(MOV, a, b, c, d, X, Z) \
+	MOV          a, AX;                 \
+	MOV          b, DX;                 \
+	MOV          c, R10;                \
+	MOV          d, R11;                \
 	ADDQ         AX, AX;                \
 	ADDQ         DX, DX;                \
-	ADDQ         R9, R9;                \
 	ADDQ         R10, R10;              \
+	ADDQ         R11, R11;              \
 	VMOVUPD      (BX)(AX*8), X;         \
 	VINSERTF32X4 $1, (BX)(DX*8), Z, Z;  \
-	VINSERTF32X4 $2, (BX)(R9*8), Z, Z;  \
-	VINSERTF32X4 $3, (BX)(R10*8), Z, Z
+	VINSERTF32X4 $2, (BX)(R10*8), Z, Z; \
+	VINSERTF32X4 $3, (BX)(R11*8), Z, Z
+
+// PLACE stores eight points. Z0 holds the even tries' spans, Z1 the odd ones',
+// and Z15 ones.
+#define PLACE(words, out) \
+	VUNPCKLPD Z1, Z0, Z2;     \ // Lo
+	VUNPCKHPD Z1, Z0, Z3;     \ // Hi
+	VPSRLQ    $12, words, Z4; \
+	VPORQ     Z15, Z4, Z4;    \
+	VSUBPD    Z15, Z4, Z4;    \ // uniform
+	VSUBPD    Z2, Z3, Z3;     \
+	VMULPD    Z4, Z3, Z3;     \
+	VADDPD    Z2, Z3, Z3;     \
+	VMOVUPD   Z3, out
+
+#define ONE $0x3ff0000000000000
 
 // func placeAVX512(spans []Span, ids []uint32, words []uint64, dst []float64)
 TEXT ·placeAVX512(SB), NOSPLIT, $0-96
@@ -156,29 +181,61 @@ TEXT ·placeAVX512(SB), NOSPLIT, $0-96
 	MOVQ         words_base+48(FP), SI
 	MOVQ         words_len+56(FP), CX
 	MOVQ         dst_base+72(FP), DI
-	MOVQ         $0x3ff0000000000000, AX
-	VPBROADCASTQ AX, Z15                 // 1.0
+	MOVQ         ONE, AX
+	VPBROADCASTQ AX, Z15
 	JMP          more
 
 next:
-	SPANS(0, X0, Z0)
-	SPANS(1, X1, Z1)
-	VUNPCKLPD Z1, Z0, Z2    // Lo
-	VUNPCKHPD Z1, Z0, Z3    // Hi
-	VPSRLQ    $12, (SI), Z4
-	VPORQ     Z15, Z4, Z4
-	VSUBPD    Z15, Z4, Z4   // uniform
-	VSUBPD    Z2, Z3, Z3
-	VMULPD    Z4, Z3, Z3
-	VADDPD    Z2, Z3, Z3
-	VMOVUPD   Z3, (DI)
-	ADDQ      $32, R8
-	ADDQ      $64, SI
-	ADDQ      $64, DI
+	SPANS(MOVL, 0(R8), 8(R8), 16(R8), 24(R8), X0, Z0)
+	SPANS(MOVL, 4(R8), 12(R8), 20(R8), 28(R8), X1, Z1)
+	PLACE(0(SI), 0(DI))
+	ADDQ $32, R8
+	ADDQ $64, SI
+	ADDQ $64, DI
 
 more:
 	SUBQ $8, CX
 	JGE  next
 
+	VZEROUPPER
+	RET
+
+// func layerAVX512(layers *Layers, words []uint64, dst []float64, rest []uint32) int
+TEXT ·layerAVX512(SB), NOSPLIT, $0-88
+	MOVQ layers+0(FP), BX
+	MOVQ words_base+8(FP), SI
+	MOVQ words_len+16(FP), CX
+	MOVQ dst_base+32(FP), DI
+	MOVQ rest_base+56(FP), R8
+
+	COUNT
+	MOVQ         ONE, AX
+	VPBROADCASTQ AX, Z15
+	VPBROADCASTD Layers_Count(BX), Z13
+	VPSLLD       $24, Z13, Z13
+	JMP          more
+
+next:
+	VMOVDQU64 0(SI), Z6
+	VMOVDQU64 64(SI), Z7
+	SPANS(MOVBLZX, 0(SI), 16(SI), 32(SI), 48(SI), X0, Z0)
+	SPANS(MOVBLZX, 8(SI), 24(SI), 40(SI), 56(SI), X1, Z1)
+	PLACE(Z6, 0(DI))
+	SPANS(MOVBLZX, 64(SI), 80(SI), 96(SI), 112(SI), X0, Z0)
+	SPANS(MOVBLZX, 72(SI), 88(SI), 104(SI), 120(SI), X1, Z1)
+	PLACE(Z7, 64(DI))
+
+	VPERMT2D Z7, Z11, Z6
+	VPSLLD   $24, Z6, Z6     // the slots alone
+	VPCMPUD  $5, Z13, Z6, K1 // not less than
+	LIST(K1)
+	ADDQ     $128, SI
+	ADDQ     $128, DI
+
+more:
+	SUBQ $16, CX
+	JGE  next
+
+	MOVQ R9, ret+80(FP)
 	VZEROUPPER
 	RET

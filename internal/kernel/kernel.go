@@ -16,6 +16,15 @@ const Width = 16
 // A Span is a cell's extent along one axis, or a range of heights.
 type Span struct{ Lo, Hi float64 }
 
+// LayerSlots is the number of slots that the low byte of a word picks from.
+const LayerSlots = 256
+
+// Layers are spans that are all equally likely: each has one slot.
+type Layers struct {
+	Spans [LayerSlots]Span // first, for the assembly
+	Count int              // the other slots are left to the alias table
+}
+
 // A Kernel is one implementation of the passes. None checks its indices.
 type Kernel struct {
 	Name string
@@ -33,6 +42,10 @@ type Kernel struct {
 
 	// Place sets dst[i] to the point of spans[ids[i]] that words[i] selects.
 	Place func(spans []Span, ids []uint32, words []uint64, dst []float64)
+
+	// Layer picks a layer and a point of it with each word. It lists the tries
+	// that picked none, whose points mean nothing, and returns their number.
+	Layer func(layers *Layers, words []uint64, dst []float64, rest []uint32) int
 }
 
 var (

@@ -8,11 +8,11 @@ func accelerated() []*Kernel {
 	if !cpu.X86.HasAVX2 || !cpu.X86.HasPOPCNT {
 		return nil
 	}
-	avx2 := &Kernel{"avx2", randomAVX2, pickAVX2, expandAVX2, placeAVX2}
+	avx2 := &Kernel{"avx2", randomAVX2, pickAVX2, expandAVX2, placeAVX2, layerAVX2}
 	if !cpu.X86.HasAVX512F {
 		return []*Kernel{avx2}
 	}
-	return []*Kernel{{"avx512", randomAVX512, pickAVX512, expandAVX2, placeAVX512}, avx2}
+	return []*Kernel{{"avx512", randomAVX512, pickAVX512, expandAVX2, placeAVX512, layerAVX512}, avx2}
 }
 
 // setBits[m] lists the set bits of m. It stands in for the compress
@@ -40,6 +40,9 @@ func pickAVX512(table Alias, words []uint64, cells, border []uint32) int
 func placeAVX512(spans []Span, ids []uint32, words []uint64, dst []float64)
 
 //go:noescape
+func layerAVX512(layers *Layers, words []uint64, dst []float64, rest []uint32) int
+
+//go:noescape
 func randomAVX2(gen *Generator, words []uint64)
 
 //go:noescape
@@ -50,3 +53,6 @@ func expandAVX2(rows []uint32, dim int, cells, ids []uint32)
 
 //go:noescape
 func placeAVX2(spans []Span, ids []uint32, words []uint64, dst []float64)
+
+//go:noescape
+func layerAVX2(layers *Layers, words []uint64, dst []float64, rest []uint32) int

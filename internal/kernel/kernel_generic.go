@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-var generic = Kernel{"go", randomGeneric, pickGeneric, expandGeneric, placeGeneric}
+var generic = Kernel{"go", randomGeneric, pickGeneric, expandGeneric, placeGeneric, layerGeneric}
 
 // Uniform maps the top 52 bits of word to [0, 1).
 func Uniform(word uint64) float64 {
@@ -62,4 +62,17 @@ func placeGeneric(spans []Span, ids []uint32, words []uint64, dst []float64) {
 	for i, word := range words {
 		dst[i] = spans[ids[i]].At(word)
 	}
+}
+
+func layerGeneric(layers *Layers, words []uint64, dst []float64, rest []uint32) int {
+	dst, listed, count := dst[:len(words)], 0, layers.Count
+	for i, word := range words {
+		slot := uint8(word) // Uniform leaves these bits out.
+		dst[i] = layers.Spans[slot].At(word)
+		rest[listed] = uint32(i)
+		if int(slot) >= count {
+			listed++
+		}
+	}
+	return listed
 }

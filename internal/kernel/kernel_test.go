@@ -124,6 +124,28 @@ func TestKernelsAgree(t *testing.T) {
 	}
 }
 
+func TestKernelsAgreeOnLayers(t *testing.T) {
+	const tries = 4096
+	rng := rand.New(rand.NewPCG(4, 4))
+	words := randomSlice(tries, rng.Uint64)
+	for _, count := range []int{1, 127, 128, LayerSlots - 1} {
+		layers := &Layers{Count: count}
+		for i := range count {
+			layers.Spans[i] = Span{-rng.ExpFloat64(), rng.ExpFloat64()}
+		}
+		run := func(k *Kernel) ([]float64, []uint32) {
+			points, rest := make([]float64, tries), make([]uint32, tries+Width)
+			return points, rest[:k.Layer(layers, words, points, rest)]
+		}
+		wantPoints, wantRest := run(&generic)
+		for _, k := range available {
+			if points, rest := run(k); !slices.Equal(points, wantPoints) || !slices.Equal(rest, wantRest) {
+				t.Errorf("%s differs from the Go kernel on %d layers", k.Name, count)
+			}
+		}
+	}
+}
+
 func BenchmarkPasses(b *testing.B) {
 	const tries, cellCount, dim = 512, 1024, 3
 	rng := rand.New(rand.NewPCG(3, 3))

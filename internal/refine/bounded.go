@@ -92,6 +92,9 @@ func (b *builder) tightestAxis(g *gauge, c *cell) int8 {
 // show only when a draw fell in it, or never.
 func (b *builder) huntFaults() error {
 	const hunts, halvings = 256, 48
+	if b.probed() {
+		return nil
+	}
 	var doubtful []int32
 	for id, c := range b.leaves() {
 		if c.doubtful && !c.flat {

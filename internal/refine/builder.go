@@ -19,11 +19,12 @@ type builder struct {
 	root   box
 	gauges []*gauge // one for each worker
 
-	queue   queue
-	batch   []int32
-	found   []*sighting // by the probes of each child of the batch
-	planned int         // the size aimed at, for progress
-	atLeast int         // the size that an audit has asked for
+	queue       queue
+	indivisible []int32 // leaves that float64 kept from being split
+	batch       []int32
+	found       []*sighting // by the probes of each child of the batch
+	planned     int         // the size aimed at, for progress
+	atLeast     int         // the size that an audit has asked for
 	// negligible is the rank below which splitting gains nothing.
 	negligible float64
 
@@ -64,12 +65,12 @@ func (b *builder) countEvaluations() {
 // cellBytes is the most that one leaf costs: in the tree, in lists that may
 // have just doubled, and in the finished tiling with its tables.
 func (b *builder) cellBytes() int64 {
-	const lists, finished = 3*unsafe.Sizeof(entry{}) + 16, 32 + 2*(16+16)
+	const lists, finished = 3*unsafe.Sizeof(entry{}) + 16, 32 + 2*(16+16) + 3*16 + 8
 	return int64(2*unsafe.Sizeof(cell{})+lists+finished) + 8*int64(b.lattices.width) + 4*int64(b.dim)
 }
 
 // spanBytes is the most that one span costs, in the tree and the tiling.
-const spanBytes = int64(unsafe.Sizeof(span{})) + 4 + 16
+const spanBytes = int64(unsafe.Sizeof(span{})) + 4 + 3*16
 
 // used returns the part of the budget that is taken or spoken for.
 func (b *builder) used() int64 {

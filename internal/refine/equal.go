@@ -44,7 +44,7 @@ type grid struct {
 }
 
 func (g *grid) bytes() int64 {
-	return g.columns.Load()*g.columnBytes + g.all.Load()*33/8 + int64(g.columnsPerAxis*g.Dim())*32
+	return g.columns.Load()*g.columnBytes + g.all.Load()*33/8 + int64(g.columnsPerAxis*g.Dim())*48
 }
 
 func (g *grid) fits() bool {
@@ -107,7 +107,7 @@ func (b *builder) layGrid(level int, budget int64) (*grid, error) {
 	if level > 30 || cuts > 63 {
 		return nil, nil
 	}
-	g := &grid{Layout: b.newLayout(), budget: budget, columnBytes: int64(16 + 16 + 4*b.dim), columnsPerAxis: 1 << (level - 1)}
+	g := &grid{Layout: b.newLayout(), budget: budget, columnBytes: int64(3*16 + 4*b.dim), columnsPerAxis: 1 << (level - 1)}
 	var all []int32
 	for id, c := range b.leaves() {
 		all = append(all, id)

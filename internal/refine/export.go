@@ -3,6 +3,7 @@ package refine
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hypertile/hypertile/internal/kernel"
 	"github.com/hypertile/hypertile/internal/model"
@@ -13,33 +14,29 @@ import (
 // its typical height.
 const noiseShare = 1e-12
 
-// typicalHeight returns the mean of the logarithm of the upper bound, weighted
-// by mass. Unlike the highest value, a pole does not throw it.
-func (b *builder) typicalHeight() float64 {
-	heaviest := logZero
-	for _, c := range b.leaves() {
-		heaviest = max(heaviest, c.high+c.logVolume)
-	}
+// typicalHeight returns the mean of the logarithm of the upper bound, over the
+// cells that hold the envelope. Unlike the highest value, a pole does not throw it.
+func (b *builder) typicalHeight(envelope float64) float64 {
+	least := envelope - math.Log(float64(b.size())) - 5
 	sum, weights := 0.0, 0.0
 	for _, c := range b.leaves() {
-		if below := heaviest - c.high - c.logVolume; below < 10 {
-			w := 1 - below/10
+		if w := c.high + c.logVolume - least; w > 0 {
 			sum += w * c.high
 			weights += w
 		}
 	}
-	if weights == 0 {
-		return logZero
+	if weights == 0 { // no mass, or logarithms too large to tell cells apart
+		return envelope - b.cell(0).logVolume
 	}
 	return sum / weights
 }
 
 // checkValues refuses a density that is negative, undefined, zero or too small.
-func (b *builder) checkValues(logMass float64) error {
+func (b *builder) checkValues(logMass, envelope float64) error {
 	if err := b.huntFaults(); err != nil {
 		return err
 	}
-	b.typical = b.typicalHeight()
+	b.typical = b.typicalHeight(envelope)
 	first := b.gauges[0]
 	for _, g := range b.gauges[1:] {
 		first.noteNegative(g.negative)
@@ -48,7 +45,7 @@ func (b *builder) checkValues(logMass float64) error {
 		return model.NewValueError(s.at[:b.dim], s.value)
 	}
 
-	switch coarse := b.unresolved(); {
+	switch coarse := b.unresolved(envelope); {
 	case logMass == logZero && !b.probed() && !b.exhausted():
 		return fmt.Errorf("%w: the density is zero at every point tried, though its bounds on %d cells allow some mass; "+
 			"check that it is not zero everywhere, or %s", ErrTooLoose, b.size(), b.job.tighten(b.model))
@@ -68,21 +65,18 @@ func (b *builder) checkValues(logMass float64) error {
 
 // unresolved returns a cell that is one float64 wide and far from level, if such
 // cells hold most of the envelope.
-func (b *builder) unresolved() (example *cell) {
-	var coarse, all logSum
-	for _, c := range b.leaves() {
-		if c.low < c.high-math.Ln2 && c.axis != anyAxis && !b.canCut(c, int(c.axis)) {
+func (b *builder) unresolved(envelope float64) (example *cell) {
+	var coarse logSum
+	slices.Sort(b.indivisible)
+	for _, id := range slices.Compact(b.indivisible) {
+		if c := b.cell(id); c.children == 0 && c.low < c.high-math.Ln2 {
 			coarse.add(c.high + c.logVolume)
-			example = c
+			if example == nil || c.high > example.high {
+				example = c
+			}
 		}
 	}
-	if example == nil {
-		return nil
-	}
-	for _, c := range b.leaves() {
-		all.add(c.high + c.logVolume)
-	}
-	if coarse.log() < all.log()-math.Ln2 {
+	if coarse.log() < envelope-math.Ln2 {
 		return nil
 	}
 	return example
@@ -139,19 +133,13 @@ func (b *builder) export() tiles.Layout {
 
 	numbers := make([]uint32, b.spans.rows) // of the spans in use, from 1
 	var spans uint32
-	var walk func(c *cell)
-	walk = func(c *cell) {
-		if c.children != 0 {
-			walk(b.cell(c.children))
-			walk(b.cell(c.children + 1))
-			return
-		}
+	for _, c := range b.inOrder() {
 		heights := b.heights(c, &l)
 		if !c.flat {
 			heights.Hi = max(heights.Hi, watched)
 		}
 		if heights.Hi == 0 {
-			return
+			continue
 		}
 		if c.flat {
 			l.Flat = append(l.Flat, uint32(len(l.Bounds)))
@@ -165,7 +153,6 @@ func (b *builder) export() tiles.Layout {
 			l.Cells = append(l.Cells, numbers[id]-1)
 		}
 	}
-	walk(b.cell(0))
 
 	l.Spans = make([]tiles.Span, spans)
 	for id, number := range numbers {

@@ -60,7 +60,7 @@ func (b *builder) fit(seen []sighting) (Report, error) {
 			b.atLeast = 2 * b.size()
 			continue
 		}
-		if err := b.checkValues(a.logMass); err != nil {
+		if err := b.checkValues(a.logMass, t.envelope()); err != nil {
 			return report, err
 		}
 
@@ -254,11 +254,14 @@ func (b *builder) describe(report *Report, a *audit) {
 		// The rule of three, for the pairs that were spread by mass.
 		report.Misplaced = a.misplaced + 3.0/auditPairs
 	}
+	b.logMass = a.logMass
+	if b.poleSplits == 0 {
+		return
+	}
 	for _, c := range b.leaves() {
 		if c.flat {
 			report.PoleCells++
 			report.PoleMass += math.Exp(c.high + c.logVolume - a.logMass)
 		}
 	}
-	b.logMass = a.logMass
 }

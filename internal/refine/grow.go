@@ -72,7 +72,11 @@ func (b *builder) splitBatch(ids []int32) error {
 	}
 	parents := ids[:0]
 	for _, id := range ids {
-		if c := b.cell(id); c.children == 0 && !c.flat && b.canCut(c, int(c.axis)) {
+		switch c := b.cell(id); {
+		case c.children != 0 || c.flat: // from a stale entry
+		case !b.canCut(c, int(c.axis)):
+			b.indivisible = append(b.indivisible, id)
+		default:
 			b.cut(id)
 			b.shareLattice(c)
 			parents = append(parents, id)

@@ -1,6 +1,9 @@
 package refine
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Up to three dimensions a cell is probed on a lattice: both ends and the
 // middle of every axis. Its children inherit two thirds of their probes.
@@ -71,6 +74,8 @@ func (b *builder) shareLattice(parent *cell) {
 // each child's middle plane is new.
 func (b *builder) extendLattices(g *gauge, parents []int32) {
 	l, plane := b.lattice, b.lattice.size/3
+	// Every point is written in full, and the next overwrites the excess.
+	points := slices.Grow(g.points, 2*plane*len(parents)*l.dim+maxLatticeDim)
 	for _, id := range parents {
 		parent := b.cell(id)
 		x, k := b.box(parent), parent.axis
@@ -79,11 +84,13 @@ func (b *builder) extendLattices(g *gauge, parents []int32) {
 		for side := range 2 {
 			n[k][0] = middle(old[side], old[side+1])
 			for _, i := range l.lines[k] {
-				g.points = append(g.points, n[0][l.digits[i][0]], n[1][l.digits[i][1]], n[2][l.digits[i][2]])
-				g.points = g.points[:len(g.points)-maxLatticeDim+l.dim]
+				d, p := l.digits[i], (*[maxLatticeDim]float64)(points[len(points):cap(points)])
+				p[0], p[1], p[2] = n[0][d[0]], n[1][d[1]], n[2][d[2]]
+				points = points[:len(points)+l.dim]
 			}
 		}
 	}
+	g.points = points
 	fresh := g.answers(func(i int) box { return b.box(b.cell(parents[i/(2*plane)])) })
 	for _, id := range parents {
 		parent := b.cell(id)
@@ -101,7 +108,7 @@ func (b *builder) extendLattices(g *gauge, parents []int32) {
 //
 // A smooth function leaves the range of its lattice by at most an eighth of its
 // second differences, summed over the axes, and one with a kink by half. The
-// margin is that half: it shrinks as the square of the cell, so it costs little.
+// margin shrinks as the square of the cell, so it costs little.
 func (l *lattice) read(g *gauge, values []float64, x *box, r *reading) {
 	least, top := values[0], values[0]
 	for _, v := range values {
@@ -128,7 +135,11 @@ func (l *lattice) read(g *gauge, values []float64, x *box, r *reading) {
 		for k := range l.dim {
 			variation, bend, i := l.along(k, heights)
 			r.variation[k] = -variation
-			margin += bend / 2
+			if variation > 4*bend*float64(len(l.lines[k])) { // too steep to turn back within the cell
+				margin += bend / 8
+			} else {
+				margin += bend / 2
+			}
 			// A steep tail bends too, but its logarithm does not.
 			if step := l.stride[k]; bend > (unit-least)/2 && bend > 1e-9*unit && !r.rough {
 				r.rough = kinked(g.toLog(values[i]), g.toLog(values[i+step]), g.toLog(values[i+2*step]))

@@ -1,7 +1,9 @@
 package refine
 
 import (
+	"cmp"
 	"iter"
+	"slices"
 
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/special"
@@ -119,6 +121,19 @@ func (t *tree) numberedLeaves() iter.Seq2[int, *cell] {
 			i++
 		}
 	}
+}
+
+// inOrder returns the leaves from left to right in one dimension, where layers
+// need that, and otherwise as they lie in memory.
+func (t *tree) inOrder() []*cell {
+	leaves := make([]*cell, 0, t.size())
+	for _, c := range t.leaves() {
+		leaves = append(leaves, c)
+	}
+	if t.dim == 1 {
+		slices.SortFunc(leaves, func(a, b *cell) int { return cmp.Compare(t.span(a, 0).lo, t.span(b, 0).lo) })
+	}
+	return leaves
 }
 
 // canCut reports whether float64 has room to halve c on axis k. Near zero it

@@ -19,25 +19,33 @@ func (s *Set) indexFitted() {
 	weights := make([]uint64, 1<<bits.Len(uint(2*cells-1)))
 	spare := uint64(len(weights)) * kernel.SlotUnits
 
-	base, _ := s.bases()
+	bases, exp := s.bases()
 	total := 0.0
 	for c, b := range s.Bounds {
-		total += base(c).under(b.Hi)
+		total += bases[c].under(b.Hi)
 	}
 	// Leave a unit a cell for rounding up, and a little for the error in total.
-	unitsPerVolume := float64(spare-uint64(cells)) * (1 - 0x1p-50*float64(cells+4)) / total
+	total /= 1 - float64(cells)/float64(spare) - 0x1p-50*float64(cells+kernel.LayerSlots)
+
+	layers, room := s.stackLayers(math.Ldexp(total/kernel.LayerSlots, exp))
+	if len(layers) > 0 {
+		s.Layers = &kernel.Layers{Count: len(layers)}
+		copy(s.Layers.Spans[:], layers)
+	}
+	unitsPerVolume := float64(spare) / (total * (1 - float64(len(layers))/kernel.LayerSlots))
 
 	s.Squeeze = squeeze.New(2 * cells)
 	s.Border = make([]Span, cells)
-	resize := func(c int, v volume, bottom, top uint64) {
+	resize := func(c int, bottom, top uint64) {
 		weights[2*c], weights[2*c+1] = bottom, top-bottom
-		s.Border[c] = Span{Lo: v.heightOf(float64(bottom) / unitsPerVolume), Hi: v.heightOf(float64(top) / unitsPerVolume)}
+		floor := s.Bounds[c].Lo - room[c] // the top of the layers
+		s.Border[c].Lo = floor + bases[c].heightOf(float64(bottom)/unitsPerVolume)
+		s.Border[c].Hi = floor + bases[c].heightOf(float64(top)/unitsPerVolume)
 	}
 	widest := 0
 	for c, b := range s.Bounds {
-		v := base(c)
-		top := uint64(max(math.Ceil(v.under(b.Hi)*unitsPerVolume), 1))
-		resize(c, v, uint64(v.under(b.Lo)*unitsPerVolume), top)
+		top := uint64(max(math.Ceil(bases[c].under(b.Hi-b.Lo+room[c])*unitsPerVolume), 1))
+		resize(c, min(uint64(bases[c].under(room[c])*unitsPerVolume), top), top)
 		spare -= top
 		if weights[2*c+1] > weights[2*widest+1] {
 			widest = c
@@ -49,7 +57,7 @@ func (s *Set) indexFitted() {
 			s.Count++
 		}
 	}
-	resize(widest, base(widest), weights[2*widest], weights[2*widest]+weights[2*widest+1]+spare)
+	resize(widest, weights[2*widest], weights[2*widest]+weights[2*widest+1]+spare)
 	s.Count += s.Squeeze.Count()
 	s.Alias = kernel.NewAlias(weights)
 }

@@ -11,15 +11,15 @@ import (
 	"github.com/hypertile/hypertile/squeeze"
 )
 
+// These limits keep every index within an int32.
 const (
-	// MaxCells and MaxTiles keep every index within an int32.
 	MaxCells = 1 << 27
 	MaxTiles = math.MaxInt32 - 64
-
-	// MinAcceptance is the share of tries that must be accepted for sampling
-	// to finish in a time that anyone would wait.
-	MinAcceptance = 1e-4
 )
+
+// MinAcceptance is the share of tries that must be accepted for sampling to
+// finish in a time that anyone would wait.
+const MinAcceptance = 1e-4
 
 // A Span is a cell's extent along one axis, or a range of heights.
 type Span = kernel.Span
@@ -83,8 +83,9 @@ type Set struct {
 	// Border holds the heights of each cell's border tiles as they are drawn.
 	Border []Span
 
-	Alias  kernel.Alias // picks Fitted tiles
-	Column []uint32     // the cell of each Equal tile
+	Layers *kernel.Layers // take most of the squeeze of a 1D Fitted tiling; may be nil
+	Alias  kernel.Alias   // picks among what is left of the Fitted tiles
+	Column []uint32       // the cell of each Equal tile
 }
 
 // New builds the tables for a layout that has some volume.
@@ -108,11 +109,14 @@ func (s *Set) Bytes() int64 {
 	if s.Level == 0 {
 		n += 16 * int64(len(s.Border))
 	}
+	if s.Layers != nil {
+		n += 16 * kernel.LayerSlots
+	}
 	return n
 }
 
-// A Handle, embedded in a public type, lets hypertile's other packages reach
-// the Set through Of without exporting it.
+// A Handle is embedded in a public type, so that hypertile's other packages can
+// reach the Set through Of without its being exported.
 type Handle struct{ set *Set }
 
 // Wrap returns the handle of s.

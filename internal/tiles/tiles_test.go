@@ -1,6 +1,7 @@
 package tiles
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/big"
@@ -13,14 +14,19 @@ import (
 )
 
 // randomLayout has cells whose widths and heights differ by up to the given
-// numbers of binary orders. Only their sizes matter here, so they overlap.
+// numbers of binary orders. Above one dimension only their sizes matter, so they overlap.
 func randomLayout(random *rand.Rand, dim, cells int, widthOrders, heightOrders float64) Layout {
 	size := func(orders float64) float64 { return math.Exp2(orders * (random.Float64() - 0.5)) }
 	l := Layout{Min: make([]float64, dim), Max: make([]float64, dim)}
 	for range cells {
 		for range dim {
 			l.Cells = append(l.Cells, uint32(len(l.Spans)))
-			l.Spans = append(l.Spans, Span{Hi: size(widthOrders)})
+			span := Span{Hi: size(widthOrders)}
+			if dim == 1 && len(l.Spans) > 0 {
+				end := l.Spans[len(l.Spans)-1].Hi
+				span = Span{Lo: end, Hi: end + span.Hi}
+			}
+			l.Spans = append(l.Spans, span)
 		}
 		high := size(heightOrders)
 		share := []float64{0, 1, random.Float64(), 1 - 1e-12}[random.IntN(4)]
@@ -88,6 +94,10 @@ func TestFittedTilesGiveTheExactLaw(t *testing.T) {
 	const rounding = 1e-14
 	eachLayout(t, func(t *testing.T, l Layout) {
 		s := New(l, model.Model{})
+		if s.Layers != nil {
+			checkLayers(t, s)
+			return
+		}
 		weights := weightsOf(s.Alias)
 		if n := len(weights); n&(n-1) != 0 || slices.ContainsFunc(weights[2*len(l.Bounds):], func(w uint64) bool { return w > 0 }) {
 			t.Fatalf("the table has %d slots, or gives weight to a tile that does not exist", n)
@@ -117,6 +127,52 @@ func TestFittedTilesGiveTheExactLaw(t *testing.T) {
 			t.Errorf("resizing adds %g to the envelope", waste)
 		}
 	})
+}
+
+// checkLayers is the same check where layers take part: the chance of a try
+// below a height in a cell is in one proportion to the volume there.
+func checkLayers(t *testing.T, s *Set) {
+	t.Helper()
+	weights := weightsOf(s.Alias)
+	chanceOfUnit := (1 - float64(s.Layers.Count)/kernel.LayerSlots) / float64(len(weights)) / kernel.SlotUnits
+	envelope := exactTotal(&s.Layout, func(c int) float64 { return s.Bounds[c].Hi })
+	first := 0.0
+	for c, bounds := range s.Bounds {
+		drawn, span, layered := s.Border[c], s.Spans[c], 0.0
+		if !(drawn.Lo <= bounds.Lo*(1+1e-13) && drawn.Hi >= bounds.Hi*(1-1e-13)) {
+			t.Fatalf("cell %d, with bounds %v, is drawn as %v", c, bounds, drawn)
+		}
+		for _, layer := range s.Layers.Spans[:s.Layers.Count] {
+			if layer.Lo <= span.Lo && span.Hi <= layer.Hi {
+				layered += (span.Hi - span.Lo) / (layer.Hi - layer.Lo) / kernel.LayerSlots
+			}
+		}
+		for height, units := range map[float64]uint64{drawn.Lo: weights[2*c], drawn.Hi: weights[2*c] + weights[2*c+1]} {
+			chance := layered + float64(units)*chanceOfUnit
+			if chance == 0 || math.IsInf(height, 1) {
+				continue
+			}
+			proportion := ratio(exactVolume(&s.Layout, c, height), envelope) / chance
+			first = cmp.Or(first, proportion)
+			if math.Abs(proportion/first-1) > 1e-13 || math.Abs(proportion-1) > 1e-9 {
+				t.Fatalf("cell %d up to %g has volume over chance %v, and another %v", c, height, proportion, first)
+			}
+		}
+	}
+}
+
+func TestLayersTakeMostOfAHump(t *testing.T) {
+	l := Layout{Min: []float64{-5}, Max: []float64{5}}
+	for c := range 1000 {
+		s := Span{Lo: float64(c-500) / 100, Hi: float64(c-499) / 100}
+		a, b := math.Exp(-s.Lo*s.Lo/2), math.Exp(-s.Hi*s.Hi/2)
+		l.Cells, l.Spans, l.Bounds = append(l.Cells, uint32(c)), append(l.Spans, s), append(l.Bounds, Span{Lo: min(a, b), Hi: max(a, b)})
+	}
+	s := New(l, model.Model{})
+	if s.Layers.Count < 240 {
+		t.Errorf("only %d of %d slots hold a layer", s.Layers.Count, kernel.LayerSlots)
+	}
+	checkLayers(t, s)
 }
 
 func TestFittedTilesAreCounted(t *testing.T) {

@@ -9,47 +9,50 @@ type volume struct {
 	exp  int
 }
 
-func (l *Layout) volume(cell int) volume {
-	v := volume{frac: 1}
-	for _, id := range l.Row(cell) {
-		frac, exp := math.Frexp(l.Spans[id].Hi - l.Spans[id].Lo)
-		v.frac *= frac
-		v.exp += exp
-	}
-	return v
-}
-
 // under returns the volume of a tile of the given height on this base.
-func (v volume) under(height float64) float64 { return math.Ldexp(height, v.exp) * v.frac }
+func (v volume) under(height float64) float64 { return ldexp(height, v.exp) * v.frac }
 
 // heightOf is the inverse of under.
-func (v volume) heightOf(tile float64) float64 { return math.Ldexp(tile/v.frac, -v.exp) }
+func (v volume) heightOf(tile float64) float64 { return ldexp(tile/v.frac, -v.exp) }
 
 // bases returns the cells' volumes in units of 2^exp, which is chosen so that
 // the largest tile is of order one.
-func (l *Layout) bases() (base func(cell int) volume, exp int) {
-	exp = math.MinInt32
-	for c, b := range l.Bounds {
-		if b.Hi > 0 {
-			_, e := math.Frexp(b.Hi)
-			exp = max(exp, e+l.volume(c).exp)
-		}
+func (l *Layout) bases() (bases []volume, exp int) {
+	widths := make([]volume, len(l.Spans))
+	for i, s := range l.Spans {
+		widths[i].frac, widths[i].exp = math.Frexp(s.Hi - s.Lo)
 	}
-	return func(cell int) volume {
-		v := l.volume(cell)
-		v.exp -= exp
-		return v
-	}, exp
+	bases, exp = make([]volume, len(l.Bounds)), math.MinInt32
+	for c, b := range l.Bounds {
+		v := volume{frac: 1}
+		for _, id := range l.Row(c) {
+			v.frac *= widths[id].frac
+			v.exp += widths[id].exp
+		}
+		_, e := math.Frexp(b.Hi)
+		bases[c], exp = v, max(exp, e+v.exp)
+	}
+	for c := range bases {
+		bases[c].exp -= exp
+	}
+	return bases, exp
+}
+
+// ldexp is math.Ldexp, and quicker for the usual exponents.
+func ldexp(x float64, exp int) float64 {
+	if -1000 < exp && exp < 1000 {
+		return x * math.Float64frombits(uint64(1023+exp)<<52)
+	}
+	return math.Ldexp(x, exp)
 }
 
 // LogVolumes returns the logarithms of the volumes under the lower and the
 // upper bounds, between which the density's integral lies.
 func (l *Layout) LogVolumes() (low, high float64) {
-	base, exp := l.bases()
+	bases, exp := l.bases()
 	for c, b := range l.Bounds {
-		v := base(c)
-		low += v.under(b.Lo)
-		high += v.under(b.Hi)
+		low += bases[c].under(b.Lo)
+		high += bases[c].under(b.Hi)
 	}
 	offset := float64(exp)*math.Ln2 + l.LogScale
 	return math.Log(low) + offset, math.Log(high) + offset
