@@ -68,7 +68,8 @@ func rowByRow(f func([]float64) float64) model.Eval {
 	return func(dst, points []float64) error {
 		dim := len(points) / max(len(dst), 1)
 		for i := range dst {
-			dst[i] = f(points[i*dim : (i+1)*dim : (i+1)*dim])
+			dst[i] = f(points[:dim:dim])
+			points = points[dim:]
 		}
 		return nil
 	}

@@ -35,9 +35,9 @@ func (c *crew) hire(set *tiles.Set, cfg config) {
 func (c *crew) engine(i int) *engine {
 	if i == len(c.engines) {
 		e := newEngine(c.set, c.cfg.source)
-		e.help = func() {
+		e.work = func() {
 			defer c.done.Done()
-			c.work(e, nil)
+			c.work(e)
 		}
 		c.engines = append(c.engines, e)
 	}
@@ -63,16 +63,23 @@ func (c *crew) fill(points []float64) error {
 	rest := min(len(points), len(first.ready)+first.unmade*dim)
 	c.todo = points[rest:]
 
-	workers := min(c.cfg.workers, (len(points)/dim+runLength/2)/runLength)
-	for i := 0; workers > 1; i++ {
-		if e := c.engine(i); e != first {
-			c.done.Add(1)
-			go e.help()
-			workers--
+	first.part = points[:rest]
+	if workers := min(c.cfg.workers, (len(points)/dim+runLength/2)/runLength); workers > 1 {
+		// The caller only waits: while it worked, the scheduler would hold back
+		// the last goroutine started.
+		for i := 0; workers > 1; i++ {
+			if e := c.engine(i); e != first {
+				c.done.Add(1)
+				go e.work()
+				workers--
+			}
 		}
+		c.done.Add(1)
+		go first.work()
+		c.done.Wait()
+	} else {
+		c.work(first)
 	}
-	c.work(first, points[:rest])
-	c.done.Wait()
 
 	c.todo = nil
 	if c.err == nil {
@@ -81,11 +88,11 @@ func (c *crew) fill(points []float64) error {
 	return c.err
 }
 
-// work has e fill part from its unfinished run, and then take new runs.
-func (c *crew) work(e *engine, part []float64) {
+// work has e fill its part of the call, and then take new runs.
+func (c *crew) work(e *engine) {
 	for {
 		var run uint64
-		if part, run = c.handIn(e, e.fill(part)); len(part) == 0 {
+		if e.part, run = c.handIn(e, e.fill(e.part)); len(e.part) == 0 {
 			return
 		}
 		e.start(c.cfg.seed, c.cfg.stream, run)

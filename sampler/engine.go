@@ -27,7 +27,9 @@ type engine struct {
 	eval   model.Eval
 	source rand.Source // nil for gen
 	gen    kernel.Generator
-	help   func() // made once, so that starting a worker allocates nothing
+
+	work func()    // made once, so that starting a worker allocates nothing
+	part []float64 // of the current call
 
 	ready  []float64 // points made and not yet delivered
 	unmade int       // points of the run still to be made
@@ -43,7 +45,6 @@ type engine struct {
 	border, rejected []uint32
 	buffer, probes   []float64
 	values           []float64
-	heights          []kernel.Span
 }
 
 func newEngine(set *tiles.Set, source rand.Source) *engine {
@@ -57,11 +58,10 @@ func newEngine(set *tiles.Set, source rand.Source) *engine {
 		ids:      make([]uint32, padded*dim),
 		border:   make([]uint32, padded),
 		rest:     make([]uint32, padded),
-		rejected: make([]uint32, blockTries),
+		rejected: make([]uint32, padded),
 		buffer:   make([]float64, blockTries*dim),
 		probes:   make([]float64, blockTries*dim),
 		values:   make([]float64, blockTries),
-		heights:  make([]kernel.Span, blockTries),
 	}
 }
 

@@ -3,7 +3,6 @@ package sampler
 import (
 	"math"
 
-	"github.com/hypertile/hypertile/internal/kernel"
 	"github.com/hypertile/hypertile/internal/model"
 )
 
@@ -17,45 +16,20 @@ func (e *engine) sift(block []float64, border []uint32) ([]uint32, error) {
 		return nil, err
 	}
 
-	heights := e.heights[:len(border)]
-	for i, try := range border {
-		heights[i] = e.set.Border[e.cells[try]]
-	}
 	words := e.random(len(border))
-	rejected, strays := judge(heights, words, values, border, e.rejected)
-	if strays {
-		for i, try := range border {
-			if h := heights[i]; !(values[i] >= h.Lo && values[i] <= h.Hi) {
-				if values[i], err = e.outOfBounds(block[int(try)*e.dim:][:e.dim], e.cells[try], values[i]); err != nil {
-					return nil, err
-				}
+	n, within := e.kernel.Judge(e.set.Border, e.cells, border, words, values, e.rejected)
+	if within {
+		return e.rejected[:n], nil
+	}
+	for i, try := range border {
+		if h := e.set.Border[e.cells[try]]; !(values[i] >= h.Lo && values[i] <= h.Hi) {
+			if values[i], err = e.outOfBounds(block[int(try)*e.dim:][:e.dim], e.cells[try], values[i]); err != nil {
+				return nil, err
 			}
 		}
-		rejected, _ = judge(heights, words, values, border, e.rejected)
 	}
-	return e.rejected[:rejected], nil
-}
-
-// judge draws a height for each try and lists those above the density. It
-// reports whether any value is outside its bounds. It has no branch to
-// mispredict, since each verdict is a coin toss.
-func judge(heights []kernel.Span, words []uint64, values []float64, tries, rejected []uint32) (n int, strays bool) {
-	heights, words, values = heights[:len(tries)], words[:len(tries)], values[:len(tries)]
-	within := 1
-	for i, try := range tries {
-		h, v := heights[i], values[i]
-		within &= count(v >= h.Lo) & count(v <= h.Hi)
-		rejected[n] = try
-		n += 1 - count(h.At(words[i]) < v)
-	}
-	return n, within == 0
-}
-
-func count(yes bool) int {
-	if yes {
-		return 1
-	}
-	return 0
+	n, _ = e.kernel.Judge(e.set.Border, e.cells, border, words, values, e.rejected)
+	return e.rejected[:n], nil
 }
 
 // evaluate returns the density at the listed tries, in the units of the bounds.

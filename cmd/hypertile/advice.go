@@ -20,6 +20,7 @@ var remedyFlags = map[string]string{
 	"state the decimal mark":      "--decimal",
 	"the values are counts":       "--bin-counts",
 	"the coordinates are centres": "--bin-centres",
+	"use probed bounds":           "--bounds probe",
 	"a point of interest":         "--at",
 }
 

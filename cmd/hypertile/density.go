@@ -128,7 +128,8 @@ func (d *densityFlags) hints(cmd *cobra.Command, axes []axis, constants params) 
 		}
 	}
 	options := []nd.Option{nd.PointsOfInterest(points...)}
-	if !slices.ContainsFunc(axes, func(a axis) bool { return math.IsInf(a.Min, 0) || math.IsInf(a.Max, 0) }) {
+	infinite := slices.ContainsFunc(axes, func(a axis) bool { return math.IsInf(a.Min, 0) || math.IsInf(a.Max, 0) })
+	if !infinite && !cmd.Flags().Changed("equal") {
 		return options, forbid(cmd, "on a finite box", "tail-loss")
 	}
 	return append(options, nd.TailLoss(float64(d.tailLoss))), nil

@@ -88,7 +88,11 @@ func (r report) writeText(w io.Writer) error {
 		line("poles", "%d cells flattened, with %.2g of the mass", r.PoleCells, r.PoleMass)
 	}
 	if r.TailLoss > 0 {
-		line("tails", "cut at the box, losing about %.2g of the mass", r.TailLoss)
+		where := "at the box"
+		if r.Equal {
+			where = "where too faint for a tile, or past the box"
+		}
+		line("tails", "cut %s, losing about %.2g of the mass", where, r.TailLoss)
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
@@ -100,6 +104,8 @@ func (r report) certificate() string {
 		return "no: the bounds are not proven"
 	case r.PoleCells > 0:
 		return "yes, within the box and outside the cells at poles"
+	case r.TailLoss > 0 && r.Equal:
+		return "yes, but for the tails"
 	case r.TailLoss > 0:
 		return "yes, within the box"
 	}

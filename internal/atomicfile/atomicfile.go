@@ -61,7 +61,7 @@ func (f *File) open() (err error) {
 	dir, _ := filepath.Split(f.target)
 	f.file, err = os.OpenFile(dir+".hypertile-"+rand.Text()+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("there is no folder %s", dir)
+		return fmt.Errorf("there is no folder %s: %w", dir, errors.Unwrap(err))
 	}
 	if err != nil {
 		return err

@@ -200,14 +200,14 @@ moreLong:
 	VINSERTF128 $1, (BX)(DX*8), Y, Y
 
 // PLACE stores four points. Y0 holds the even tries' spans, Y1 the odd ones',
-// and Y15 ones.
+// and Y15 ones. It leaves the lower ends in Y2 and the upper ends in Y5.
 #define PLACE(words, out) \
-	VUNPCKLPD Y1, Y0, Y2;     \ // Lo
-	VUNPCKHPD Y1, Y0, Y3;     \ // Hi
+	VUNPCKLPD Y1, Y0, Y2;     \
+	VUNPCKHPD Y1, Y0, Y5;     \
 	VPSRLQ    $12, words, Y4; \
 	VPOR      Y15, Y4, Y4;    \
 	VSUBPD    Y15, Y4, Y4;    \ // uniform
-	VSUBPD    Y2, Y3, Y3;     \
+	VSUBPD    Y2, Y5, Y3;     \
 	VMULPD    Y4, Y3, Y3;     \
 	VADDPD    Y2, Y3, Y3;     \
 	VMOVUPD   Y3, out
@@ -240,6 +240,61 @@ more:
 	SUBQ $4, CX
 	JGE  next
 
+	VZEROUPPER
+	RET
+
+// func judgeAVX2(heights []Span, cells, tries []uint32, words []uint64, values []float64, rejected []uint32) (n int, within bool)
+TEXT ·judgeAVX2(SB), NOSPLIT, $0-153
+	MOVQ     heights_base+0(FP), BX
+	MOVQ     cells_base+24(FP), R11
+	MOVQ     tries_base+48(FP), R12
+	MOVQ     tries_len+56(FP), CX
+	MOVQ     words_base+72(FP), SI
+	MOVQ     values_base+96(FP), DI
+	MOVQ     rejected_base+120(FP), R8
+	LEAQ     ·setBits(SB), R10
+	XORQ     R9, R9                    // tries listed
+	VPCMPEQD Y14, Y14, Y14             // all within, so far
+	ONES
+	JMP      more
+
+next:
+	MOVL    0(R12), AX
+	MOVL    8(R12), DX
+	SPANS(MOVL, (R11)(AX*4), (R11)(DX*4), X0, Y0)
+	MOVL    4(R12), AX
+	MOVL    12(R12), DX
+	SPANS(MOVL, (R11)(AX*4), (R11)(DX*4), X1, Y1)
+	VMOVDQU (SI), Y6
+	PLACE(Y6, Y7)
+
+	VMOVUPD (DI), Y6
+	VCMPPD  $2, Y6, Y2, Y2 // Lo <= value
+	VCMPPD  $2, Y5, Y6, Y5 // value <= Hi
+	VPAND   Y2, Y5, Y5
+	VPAND   Y5, Y14, Y14
+	VCMPPD  $5, Y6, Y7, Y7 // not height < value
+
+	VMOVMSKPD Y7, AX
+	VPMOVZXBD (R10)(AX*8), X1
+	VMOVDQU   (R12), X0
+	VPERMILPS X1, X0, X0
+	VMOVDQU   X0, (R8)(R9*4)
+	POPCNTL   AX, AX
+	ADDQ      AX, R9
+
+	ADDQ $16, R12
+	ADDQ $32, SI
+	ADDQ $32, DI
+
+more:
+	SUBQ $4, CX
+	JGE  next
+
+	MOVQ      R9, n+144(FP)
+	VMOVMSKPD Y14, AX
+	CMPL      AX, $15
+	SETEQ     within+152(FP)
 	VZEROUPPER
 	RET
 

@@ -43,6 +43,11 @@ type Kernel struct {
 	// Place sets dst[i] to the point of spans[ids[i]] that words[i] selects.
 	Place func(spans []Span, ids []uint32, words []uint64, dst []float64)
 
+	// Judge draws a height for each of the tries, within heights[cells[try]], and
+	// lists those whose value is not above it. It returns their number, and
+	// whether every value was within its span. It takes any number of tries.
+	Judge func(heights []Span, cells, tries []uint32, words []uint64, values []float64, rejected []uint32) (int, bool)
+
 	// Layer picks a layer and a point of it with each word. It lists the tries
 	// that picked none, whose points mean nothing, and returns their number.
 	Layer func(layers *Layers, words []uint64, dst []float64, rest []uint32) int

@@ -8,11 +8,19 @@ func accelerated() []*Kernel {
 	if !cpu.X86.HasAVX2 || !cpu.X86.HasPOPCNT {
 		return nil
 	}
-	avx2 := &Kernel{"avx2", randomAVX2, pickAVX2, expandAVX2, placeAVX2, layerAVX2}
+	avx2 := &Kernel{"avx2", randomAVX2, pickAVX2, expandAVX2, placeAVX2, judgeVector, layerAVX2}
 	if !cpu.X86.HasAVX512F {
 		return []*Kernel{avx2}
 	}
-	return []*Kernel{{"avx512", randomAVX512, pickAVX512, expandAVX2, placeAVX512, layerAVX512}, avx2}
+	return []*Kernel{{"avx512", randomAVX512, pickAVX512, expandAVX2, placeAVX512, judgeVector, layerAVX512}, avx2}
+}
+
+// judgeVector leaves the last few tries, which fill no vector, to the Go kernel.
+func judgeVector(heights []Span, cells, tries []uint32, words []uint64, values []float64, rejected []uint32) (int, bool) {
+	whole := len(tries) &^ 3
+	n, within := judgeAVX2(heights, cells, tries[:whole], words, values, rejected)
+	more, also := judgeGeneric(heights, cells, tries[whole:], words[whole:], values[whole:], rejected[n:])
+	return n + more, within && also
 }
 
 // setBits[m] lists the set bits of m. It stands in for the compress
@@ -53,6 +61,9 @@ func expandAVX2(rows []uint32, dim int, cells, ids []uint32)
 
 //go:noescape
 func placeAVX2(spans []Span, ids []uint32, words []uint64, dst []float64)
+
+//go:noescape
+func judgeAVX2(heights []Span, cells, tries []uint32, words []uint64, values []float64, rejected []uint32) (n int, within bool)
 
 //go:noescape
 func layerAVX2(layers *Layers, words []uint64, dst []float64, rest []uint32) int

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-var generic = Kernel{"go", randomGeneric, pickGeneric, expandGeneric, placeGeneric, layerGeneric}
+var generic = Kernel{"go", randomGeneric, pickGeneric, expandGeneric, placeGeneric, judgeGeneric, layerGeneric}
 
 // Uniform maps the top 52 bits of word to [0, 1).
 func Uniform(word uint64) float64 {
@@ -64,15 +64,33 @@ func placeGeneric(spans []Span, ids []uint32, words []uint64, dst []float64) {
 	}
 }
 
+func judgeGeneric(heights []Span, cells, tries []uint32, words []uint64, values []float64, rejected []uint32) (int, bool) {
+	words, values = words[:len(tries)], values[:len(tries)]
+	listed, within := 0, 1
+	for i, try := range tries {
+		h, v := heights[cells[try]], values[i]
+		within &= count(v >= h.Lo) & count(v <= h.Hi)
+		rejected[listed] = try
+		listed += 1 - count(h.At(words[i]) < v)
+	}
+	return listed, within == 1
+}
+
+// count compiles without a branch, which would be a coin toss.
+func count(yes bool) int {
+	if yes {
+		return 1
+	}
+	return 0
+}
+
 func layerGeneric(layers *Layers, words []uint64, dst []float64, rest []uint32) int {
-	dst, listed, count := dst[:len(words)], 0, layers.Count
+	dst, listed := dst[:len(words)], 0
 	for i, word := range words {
 		slot := uint8(word) // Uniform leaves these bits out.
 		dst[i] = layers.Spans[slot].At(word)
 		rest[listed] = uint32(i)
-		if int(slot) >= count {
-			listed++
-		}
+		listed += count(int(slot) >= layers.Count)
 	}
 	return listed
 }

@@ -146,6 +146,33 @@ func TestKernelsAgreeOnLayers(t *testing.T) {
 	}
 }
 
+func TestKernelsAgreeOnVerdicts(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 5))
+	heights := randomSlice(40, func() Span { return Span{rng.Float64(), 1 + rng.Float64()} })
+	heights[0].Hi = math.Inf(1)
+	cells := randomSlice(100, func() uint32 { return rng.Uint32N(40) })
+	for n := range 200 {
+		tries, words := randomSlice(n, func() uint32 { return rng.Uint32N(100) }), randomSlice(n, rng.Uint64)
+		values := make([]float64, n)
+		for i, try := range tries {
+			h := heights[cells[try]]
+			values[i] = []float64{1, h.Lo, h.Hi, h.At(words[i])}[rng.IntN(4)]
+		}
+		if n%2 == 1 {
+			values[rng.IntN(n)] = []float64{-1, math.NaN()}[rng.IntN(2)]
+		}
+		want := make([]uint32, n+Width)
+		wantN, _ := judgeGeneric(heights, cells, tries, words, values, want)
+		for _, k := range available {
+			got := make([]uint32, n+Width)
+			gotN, within := k.Judge(heights, cells, tries, words, values, got)
+			if !slices.Equal(got[:gotN], want[:wantN]) || within != (n%2 == 0) {
+				t.Errorf("%s misjudges %d tries", k.Name, n)
+			}
+		}
+	}
+}
+
 func BenchmarkPasses(b *testing.B) {
 	const tries, cellCount, dim = 512, 1024, 3
 	rng := rand.New(rand.NewPCG(3, 3))

@@ -28,8 +28,9 @@ type builder struct {
 	// negligible is the rank below which splitting gains nothing.
 	negligible float64
 
-	// The density's integral and typical height, once the tree has passed its audit.
-	logMass, typical float64
+	// The density's integral, the envelope's, and a typical height, once the tree
+	// has passed its audit.
+	logMass, logEnvelope, typical float64
 
 	probing
 	poles

@@ -65,6 +65,7 @@ func (b *builder) equalTiles(goal Goal, report *Report) (tiles.Layout, error) {
 	finish := func(g *grid) (tiles.Layout, error) {
 		share := math.Ldexp(float64(g.dropped.Load()), -(g.Level-1)*b.dim) // of the box
 		report.TailLoss += goal.TailLoss * share * min(1, g.Step/g.meanHeight)
+		b.logEnvelope = g.logTileVolume + math.Log(float64(g.all.Load()))
 		return g.export(), nil
 	}
 	var last *grid

@@ -32,7 +32,8 @@ func (b *builder) typicalHeight(envelope float64) float64 {
 }
 
 // checkValues refuses a density that is negative, undefined, zero or too small.
-func (b *builder) checkValues(logMass, envelope float64) error {
+func (b *builder) checkValues() error {
+	logMass, envelope := b.logMass, b.logEnvelope
 	if err := b.huntFaults(); err != nil {
 		return err
 	}

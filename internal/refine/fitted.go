@@ -7,7 +7,7 @@ import (
 
 // defaultCells suits the cache: more cells save evaluations, but once the
 // sampler's tables leave the second level each try costs more than that saves.
-var defaultCells = [...]int{1: 1 << 10, 2: 1 << 14, 3: 1 << 15, 4: 1 << 16, 5: 1 << 16, 6: 1 << 17, 7: 1 << 17, 8: 1 << 17}
+var defaultCells = [...]int{1: 1 << 10, 2: 1 << 14, 3: 1 << 14, 4: 1 << 16, 5: 1 << 16, 6: 1 << 17, 7: 1 << 17, 8: 1 << 17}
 
 // The default size doubles, up to a limit, while E is above poorEvaluation or
 // fewer than poorAcceptance of the tries are accepted. Above three dimensions E
@@ -60,7 +60,8 @@ func (b *builder) fit(seen []sighting) (Report, error) {
 			b.atLeast = 2 * b.size()
 			continue
 		}
-		if err := b.checkValues(a.logMass, t.envelope()); err != nil {
+		b.logMass, b.logEnvelope = a.logMass, t.envelope()
+		if err := b.checkValues(); err != nil {
 			return report, err
 		}
 
@@ -254,7 +255,6 @@ func (b *builder) describe(report *Report, a *audit) {
 		// The rule of three, for the pairs that were spread by mass.
 		report.Misplaced = a.misplaced + 3.0/auditPairs
 	}
-	b.logMass = a.logMass
 	if b.poleSplits == 0 {
 		return
 	}

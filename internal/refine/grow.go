@@ -34,6 +34,7 @@ func (b *builder) plant(seen []sighting) error {
 // there are size leaves or the budget is spent.
 func (b *builder) grow(size int, least float64) error {
 	least = max(least, b.negligible)
+	b.queue = slices.Grow(b.queue, max(0, min(size-b.size(), b.room())))
 	for {
 		// A split at best halves a rank, so taking at once all that are within a
 		// factor of two of the top is nearly the same as taking them one by one.
@@ -109,6 +110,7 @@ func (b *builder) admit(id int32, found *sighting) {
 	if found != nil {
 		b.addWitness(c, *found)
 	}
+	b.noteEvents(c)
 	if c.high == inf {
 		b.unbounded = append(b.unbounded, id)
 		return

@@ -106,9 +106,9 @@ func (b *builder) extendLattices(g *gauge, parents []int32) {
 
 // read bounds the density on x from its lattice of values.
 //
-// A smooth function leaves the range of its lattice by at most an eighth of its
-// second differences, summed over the axes, and one with a kink by half. The
-// margin shrinks as the square of the cell, so it costs little.
+// A smooth function passes its highest probe by at most an eighth of its downward
+// second differences, summed over the axes, and one with a kink by half; likewise
+// its lowest, by the upward ones. So the margin shrinks as the square of the cell.
 func (l *lattice) read(g *gauge, values []float64, x *box, r *reading) {
 	least, top := values[0], values[0]
 	for _, v := range values {
@@ -131,28 +131,27 @@ func (l *lattice) read(g *gauge, values []float64, x *box, r *reading) {
 				heights[i] = math.Exp(g.toLog(v) - r.top)
 			}
 		}
-		margin := 0.0
+		above, below := 0.0, 0.0 // the margins
 		for k := range l.dim {
-			variation, bend, i := l.along(k, heights)
+			variation, up, down := l.along(k, heights)
 			r.variation[k] = -variation
-			if variation > 4*bend*float64(len(l.lines[k])) { // too steep to turn back within the cell
-				margin += bend / 8
-			} else {
-				margin += bend / 2
+			bend := max(up, down)
+			above, below = above+bend/32, below+bend/32
+			if variation < 3*bend*float64(len(l.lines[k])) { // Or else it is too steep to turn back.
+				above, below = above+down/2, below+up/2
 			}
-			// A steep tail bends too, but its logarithm does not.
-			if step := l.stride[k]; bend > (unit-least)/2 && bend > 1e-9*unit && !r.rough {
-				r.rough = kinked(g.toLog(values[i]), g.toLog(values[i+step]), g.toLog(values[i+2*step]))
+			if bend > (unit-least)/2 && bend > 1e-9*unit && !r.rough {
+				r.rough = l.kinkedAlong(g, k, heights, values)
 			}
-		}
-		if least > margin {
-			r.low = r.top + math.Log((least-margin)/unit)
 		}
 		if r.rough { // A jump is no sign of a peak, and a climb will look for one.
-			margin = min(margin, unit/4)
+			above, below = min(max(above, below), unit/4), max(above, below)
+		}
+		if least > below {
+			r.low = r.top + math.Log((least-below)/unit)
 		}
 		// Padé's approximant of log(1+m), which is cheaper and never less.
-		m := margin / unit
+		m := above / unit
 		r.high = r.top + m*(6+m)/(6+4*m)
 	}
 	if r.rough {
@@ -161,16 +160,26 @@ func (l *lattice) read(g *gauge, values []float64, x *box, r *reading) {
 	}
 }
 
-// along returns the total variation along axis k, the largest second
-// difference, and the line that has it.
-func (l *lattice) along(k int, v []float64) (variation, bend float64, line int) {
+// along returns the total variation along axis k, and the largest second
+// differences upward and downward.
+func (l *lattice) along(k int, v []float64) (variation, up, down float64) {
 	step := l.stride[k]
 	for _, i := range l.lines[k] {
 		first, second := v[i+step]-v[i], v[i+2*step]-v[i+step]
 		variation += math.Abs(first) + math.Abs(second)
-		if d := math.Abs(second - first); d > bend {
-			bend, line = d, i
+		up, down = max(up, second-first), max(down, first-second)
+	}
+	return variation, up, down
+}
+
+// kinkedAlong reports whether the line along axis k that bends most is kinked.
+// A steep tail bends too, but its logarithm does not.
+func (l *lattice) kinkedAlong(g *gauge, k int, heights, values []float64) bool {
+	step, most, line := l.stride[k], 0.0, 0
+	for _, i := range l.lines[k] {
+		if bend := math.Abs(heights[i] - 2*heights[i+step] + heights[i+2*step]); bend > most {
+			most, line = bend, i
 		}
 	}
-	return variation, bend, line
+	return kinked(g.toLog(values[line]), g.toLog(values[line+step]), g.toLog(values[line+2*step]))
 }

@@ -14,8 +14,20 @@ func (b *builder) informNeighbours() {
 	b.epoch++
 }
 
+// noteEvents marks the path to a leaf whose neighbours may have missed something.
+func (b *builder) noteEvents(c *cell) {
+	parent := b.cell(c.parent)
+	// A margin that is a little wider than the parent's is no event.
+	slack := (parent.own.high - parent.own.low) / 16
+	if c.rough || c.own.high > parent.own.high+min(slack, 0.1) || c.own.low < parent.own.low-slack {
+		for ; !c.eventful; c = b.cell(c.parent) {
+			c.eventful = true
+		}
+	}
+}
+
 func (b *builder) informWithin(c *cell) {
-	if c.children == 0 || c.epoch != b.epoch {
+	if c.children == 0 || c.epoch != b.epoch || !c.eventful {
 		return
 	}
 	b.informWithin(b.cell(c.children))
@@ -28,6 +40,9 @@ func (b *builder) informAcross(lowerID, upperID int32, axis int8) {
 	lower, upper := b.cell(lowerID), b.cell(upperID)
 	switch {
 	case lower.epoch != b.epoch && upper.epoch != b.epoch:
+	case !lower.eventful && !upper.eventful && math.Abs(lower.logVolume-upper.logVolume) < 1.5 &&
+		lower.own.low <= upper.own.high && upper.own.low <= lower.own.high:
+		// Both were smooth at this size, and all that splitting showed bore that out.
 	case lower.children == 0 && upper.children == 0:
 		if lower.rough || upper.rough || lower.own.low > upper.high || upper.own.low > lower.high ||
 			lower.own.high < upper.low || upper.own.high < lower.low {

@@ -116,8 +116,7 @@ func (j *job) build(m model.Model, root box) (layout tiles.Layout, report Report
 	if err != nil {
 		return layout, report, err
 	}
-	_, envelope := layout.LogVolumes()
-	if accepted := math.Exp(report.LogMass - envelope); accepted < tiles.MinAcceptance && j.goal.Level == 0 {
+	if accepted := math.Exp(b.logMass - b.logEnvelope); accepted < tiles.MinAcceptance && j.goal.Level == 0 {
 		err = fmt.Errorf("%w: only %.2g of the tries on its %d cells would be accepted; %s", ErrTooLoose, accepted, len(layout.Bounds), j.tighten(m))
 	}
 	return layout, report, err

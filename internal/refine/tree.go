@@ -50,6 +50,7 @@ type cell struct {
 	epoch     int32 // of the last change in its subtree
 	axis      int8  // where it was, or is to be, cut
 	rough     bool  // its probes suggest a jump, a spike or a pole
+	eventful  bool  // it or a cell below it is rough, or broke its parent's bounds
 	doubtful  bool  // its bounds allow a negative value or NaN
 	flat      bool  // it is at a pole, and holds the density's mean
 }
@@ -172,12 +173,12 @@ func (t *tree) cut(id int32) {
 	}
 	c.children = t.cells.rows
 	for side := range int32(2) {
-		child := t.cell(t.cells.add())
-		child.spans, child.parent = c.spans, id
+		child := cell{spans: c.spans, parent: id, epoch: t.epoch}
 		child.spans[k] = s.halves + side
-		child.logVolume = c.logVolume - s.logWidth + t.span(child, k).logWidth
-		t.touch(c.children + side)
+		child.logVolume = c.logVolume - s.logWidth + t.span(&child, k).logWidth
+		t.cells.push(child)
 	}
+	t.touch(id)
 
 	lower, upper := t.cell(c.children), t.cell(c.children+1)
 	for i := c.witnesses; i != 0; {
