@@ -44,7 +44,7 @@ func FormatPoint(x []float64) string {
 	return "(" + strings.Join(parts, ", ") + ")"
 }
 
-// Recover, when deferred, turns a panic in the caller's density into *err.
+// Recover turns a panic in the caller's density into *err, when deferred.
 func Recover(err *error) {
 	switch cause := recover().(type) {
 	case nil:

@@ -39,14 +39,15 @@ type auditShare struct {
 	faults          []fault
 }
 
-func (b *builder) audit(round int, t totals) (audit, error) {
+func (b *builder) audit(t totals) (audit, error) {
+	b.audits++
 	ids := make([]int32, 0, b.size())
 	for id := range b.leaves() {
 		ids = append(ids, id)
 	}
 	shares, envelope := make([]auditShare, (len(ids)+auditPart-1)/auditPart), t.envelope()
 	err := b.share(len(ids), auditPart, func(g *gauge, from, to int) {
-		b.auditCells(g, newDice(round+1, from), ids[from:to], envelope, &shares[from/auditPart])
+		b.auditCells(g, newDice(b.audits, from), ids[from:to], envelope, &shares[from/auditPart])
 	})
 	var a audit
 	var mass, misplaced logSum
@@ -118,58 +119,54 @@ func (b *builder) judge(g *gauge, trials []trial, s *auditShare) {
 	s.points += int64(len(values))
 	first := 0
 	for _, t := range trials {
-		c, own := b.cell(t.id), values[first:first+t.points]
-		low, high := b.padded(c)
-		sum, worst, worstExcess := 0.0, -1, 0.0
-		unit := math.Exp(c.high)
-		for i, v := range own {
-			share := 0.0 // of e^c.high
-			switch {
-			case v == g.zero():
-			case g.log:
-				share = math.Exp(v - c.high)
-			case unit > 1e-300 && unit < inf:
-				share = v / unit
-			default:
-				share = math.Exp(g.toLog(v) - c.high)
-			}
-			if excess := max(share-high, low-share); excess > 0 {
-				lost := min(g.toLog(v), math.MaxFloat64)
-				if excess < inf {
-					lost = c.high + math.Log(excess)
-				}
-				s.misplaced.addTimes(lost+c.logVolume, t.weight)
-				if share > high {
-					s.mass.addTimes(lost+c.logVolume, t.weight)
-				}
-				if excess > worstExcess {
-					worst, worstExcess = i, excess
-				}
-			}
-			sum += min(share, high)
-		}
-		s.mass.addTimes(c.high+c.logVolume, sum*t.weight)
-		if worst >= 0 {
+		own := values[first : first+t.points]
+		if worst := b.judgeTrial(g, t, own, s); worst >= 0 {
 			s.faults = append(s.faults, fault{t.id, sighting{g.asked(first + worst), g.toLog(own[worst])}})
 		}
 		first += t.points
 	}
 }
 
+// judgeTrial adds a trial's values to the sums, and returns the index of the one
+// that is farthest out of bounds, or -1.
+func (b *builder) judgeTrial(g *gauge, t trial, values []float64, s *auditShare) (worst int) {
+	c := b.cell(t.id)
+	low, high := b.padded(c)
+	unit := math.Exp(c.high)
+	sum, worst, worstExcess := 0.0, -1, 0.0
+	for i, v := range values {
+		share := 0.0 // of the unit
+		if !g.log && unit > 1e-300 && unit < inf {
+			share = v / unit
+		} else if v != g.zero() {
+			share = math.Exp(g.toLog(v) - c.high)
+		}
+		sum += min(share, high)
+		excess := max(share-high, low-share)
+		if excess <= 0 {
+			continue
+		}
+		lost := c.high + math.Log(excess)
+		if excess == inf { // in a cell thought empty
+			lost = min(g.toLog(v), math.MaxFloat64)
+		}
+		s.misplaced.addTimes(lost+c.logVolume, t.weight)
+		if share > high {
+			s.mass.addTimes(lost+c.logVolume, t.weight)
+		}
+		if excess > worstExcess {
+			worst, worstExcess = i, excess
+		}
+	}
+	s.mass.addTimes(c.high+c.logVolume, sum*t.weight)
+	return worst
+}
+
 // repair makes witnesses of an audit's faults, and reports whether any mattered.
 // A fault may be the far skirt of a peak, so that shows only after a climb.
 func (b *builder) repair(a *audit) (mattered bool, err error) {
 	if len(a.faults) > 0 && !b.probed() {
-		f := a.faults[0]
-		c := b.cell(f.id)
-		native := func(v float64) float64 {
-			if b.model.Log {
-				return v
-			}
-			return math.Exp(v)
-		}
-		return false, fmt.Errorf("the density is %.9g at %s, outside the bounds [%.9g, %.9g] given for it there: correct the bounds, or use probed ones",
-			native(f.value), model.FormatPoint(f.at[:b.dim]), native(c.low), native(c.high))
+		return false, b.brokenWord(a.faults[0])
 	}
 	err = b.solo(func(g *gauge) {
 		for _, f := range a.faults {
@@ -188,4 +185,15 @@ func (b *builder) repair(a *audit) (mattered bool, err error) {
 		}
 	})
 	return mattered || a.misplaced > harmless, err
+}
+
+// brokenWord reports a fault in bounds that the density gave itself.
+func (b *builder) brokenWord(f fault) error {
+	c := b.cell(f.id)
+	value, low, high := f.value, c.low, c.high
+	if !b.model.Log {
+		value, low, high = math.Exp(value), math.Exp(low), math.Exp(high)
+	}
+	return fmt.Errorf("the density is %.9g at %s, outside the bounds [%.9g, %.9g] given for it there: correct the bounds, or use probed bounds",
+		value, model.FormatPoint(f.at[:b.dim]), low, high)
 }

@@ -20,11 +20,10 @@ type builder struct {
 	gauges []*gauge // one for each worker
 
 	queue       queue
-	indivisible []int32 // leaves that float64 kept from being split
 	batch       []int32
 	found       []*sighting // by the probes of each child of the batch
-	planned     int         // the size aimed at, for progress
-	atLeast     int         // the size that an audit has asked for
+	indivisible []int32     // leaves that float64 kept from being split
+	audits      int
 	// negligible is the rank below which splitting gains nothing.
 	negligible float64
 
@@ -32,6 +31,7 @@ type builder struct {
 	// has passed its audit.
 	logMass, logEnvelope, typical float64
 
+	planning
 	probing
 	poles
 }
@@ -43,7 +43,7 @@ const (
 
 func (j *job) newBuilder(m model.Model, root box, goal Goal) (*builder, error) {
 	b := &builder{tree: newTree(m.Dim, root), job: j, goal: goal, model: m, root: root, negligible: logZero}
-	b.probing = newProbing(m, goal)
+	b.planning, b.probing = newPlanning(m.Dim, goal), newProbing(m, goal)
 	if b.room() < 8 {
 		return nil, fmt.Errorf("%w: %d bytes do not hold the smallest tiling; allow a megabyte or more", ErrBudget, j.goal.Memory)
 	}

@@ -83,8 +83,7 @@ func (b *builder) equalTiles(goal Goal, report *Report) (tiles.Layout, error) {
 		case g == nil:
 			return tiles.Layout{}, equalMissed(last, goal, b.logMass)
 		}
-		r := g.rates(b.logMass)
-		met := goal.Level == 0 && r.rejection <= orOne(goal.Rejection) && r.evaluation <= orOne(goal.Evaluation)
+		met := goal.Level == 0 && g.rates(b.logMass).shortfall(goal) >= 1
 		if met || level == goal.Level || byDefault && g.all.Load()<<(b.dim+1) > mostDefaultEqualTiles {
 			return finish(g)
 		}

@@ -9,7 +9,7 @@ import (
 // optimise returns the highest point of x that gonum's Nelder-Mead finds on the
 // log density, from a simplex at start with the given steps.
 //
-// It drives the method itself, because optimize.Minimize would call the density
+// It drives the method itself, because gonum's own driver would call the density
 // on another goroutine.
 func (b *builder) optimise(g *gauge, x *box, start sighting, steps point) sighting {
 	if math.IsInf(start.value, 0) {

@@ -2,7 +2,7 @@
 // bounds, in any dimension and under either rule.
 //
 // Cells form a binary tree (tree.go) that grows best first (grow.go) until a
-// goal is met (fitted.go). A cell's bounds come from the density (bounded.go) or
+// goal is met (fitted.go, plan.go). A cell's bounds come from the density (bounded.go) or
 // from probes (lattice.go, star.go), which climbs, a search for modes, the
 // cell's neighbours and an audit all correct. Poles end in flat cells
 // (poles.go). Infinite axes are cut beforehand (tails.go), and Equal tiles are
