@@ -26,7 +26,8 @@ type Family struct {
 	Min, Max float64 // of every axis
 }
 
-// Families returns a normal, a two-humped and a ball density.
+// Families returns the densities "normal", "humps" and "ball", in that order.
+// Later releases may add others after them.
 func Families() []Family {
 	return []Family{
 		{Name: "normal", Formula: "exp(-sum(x^2)/2)", Min: -5, Max: 5},

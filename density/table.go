@@ -74,13 +74,13 @@ type TableFormat struct {
 	// header, in any letter case, or by its number, from 1.
 	Columns       []string
 	Interpolation Interpolation
-	// Centres says that a Histogram's rows give the centres of evenly spaced
+	// BinCentres says that a Histogram's rows give the centres of evenly spaced
 	// bins. Otherwise they give a low and a high edge for each axis; or, with one
 	// axis, a low edge each, and a last row has the top edge and no value.
-	Centres bool
-	// Counts says that a Histogram's values are the contents of the bins, to be
+	BinCentres bool
+	// BinCounts says that a Histogram's values are the contents of the bins, to be
 	// divided by their sizes. Otherwise they are heights.
-	Counts bool
+	BinCounts bool
 	// Decimal is the decimal mark, '.' or ','. It is needed only if every mark
 	// in the file could also separate thousands, as in 1,234.
 	Decimal rune
@@ -94,7 +94,7 @@ type TableFormat struct {
 func ReadTable(r io.Reader, format TableFormat) (Table, error) {
 	t, err := tablefile.Read(r, tablefile.Format{
 		Columns: format.Columns, Interpolation: grid.Interpolation(format.Interpolation),
-		Centres: format.Centres, Counts: format.Counts, Decimal: format.Decimal,
+		BinCentres: format.BinCentres, BinCounts: format.BinCounts, Decimal: format.Decimal,
 	})
 	if err != nil {
 		return Table{}, err

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hypertile/hypertile/internal/tablefile"
 	"github.com/hypertile/hypertile/nd"
 )
 
@@ -90,15 +91,11 @@ func override(flag string, axes, ranges []axis) ([]axis, error) {
 	return axes, nil
 }
 
-// findAxis looks for the name, then for it in any letter case, then for the
-// axis of that number. It returns -1 if that does not single one out.
+// findAxis looks for the name as --columns does, then for the axis of that
+// number. It returns -1 if that does not single one out.
 func findAxis(axes []axis, name string) int {
-	if k := slices.Index(namesOf(axes), name); k >= 0 {
-		return k
-	}
-	alike := func(a axis) bool { return strings.EqualFold(a.Name, name) }
-	if k := slices.IndexFunc(axes, alike); k >= 0 && !slices.ContainsFunc(axes[k+1:], alike) {
-		return k
+	if matches := tablefile.Named(namesOf(axes), name); len(matches) == 1 {
+		return matches[0]
 	}
 	if number, err := strconv.Atoi(name); err == nil && 1 <= number && number <= len(axes) {
 		return number - 1

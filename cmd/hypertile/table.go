@@ -42,7 +42,7 @@ func (t *tableFlags) register(flags *pflag.FlagSet) {
 func (t *tableFlags) read(cmd *cobra.Command, ranges []axis) (density.Density, []axis, error) {
 	format := density.TableFormat{
 		Columns: t.columns, Interpolation: interpolations[t.interpolation],
-		Centres: t.centres, Counts: t.counts, Decimal: decimalMarks[t.decimal],
+		BinCentres: t.centres, BinCounts: t.counts, Decimal: decimalMarks[t.decimal],
 	}
 	if format.Interpolation != density.Histogram {
 		if err := forbid(cmd, "without --interpolation histogram", "bin-centres", "bin-counts"); err != nil {

@@ -59,7 +59,7 @@ func (t *tilingFlags) register(flags *pflag.FlagSet) {
 	flags.Var(wholeIn(&t.level, 1, maxLevel), "level", "stop at this level, which has 2^(level-1) columns an axis")
 	flags.Var(&t.rejection, "rejection", "refine until at most this share of tries is rejected (R)")
 	flags.Var(&t.evaluation, "evaluation", "refine until at most this share of tries evaluates the density (E)")
-	flags.Var(wholeIn(&t.draws, 1, math.MaxInt64), "draws", "size the tiling for the fewest evaluations over this many draws")
+	flags.Var(wholeIn(&t.draws, 1, math.MaxInt64), "expected-draws", "size the tiling for the fewest evaluations over this many draws")
 	t.resources.register(flags, 1<<30)
 	flags.VisitAll(func(f *pflag.Flag) {
 		if f.Name != "workers" {
@@ -102,7 +102,7 @@ func (t *tilingFlags) options(given func(flag string) bool) (options []nd.Option
 	if given("evaluation") {
 		options = append(options, nd.Evaluation(float64(t.evaluation)))
 	}
-	if given("draws") {
+	if given("expected-draws") {
 		options = append(options, nd.ExpectedDraws(float64(t.draws)))
 	}
 	return options

@@ -94,8 +94,8 @@ int hypertile_options(hypertile_handle *options);
  *   "workers"         the number of threads; 1 by default. Results do not depend on it
  * For hypertile_table_file:
  *   "decimal_comma"   1 if 1,234 is just over one, 0 if 1.234 is; found out by default
- *   "centres"         1 if a histogram's rows give the bins' centres, not their edges
- *   "counts"          1 if a histogram's values are the bins' contents, not their heights
+ *   "bin_centres"     1 if a histogram's rows give the bins' centres, not their edges
+ *   "bin_counts"      1 if a histogram's values are the bins' contents, not their heights
  */
 int hypertile_options_set(hypertile_handle options, const char *name, double value);
 

@@ -32,8 +32,8 @@ var settings = map[string]setting{
 	"level":          {maxWhole: math.MaxInt32, build: func(v float64) nd.Option { return nd.Level(int(v)) }},
 	"max_memory":     {maxWhole: 1 << 62, build: func(v float64) nd.Option { return nd.MaxMemory(int64(v)) }},
 	"equal":          yesOrNo,
-	"centres":        yesOrNo,
-	"counts":         yesOrNo,
+	"bin_centres":    yesOrNo,
+	"bin_counts":     yesOrNo,
 	"decimal_comma":  yesOrNo,
 	"workers": {
 		maxWhole: math.MaxInt32,
@@ -79,7 +79,7 @@ func (c choices) forSampler() (opts []sampler.Option) {
 }
 
 func (c choices) forTableFile(columns []string, between density.Interpolation) density.TableFormat {
-	format := density.TableFormat{Columns: columns, Interpolation: between, Centres: c["centres"] == 1, Counts: c["counts"] == 1}
+	format := density.TableFormat{Columns: columns, Interpolation: between, BinCentres: c["bin_centres"] == 1, BinCounts: c["bin_counts"] == 1}
 	if comma, chosen := c["decimal_comma"]; chosen {
 		format.Decimal = '.'
 		if comma == 1 {

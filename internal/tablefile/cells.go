@@ -19,6 +19,9 @@ var (
 	bars        = separator{mark: '|'}
 	alignedTabs = separator{mark: '\t', aligned: true}
 	spaces      = separator{mark: ' ', aligned: true} // and tabs
+
+	// separators lists those that a file may use, the least ambiguous first.
+	separators = []separator{semicolons, tabs, commas, bars, spaces}
 )
 
 func (s separator) at(b byte) bool { return b == s.mark || s.aligned && b == '\t' }

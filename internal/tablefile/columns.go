@@ -55,14 +55,26 @@ func (l *layout) chooseAll() error {
 			l.spare = append(l.spare, i)
 		}
 	}
-	isValue := func(c column) bool { return valueHeading.MatchString(withoutUnit(c.name)) }
-	if i := slices.IndexFunc(l.columns, isValue); i >= 0 && !isValue(l.columns[len(l.columns)-1]) {
-		return l.columns[i].errorAt(l.data[0].number, "this looks like the value, which must come last: choose the columns, in order")
+	return l.checkValueIsLast()
+}
+
+var (
+	valueHeading = regexp.MustCompile(`(?i)^(density|pdf|probability|value|flux|intensity|counts?)$`)
+	// Beside one of these, a column headed "value" is the variable.
+	weightHeading = regexp.MustCompile(`(?i)^(freq(uency)?|weight|prob|likelihood|p)$`)
+)
+
+// checkValueIsLast refuses columns whose headings put the value elsewhere.
+func (l *layout) checkValueIsLast() error {
+	for _, c := range l.columns {
+		name, last := withoutUnit(c.name), l.columns[len(l.columns)-1].name
+		weighted := strings.EqualFold(name, "value") && weightHeading.MatchString(last)
+		if valueHeading.MatchString(name) && !valueHeading.MatchString(withoutUnit(last)) && !weighted {
+			return c.errorAt(l.data[0].number, "this looks like the value, which must come last: choose the columns, in order")
+		}
 	}
 	return nil
 }
-
-var valueHeading = regexp.MustCompile(`(?i)^(density|pdf|probability|value|flux|intensity|counts?)$`)
 
 // isNote reports whether a cell is words, as opposed to a number, sound or damaged.
 func isNote(cell string) bool {
@@ -86,7 +98,7 @@ func (l *layout) choose(wanted []string) error {
 
 // find returns the index of the column with a name or number.
 func (l *layout) find(name string) (int, error) {
-	matches := named(l.header, name)
+	matches := Named(l.header, name)
 	if n, err := strconv.Atoi(strings.TrimSpace(name)); err == nil {
 		if n >= 1 && n <= l.width {
 			return n - 1, nil
@@ -113,9 +125,9 @@ func (l *layout) find(name string) (int, error) {
 	return 0, fmt.Errorf("there is no column %s: choose from %s, or by number", excerpt(name), strings.Join(names, ", "))
 }
 
-// named lists the columns that match name best: exactly, in another letter
+// Named lists the columns that match name best: exactly, in another letter
 // case, or without their unit.
-func named(header []string, name string) (matches []int) {
+func Named(header []string, name string) (matches []int) {
 	name = strings.Join(strings.Fields(name), " ")
 	for _, same := range []func(heading string) bool{
 		func(heading string) bool { return heading == name },
@@ -146,7 +158,7 @@ func hasAll(header, wanted []string) bool {
 	found := false
 	for _, name := range wanted {
 		if !isDigits(strings.TrimSpace(name)) {
-			if found = named(header, name) != nil; !found {
+			if found = Named(header, name) != nil; !found {
 				break
 			}
 		}

@@ -14,7 +14,7 @@ import (
 // or an edge, so that is never assumed.
 func (r *rows) histogram(format Format) (table Table, err error) {
 	switch {
-	case format.Centres:
+	case format.BinCentres:
 		table, err = r.binsFromCentres()
 	case slices.ContainsFunc(r.value.values, math.IsNaN):
 		table, err = r.binsFromEdges()
@@ -26,7 +26,7 @@ func (r *rows) histogram(format Format) (table Table, err error) {
 	switch {
 	case err != nil:
 		return Table{}, err
-	case format.Counts:
+	case format.BinCounts:
 		return table, divideBySizes(table)
 	case countsHeading.MatchString(r.value.name) && slices.ContainsFunc(table.Axes, func(edges []float64) bool { return offStep(edges) >= 0 }):
 		return Table{}, r.value.errorAt(r.line(0), "the bins differ in size, and the heading suggests counts: state that the values are counts, or, if they are heights, rename the column")

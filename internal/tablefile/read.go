@@ -14,10 +14,10 @@ import (
 
 // Format has the fields of density.TableFormat.
 type Format struct {
-	Columns         []string
-	Interpolation   grid.Interpolation
-	Centres, Counts bool
-	Decimal         rune
+	Columns               []string
+	Interpolation         grid.Interpolation
+	BinCentres, BinCounts bool
+	Decimal               rune
 }
 
 // A Table has the fields of density.Table, and is fit for grid.New.
@@ -76,7 +76,7 @@ func (f Format) check() error {
 		return errors.New("one column was chosen: choose the coordinates and then the value, at least two columns")
 	case f.Decimal != 0 && f.Decimal != '.' && f.Decimal != ',':
 		return fmt.Errorf("the decimal mark is %q: it must be a point or a comma", f.Decimal)
-	case (f.Centres || f.Counts) && f.Interpolation != grid.Histogram:
+	case (f.BinCentres || f.BinCounts) && f.Interpolation != grid.Histogram:
 		return errors.New("only a histogram has centres or counts: choose histogram interpolation too")
 	}
 	return f.Interpolation.Check(1)

@@ -62,6 +62,13 @@ var spellings = []struct {
 	{text: "| x | f |\n|---|---|\n| -1 | 0 |\n| 0.5 | 2.5 |\n| 0.5 | 0.001 |\n| 1250 | 4 |\n", name: "x"},
 	{text: "f,error,X\n0,,-1\n2.5,n/a,0.5\n0.001,-3,0.5\n4,1,1250\n", name: "X", format: columns("x", "1")},
 	{text: "x,f\nm,1/m\n-1,0\n0.5,2.5\n0.5,0.001\n1250,4\n", name: "x", format: columns("x", "f")},
+	{text: "x,f\nnm,W*m-2*nm-1\n-1,0\n0.5,2.5\n0.5,0.001\n1250,4\n", name: "x"},
+	{text: "# x f\n# MeV 1/MeV\n-1 0\n0.5 2.5\n0.5 0.001\n1250 4\n", name: "x"},
+	{text: "x;f\ndeg;-\n-1;0\n0,5;2,5\n0,5;0,001\n1250;4\n", name: "x"},
+	{text: "# two masses\nm W\n-1 0\n0.5 2.5\n0.5 0.001\n1250 4\n", name: "m"},
+	{text: "Solar spectrum\nx f\n-1 0\n0.5 2.5\n0.5 0.001\n1250 4\n", name: "x"},
+	{text: "2020-01-02 12:00\n-1,0\n0.5,2.5\n0.5,0.001\n1250,4\n"},
+	{text: "Value,Frequency\n-1,0\n0.5,2.5\n0.5,0.001\n1250,4\n", name: "Value"},
 	{text: "x,2020,2021\n-1,1,0\n0.5,1,2.5\n0.5,1,0.001\n1250,1,4\n", name: "x", format: columns("x", "2021")},
 }
 
@@ -130,8 +137,8 @@ func TestRowsInAnyOrder(t *testing.T) {
 
 var (
 	bins    = Format{Interpolation: grid.Histogram}
-	centres = Format{Interpolation: grid.Histogram, Centres: true}
-	counts  = Format{Interpolation: grid.Histogram, Counts: true}
+	centres = Format{Interpolation: grid.Histogram, BinCentres: true}
+	counts  = Format{Interpolation: grid.Histogram, BinCounts: true}
 )
 
 func TestHistograms(t *testing.T) {
@@ -162,6 +169,10 @@ var faults = []struct {
 	{text: "O.5,1\n1,2\n2,3\n", want: "line 1, column 1: \"O.5\" is not a number"},
 	{text: "0 x\n1 2\n2 3\n", want: "line 1, column 2"},
 	{text: "0,x\nx,f\n1,2\n2,3\n", want: "line 1, column 2"},
+	{text: "0;1\n1,2\n2,3\n3,4\n", want: "line 1, column 1"},
+	{text: "x,f\n0 1\n1,2\n2,3\n3,4\n", want: "line 2, column 1"},
+	{text: "x f\n0;1,5\n1 2\n2 3\n", want: "line 2, column 1"},
+	{text: "0.0E+00-0.1E+01 1\n1 1 2\n2 1 3\n", want: "line 1, column 1", format: columns("1", "3")},
 	{text: "x,f\nNaN,NaN\n1,2\n2,3\n", want: "line 2, column 1"},
 	{text: "x,f\n?,?\n1,2\n2,3\n", want: "line 2, column 1"},
 	{text: "x,f\n1,2\n#N/A,4\n2,3\n", want: "line 3, column 1"},
@@ -185,6 +196,7 @@ var faults = []struct {
 	{text: "0,0,1\n0,1,1\n1,0,1\n1,1.01,1\n2,0,1\n2,1,1\n", want: "line 4, column 2: the grid has the coordinate 1.01"},
 	{text: "0,0,1\n0,1,1\n1,0,1\n0,1,2\n", want: "line 4, column 1: the node (0, 1) is repeated from line 2"},
 	{text: "1,2,3,4,5,6,7,8,9,10\n", want: "10 columns"},
+	{text: "value,frequency (Hz)\n1,0\n2,1\n", want: "must come last"},
 	{text: "density,x\n1,0\n2,1\n", want: "must come last"},
 	{text: "x,f\n0,1\n1,2\n", want: `choose from "x", "f"`, format: columns("x", "g")},
 	{text: "0,1\n1,2\n", want: "no header", format: columns("x", "f")},
@@ -194,7 +206,7 @@ var faults = []struct {
 	{text: "0,1\n1,2\n", want: "at least two", format: columns("1")},
 	{text: "0,1\n1,2\n", want: "line 1, column 1: 0 is not positive", format: Format{Interpolation: grid.LogLog}},
 	{text: "1,1,1\n", want: "log-log", format: Format{Interpolation: grid.LogLog}},
-	{text: "0,1\n1,2\n", want: "only a histogram", format: Format{Counts: true}},
+	{text: "0,1\n1,2\n", want: "only a histogram", format: Format{BinCounts: true}},
 	{text: "0,1\n1,2\n", want: "centre or its edge", format: bins},
 	{text: "0,1,1\n2,3,1\n", want: "line 1, column 2: the bin from 0 to 1", format: bins},
 	{text: "0,5,1\n0,6,1\n1,5,1\n1,6,1\n", want: "does not fit", format: bins},

@@ -47,7 +47,7 @@ type doubt struct {
 
 func readRows(l *layout, text *lineReader, format Format) (*rows, error) {
 	most := model.MaxDim + 1
-	if format.Interpolation == grid.Histogram && !format.Centres {
+	if format.Interpolation == grid.Histogram && !format.BinCentres {
 		most += model.MaxDim
 	}
 	if n := len(l.columns); n < 2 || n > most {
@@ -56,7 +56,7 @@ func readRows(l *layout, text *lineReader, format Format) (*rows, error) {
 	r := &rowReader{
 		layout: l, previous: make([]string, len(l.columns)),
 		decimal: byte(format.Decimal), decimalFrom: "was asked for",
-		mayOmit: format.Interpolation == grid.Histogram && !format.Centres && len(l.columns) == 2,
+		mayOmit: format.Interpolation == grid.Histogram && !format.BinCentres && len(l.columns) == 2,
 	}
 	for _, next := range l.data {
 		if err := r.add(next); err != nil {

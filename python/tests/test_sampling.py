@@ -86,7 +86,9 @@ class Laws(unittest.TestCase):
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "bins.txt")
             path.write_text("1,250\t3\n1,750\t1\n")
-            table = Table.read(path, (), "histogram", decimal_comma=True, centres=True, counts=True)
+            table = Table.read(
+                path, (), "histogram", decimal_comma=True, bin_centres=True, bin_counts=True
+            )
         tiling = Tiling(table)
         self.assertEqual(tiling.box.tolist(), [[1, 2]])
         self.assertTrue(tiling.stats.log_mass_low - 1e-12 <= math.log(4))

@@ -25,9 +25,10 @@ class Density:
 
 
 class Formula(Density):
-    """A formula in the variables `axes` and the constants `params`. Its tilings are certified.
+    """A formula in the variables `axes` and the constants `params`.
 
-    With `log`, it is the density's natural logarithm.
+    With `log`, it is the density's natural logarithm. Its tilings are certified
+    if its bounds can be proven, as `Tiling.stats.certified` tells.
     """
 
     def __init__(
@@ -85,8 +86,8 @@ class Table(Density):
         interpolation: Interpolation = "linear",
         *,
         decimal_comma: bool | None = None,
-        centres: bool = False,
-        counts: bool = False,
+        bin_centres: bool = False,
+        bin_counts: bool = False,
     ) -> "Table":
         """Reads a text file with a node in each row.
 
@@ -94,7 +95,9 @@ class Table(Density):
         The other options are those of hypertile.h.
         """
         picked = _arguments.names(columns if isinstance(columns, str) else map(str, columns))
-        options = _library.options(decimal_comma=decimal_comma, centres=centres, counts=counts)
+        options = _library.options(
+            decimal_comma=decimal_comma, bin_centres=bin_centres, bin_counts=bin_counts
+        )
         table = cls.__new__(cls)
         table._handle = Handle(
             "table_file", _arguments.path(path), picked, _code(interpolation), options
