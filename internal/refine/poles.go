@@ -17,7 +17,7 @@ type poles struct {
 	poleSplits int
 }
 
-var errPoleCurve = fmt.Errorf("%w: the density has no bound all along a slanting line or a curve", ErrTooLoose)
+var errNoBound = fmt.Errorf("%w: the density has no bound all along a slanting line or a curve", ErrTooLoose)
 
 // poleTolerance is the share of the mass that one flat cell may hold. Poles
 // that meet in a corner need (log tolerance)^d cells, so it relaxes with d.
@@ -107,7 +107,11 @@ func (b *builder) closeOnPoles(t totals) error {
 			if c.high < inf || c.children != 0 { // listed twice
 				continue
 			}
-			mass := b.poleMass(id, readings[i])
+			seen := readings[i].mean + c.logVolume
+			mass := max(seen, b.siblingMass(id))
+			if mass > t.squeeze+b.poleTolerance() && b.onlyBoundsDiverge(id, seen) {
+				return errNoBound
+			}
 			envelope = max(envelope, mass)
 			if err := b.flatten(c, readings[i], mass, envelope); err != nil {
 				return err
@@ -133,30 +137,50 @@ func (b *builder) splitPoles(open []int32) error {
 		centre := x.centre()
 		near := model.FormatPoint(centre[:b.dim])
 		if b.poleSplits > limit {
-			return fmt.Errorf("%w through %s; choose variables in which its poles lie along the axes", errPoleCurve, near)
+			return fmt.Errorf("%w through %s; choose variables in which its poles lie along the axes", errNoBound, near)
 		}
 		return fmt.Errorf("%w: %d bytes ran out at %d cells, with no bound yet near %s; allow more memory", ErrBudget, b.job.goal.Memory, b.size(), near)
 	}
 	return b.split(open)
 }
 
-// poleMass returns a generous estimate of the mass of an unbounded cell. Along
-// an edge, its sibling's bound sees what a few points may not.
-func (b *builder) poleMass(id int32, r poleReading) float64 {
-	c := b.cell(id)
-	mass := r.mean + c.logVolume
-	if id != 0 {
-		if sibling := b.cell(2*b.cell(c.parent).children + 1 - id); sibling.own.high < inf {
-			mass = max(mass, sibling.own.high+sibling.logVolume)
-		}
+// siblingMass returns the most that the other half of a cell's parent holds. Along
+// an edge that sees what a few points in the unbounded half may not.
+func (b *builder) siblingMass(id int32) float64 {
+	if id == 0 {
+		return logZero
 	}
-	return mass
+	sibling := b.cell(2*b.cell(b.cell(id).parent).children + 1 - id)
+	if sibling.own.high == inf {
+		return logZero
+	}
+	return sibling.own.high + sibling.logVolume
+}
+
+// onlyBoundsDiverge reports whether closing in on a cell makes the bounds hold
+// ever more mass, which the values do not bear out. That is the rounding error
+// of a 0/0 that cancels, such as (1-cos x)/x², and intervals cannot escape it.
+func (b *builder) onlyBoundsDiverge(id int32, seen float64) bool {
+	if b.probed() || !b.small(b.cell(id)) {
+		return false
+	}
+	ancestor := id
+	for range 4 * b.dim {
+		ancestor = b.cell(ancestor).parent
+	}
+	now, before := b.siblingMass(id), b.siblingMass(ancestor)
+	return before > logZero && now > before+math.Ln2 && now > seen+math.Log(1e6)
+}
+
+// small reports whether a few points can speak for c. Loose bounds on a larger
+// cell may hide a peak that they miss.
+func (b *builder) small(c *cell) bool {
+	return c.logVolume < b.cell(0).logVolume-float64(35+5*b.dim)*math.Ln2
 }
 
 // flatten makes an unbounded cell flat, if the time has come.
 func (b *builder) flatten(c *cell, r poleReading, mass, envelope float64) error {
-	// Loose bounds on a large cell may hide a peak that a few points miss.
-	small := c.logVolume < b.cell(0).logVolume-float64(35+5*b.dim)*math.Ln2
+	small := b.small(c)
 	x := b.box(c)
 	narrow := b.narrowAxis(c, &x)
 	switch {

@@ -75,9 +75,9 @@ func Build(ctx context.Context, m model.Model, lo, hi []float64, goal Goal) (til
 	m.Hints = slices.Concat(m.Hints, goal.Hints)
 
 	layout, report, err := j.build(m, root)
-	if errors.Is(err, errPoleCurve) && m.NewBound != nil {
-		// Intervals find no bound all along a curve where the formula is 0/0, but
-		// probes do, unless it really is a pole.
+	if errors.Is(err, errNoBound) && m.NewBound != nil {
+		// Intervals find no bound along a curve where the formula is 0/0, or around
+		// a point where it cancels. Probes do, unless it really is a pole.
 		m.NewBound, m.Proven = nil, false
 		layout, report, err = j.build(m, root)
 	}
