@@ -39,7 +39,7 @@ func (d *densityFlags) register(flags *pflag.FlagSet) {
 	d.table.register(flags)
 	flags.Var(choice{&d.bounds, []string{"auto", "probe"}}, "bounds", "probe treats the density as a plain function, without proven bounds")
 	flags.StringArrayVar(&d.at, "at", nil, "a `point` of interest such as 1,2, which the search must not miss; repeatable")
-	flags.Var(&d.tailLoss, "tail-loss", "the share of mass that cutting infinite axes may lose")
+	flags.Var(&d.tailLoss, "tail-loss", "the share of mass that cutting infinite axes, or faint Equal columns, may lose")
 	flags.StringArrayVar(&d.flattenAt, "flatten-at", nil, "in 1D, the `poles` around which the density is replaced by its mean")
 	flags.Float64Var(&d.flattenWithin, "flatten-within", 0, "the `distance` from those poles within which it is replaced")
 }
@@ -129,8 +129,9 @@ func (d *densityFlags) hints(cmd *cobra.Command, axes []axis, constants params) 
 	}
 	options := []nd.Option{nd.PointsOfInterest(points...)}
 	infinite := slices.ContainsFunc(axes, func(a axis) bool { return math.IsInf(a.Min, 0) || math.IsInf(a.Max, 0) })
-	if !infinite && !cmd.Flags().Changed("equal") {
-		return options, forbid(cmd, "on a finite box", "tail-loss")
+	equal := cmd.Flags().Changed("equal") || cmd.Name() == "levels"
+	if !infinite && !equal {
+		return options, forbid(cmd, "on Fitted tiles in a finite box", "tail-loss")
 	}
 	return append(options, nd.TailLoss(float64(d.tailLoss))), nil
 }

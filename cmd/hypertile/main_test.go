@@ -394,3 +394,10 @@ func TestProgressBar(t *testing.T) {
 		t.Errorf("the screen got %q, want %q", screen.String(), want)
 	}
 }
+
+func TestLevelsTakesATailLoss(t *testing.T) {
+	const line = "levels --pdf exp(-x^2) --box x=-9:9 --level 6"
+	if usual, careful := output(t, line), output(t, line+" --tail-loss 1e-30"); usual == careful {
+		t.Errorf("faint columns are dropped whatever the tail loss:\n%s", usual)
+	}
+}
