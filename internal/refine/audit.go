@@ -63,6 +63,13 @@ func (b *builder) audit(t totals) (audit, error) {
 	return a, err
 }
 
+// auditEffort multiplies an audit's points. Where one fault has shown, fainter
+// ones are likely, so each failed audit makes the next four times as thorough.
+func (b *builder) auditEffort() int {
+	const mostPairs = 1 << 19
+	return max(1, min(1<<(2*min(b.failures, 4)), mostPairs/(b.size()+2*auditPairs)))
+}
+
 // A trial is a number of a cell's audit points, queued together.
 type trial struct {
 	id     int32
@@ -87,8 +94,8 @@ func (b *builder) auditCells(g *gauge, dice *dice, ids []int32, envelope float64
 		if c.high > logZero {
 			share += math.Exp(min(c.high+c.logVolume-envelope, 0))
 		}
-		x, pairs := b.box(c), max(1, int(auditPairs*share+dice.uniform()))
-		for left := pairs; left > 0 && b.alive(g); left -= batchPairs {
+		x, pairs := b.box(c), b.auditEffort()*max(1, int(auditPairs*share+dice.uniform()))
+		for left := pairs; left > 0 && b.job.alive(g); left -= batchPairs {
 			n := min(left, batchPairs)
 			for range n {
 				var p, q point
@@ -171,7 +178,7 @@ func (b *builder) repair(a *audit) (mattered bool, err error) {
 	err = b.solo(func(g *gauge) {
 		for _, f := range a.faults {
 			c := b.cell(f.id)
-			if b.room() == 0 || !b.alive(g) {
+			if b.room() == 0 || !b.job.alive(g) {
 				return
 			}
 			before := c.enclosure

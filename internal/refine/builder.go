@@ -19,11 +19,11 @@ type builder struct {
 	root   box
 	gauges []*gauge // one for each worker
 
-	queue       queue
-	batch       []int32
-	found       []*sighting // by the probes of each child of the batch
-	indivisible []int32     // leaves that float64 kept from being split
-	audits      int
+	queue            queue
+	batch            []int32
+	found            []*sighting // by the probes of each child of the batch
+	indivisible      []int32     // leaves that float64 kept from being split
+	audits, failures int
 	// negligible is the rank below which splitting gains nothing.
 	negligible float64
 

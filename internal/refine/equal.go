@@ -172,7 +172,7 @@ func (w *gridWalk) half(x *box, leaves []int32, cut, side int) (box, []int32) {
 
 func (w *gridWalk) descend(x *box, leaves []int32, cut int, index uint64) {
 	switch {
-	case !w.grid.fits() || !w.b.alive(w.gauge):
+	case !w.grid.fits() || !w.b.job.alive(w.gauge):
 	case len(leaves) == 1 && w.b.cell(leaves[0]).high == logZero:
 	case cut == w.cuts:
 		w.stack(x, leaves, index)

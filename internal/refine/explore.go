@@ -131,8 +131,8 @@ func (j *job) sight(m model.Model, places []point) (seen []sighting, err error) 
 	return seen, g.err
 }
 
-// chartAround returns a chart that is centred on the highest sighting, suits the
-// density's width there, and reaches well past the other sightings.
+// chartAround returns a chart that is centred on the highest sighting, and suits
+// the density's width there.
 func (j *job) chartAround(m model.Model, whole box, seen []sighting) (c *chart, err error) {
 	defer model.Recover(&err)
 	g, centre := newGauge(m), seen[0].at
@@ -143,9 +143,13 @@ func (j *job) chartAround(m model.Model, whole box, seen []sighting) (c *chart, 
 		}
 	}
 	j.evaluations += g.evaluations
+	return newChart(m.Dim, whole, centre, scale, firstReach), g.err
+}
 
-	const beyond = 6 // 200 widths
-	c = newChart(m.Dim, whole, centre, scale, beyond)
+const firstReach = 6 // 200 widths
+
+// cover widens c until it reaches well past the sightings.
+func (c *chart) cover(seen []sighting) {
 	heaviest := logZero
 	for _, s := range seen {
 		heaviest = max(heaviest, c.place(s).value)
@@ -153,13 +157,12 @@ func (j *job) chartAround(m model.Model, whole box, seen []sighting) (c *chart, 
 	for _, s := range seen {
 		// One too faint to matter would only lead out to where the density overflows.
 		if s = c.place(s); s.value > heaviest-200/temper {
-			for k := range m.Dim {
-				c.extend(k, min(c.box.lo[k], s.at[k]-beyond/2))
-				c.extend(k, max(c.box.hi[k], s.at[k]+beyond/2))
+			for k := range c.dim {
+				c.extend(k, min(c.box.lo[k], s.at[k]-firstReach/2))
+				c.extend(k, max(c.box.hi[k], s.at[k]+firstReach/2))
 			}
 		}
 	}
-	return c, g.err
 }
 
 // widthAlong returns the distance from p along axis k at which the mass per

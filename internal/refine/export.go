@@ -54,7 +54,8 @@ func (b *builder) checkValues() error {
 		return zeroMass(b.model)
 	case coarse != nil:
 		x := b.box(coarse)
-		return fmt.Errorf("%w to speak of: it lies within a rounding step of %s; shift or rescale the variable, so that float64 can resolve it",
+		return fmt.Errorf("%w to speak of, or a pole that is not integrable: all of it lies within a rounding step of %s; "+
+			"leave such a pole out of the box, or shift the variable so that float64 can resolve it",
 			ErrZeroMass, model.FormatPoint(x.lo[:b.dim]))
 	case !b.model.Log && b.typical < math.Log(1e-310):
 		return fmt.Errorf("%w to speak of: its values underflow float64; give it as a log density", ErrZeroMass)

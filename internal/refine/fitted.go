@@ -45,10 +45,7 @@ func (b *builder) fit(seen []sighting) (Report, error) {
 // refineUntilClean refines, audits and repairs, until an audit finds no fault
 // that matters. It counts the audits' work in report.
 func (b *builder) refineUntilClean(report *Report) (t totals, a audit, err error) {
-	for failures := range maxAudits {
-		if failures > patience {
-			b.caution = min(1.5*b.caution+0.02, 1)
-		}
+	for range maxAudits {
 		if t, err = b.refine(); err != nil {
 			return t, a, err
 		}
@@ -59,6 +56,9 @@ func (b *builder) refineUntilClean(report *Report) (t totals, a audit, err error
 		report.AuditRepairs += len(a.faults)
 		if mattered, err := b.repair(&a); err != nil || !mattered && len(b.unbounded) == 0 {
 			return t, a, err
+		}
+		if b.failures++; b.failures > patience {
+			b.caution = min(1.5*b.caution+0.02, 1)
 		}
 	}
 	return t, a, b.unreliable(&a)
@@ -140,7 +140,7 @@ func (b *builder) describe(report *Report, a *audit) {
 	report.LogMass = a.logMass
 	if !report.Certified {
 		// The rule of three, for the pairs that were spread by mass.
-		report.Misplaced = a.misplaced + 3.0/auditPairs
+		report.Misplaced = a.misplaced + 3/float64(auditPairs*b.auditEffort())
 	}
 	if b.poleSplits == 0 {
 		return

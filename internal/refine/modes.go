@@ -46,7 +46,7 @@ func (b *builder) followHints(g *gauge) (modes []sighting) {
 		start := sighting{p, g.glances()[0]}
 		modes = append(modes, start)
 		for _, reach := range []float64{1e-3, 1e-6, 1e-9, 1e-12} {
-			modes = append(modes, b.optimise(g, &b.root, start, b.root.scaled(reach)))
+			modes = append(modes, b.job.optimise(g, &b.root, start, b.root.scaled(reach)))
 		}
 	}
 	return modes
@@ -71,7 +71,7 @@ func (b *builder) scanGrid(g *gauge, x *box, side int) []sighting {
 	}
 	n := int(math.Round(math.Pow(float64(side), float64(b.dim))))
 	values := make([]float64, 0, n)
-	for i := 0; i < n && b.alive(g); i++ {
+	for i := 0; i < n && b.job.alive(g); i++ {
 		p := at(i)
 		if g.ask(&p); (i+1)%scanBlock == 0 || i == n-1 {
 			values = append(values, g.answers(func(int) box { return *x })...)
@@ -100,7 +100,7 @@ func (b *builder) scanGrid(g *gauge, x *box, side int) []sighting {
 	for i, p := range peaks {
 		modes[i] = sighting{at(p.index), g.toLog(values[p.index])}
 		if p.narrow && searches < maxSearches {
-			modes[i] = b.optimise(g, x, modes[i], x.scaled(0.5/float64(side)))
+			modes[i] = b.job.optimise(g, x, modes[i], x.scaled(0.5/float64(side)))
 			searches++
 		}
 	}
@@ -139,7 +139,7 @@ func (b *builder) scanScales(g *gauge, x *box) (modes []sighting) {
 		origin[k] = x.clamp(k, 0)
 	}
 	dice, highest := newDice(0, 0), logZero
-	for scale := 1; scale <= scales && b.alive(g); scale++ {
+	for scale := 1; scale <= scales && b.job.alive(g); scale++ {
 		steps := x.scaled(math.Pow10(-scale))
 		for range each {
 			p := origin
@@ -152,7 +152,7 @@ func (b *builder) scanScales(g *gauge, x *box) (modes []sighting) {
 		if i := argMax(values); values[i] > highest+1 && values[i] < inf {
 			mode := sighting{g.asked(i), values[i]}
 			if values[i]-slices.Min(values) > 1 && scale > 1 {
-				mode = b.optimise(g, x, mode, steps)
+				mode = b.job.optimise(g, x, mode, steps)
 			}
 			modes, highest = append(modes, mode), mode.value
 		}
@@ -165,7 +165,7 @@ func (b *builder) scanBlindly(g *gauge, x *box) (modes []sighting) {
 	const limit = 1 << 23
 	// After a first find it looks eight times as long, for others like it.
 	dice, stop := newDice(0, 1), limit
-	for n := scanBlock; n <= stop && len(modes) < maxSearches && b.alive(g); n += scanBlock {
+	for n := scanBlock; n <= stop && len(modes) < maxSearches && b.job.alive(g); n += scanBlock {
 		for range scanBlock {
 			var p point
 			for k := range b.dim {
@@ -176,19 +176,11 @@ func (b *builder) scanBlindly(g *gauge, x *box) (modes []sighting) {
 		values := g.answers(func(int) box { return *x })
 		if i := argMax(values); values[i] > g.zero() {
 			spacing := math.Pow(float64(n), -1/float64(b.dim))
-			modes = append(modes, b.optimise(g, x, sighting{g.asked(i), g.toLog(values[i])}, x.scaled(spacing/4)))
+			modes = append(modes, b.job.optimise(g, x, sighting{g.asked(i), g.toLog(values[i])}, x.scaled(spacing/4)))
 			stop = min(stop, 8*n)
 		}
 	}
 	return modes
-}
-
-// alive reports whether a long search should go on.
-func (b *builder) alive(g *gauge) bool {
-	if len(g.points) == 0 { // between batches
-		g.fail(b.job.ctx.Err())
-	}
-	return g.err == nil
 }
 
 func argMax(values []float64) (best int) {

@@ -11,14 +11,14 @@ import (
 //
 // It drives the method itself, because gonum's own driver would call the density
 // on another goroutine.
-func (b *builder) optimise(g *gauge, x *box, start sighting, steps point) sighting {
+func (j *job) optimise(g *gauge, x *box, start sighting, steps point) sighting {
 	if math.IsInf(start.value, 0) {
 		return start
 	}
 	method := &optimize.NelderMead{SimplexSize: 1}
-	method.Init(b.dim, 1)
+	method.Init(g.dim, 1)
 	requests, replies := make(chan optimize.Task, 1), make(chan optimize.Task, 1)
-	go method.Run(requests, replies, []optimize.Task{{Location: &optimize.Location{X: make([]float64, b.dim)}}})
+	go method.Run(requests, replies, []optimize.Task{{Location: &optimize.Location{X: make([]float64, g.dim)}}})
 	defer func() {
 		replies <- optimize.Task{Op: optimize.PostIteration}
 		close(replies)
@@ -31,7 +31,7 @@ func (b *builder) optimise(g *gauge, x *box, start sighting, steps point) sighti
 	best, calm := start, 0
 	for n := 0; ; {
 		task := <-requests
-		if task.Op == optimize.MethodDone || calm > 3*(b.dim+1) || n > 500*b.dim || !b.alive(g) {
+		if task.Op == optimize.MethodDone || calm > 3*(g.dim+1) || n > 500*g.dim || !j.alive(g) {
 			return best
 		}
 		if task.Op == optimize.FuncEvaluation {

@@ -133,6 +133,14 @@ func (j *job) tighten(m model.Model) string {
 	return "narrow the box, allow more memory, or choose variables that are less correlated"
 }
 
+// alive reports whether a long search should go on.
+func (j *job) alive(g *gauge) bool {
+	if len(g.points) == 0 { // between batches
+		g.fail(j.ctx.Err())
+	}
+	return g.err == nil
+}
+
 func (j *job) report(cells int, done float64) {
 	if j.goal.Progress != nil {
 		j.done = max(j.done, done)

@@ -92,8 +92,8 @@ func (r *remainder) mean(axis int, probed bool) float64 {
 	}
 	power := (near - far) / math.Log(ratio)
 	if !(axes-power > leastExponent) {
-		r.g.fail(fmt.Errorf("%w: its pole at %s grows as distance^%.3g, so its mass is infinite, or beyond float64's reach; leave the pole out of the box",
-			ErrNotIntegrable, model.FormatPoint(r.pole[:r.g.dim]), -power))
+		r.g.fail(fmt.Errorf("%w: its pole at %s grows so fast that its mass is infinite, or beyond float64's reach; leave the pole out of the box",
+			ErrNotIntegrable, model.FormatPoint(r.pole[:r.g.dim])))
 		return logZero
 	}
 	return near + power*math.Log(r.zoom/ratio) - math.Log(axes-power)

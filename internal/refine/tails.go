@@ -6,7 +6,7 @@ import (
 	"github.com/hypertile/hypertile/internal/model"
 )
 
-// cutTails makes a box finite. It finds the mass (explore.go), tiles the density
+// cutTails makes a box finite. It finds the mass (explore.go, ridge.go), tiles the density
 // on a chart around it, widens the chart until its ends hold nothing, and cuts
 // each axis where the cells beyond hold less than the caller will lose.
 
@@ -32,6 +32,12 @@ func (j *job) cutTails(m model.Model, whole box) (tails, error) {
 	if err != nil {
 		return tails{}, err
 	}
+	crests, err := j.followRidges(m, c, ends)
+	if err != nil {
+		return tails{}, err
+	}
+	seen = append(seen, crests...)
+	c.cover(seen)
 	for {
 		b, err := j.survey(c, c.view(m, false), seen)
 		if err != nil {
