@@ -77,7 +77,7 @@ func (e *engine) fill(dst []float64) (err error) {
 		n := copy(dst, e.ready)
 		dst, e.ready = dst[n:], e.ready[n:]
 		for len(dst) >= len(e.buffer) { // room to work in place
-			made, err := e.more(dst[:len(e.buffer)])
+			made, err := e.nextBlock(dst[:len(e.buffer)])
 			if err != nil {
 				return err
 			}
@@ -86,14 +86,14 @@ func (e *engine) fill(dst []float64) (err error) {
 		if len(dst) == 0 {
 			return nil
 		}
-		if e.ready, err = e.more(e.buffer); err != nil {
+		if e.ready, err = e.nextBlock(e.buffer); err != nil {
 			return err
 		}
 	}
 }
 
-// more returns at least one point of the run, at the start of block.
-func (e *engine) more(block []float64) ([]float64, error) {
+// nextBlock returns at least one point of the run, at the start of block.
+func (e *engine) nextBlock(block []float64) ([]float64, error) {
 	for range int(barrenLimit) / blockTries {
 		rejected, err := e.draw(block)
 		if err != nil {

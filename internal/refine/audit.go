@@ -32,8 +32,8 @@ type fault struct {
 	sighting
 }
 
-// auditShare is the part of an audit that one call of the density serves.
-type auditShare struct {
+// auditSums is the part of an audit that one call of the density serves.
+type auditSums struct {
 	mass, misplaced logSum
 	points          int64
 	faults          []fault
@@ -45,8 +45,8 @@ func (b *builder) audit(t totals) (audit, error) {
 	for id := range b.leaves() {
 		ids = append(ids, id)
 	}
-	shares, envelope := make([]auditShare, (len(ids)+auditPart-1)/auditPart), t.envelope()
-	err := b.share(len(ids), auditPart, func(g *gauge, from, to int) {
+	shares, envelope := make([]auditSums, (len(ids)+auditPart-1)/auditPart), t.envelope()
+	err := b.inParallel(len(ids), auditPart, func(g *gauge, from, to int) {
 		b.auditCells(g, newDice(b.audits, from), ids[from:to], envelope, &shares[from/auditPart])
 	})
 	var a audit
@@ -77,7 +77,7 @@ type trial struct {
 	weight float64 // of each, in the cell's mean
 }
 
-func (b *builder) auditCells(g *gauge, dice *dice, ids []int32, envelope float64, s *auditShare) {
+func (b *builder) auditCells(g *gauge, dice *dice, ids []int32, envelope float64, s *auditSums) {
 	const batchPairs = 128
 	var queued []trial
 	flush := func() {
@@ -115,7 +115,7 @@ func (b *builder) auditCells(g *gauge, dice *dice, ids []int32, envelope float64
 }
 
 // judge evaluates the queued trials, and notes each one's worst fault.
-func (b *builder) judge(g *gauge, trials []trial, s *auditShare) {
+func (b *builder) judge(g *gauge, trials []trial, s *auditSums) {
 	values := g.answers(func(i int) box {
 		j := 0
 		for ; i >= trials[j].points; j++ {
@@ -136,7 +136,7 @@ func (b *builder) judge(g *gauge, trials []trial, s *auditShare) {
 
 // judgeTrial adds a trial's values to the sums, and returns the index of the one
 // that is farthest out of bounds, or -1.
-func (b *builder) judgeTrial(g *gauge, t trial, values []float64, s *auditShare) (worst int) {
+func (b *builder) judgeTrial(g *gauge, t trial, values []float64, s *auditSums) (worst int) {
 	c := b.cell(t.id)
 	low, high := b.padded(c)
 	unit := math.Exp(c.high)

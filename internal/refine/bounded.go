@@ -41,7 +41,7 @@ func (b *builder) chooseAxes(ids []int32) error {
 	if b.probed() {
 		return nil
 	}
-	return b.share(len(ids), partSize, func(g *gauge, from, to int) {
+	return b.inParallel(len(ids), partSize, func(g *gauge, from, to int) {
 		for _, id := range ids[from:to] {
 			if c := b.cell(id); c.axis == anyAxis {
 				c.axis = b.tightestAxis(g, c)
@@ -102,7 +102,7 @@ func (b *builder) huntFaults() error {
 		}
 	}
 	stride := len(doubtful)/hunts + 1
-	return b.share((len(doubtful)+stride-1)/stride, partSize, func(g *gauge, from, to int) {
+	return b.inParallel((len(doubtful)+stride-1)/stride, partSize, func(g *gauge, from, to int) {
 		for i := from; i < to; i++ {
 			g.hunt(b.box(b.cell(doubtful[i*stride])), halvings)
 		}

@@ -57,17 +57,26 @@ func (j *job) newBuilder(m model.Model, root box, goal Goal) (*builder, error) {
 
 func (b *builder) probed() bool { return b.model.NewBound == nil }
 
-func (b *builder) countEvaluations() {
+func (b *builder) evaluations() (n int64) {
 	for _, g := range b.gauges {
-		b.job.evaluations += g.evaluations
+		n += g.evaluations
 	}
+	return n
 }
+
+func (b *builder) countEvaluations() { b.job.evaluations += b.evaluations() }
 
 // cellBytes is the most that one leaf costs: in the tree, in lists that may
 // have just doubled, and in the finished tiling with its tables.
 func (b *builder) cellBytes() int64 {
-	const lists, finished = 3*unsafe.Sizeof(entry{}) + 16, 32 + 2*(16+16) + 3*16 + 8
-	return int64(2*unsafe.Sizeof(cell{})+lists+finished) + 8*int64(b.lattices.width) + 4*int64(b.dim)
+	const (
+		float, index = 8, 4
+		inTree       = 2 * unsafe.Sizeof(cell{})
+		inLists      = 3*unsafe.Sizeof(entry{}) + 4*index + float
+		inTiling     = 2*2*float + 4*(float+2*index) // bounds twice; up to four alias slots, with work lists
+		scratch      = 7 * float                     // its volume twice, its room for layers, and a pointer
+	)
+	return int64(inTree+inLists+inTiling+scratch) + float*int64(b.lattices.width) + index*int64(b.dim)
 }
 
 // spanBytes is the most that one span costs, in the tree and the tiling.
@@ -88,12 +97,12 @@ func (b *builder) room() int {
 
 // solo runs task on the caller's goroutine.
 func (b *builder) solo(task func(g *gauge)) error {
-	return b.share(1, 1, func(g *gauge, _, _ int) { task(g) })
+	return b.inParallel(1, 1, func(g *gauge, _, _ int) { task(g) })
 }
 
-// share runs task on n items, in parts of the given size. What a part does must
+// inParallel runs task on n items, in parts of the given size. What a part does must
 // not depend on the worker that takes it.
-func (b *builder) share(n, size int, task func(g *gauge, from, to int)) error {
+func (b *builder) inParallel(n, size int, task func(g *gauge, from, to int)) error {
 	var next atomic.Int64
 	var mu sync.Mutex
 	failedAt, failure := n, error(nil)

@@ -39,6 +39,9 @@ func (g *gauge) climb(x *box, start sighting, gap float64) sighting {
 		if halvings++; calm == 0 && (halvings == maxHalvings || reach*x.width(steep) < ulp(peak.at[steep])/2) {
 			if g.growsAsPower(x, &peak.at, steep, 2*reach*x.width(steep)) {
 				peak.value = inf
+				if math.Abs(peak.at[steep]) < 0x1p10*reach*x.width(steep) { // on its way to zero
+					peak.at[steep] = x.clamp(steep, 0)
+				}
 			}
 			break
 		}
@@ -85,6 +88,11 @@ func (g *gauge) step(x *box, peak *sighting, reach, tolerance float64) (best sig
 	steep = anyAxis
 	for k := range g.dim {
 		lower, upper := values[2*k], values[2*k+1]
+		if p[k] == x.lo[k] { // A step out of the cell went nowhere.
+			lower = upper
+		} else if p[k] == x.hi[k] {
+			upper = lower
+		}
 		unlevel := math.Abs(max(lower, upper) - peak.value)
 		if reach*x.width(k) < 4*ulp(p[k]) { // The two floats around a pole may be equally high.
 			unlevel = max(unlevel, peak.value-min(lower, upper))

@@ -54,43 +54,29 @@ func cutSlabs(slabs []slab, allowed float64) (cut, beyond float64) {
 	return cut, beyond
 }
 
-// cutChart cuts each end where less than e^share of the mass lies beyond. If
+// cutChart cuts each end where less than e^logShare of the mass lies beyond. If
 // that is at the chart's own end, it widens the chart instead.
-func (b *builder) cutChart(c *chart, ends []end, share float64) (t tails, widened bool, err error) {
-	centres, err := b.centres()
+func (b *builder) cutChart(c *chart, ends []end, logShare float64) (t tails, widened bool, err error) {
+	likely, allowed, err := b.likelyCuts(ends, logShare)
 	if err != nil {
 		return t, false, err
-	}
-	// First the likely cuts, from the leaves' centres.
-	var mass, loss logSum
-	for i, leaf := range b.numberedLeaves() {
-		centres[i] = temper*centres[i] + leaf.logVolume
-		mass.add(centres[i])
-	}
-	allowed, slabs := mass.log()+share, make([]slab, 0, b.size())
-	likely := make([]float64, len(ends))
-	for i, e := range ends {
-		slabs = slabs[:0]
-		for j, leaf := range b.numberedLeaves() {
-			inner, outer := b.edges(leaf, e)
-			slabs = append(slabs, slab{middle(inner, outer), centres[j]})
-		}
-		likely[i], _ = cutSlabs(slabs, allowed)
 	}
 	if err := b.sharpen(ends, likely, allowed); err != nil {
 		return t, false, err
 	}
 
-	// Then the safe ones, from their bounds and their outer faces.
+	var loss logSum
 	t.box = c.whole
 	for _, e := range ends {
-		slabs = slabs[:0]
+		// The safe cut goes by the leaves' bounds and their outer faces.
+		slabs := make([]slab, 0, b.size())
 		for _, leaf := range b.leaves() {
 			_, outer := b.edges(leaf, e)
 			slabs = append(slabs, slab{outer, leaf.mostMass()})
 		}
 		cut, beyond := cutSlabs(slabs, allowed)
 		loss.add(beyond)
+		loss.add(allowed - math.Log(20)) // for what lies past the chart
 		x := c.toX(e.axis, e.sign*cut)
 		if e.sign < 0 {
 			t.box.lo[e.axis] = x
@@ -98,23 +84,56 @@ func (b *builder) cutChart(c *chart, ends []end, share float64) (t tails, widene
 			t.box.hi[e.axis] = x
 		}
 
-		// The chart must reach well past the cut, and the density be falling there.
 		faint, _ := cutSlabs(slabs, allowed-math.Log(1e3))
-		loss.add(allowed - math.Log(20)) // for what lies past the chart
-		_, edge := b.edges(b.cell(0), e)
-		rising, err := b.risesToward(c, e, edge)
-		switch {
-		case err != nil:
+		wider, err := b.widenPast(c, e, cut, faint)
+		if err != nil {
 			return t, false, err
-		case (faint > edge-1 || rising) && edge < e.sign*c.toT(e.axis, e.sign*horizon):
-			c.extend(e.axis, e.sign*3*edge)
-			widened = true
-		case cut > edge-1:
-			return t, false, undying(e, x)
 		}
+		widened = widened || wider
 	}
 	t.logLoss = loss.log()
 	return t, widened, nil
+}
+
+// likelyCuts returns the cuts that the leaves' centres suggest, and the mass that
+// each may lose.
+func (b *builder) likelyCuts(ends []end, logShare float64) (cuts []float64, allowed float64, err error) {
+	masses, err := b.centres()
+	if err != nil {
+		return nil, 0, err
+	}
+	var mass logSum
+	for i, leaf := range b.numberedLeaves() {
+		masses[i] = temper*masses[i] + leaf.logVolume
+		mass.add(masses[i])
+	}
+	allowed = mass.log() + logShare
+	slabs := make([]slab, b.size())
+	for _, e := range ends {
+		for i, leaf := range b.numberedLeaves() {
+			slabs[i] = slab{middle(b.edges(leaf, e)), masses[i]}
+		}
+		cut, _ := cutSlabs(slabs, allowed)
+		cuts = append(cuts, cut)
+	}
+	return cuts, allowed, nil
+}
+
+// widenPast widens an end of c unless it reaches well past the cut, to where the
+// density is faint and falling. At the horizon it can only check the cut.
+func (b *builder) widenPast(c *chart, e end, cut, faint float64) (widened bool, err error) {
+	_, edge := b.edges(b.cell(0), e)
+	rising, err := b.risesToward(c, e, edge)
+	switch {
+	case err != nil:
+		return false, err
+	case (faint > edge-1 || rising) && edge < e.sign*c.toT(e.axis, e.sign*horizon):
+		c.extend(e.axis, e.sign*3*edge)
+		return true, nil
+	case cut > edge-1:
+		return false, undying(e, c.toX(e.axis, e.sign*cut))
+	}
+	return false, nil
 }
 
 func undying(e end, x float64) error {

@@ -44,7 +44,8 @@ type grid struct {
 }
 
 func (g *grid) bytes() int64 {
-	return g.columns.Load()*g.columnBytes + g.all.Load()*33/8 + int64(g.columnsPerAxis*g.Dim())*48
+	const tileBits = 32 + 1 // its column, and its squeeze bit
+	return g.columns.Load()*g.columnBytes + g.all.Load()*tileBits/8 + int64(g.columnsPerAxis*g.Dim())*48
 }
 
 func (g *grid) fits() bool {
@@ -128,7 +129,7 @@ func (b *builder) layGrid(level int, budget int64) (*grid, error) {
 		first = 0
 	}
 	g.parts = make([]pages[column], 1<<first)
-	err := b.share(len(g.parts), 1, func(gauge *gauge, part, _ int) {
+	err := b.inParallel(len(g.parts), 1, func(gauge *gauge, part, _ int) {
 		w := gridWalk{b: b, gauge: gauge, grid: g, out: &g.parts[part], cuts: cuts}
 		x, leaves := b.root, all
 		for cut := range first {
@@ -202,7 +203,9 @@ func (w *gridWalk) stack(x *box, leaves []int32, index uint64) {
 		u, a := count(leaf)
 		// Probes of its own would not see what a leaf learnt from others.
 		trusted := !leaf.flat && !leaf.rough && leaf.enclosure == leaf.own
-		if trusted && (a > u+1 || a == 1 && b.heights(leaf, &g.Layout).Lo <= faint) && (u < under || a > all) {
+		undecided := a > u+1 || a == 1 && b.heights(leaf, &g.Layout).Lo <= faint
+		matters := u < under || a > all
+		if trusted && undecided && matters {
 			whole := b.box(leaf)
 			piece := whole
 			for k := range b.dim {

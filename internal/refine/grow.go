@@ -79,13 +79,13 @@ func (b *builder) splitBatch(ids []int32) error {
 			b.indivisible = append(b.indivisible, id)
 		default:
 			b.cut(id)
-			b.shareLattice(c)
+			b.handDownLattice(c)
 			parents = append(parents, id)
 		}
 	}
 
 	b.found = append(b.found[:0], make([]*sighting, 2*len(parents))...)
-	err := b.share(len(parents), partSize, func(g *gauge, from, to int) {
+	err := b.inParallel(len(parents), partSize, func(g *gauge, from, to int) {
 		if b.probed() {
 			b.probeChildren(g, parents[from:to], b.found[2*from:2*to])
 		} else {

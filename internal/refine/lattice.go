@@ -62,8 +62,8 @@ func (l *lattice) probe(g *gauge, x *box, values []float64) {
 	copy(values, g.answers(func(int) box { return *x }))
 }
 
-// shareLattice makes room for the probes of a cell's new children.
-func (b *builder) shareLattice(parent *cell) {
+// handDownLattice makes room for the probes of a cell's new children.
+func (b *builder) handDownLattice(parent *cell) {
 	if b.lattice != nil {
 		b.cell(parent.children).lattice = parent.lattice
 		b.cell(parent.children + 1).lattice = b.lattices.add()

@@ -6,14 +6,16 @@ import "math"
 // sampler's tables leave the second level each try costs more than that saves.
 var defaultCells = [...]int{1: 1 << 10, 2: 1 << 14, 3: 1 << 14, 4: 1 << 16, 5: 1 << 16, 6: 1 << 17, 7: 1 << 17, 8: 1 << 17}
 
-// The default size doubles, up to a limit, while E is above poorEvaluation or
-// fewer than poorAcceptance of the tries are accepted. Above three dimensions E
-// falls too slowly to be worth it.
+// The default size doubles a few times while E is above poorEvaluation. Above
+// three dimensions E falls too slowly for that to be worth it.
 var poorEvaluation = [...]float64{1: 0.05, 2: 0.3, 3: 0.7, 4: 1, 5: 1, 6: 1, 7: 1, 8: 1}
 
+// It doubles further while fewer than poorAcceptance of the tries are accepted,
+// within limits that keep a hopeless build to seconds.
 const (
-	poorAcceptance   = 0.02
-	mostDefaultCells = 1 << 20
+	poorAcceptance         = 0.02
+	mostDefaultCells       = 1 << 20
+	mostDefaultEvaluations = 2e7
 )
 
 // planning is the builder's state for deciding how many cells to make.
@@ -76,7 +78,7 @@ func (b *builder) evaluationsPerCell() float64 {
 // double the alias table.
 func (b *builder) defaultPlan(e float64) int {
 	size := defaultCells[b.dim]
-	for size < mostDefaultCells && e > poorEvaluation[b.dim] && b.size() >= size-size/32 {
+	for size < 8*defaultCells[b.dim] && e > poorEvaluation[b.dim] && b.size() >= size-size/32 {
 		size *= 2
 	}
 	return size - size/32 + b.poleSplits
@@ -105,7 +107,8 @@ func (b *builder) wantsDoubling() bool {
 	case b.logMass == logZero:
 		return b.size() < 2*defaultCells[b.dim]
 	}
-	return b.goal.Level == 0 && 2*b.size() <= mostDefaultCells && b.logMass-b.logEnvelope < math.Log(poorAcceptance)
+	return b.goal.Level == 0 && 2*b.size() <= mostDefaultCells && b.evaluations() < mostDefaultEvaluations &&
+		b.logMass-b.logEnvelope < math.Log(poorAcceptance)
 }
 
 // aimLower plans for rates that an audit has found too high, when E is e.

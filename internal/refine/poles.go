@@ -34,7 +34,7 @@ func (b *builder) reopenPoles(t totals) {
 	}
 	envelope := t.envelope()
 	for id, c := range b.leaves() {
-		if c.flat && c.needs > envelope+math.Ln2 {
+		if c.flat && c.leastEnvelope > envelope+math.Ln2 {
 			c.flat, c.enclosure = false, c.own
 			b.admit(id, nil)
 		}
@@ -44,13 +44,14 @@ func (b *builder) reopenPoles(t totals) {
 // flattenIf makes c flat at its mean, if the envelope is at least needed.
 func (c *cell) flattenIf(envelope, needed, mean float64) {
 	if needed <= envelope {
-		c.flat, c.enclosure, c.needs = true, enclosure{mean, mean}, needed
+		c.flat, c.enclosure, c.leastEnvelope = true, enclosure{mean, mean}, needed
 	}
 }
 
 // A poleReading is what a few points show of an unbounded cell.
 type poleReading struct {
 	mean, spread float64 // the logarithms of their mean and of their highest over their lowest
+	corner       float64 // the highest finite value at a corner: a one-sided pole may show nowhere else
 	overflows    int     // the number that are +Inf
 }
 
@@ -77,6 +78,19 @@ func (g *gauge) readPole(x *box) poleReading {
 		values = values.hull(enclosure{v, v})
 	}
 	r.mean, r.spread = sum.log(), values.high-values.low
+	r.corner = logZero
+	for i := range min(1<<g.dim, polePoints) {
+		var p point
+		for k := range g.dim {
+			p[k] = x.node(k, i>>(k%3)&1*2)
+		}
+		g.ask(&p)
+	}
+	for _, v := range g.glances() {
+		if v < inf {
+			r.corner = max(r.corner, v)
+		}
+	}
 	return r
 }
 
@@ -91,7 +105,7 @@ func (b *builder) closeOnPoles(t totals) error {
 			return err
 		}
 		readings := make([]poleReading, n)
-		err := b.share(n, partSize, func(g *gauge, from, to int) {
+		err := b.inParallel(n, partSize, func(g *gauge, from, to int) {
 			for i := from; i < to; i++ {
 				x := b.box(b.cell(b.batch[i]))
 				readings[i] = g.readPole(&x)
@@ -107,7 +121,7 @@ func (b *builder) closeOnPoles(t totals) error {
 			if c.high < inf || c.children != 0 { // listed twice
 				continue
 			}
-			seen := readings[i].mean + c.logVolume
+			seen := max(readings[i].mean, readings[i].corner) + c.logVolume
 			mass := max(seen, b.siblingMass(id))
 			if mass > t.squeeze+b.poleTolerance() && b.onlyBoundsDiverge(id, seen) {
 				return errNoBound
@@ -150,7 +164,7 @@ func (b *builder) siblingMass(id int32) float64 {
 	if id == 0 {
 		return logZero
 	}
-	sibling := b.cell(2*b.cell(b.cell(id).parent).children + 1 - id)
+	sibling := b.sibling(id)
 	if sibling.own.high == inf {
 		return logZero
 	}
@@ -175,7 +189,8 @@ func (b *builder) onlyBoundsDiverge(id int32, seen float64) bool {
 // small reports whether a few points can speak for c. Loose bounds on a larger
 // cell may hide a peak that they miss.
 func (b *builder) small(c *cell) bool {
-	return c.logVolume < b.cell(0).logVolume-float64(35+5*b.dim)*math.Ln2
+	const halvings, perAxis = 35, 5
+	return c.logVolume < b.cell(0).logVolume-float64(halvings+perAxis*b.dim)*math.Ln2
 }
 
 // flatten makes an unbounded cell flat, if the time has come.

@@ -116,7 +116,7 @@ func (b *builder) lookCloser(g *gauge, c *cell, x *box, r *reading) (found *sigh
 			if lowest.value > r.low-math.Ln2 {
 				c.low = logDiff(lowest.value+math.Ln2, r.low) // twice as far down
 			}
-			c.axis = b.axisAround(g, c, x, &lowest.at, -1)
+			c.axis = b.axisAround(g, c, x, lowest, -1)
 		}
 		if highest.value > r.high || c.rough && highest.value > r.top {
 			peak, c.rough = *highest, true
@@ -139,7 +139,7 @@ func (b *builder) lookCloser(g *gauge, c *cell, x *box, r *reading) (found *sigh
 	}
 	if peak.value > r.high || peak.value == inf {
 		c.high = max(c.high, peak.value)
-		c.axis = b.axisAround(g, c, x, &peak.at, +1)
+		c.axis = b.axisAround(g, c, x, &peak, +1)
 	}
 	// A star's probes, unlike a lattice's, are not handed down.
 	if peak.value > max(start, r.high) || b.lattice == nil && c.witnesses == 0 {
@@ -150,18 +150,33 @@ func (b *builder) lookCloser(g *gauge, c *cell, x *box, r *reading) (found *sigh
 
 // axisAround returns the axis along which the density falls most from a peak
 // (sign +1) or rises most from a pit (sign -1).
-func (b *builder) axisAround(g *gauge, c *cell, x *box, p *point, sign float64) int8 {
+func (b *builder) axisAround(g *gauge, c *cell, x *box, from *sighting, sign float64) int8 {
 	if b.dim == 1 {
 		return 0
 	}
-	for k := range b.dim {
-		q := *p
-		q[k] = x.farEnd(k, p[k])
-		g.ask(&q)
+	p := &from.at
+	for _, way := range []float64{1, 1.0 / 64} {
+		for k := range b.dim {
+			q := *p
+			q[k] = x.clamp(k, p[k]+way*(x.farEnd(k, p[k])-p[k]))
+			g.ask(&q)
+		}
 	}
-	var score point
-	for k, v := range g.logs(x) {
-		score[k] = sign * v
+	var score, early point
+	for i, v := range g.logs(x) {
+		if i < b.dim {
+			score[i] = sign * v
+		} else {
+			early[i-b.dim] = sign * v
+		}
+	}
+	// The fall over a jump does not shrink as its axis is cut, and says nothing of
+	// the cell's shape. Then all the axes that matter are cut in turn.
+	start := sign * from.value
+	if k := b.lowest(c, &score); !math.IsInf(start, 0) && (score[k] == logZero || start-early[k] > (start-score[k])/2) {
+		for k := range b.dim {
+			score[k] = max(score[k], start-0.2)
+		}
 	}
 	if best := b.lowest(c, &score); score[best] < inf || sign < 0 {
 		return best

@@ -117,13 +117,13 @@ func (j *job) build(m model.Model, root box) (layout tiles.Layout, report Report
 		return layout, report, err
 	}
 	if accepted := math.Exp(b.logMass - b.logEnvelope); accepted < tiles.MinAcceptance && j.goal.Level == 0 {
-		err = fmt.Errorf("%w: only %.2g of the tries on its %d cells would be accepted; %s", ErrTooLoose, accepted, len(layout.Bounds), j.tighten(m))
+		err = fmt.Errorf("%w: only %.2g of the tries on its %d cells would be accepted; %s", ErrTooLoose, accepted, len(layout.Bounds), j.looseRemedy(m))
 	}
 	return layout, report, err
 }
 
-// tighten suggests how to get a closer fit.
-func (j *job) tighten(m model.Model) string {
+// looseRemedy suggests how to get a closer fit.
+func (j *job) looseRemedy(m model.Model) string {
 	switch {
 	case j.goal.Equal:
 		return "use fitted tiles, narrow the box, or flatten any pole"

@@ -37,10 +37,10 @@ func (e enclosure) gap() float64 { return logDiff(e.high, e.low) }
 
 // A cell is a node of the tree. Its leaves are the cells of the tiling.
 type cell struct {
-	enclosure           // its bounds
-	own       enclosure // its bounds before its neighbours had their say
-	logVolume float64
-	needs     float64 // if it is flat: see reopenPoles
+	enclosure               // its bounds
+	own           enclosure // its bounds before its neighbours had their say
+	logVolume     float64
+	leastEnvelope float64 // if it is flat: see reopenPoles
 
 	spans     [model.MaxDim]int32
 	parent    int32
@@ -89,6 +89,14 @@ func (t *tree) newSpan(lo, hi float64, depth int32) int32 {
 
 func (t *tree) cell(id int32) *cell       { return t.cells.at(id) }
 func (t *tree) span(c *cell, k int) *span { return t.spans.at(c.spans[k]) }
+
+// sibling returns the other half of a cell's parent.
+func (t *tree) sibling(id int32) *cell {
+	if first := t.cell(t.cell(id).parent).children; id != first {
+		return t.cell(first)
+	}
+	return t.cell(id + 1)
+}
 
 // size is the number of leaves.
 func (t *tree) size() int { return int(t.cells.rows+1) / 2 }
