@@ -53,3 +53,12 @@ func (f *Formula) NewBound() model.Bound { return newBounder(f).bound }
 func (f *Formula) Proven() bool {
 	return !slices.ContainsFunc(f.points, func(in instruction) bool { return in.fn != nil && in.fn.unproven })
 }
+
+// Seamless reports whether the formula is free of all that could switch it off
+// over a region, so that only overflow can.
+func (f *Formula) Seamless() bool {
+	return !slices.ContainsFunc(f.points, func(in instruction) bool {
+		return in.op >= opSelect || in.op == opAbs || in.op == opMin || in.op == opMax ||
+			in.fn == floorFunction || in.fn != nil && in.fn.unproven
+	})
+}

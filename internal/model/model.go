@@ -24,6 +24,9 @@ type Model struct {
 	// Proven is set if the bounds are proven or are the caller's word.
 	Proven bool
 
+	// Seamless is set if the density has no condition that could cut it off.
+	Seamless bool
+
 	// Hints are points that probes must not miss.
 	Hints [][]float64
 	// Recipe is set if the density can be saved with its tiling.

@@ -79,7 +79,7 @@ func (b *builder) tightestAxis(g *gauge, c *cell) int8 {
 	// that, as on a slanting jump, the small gains are beside the point.
 	best := b.lowest(c, &gaps)
 	if gaps[best] == inf {
-		return b.singularAxis(c, func(k int) bool { return b.unboundedAlong(g, &x, k) })
+		return b.singularAxis(c, func(k int) bool { return b.highAlong(g, &x, k) == inf })
 	}
 	if c.high < inf && gaps[best] > gap+math.Log(1-0.5/float64(b.dim)) {
 		return b.leastCut(c)

@@ -44,6 +44,7 @@ const (
 func (j *job) newBuilder(m model.Model, root box, goal Goal) (*builder, error) {
 	b := &builder{tree: newTree(m.Dim, root), job: j, goal: goal, model: m, root: root, negligible: logZero}
 	b.planning, b.probing = newPlanning(m.Dim, goal), newProbing(m, goal)
+	b.hiddenAt = inf
 	if b.room() < 8 {
 		return nil, fmt.Errorf("%w: %d bytes do not hold the smallest tiling; allow a megabyte or more", ErrBudget, j.goal.Memory)
 	}

@@ -60,7 +60,7 @@ func (b *builder) checkValues() error {
 	case math.Abs(b.typical) > 1e13:
 		return fmt.Errorf("%w: the log density is about %.3g at its peak, where float64 cannot resolve its shape; subtract a constant from it", ErrTooLoose, b.typical)
 	}
-	return nil
+	return b.checkDoubts()
 }
 
 // unresolved returns a cell that is one float64 wide and far from level, if such

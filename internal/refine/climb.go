@@ -39,8 +39,10 @@ func (g *gauge) climb(x *box, start sighting, gap float64) sighting {
 		if halvings++; calm == 0 && (halvings == maxHalvings || reach*x.width(steep) < ulp(peak.at[steep])/2) {
 			if g.growsAsPower(x, &peak.at, steep, 2*reach*x.width(steep)) {
 				peak.value = inf
-				if math.Abs(peak.at[steep]) < 0x1p10*reach*x.width(steep) { // on its way to zero
-					peak.at[steep] = x.clamp(steep, 0)
+				for k, v := range peak.at[:g.dim] {
+					if math.Abs(v) < 0x1p10*reach*x.width(k) && v != 0 { // on its way to zero, perhaps from one side only
+						peak.at[k] = x.clamp(k, math.Copysign(narrowest(g.dim)/4, v))
+					}
 				}
 			}
 			break

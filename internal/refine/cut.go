@@ -25,6 +25,14 @@ func (x *box) infiniteEnds(dim int) (ends []end) {
 	return ends
 }
 
+func (x *box) setEnd(e end, v float64) {
+	if e.sign < 0 {
+		x.lo[e.axis] = v
+	} else {
+		x.hi[e.axis] = v
+	}
+}
+
 // edges returns how far a leaf's two faces lie toward e.
 func (b *builder) edges(c *cell, e end) (inner, outer float64) {
 	s := b.span(c, e.axis)
@@ -77,12 +85,7 @@ func (b *builder) cutChart(c *chart, ends []end, logShare float64) (t tails, wid
 		cut, beyond := cutSlabs(slabs, allowed)
 		loss.add(beyond)
 		loss.add(allowed - math.Log(20)) // for what lies past the chart
-		x := c.toX(e.axis, e.sign*cut)
-		if e.sign < 0 {
-			t.box.lo[e.axis] = x
-		} else {
-			t.box.hi[e.axis] = x
-		}
+		t.box.setEnd(e, c.toX(e.axis, e.sign*cut))
 
 		faint, _ := cutSlabs(slabs, allowed-math.Log(1e3))
 		wider, err := b.widenPast(c, e, cut, faint)

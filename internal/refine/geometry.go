@@ -62,6 +62,13 @@ func (x *box) farEnd(k int, v float64) float64 {
 	return x.lo[k]
 }
 
+func (x *box) logVolume(dim int) (v float64) {
+	for k := range dim {
+		v += math.Log(x.width(k))
+	}
+	return v
+}
+
 func (x *box) centre() (c point) {
 	for k := range c {
 		c[k] = x.middle(k)

@@ -15,6 +15,10 @@ import (
 type poles struct {
 	unbounded  []int32 // leaves still to be closed in on
 	poleSplits int
+	// hiddenAt is the least volume at which a dive has found mass. No larger
+	// cell is made flat.
+	hiddenAt float64
+	doubts   []poleDoubt
 }
 
 var errNoBound = fmt.Errorf("%w: the density has no bound all along a slanting line or a curve", ErrTooLoose)
@@ -53,7 +57,10 @@ type poleReading struct {
 	mean, spread float64 // the logarithms of their mean and of their highest over their lowest
 	corner       float64 // the highest finite value at a corner: a one-sided pole may show nowhere else
 	overflows    int     // the number that are +Inf
+	diverges     bool    // see onlyBoundsDiverge
 }
+
+func (r poleReading) highest() float64 { return max(r.mean, r.corner) }
 
 const (
 	polePoints = 8
@@ -109,6 +116,7 @@ func (b *builder) closeOnPoles(t totals) error {
 			for i := from; i < to; i++ {
 				x := b.box(b.cell(b.batch[i]))
 				readings[i] = g.readPole(&x)
+				readings[i].diverges = b.onlyBoundsDiverge(g, b.batch[i])
 			}
 		})
 		if err != nil {
@@ -121,9 +129,8 @@ func (b *builder) closeOnPoles(t totals) error {
 			if c.high < inf || c.children != 0 { // listed twice
 				continue
 			}
-			seen := max(readings[i].mean, readings[i].corner) + c.logVolume
-			mass := max(seen, b.siblingMass(id))
-			if mass > t.squeeze+b.poleTolerance() && b.onlyBoundsDiverge(id, seen) {
+			mass := max(readings[i].highest()+c.logVolume, b.siblingMass(id))
+			if readings[i].diverges && mass > t.squeeze+b.poleTolerance() {
 				return errNoBound
 			}
 			envelope = max(envelope, mass)
@@ -174,16 +181,23 @@ func (b *builder) siblingMass(id int32) float64 {
 // onlyBoundsDiverge reports whether closing in on a cell makes the bounds hold
 // ever more mass, which the values do not bear out. That is the rounding error
 // of a 0/0 that cancels, such as (1-cos x)/x², and intervals cannot escape it.
-func (b *builder) onlyBoundsDiverge(id int32, seen float64) bool {
+func (b *builder) onlyBoundsDiverge(g *gauge, id int32) bool {
 	if b.probed() || !b.small(b.cell(id)) {
 		return false
 	}
-	ancestor := id
-	for range 4 * b.dim {
-		ancestor = b.cell(ancestor).parent
+	before := logZero
+	for up, ancestor := 0, id; up < 8*b.dim; up++ {
+		if ancestor = b.cell(ancestor).parent; up >= 2*b.dim {
+			before = max(before, b.siblingMass(ancestor))
+		}
 	}
-	now, before := b.siblingMass(id), b.siblingMass(ancestor)
-	return before > logZero && now > before+math.Ln2 && now > seen+math.Log(1e6)
+	now := b.siblingMass(id)
+	if before == logZero || now <= before+math.Ln2 {
+		return false
+	}
+	sibling := b.sibling(id)
+	x := b.box(sibling)
+	return sibling.own.high > g.readPole(&x).highest()+math.Log(1e6)
 }
 
 // small reports whether a few points can speak for c. Loose bounds on a larger
@@ -192,87 +206,3 @@ func (b *builder) small(c *cell) bool {
 	const halvings, perAxis = 35, 5
 	return c.logVolume < b.cell(0).logVolume-float64(halvings+perAxis*b.dim)*math.Ln2
 }
-
-// flatten makes an unbounded cell flat, if the time has come.
-func (b *builder) flatten(c *cell, r poleReading, mass, envelope float64) error {
-	small := b.small(c)
-	x := b.box(c)
-	narrow := b.narrowAxis(c, &x)
-	switch {
-	case narrow != anyAxis:
-		err := b.solo(func(g *gauge) { c.axis = int8(b.squaringAxis(g, c, &x, narrow)) })
-		if err != nil || b.canCut(c, int(c.axis)) {
-			return err
-		}
-		return b.flattenIndivisible(c, narrow, envelope)
-	case small && r.overflows > 0:
-		return b.flattenIndivisible(c, int(c.axis), envelope)
-	case r.overflows == polePoints:
-		p := x.spread(0)
-		return infiniteAt(p[:b.dim])
-	case small && r.spread < math.Ln2: // nearly level already
-		c.flattenIf(envelope, mass-max(b.poleTolerance(), math.Log(1e-9)), r.mean)
-	case small:
-		c.flattenIf(envelope, mass-b.poleTolerance(), r.mean)
-	}
-	return nil
-}
-
-// narrowAxis returns an axis on which float64 has run out or nearly, or anyAxis.
-func (b *builder) narrowAxis(c *cell, x *box) int {
-	narrow := anyAxis
-	for k := range b.dim {
-		if !b.canCut(c, k) {
-			return k
-		}
-		if x.floats(k) < fewFloats {
-			narrow = k
-		}
-	}
-	return narrow
-}
-
-// squaringAxis returns the narrow axis, unless the pole is a point and another
-// axis is somewhat wider: its last cell should be about square. Going further
-// along other axes would only follow the pole's own line of floats.
-func (b *builder) squaringAxis(g *gauge, c *cell, x *box, narrow int) int {
-	axis := narrow
-	for k := range b.dim {
-		if w := x.width(k); w > 2*x.width(axis) && w < 0x1p10*x.width(narrow) && b.canCut(c, k) {
-			axis = k
-		}
-	}
-	if axis != narrow && b.unboundedAlong(g, x, narrow) {
-		return narrow
-	}
-	return axis
-}
-
-// unboundedAlong reports whether a line through x along axis k meets the pole,
-// as it does if that lies along an edge.
-func (b *builder) unboundedAlong(g *gauge, x *box, k int) bool {
-	inner := x.spread(0)
-	line := box{inner, inner}
-	line.lo[k], line.hi[k] = x.lo[k], x.hi[k]
-	return b.boundBox(g, &line).high == inf
-}
-
-// singularAxis serves a cell that stays unbounded whichever one axis is held
-// fixed, as where poles along two edges meet. It returns the least cut of the
-// axes that alone make it so.
-func (b *builder) singularAxis(c *cell, unboundedAlong func(k int) bool) int8 {
-	var score point
-	for k := range b.dim {
-		if !unboundedAlong(k) {
-			score[k] = 1
-		}
-	}
-	return b.lowest(c, &score)
-}
-
-// infiniteAt reports +Inf over a region.
-func infiniteAt(x []float64) error { return infiniteError{model.NewValueError(x, inf)} }
-
-type infiniteError struct{ *model.ValueError }
-
-func (e infiniteError) Unwrap() []error { return []error{e.ValueError, ErrNotIntegrable} }

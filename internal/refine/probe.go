@@ -163,7 +163,7 @@ func (b *builder) axisAround(g *gauge, c *cell, x *box, from *sighting, sign flo
 		}
 	}
 	var score, early point
-	for i, v := range g.logs(x) {
+	for i, v := range g.glances() {
 		if i < b.dim {
 			score[i] = sign * v
 		} else {
@@ -185,7 +185,7 @@ func (b *builder) axisAround(g *gauge, c *cell, x *box, from *sighting, sign flo
 		q := x.spread(0)
 		q[k] = p[k]
 		g.ask(&q)
-		return g.logs(x)[0] == inf
+		return g.glances()[0] == inf
 	})
 }
 

@@ -106,7 +106,7 @@ func (j *job) build(m model.Model, root box) (layout tiles.Layout, report Report
 	if report, err = b.fit(tails.seen); err != nil {
 		return layout, report, err
 	}
-	report.TailLoss = math.Exp(tails.logLoss - report.LogMass)
+	report.TailLoss = tails.share + math.Exp(tails.logLoss-report.LogMass)
 
 	if j.goal.Equal {
 		layout, err = b.equalTiles(j.goal, &report)

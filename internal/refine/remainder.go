@@ -16,6 +16,15 @@ import (
 // leastExponent is the least n-a that is told from a pole of infinite mass.
 const leastExponent = 0.005
 
+// The density is read at these multiples of the cell's size from the pole.
+const bestZoom, zoomRatio = 1 << 20, 16
+
+// A poleDoubt is the mass by which two extrapolations for a cell differ.
+type poleDoubt struct {
+	cell *cell
+	mass float64
+}
+
 type remainder struct {
 	g    *gauge
 	root *box
@@ -26,6 +35,7 @@ type remainder struct {
 	// across marks the axes that lead away from the pole, not along it.
 	across [model.MaxDim]bool
 	zoom   float64
+	doubt  float64 // in the mean
 }
 
 // flattenIndivisible makes flat a cell that is as narrow as it can be on an axis.
@@ -34,7 +44,7 @@ type remainder struct {
 func (b *builder) flattenIndivisible(c *cell, axis int, envelope float64) error {
 	const misplaced = 1e-7
 	return b.solo(func(g *gauge) {
-		r := remainder{g: g, root: &b.root, x: b.box(c)}
+		r := remainder{g: g, root: &b.root, x: b.box(c), doubt: logZero}
 		mean := r.mean(axis, b.probed())
 
 		face, score := r.x, point{}
@@ -59,7 +69,29 @@ func (b *builder) flattenIndivisible(c *cell, axis int, envelope float64) error 
 			}
 		}
 		c.flattenIf(envelope, uneven+c.logVolume-math.Log(misplaced), mean)
+		if c.flat && r.doubt > logZero {
+			b.doubts = append(b.doubts, poleDoubt{c, r.doubt + c.logVolume})
+		}
 	})
+}
+
+// checkDoubts refuses poles whose last cells cannot be weighed well enough.
+func (b *builder) checkDoubts() error {
+	const tolerable = 1e-4 // The true error is several times the doubt.
+	var sum logSum
+	counted := map[*cell]bool{} // A cell may have been made flat twice.
+	for _, d := range b.doubts {
+		if !d.cell.flat || counted[d.cell] {
+			continue
+		}
+		counted[d.cell] = true
+		if sum.add(d.mass); sum.log() > b.logMass+math.Log(tolerable) {
+			x := b.box(d.cell)
+			return fmt.Errorf("%w as far as float64 can tell: much of its mass is within a rounding step of its pole at %s, and follows no plain power law; "+
+				"shift the variable so that the pole is at zero", ErrNotIntegrable, model.FormatPoint(x.lo[:b.dim]))
+		}
+	}
+	return nil
 }
 
 // boundBox returns bounds for a box that is no cell of the tree.
@@ -74,7 +106,7 @@ func (b *builder) boundBox(g *gauge, x *box) enclosure {
 func (r *remainder) mean(axis int, probed bool) float64 {
 	r.across[axis] = true
 	// Far enough for rounding not to matter, near enough for the pole to dominate.
-	r.zoom = min(0x1p20, math.Sqrt(r.root.width(axis)/r.x.width(axis)))
+	r.zoom = min(bestZoom, math.Sqrt(r.root.width(axis)/r.x.width(axis)))
 	if r.zoom < 64 || !r.locate(axis, probed) {
 		return r.g.readPole(&r.x).mean
 	}
@@ -85,18 +117,37 @@ func (r *remainder) mean(axis int, probed bool) float64 {
 		}
 	}
 
-	const ratio = 16
-	near, far := r.flux(r.zoom/ratio), r.flux(r.zoom)
-	if near == logZero || far == logZero {
+	mean, power := r.extrapolate(r.zoom, axes)
+	switch {
+	case math.IsNaN(power):
 		return r.g.readPole(&r.x).mean
-	}
-	power := (near - far) / math.Log(ratio)
-	if !(axes-power > leastExponent) {
+	case mean == inf:
 		r.g.fail(fmt.Errorf("%w: its pole at %s grows so fast that its mass is infinite, or beyond float64's reach; leave the pole out of the box",
 			ErrNotIntegrable, model.FormatPoint(r.pole[:r.g.dim])))
 		return logZero
+	case power < leastExponent && r.g.readPole(&r.x).overflows == polePoints: // infinite, with no pole around it
+		r.g.fail(infiniteAt(r.pole[:r.g.dim]))
+	case r.zoom == bestZoom && r.root.width(axis) > 0x1p48*r.x.width(axis):
+		// A true power law gives the same from farther out.
+		if second, _ := r.extrapolate(zoomRatio*r.zoom, axes); second < inf {
+			r.doubt = logDiff(max(mean, second), min(mean, second))
+		}
 	}
-	return near + power*math.Log(r.zoom/ratio) - math.Log(axes-power)
+	return mean
+}
+
+// extrapolate returns the logarithm of the cell's mean and the pole's power, as
+// they seem from zoom. The power is NaN if there is no density there.
+func (r *remainder) extrapolate(zoom, axes float64) (mean, power float64) {
+	near, far := r.flux(zoom/zoomRatio), r.flux(zoom)
+	if near == logZero || far == logZero {
+		return inf, math.NaN()
+	}
+	power = (near - far) / math.Log(zoomRatio)
+	if axes-power <= leastExponent {
+		return inf, power
+	}
+	return near + power*math.Log(zoom/zoomRatio) - math.Log(axes-power), power
 }
 
 // locate sets the pole to the cell's highest point, and reports whether it is
@@ -134,6 +185,12 @@ func (r *remainder) locate(axis int, probed bool) bool {
 		return true
 	}
 
+	beyond := r.pole
+	beyond[axis] = r.x.farEnd(axis, r.pole[axis])
+	if value(beyond) == logZero { // The density ends at its pole.
+		r.moveTo(axis, beyond[axis])
+		return true
+	}
 	// Intervals have caught a pole between two floats, if both are higher than the next.
 	for _, v := range []float64{r.x.lo[axis] - r.x.width(axis), r.x.hi[axis] + r.x.width(axis)} {
 		if p := r.pole; v == r.root.clamp(axis, v) {

@@ -1,6 +1,7 @@
 package refine
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/hypertile/hypertile/internal/model"
@@ -11,9 +12,10 @@ import (
 // each axis where the cells beyond hold less than the caller will lose.
 
 type tails struct {
-	box     box
-	logLoss float64    // the mass beyond it
-	seen    []sighting // for the probes that follow
+	box box
+	// What lies beyond it is known either as a mass or as a share of all.
+	logLoss, share float64
+	seen           []sighting // for the probes that follow
 }
 
 // surveyCells is the size of a tree on a chart.
@@ -32,11 +34,14 @@ func (j *job) cutTails(m model.Model, whole box) (tails, error) {
 	if err != nil {
 		return tails{}, err
 	}
-	crests, err := j.followRidges(m, c, ends)
+	t, cut, err := j.followRidges(m, c, ends, seen)
 	if err != nil {
 		return tails{}, err
 	}
-	seen = append(seen, crests...)
+	if cut {
+		return t, j.checkCuts(m, c, ends, &t.box)
+	}
+	seen = t.seen
 	c.cover(seen)
 	for {
 		b, err := j.survey(c, c.view(m, false), seen)
@@ -58,7 +63,7 @@ func (j *job) cutTails(m model.Model, whole box) (tails, error) {
 
 // survey tiles a view.
 func (j *job) survey(c *chart, view model.Model, seen []sighting) (*builder, error) {
-	b, err := j.newBuilder(view, c.box, Goal{Memory: j.goal.Memory / 2, Workers: j.goal.Workers})
+	b, err := j.newBuilder(view, c.box, Goal{Memory: j.goal.Memory, Workers: j.goal.Workers})
 	if err != nil {
 		return nil, err
 	}
@@ -115,6 +120,9 @@ func (j *job) checkCuts(m model.Model, c *chart, ends []end, cut *box) (err erro
 		switch v := g.raw()[0]; {
 		case v == g.zero() && math.Abs(t) > far:
 			return undying(e, p[k])
+		case v == g.zero() && g.overflowsBefore(m, c, k, p, peak+math.Log(j.goal.TailLoss)):
+			return fmt.Errorf("%w as written: along axis %d it overflows to zero by %.4g, where it still has mass; rewrite it, such as by giving it as a log density",
+				ErrNotIntegrable, k+1, p[k])
 		case v == inf:
 			return infiniteAt(p[:m.Dim])
 		case math.IsNaN(v) || v < g.zero() && math.Log(-v/noiseShare) > peak:
@@ -122,4 +130,23 @@ func (j *job) checkCuts(m model.Model, c *chart, ends []end, cut *box) (err erro
 		}
 	}
 	return g.err
+}
+
+// overflowsBefore reports whether the density, which is zero at p, got there by
+// overflowing while it was still above e^faint. It may also end by design: then
+// a formula has a condition in it, and a function does not end just where exp does.
+func (g *gauge) overflowsBefore(m model.Model, c *chart, k int, p point, faint float64) bool {
+	inside, outside, last := c.centre[k], p[k], logZero
+	for range 64 {
+		p[k] = middle(inside, outside)
+		g.ask(&p)
+		if v := g.glances()[0]; v > logZero {
+			inside, last = p[k], v
+		} else {
+			outside = p[k]
+		}
+	}
+	distance := math.Abs(inside)
+	byDesign := !m.Seamless && (distance < 709.4 || distance > 710.5 || distance == 710)
+	return !byDesign && last+math.Log(math.Abs(inside-c.centre[k])/c.scale[k]) > faint
 }

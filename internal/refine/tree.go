@@ -145,15 +145,20 @@ func (t *tree) inOrder() []*cell {
 	return leaves
 }
 
-// canCut reports whether float64 has room to halve c on axis k. Near zero it
-// stops while the widths can still be multiplied together.
-func (t *tree) canCut(c *cell, k int) bool {
-	s, narrowest := t.span(c, k), 0x1p-1000
-	if t.dim > 1 {
-		narrowest = 0x1p-500
+// narrowest is the width at which halving stops near zero, while the widths can
+// still be multiplied together.
+func narrowest(dim int) float64 {
+	if dim > 1 {
+		return 0x1p-500
 	}
+	return 0x1p-1000
+}
+
+// canCut reports whether float64 has room to halve c on axis k.
+func (t *tree) canCut(c *cell, k int) bool {
+	s := t.span(c, k)
 	mid := middle(s.lo, s.hi)
-	return s.lo < mid && mid < s.hi && (s.hi-s.lo > narrowest || s.depth < 64)
+	return s.lo < mid && mid < s.hi && (s.hi-s.lo > narrowest(t.dim) || s.depth < 64)
 }
 
 // lowest returns the axis of the lowest score, and of equals the least cut.
