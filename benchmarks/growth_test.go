@@ -6,6 +6,8 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"github.com/hypertile/hypertile/internal/model"
 )
 
 // grow returns the rows of Fitted and of Equal in the study's highest dimension.
@@ -78,7 +80,7 @@ func TestFamilyFormulas(t *testing.T) {
 			t.Fatalf("%s: %v", formula, err)
 		}
 		got := []float64{0}
-		if err := f.Model().NewEval()(got, []float64{2, 3, 5}); err != nil || math.Abs(got[0]/want-1) > 1e-12 {
+		if err := model.Of(f).NewEval()(got, []float64{2, 3, 5}); err != nil || math.Abs(got[0]/want-1) > 1e-12 {
 			t.Errorf("%s is %v (%v), want %v", formula, got[0], err, want)
 		}
 	}

@@ -17,9 +17,14 @@ import "github.com/hypertile/hypertile/internal/model"
 // A Density is a non-negative function of 1 to 8 variables. Only this package
 // implements it: wrap code of your own in a [Func], a [LogFunc] or a [BlockFunc].
 type Density interface {
-	// Model serves hypertile's own packages. What it returns is internal, and
-	// may change in any release.
-	Model() model.Model
+	describe() model.Model
+}
+
+func init() {
+	model.Of = func(f any) model.Model {
+		d, _ := f.(Density)
+		return modelOf(d)
+	}
 }
 
 // A ValueError reports a value that no density can have. Its field Point,
@@ -29,4 +34,4 @@ type ValueError = model.ValueError
 // modelled is the Density that this package's constructors return.
 type modelled model.Model
 
-func (m *modelled) Model() model.Model { return model.Model(*m) }
+func (m *modelled) describe() model.Model { return model.Model(*m) }

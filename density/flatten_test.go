@@ -23,7 +23,7 @@ func powerPole(at, power float64) func(float64) float64 {
 func valuesAt(t *testing.T, f density.Density, xs ...float64) []float64 {
 	t.Helper()
 	values := make([]float64, len(xs))
-	if err := f.Model().NewEval()(values, xs); err != nil {
+	if err := model.Of(f).NewEval()(values, xs); err != nil {
 		t.Fatal(err)
 	}
 	return values
@@ -68,11 +68,11 @@ func TestFlattenKeepsMass(t *testing.T) {
 					t.Errorf("values %v: want a constant between %v", got, outside)
 				}
 				height := got[2]
-				if f.Model().Log {
+				if model.Of(f).Log {
 					height = math.Exp(height - offset)
 				}
 				if mass := height * (c.hi - c.lo); !(math.Abs(mass/c.mass-1) < c.tolerance) {
-					t.Errorf("log %v: mass %.12g, want %.12g", f.Model().Log, mass, c.mass)
+					t.Errorf("log %v: mass %.12g, want %.12g", model.Of(f).Log, mass, c.mass)
 				}
 			}
 		})
@@ -88,7 +88,7 @@ func TestFlattenBounds(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m := flat.Model()
+	m := model.Of(flat)
 	if !m.Proven || m.Dim != 1 || len(m.Hints) == 0 {
 		t.Errorf("model %+v: want it proven, with one axis and hints", m)
 	}
@@ -98,12 +98,16 @@ func TestFlattenBounds(t *testing.T) {
 			t.Errorf("bounds on %v are %+v, want %v", c[:2], got, c[2:])
 		}
 	}
-	if probed, err := density.Flatten(curve(f), 0.25, 0); err != nil || probed.Model().NewBound != nil || probed.Model().Proven {
+	if probed, err := density.Flatten(curve(f), 0.25, 0); err != nil || model.Of(probed).NewBound != nil || model.Of(probed).Proven {
 		t.Errorf("a probed density gained bounds, or failed: %v", err)
 	}
 }
 
 func TestFlattenErrors(t *testing.T) {
+	twoAxes, err := density.Formula("x*y", []string{"x", "y"}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
 	mild := curve(powerPole(0, 0.5))
 	for _, c := range []struct {
 		f             density.Density
@@ -126,14 +130,10 @@ func TestFlattenErrors(t *testing.T) {
 		{curve(func(x float64) float64 { return x*x - 1e-12 }), 1e-5, 0, "negative"},
 		{curve(func(float64) float64 { panic("out of range") }), 1e-5, 0, "panicked: out of range"},
 		{density.BlockFunc(func(_, _ []float64) error { return errors.New("no data") }), 1e-5, 0, "no data"},
-		{twoAxes{}, 1e-5, 0, "2 axes"},
+		{twoAxes, 1e-5, 0, "2 axes"},
 	} {
 		if _, err := density.Flatten(c.f, c.epsilon, c.pole); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("error %v, want %q", err, c.want)
 		}
 	}
 }
-
-type twoAxes struct{}
-
-func (twoAxes) Model() model.Model { return model.Model{Dim: 2} }

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/model"
 )
 
 func TestFormulaKeepsItsOwnArguments(t *testing.T) {
@@ -15,7 +16,7 @@ func TestFormulaKeepsItsOwnArguments(t *testing.T) {
 	}
 	axes[0], params["a"] = "z", 100
 
-	m := f.Model()
+	m := model.Of(f)
 	if m.Dim != 2 || m.Names[0] != "y" || !m.Log || !m.Proven || m.Recipe.Formula != "a*x-y" || m.Recipe.Params["a"] != 2 {
 		t.Errorf("the model is %+v with the recipe %+v", m, m.Recipe)
 	}
@@ -33,7 +34,7 @@ func TestFormulaWithStableIsNotProven(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if m := f.Model(); m.Proven || m.Log || m.NewBound == nil {
+	if m := model.Of(f); m.Proven || m.Log || m.NewBound == nil {
 		t.Errorf("the model is %+v, want bounds that are not proven", m)
 	}
 }

@@ -1,6 +1,12 @@
 package density
 
-import "github.com/hypertile/hypertile/internal/model"
+import (
+	"errors"
+
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+var errNil = errors.New("the density is nil: pass a function, a formula or a table")
 
 // A Func is a density given by its value at x. It must not keep x.
 type Func func(x []float64) float64
@@ -18,25 +24,21 @@ type BlockFunc func(dst, points []float64) error
 // A LogBlockFunc is a [BlockFunc] that gives the density's natural logarithm.
 type LogBlockFunc func(dst, points []float64) error
 
-// Model implements [Density].
-func (f Func) Model() model.Model { return blockModel(rowByRow(f), false) }
+func (f Func) describe() model.Model { return blockModel(rowByRow(f), false) }
 
-// Model implements [Density].
-func (f LogFunc) Model() model.Model { return blockModel(rowByRow(f), true) }
+func (f LogFunc) describe() model.Model { return blockModel(rowByRow(f), true) }
 
-// Model implements [Density].
-func (f BlockFunc) Model() model.Model { return blockModel(model.Eval(f), false) }
+func (f BlockFunc) describe() model.Model { return blockModel(model.Eval(f), false) }
 
-// Model implements [Density].
-func (f LogBlockFunc) Model() model.Model { return blockModel(model.Eval(f), true) }
+func (f LogBlockFunc) describe() model.Model { return blockModel(model.Eval(f), true) }
 
 // Univariate returns the density of a distribution from gonum's distuv, or of
 // anything else with its LogProb method.
 func Univariate(dist interface{ LogProb(x float64) float64 }) Density {
 	if dist == nil {
-		return &modelled{Err: model.ErrNil}
+		return &modelled{Err: errNil}
 	}
-	m := LogFunc(func(x []float64) float64 { return dist.LogProb(x[0]) }).Model()
+	m := LogFunc(func(x []float64) float64 { return dist.LogProb(x[0]) }).describe()
 	m.Dim = 1
 	return (*modelled)(&m)
 }
@@ -45,9 +47,9 @@ func Univariate(dist interface{ LogProb(x float64) float64 }) Density {
 // of anything else with its LogProb method.
 func Multivariate(dist interface{ LogProb(x []float64) float64 }) Density {
 	if dist == nil {
-		return &modelled{Err: model.ErrNil}
+		return &modelled{Err: errNil}
 	}
-	m := LogFunc(dist.LogProb).Model()
+	m := LogFunc(dist.LogProb).describe()
 	if sized, ok := dist.(interface{ Dim() int }); ok {
 		m.Dim = sized.Dim()
 	}
@@ -56,7 +58,7 @@ func Multivariate(dist interface{ LogProb(x []float64) float64 }) Density {
 
 func blockModel(eval model.Eval, log bool) model.Model {
 	if eval == nil {
-		return model.Model{Err: model.ErrNil}
+		return model.Model{Err: errNil}
 	}
 	return model.Model{Log: log, NewEval: func() model.Eval { return eval }}
 }
@@ -75,10 +77,10 @@ func rowByRow(f func([]float64) float64) model.Eval {
 	}
 }
 
-// modelOf is f.Model for an f that may be nil.
+// modelOf is f.describe for an f that may be nil.
 func modelOf(f Density) model.Model {
 	if f == nil {
-		return model.Model{Err: model.ErrNil}
+		return model.Model{Err: errNil}
 	}
-	return f.Model()
+	return f.describe()
 }

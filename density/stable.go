@@ -29,7 +29,7 @@ func Stable(alpha, beta float64) (Density, error) {
 		}
 		return model.Range{Lo: max(0, low*(1-margin)-underflow), Hi: high}
 	}
-	m := Func(func(x []float64) float64 { return law.PDF(x[0]) }).Model()
+	m := Func(func(x []float64) float64 { return law.PDF(x[0]) }).describe()
 	m.Dim, m.Hints = 1, [][]float64{{mode}}
 	m.NewBound = func() model.Bound { return bound }
 	return (*modelled)(&m), nil

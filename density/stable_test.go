@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/model"
 )
 
 func TestStableBoundsHoldAndAreTight(t *testing.T) {
@@ -13,7 +14,7 @@ func TestStableBoundsHoldAndAreTight(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		m := f.Model()
+		m := model.Of(f)
 		if m.Proven || m.Dim != 1 {
 			t.Errorf("model %+v: want one axis and no proof", m)
 		}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/model"
 )
 
 func TestTableFromFile(t *testing.T) {
@@ -34,7 +35,7 @@ func TestTableFromFile(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		m := f.Model()
+		m := model.Of(f)
 		if !m.Proven || m.Dim != len(c.min) || !slices.Equal(m.Names, c.names) || !slices.Equal(m.Min, c.min) || !slices.Equal(m.Max, c.max) ||
 			!reflect.DeepEqual(m.Recipe.Axes, table.Axes) || !slices.Equal(m.Recipe.Values, table.Values) {
 			t.Errorf("%s: model %+v", c.path, m)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/lawtest"
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 )
 
@@ -43,7 +44,7 @@ func TestLawsOfFormulas(t *testing.T) {
 		bothWays(t, k.name, k.density(t), func(t *testing.T, f density.Density) {
 			bothRules(t, len(k.box.Min), func(t *testing.T, opts ...nd.Option) {
 				tiling := k.check(t, f, opts...)
-				s, proven := tiling.Stats(), f.Model().NewBound != nil
+				s, proven := tiling.Stats(), model.Of(f).NewBound != nil
 				if s.Certified != proven || (s.Misplaced == 0) != proven || s.AuditPoints == 0 || s.Equal != (opts != nil) {
 					t.Errorf("with proven bounds %t the statistics are %+v", proven, s)
 				}

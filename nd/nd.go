@@ -50,11 +50,12 @@ func Build(ctx context.Context, f density.Density, box Box, opts ...Option) (*Ti
 	if ctx == nil {
 		return nil, errors.New("the context is nil: pass context.Background()")
 	}
-	m, err := modelOf(f)
-	if err != nil {
-		return nil, err
+	m := model.Of(f)
+	if m.Err != nil {
+		return nil, m.Err
 	}
-	if box, err = box.resolve(m); err != nil {
+	box, err := box.resolve(m)
+	if err != nil {
 		return nil, err
 	}
 	goal, err := configure(box, opts)
@@ -66,12 +67,4 @@ func Build(ctx context.Context, f density.Density, box Box, opts ...Option) (*Ti
 		return nil, err
 	}
 	return newTiling(f, tiles.New(layout, m), report), nil
-}
-
-func modelOf(f density.Density) (model.Model, error) {
-	if f == nil {
-		return model.Model{}, model.ErrNil
-	}
-	m := f.Model()
-	return m, m.Err
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/lawtest"
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 )
 
@@ -104,14 +105,14 @@ func TestBadValuesAreRefusedWithTheirPoint(t *testing.T) {
 		{"exp(1000*x)", box(0, 1), "infinite"},
 	} {
 		bothWays(t, c.text, lawtest.Formula(t, len(c.box.Min), c.text), func(t *testing.T, f density.Density) {
-			skipIfHurried(t, f.Model().NewBound == nil)
+			skipIfHurried(t, model.Of(f).NewBound == nil)
 			for _, rule := range []nd.Option{nil, nd.Equal()} {
 				var bad *density.ValueError
 				if err := wantRefusal(t, f, c.box, c.phrase, rule); !errors.As(err, &bad) {
 					t.Fatalf("the error %q is not a *ValueError", err)
 				}
 				value := make([]float64, 1)
-				if !holds(c.box, bad.Point) || f.Model().NewEval()(value, bad.Point) != nil || fmt.Sprint(value[0]) != fmt.Sprint(bad.Value) {
+				if !holds(c.box, bad.Point) || model.Of(f).NewEval()(value, bad.Point) != nil || fmt.Sprint(value[0]) != fmt.Sprint(bad.Value) {
 					t.Errorf("the error is %+v, and the density there is %g", *bad, value[0])
 				}
 			}
@@ -129,7 +130,7 @@ func TestZeroMassIsRefused(t *testing.T) {
 		"0": box(0, 1), "x>2": box(0, 1), "exp(-x^2)": box(100, 101), "log:log(0*x)": box(0, 1), "0*x": line, "x+y>3": cube(2, 0, 1),
 	} {
 		bothWays(t, text, lawtest.Formula(t, len(b.Min), text), func(t *testing.T, f density.Density) {
-			skipIfHurried(t, f.Model().NewBound == nil) // Probes search long before they give up.
+			skipIfHurried(t, model.Of(f).NewBound == nil) // Probes search long before they give up.
 			if err := wantRefusal(t, f, b, "zero mass"); !errors.Is(err, nd.ErrZeroMass) {
 				t.Errorf("the error %q is not ErrZeroMass", err)
 			}

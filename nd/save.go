@@ -40,9 +40,9 @@ func Load(r io.Reader, f density.Density) (*Tiling, error) {
 			return nil, err
 		}
 	}
-	m, err := modelOf(f)
-	if err != nil {
-		return nil, err
+	m := model.Of(f)
+	if m.Err != nil {
+		return nil, m.Err
 	}
 	if _, err := (Box{file.Min, file.Max}).resolve(m); err != nil {
 		return nil, fmt.Errorf("the saved tiling is not of this density: %w", err)

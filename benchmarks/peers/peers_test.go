@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/hypertile/hypertile/internal/model"
 )
 
 func TestFormulasMatchFunctions(t *testing.T) {
@@ -21,7 +23,7 @@ func TestFormulasMatchFunctions(t *testing.T) {
 			t.Fatalf("%s: %v", l.name, err)
 		}
 		x, got := []float64{0.4, 0.55, 0.6, -1, 0.2, 0.9, 1.5, -0.3}[:l.dim()], []float64{0}
-		if err := f.Model().NewEval()(got, x); err != nil || math.Abs(got[0]/l.f(x)-1) > 1e-12 {
+		if err := model.Of(f).NewEval()(got, x); err != nil || math.Abs(got[0]/l.f(x)-1) > 1e-12 {
 			t.Errorf("%s: the formula gives %v, %v; the function %v", l.name, got, err, l.f(x))
 		}
 	}

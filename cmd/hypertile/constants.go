@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/spf13/cobra"
 )
 
@@ -76,7 +77,7 @@ func (p params) evaluate(text string) (float64, error) {
 		return 0, fmt.Errorf("%q is not a constant: give a number, inf, or a formula such as 2*pi, which may use names from --param", text)
 	}
 	value := []float64{0}
-	err = f.Model().NewEval()(value, []float64{math.NaN()})
+	err = model.Of(f).NewEval()(value, []float64{math.NaN()})
 	return value[0], err
 }
 

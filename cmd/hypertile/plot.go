@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hypertile/hypertile/internal/figure"
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/spf13/cobra"
 )
@@ -97,7 +98,7 @@ func viewOf(axes, ranges []axis) (nd.Box, error) {
 }
 
 func (f *plotFlags) defaultTitle(t *nd.Tiling) string {
-	m := t.Density().Model()
+	m := model.Of(t.Density())
 	formula := f.density.pdf + f.density.logPDF
 	if m.Recipe != nil {
 		formula = m.Recipe.Formula

@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -59,7 +60,7 @@ func (t *tableFlags) read(cmd *cobra.Command, ranges []axis) (density.Density, [
 	if err != nil {
 		return nil, nil, err
 	}
-	m := f.Model()
+	m := model.Of(f)
 	axes, err := override("box", axesOf(m.Names, nd.Box{Min: m.Min, Max: m.Max}), ranges)
 	return f, axes, err
 }

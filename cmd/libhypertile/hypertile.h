@@ -86,6 +86,7 @@ int hypertile_options(hypertile_handle *options);
  *   "expected_draws"  spend the fewest evaluations in all on this many points
  *   "level"           stop at 2^((level-1) dim) cells
  *   "equal"           1 for equal tiles; 0, the default, for fitted ones
+ *   "probe"           1 to probe a formula whose proven bounds are too loose; 0 by default
  *   "max_memory"      a cap in bytes on the build's peak; 2^30 by default
  *   "tail_loss"       the share of mass that infinite axes may lose; 1e-12 by default
  * For hypertile_sampler:

@@ -32,6 +32,7 @@ var settings = map[string]setting{
 	"level":          {maxWhole: math.MaxInt32, build: func(v float64) nd.Option { return nd.Level(int(v)) }},
 	"max_memory":     {maxWhole: 1 << 62, build: func(v float64) nd.Option { return nd.MaxMemory(int64(v)) }},
 	"equal":          yesOrNo,
+	"probe":          yesOrNo,
 	"bin_centres":    yesOrNo,
 	"bin_counts":     yesOrNo,
 	"decimal_comma":  yesOrNo,

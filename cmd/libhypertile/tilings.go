@@ -50,6 +50,9 @@ func boxOf(min, max *C.const_double, dim C.size_t) (nd.Box, error) {
 func build(f density.Density, box nd.Box, o options) (*nd.Tiling, error) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	defer cancel(nil)
+	if o.choices["probe"] == 1 {
+		f = density.Probed(f)
+	}
 	opts := append(o.forBuild(), nd.PointsOfInterest(o.points...))
 	if o.progress != nil {
 		opts = append(opts, nd.OnProgress(func(p nd.Progress) {

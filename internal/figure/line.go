@@ -94,7 +94,7 @@ func (s *stage) graph() (graph plotter.XYs, err error) {
 	xs = slices.DeleteFunc(xs, func(x float64) bool { return x < max(view.lo, box.Min[0]) || x > min(view.hi, box.Max[0]) })
 	slices.Sort(xs)
 
-	m := s.Tiling.Density().Model()
+	m := model.Of(s.Tiling.Density())
 	values := make([]float64, len(xs))
 	if err := m.NewEval()(values, slices.Clone(xs)); err != nil {
 		return nil, err

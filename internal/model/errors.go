@@ -1,16 +1,12 @@
 package model
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 )
-
-// ErrNil reports a missing density.
-var ErrNil = errors.New("the density is nil: pass a function, a formula or a table")
 
 // A ValueError reports a value that no density can have.
 type ValueError struct {

@@ -63,3 +63,7 @@ type Recipe struct {
 	Values        []float64
 	Interpolation int
 }
+
+// Of returns the Model of a density.Density, or one whose Err is set if that is
+// nil. Package density sets it, and so needs to export nothing of a Model.
+var Of func(density any) Model

@@ -69,9 +69,9 @@ func (b *builder) tightestAxis(g *gauge, c *cell) int8 {
 	}
 	var gaps point
 	for k := range b.dim {
-		// Just off the middle, where a pole often is. A slice through a peak gains
-		// nothing, however much the axis matters, so then try one by the edge.
-		if gaps[k] = gapAt(k, 0.4857); gaps[k] > gap-0.02 && c.low < c.high-1 {
+		// Just off the middle, where a pole often is. A slice near a peak gains
+		// little, however much the axis matters, so then try one by the edge.
+		if gaps[k] = gapAt(k, 0.4857); gaps[k] > gap-0.15 && c.low < c.high-1 {
 			gaps[k] = min(gaps[k], gapAt(k, 0.1))
 		}
 	}

@@ -46,6 +46,11 @@ class Laws(unittest.TestCase):
         self.assertTrue(math.log(1e12) / 2.5 < tiling.box[0, 1] < math.inf)
         self.assertEqual(tiling.box[1].tolist(), [0, 1])
 
+    def test_probed_formula_is_not_certified(self) -> None:
+        formula = Formula("x", ["x"])
+        self.assertIs(Tiling(formula, [(0, 1)]).stats.certified, True)
+        self.assertIs(Tiling(formula, [(0, 1)], probe=True).stats.certified, False)
+
     def test_function(self) -> None:
         points = draw(Tiling(Function(log_normal, log=True), [(-7, 7)] * 2))
         self.assert_uniform(np.exp(log_normal(points)))
