@@ -49,9 +49,11 @@ func TestCutsFollowACurvedRidge(t *testing.T) {
 
 func TestCutsInFourDimensionsKeepAWideFaintHump(t *testing.T) {
 	skipIfHurried(t, true)
-	bell := lawtest.BellText(4)
-	f := lawtest.Formula(t, 4, bell+"+1e-6*("+bell+")^0.01") // ten times as wide, with 1% of the mass
-	tiling := lawtest.Build(t, density.Probed(f), cube(4, -inf, inf))
+	f := density.Func(func(x []float64) float64 { // ten times as wide, with 1% of the mass
+		half := (x[0]*x[0] + x[1]*x[1] + x[2]*x[2] + x[3]*x[3]) / 2
+		return math.Exp(-half) + 1e-6*math.Exp(-half/100)
+	})
+	tiling := lawtest.Build(t, f, cube(4, -inf, inf))
 	lost := 0.0
 	for k := range 4 {
 		lost += 0.01 * (lawtest.Normal(tiling.Box().Min[k]/10) + lawtest.Normal(-tiling.Box().Max[k]/10))

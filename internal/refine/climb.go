@@ -90,9 +90,10 @@ func (g *gauge) step(x *box, peak *sighting, reach, tolerance float64) (best sig
 	steep = anyAxis
 	for k := range g.dim {
 		lower, upper := values[2*k], values[2*k+1]
-		if p[k] == x.lo[k] { // A step out of the cell went nowhere.
+		switch p[k] { // A step out of the cell went nowhere.
+		case x.lo[k]:
 			lower = upper
-		} else if p[k] == x.hi[k] {
+		case x.hi[k]:
 			upper = lower
 		}
 		unlevel := math.Abs(max(lower, upper) - peak.value)

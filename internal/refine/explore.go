@@ -132,11 +132,17 @@ func (j *job) sight(m model.Model, places []point) (seen []sighting, err error) 
 }
 
 // chartAround returns a chart that is centred on the highest sighting, and suits
-// the density's width there.
+// the density's width there. It first moves that sighting up to its peak.
 func (j *job) chartAround(m model.Model, whole box, seen []sighting) (c *chart, err error) {
 	defer model.Recover(&err)
-	g, centre := newGauge(m), seen[0].at
-	var scale point
+	g, scale := newGauge(m), point{1, 1, 1, 1, 1, 1, 1, 1}
+	if m.Dim > 1 {
+		// At a pole it would never settle.
+		if top, settled := j.summit(g, &whole, seen[0], &scale, anyAxis); settled && top.value < inf && slices.Min(scale[:]) > 1e-20 {
+			seen[0] = top
+		}
+	}
+	centre := seen[0].at
 	for k := range m.Dim {
 		if whole.infinite(k) {
 			scale[k] = g.widthAlong(k, &whole, &centre)

@@ -2,6 +2,7 @@ package refine
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/optimize"
 )
@@ -59,4 +60,51 @@ func (j *job) optimise(g *gauge, x *box, start sighting, steps point) sighting {
 		}
 		replies <- task
 	}
+}
+
+// summit is optimise for axes of unlike scales, on which one run stalls. It
+// measures the widths, which it updates, and starts again until nothing is
+// gained. It holds one axis fixed, unless that is anyAxis.
+func (j *job) summit(g *gauge, x *box, top sighting, widths *point, fixed int) (_ sighting, settled bool) {
+	const runs, gain = 40, 0.05
+	for range runs {
+		if math.IsInf(top.value, 0) || !j.alive(g) {
+			break
+		}
+		var steps point
+		for k := range g.dim {
+			if k != fixed {
+				widths[k] = g.peakWidth(k, x, &top, widths[k])
+				steps[k] = widths[k]
+			}
+		}
+		next := j.optimise(g, x, top, steps)
+		if next.value < top.value+gain {
+			return next, true
+		}
+		top = next
+	}
+	return top, false
+}
+
+// peakWidth returns, within a factor of two, the distance along axis k at which
+// the density has fallen from a peak by a factor of e. It starts from a guess.
+func (g *gauge) peakWidth(k int, whole *box, peak *sighting, width float64) float64 {
+	within := func(distance float64) bool {
+		for _, v := range []float64{peak.at[k] - distance, peak.at[k] + distance} {
+			if p := peak.at; v == whole.clamp(k, v) {
+				p[k] = v
+				g.ask(&p)
+			}
+		}
+		return slices.ContainsFunc(g.glances(), func(v float64) bool { return v > peak.value-1 })
+	}
+	const octaves = 64
+	for i := 0; i < octaves && width < horizon && within(2*width); i++ {
+		width *= 2
+	}
+	for i := 0; i < octaves && width > 1/horizon && !within(width); i++ {
+		width /= 2
+	}
+	return width
 }

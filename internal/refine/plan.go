@@ -15,7 +15,7 @@ var poorEvaluation = [...]float64{1: 0.05, 2: 0.3, 3: 0.7, 4: 1, 5: 1, 6: 1, 7: 
 const (
 	poorAcceptance         = 0.02
 	mostDefaultCells       = 1 << 20
-	mostDefaultEvaluations = 2e7
+	mostDefaultEvaluations = 7e6 // for each axis
 )
 
 // planning is the builder's state for deciding how many cells to make.
@@ -107,7 +107,7 @@ func (b *builder) wantsDoubling() bool {
 	case b.logMass == logZero:
 		return b.size() < 2*defaultCells[b.dim]
 	}
-	return b.goal.Level == 0 && 2*b.size() <= mostDefaultCells && b.evaluations() < mostDefaultEvaluations &&
+	return b.goal.Level == 0 && 2*b.size() <= mostDefaultCells && b.evaluations() < mostDefaultEvaluations*int64(b.dim) &&
 		b.logMass-b.logEnvelope < math.Log(poorAcceptance)
 }
 

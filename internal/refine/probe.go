@@ -192,7 +192,13 @@ func (b *builder) axisAround(g *gauge, c *cell, x *box, from *sighting, sign flo
 // kinked reports whether three equally spaced logarithms fit no gentle curve:
 // they hold a jump, or a peak or a pit lies among them.
 func kinked(a, b, c float64) bool {
-	return !(math.Abs(a-2*b+c) <= math.Abs(c-a)/2) || a == logZero || c == logZero
+	if a == logZero || b == logZero || c == logZero {
+		return true
+	}
+	// A parabola through them turns within the cell if it bends more than it
+	// slopes. One that turns at the very edge, and by under 2%, is still gentle.
+	bend, slope := math.Abs(a-2*b+c), math.Abs(c-a)/2
+	return bend-slope > min(bend/10, math.Sqrt(0.04*bend))
 }
 
 // padded returns the bounds of c as they are audited and exported: as shares of

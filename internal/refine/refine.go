@@ -89,25 +89,49 @@ func Build(ctx context.Context, m model.Model, lo, hi []float64, goal Goal) (til
 	return layout, report, nil
 }
 
-func (j *job) build(m model.Model, root box) (layout tiles.Layout, report Report, err error) {
-	tails, err := j.cutTails(m, root)
-	if err != nil {
-		return layout, report, err
-	}
+// fitTree cuts the tails of whole, and fits a tree to what is left.
+func (j *job) fitTree(m model.Model, whole box) (*builder, Report, error) {
 	goal := j.goal
 	if goal.Equal { // The tree only guides the columns.
 		goal = Goal{Memory: goal.Memory / 2, Workers: goal.Workers}
 	}
-	b, err := j.newBuilder(m, tails.box, goal)
+	const attempts = 4
+	for attempt := 1; ; attempt++ {
+		tails, err := j.cutTails(m, whole)
+		if err != nil {
+			return nil, Report{}, err
+		}
+		b, err := j.newBuilder(m, tails.box, goal)
+		if err != nil {
+			return nil, Report{}, err
+		}
+		report, err := b.fit(tails.seen)
+		report.TailLoss = tails.share + math.Exp(tails.logLoss-report.LogMass)
+		var spill *point
+		if ends := whole.infiniteEnds(m.Dim); err == nil && len(ends) > 0 {
+			spill, err = b.spill(ends, j.goal.TailLoss)
+		}
+		if err == nil && spill == nil {
+			return b, report, nil
+		}
+		b.countEvaluations()
+		if err != nil {
+			return nil, report, err
+		}
+		if attempt == attempts {
+			return nil, report, fmt.Errorf("%w, or its mass is too hard to find: there is still some past the cut, at %s; give a finite box",
+				ErrNotIntegrable, model.FormatPoint(spill[:m.Dim]))
+		}
+		m.Hints = append(slices.Clip(m.Hints), spill[:m.Dim])
+	}
+}
+
+func (j *job) build(m model.Model, whole box) (layout tiles.Layout, report Report, err error) {
+	b, report, err := j.fitTree(m, whole)
 	if err != nil {
 		return layout, report, err
 	}
 	defer b.countEvaluations()
-	if report, err = b.fit(tails.seen); err != nil {
-		return layout, report, err
-	}
-	report.TailLoss = tails.share + math.Exp(tails.logLoss-report.LogMass)
-
 	if j.goal.Equal {
 		layout, err = b.equalTiles(j.goal, &report)
 	} else {

@@ -190,40 +190,17 @@ func (w *walker) nextCrest(axis int, t float64, before *point, last *crest) cres
 
 // climbCrest finds the crest near a start, at its place on an axis.
 func (w *walker) climbCrest(axis int, start sighting, widths point) crest {
-	c, steps := w.chart, widths
-	steps[axis] = 0
-	top := crest{sighting: w.optimise(w.g, &c.whole, start, steps), widths: widths}
-	if math.IsInf(top.value, 0) {
+	c, top := w.chart, crest{widths: widths}
+	var settled bool
+	if top.sighting, settled = w.summit(w.g, &c.whole, start, &top.widths, axis); math.IsInf(top.value, 0) {
 		return top
 	}
+	w.lost = w.lost || !settled
 	top.mass = top.value + c.logStretch(axis, c.toT(axis, top.at[axis]))
 	for k := range c.dim {
 		if k != axis {
-			top.widths[k] = w.g.peakWidth(k, &c.whole, &top.sighting, widths[k])
 			top.mass += math.Log(top.widths[k])
 		}
 	}
 	return top
-}
-
-// peakWidth returns, within a factor of two, the distance along axis k at which
-// the density has fallen from a peak by a factor of e. It starts from a guess.
-func (g *gauge) peakWidth(k int, whole *box, peak *sighting, width float64) float64 {
-	within := func(distance float64) bool {
-		for _, v := range []float64{peak.at[k] - distance, peak.at[k] + distance} {
-			if p := peak.at; v == whole.clamp(k, v) {
-				p[k] = v
-				g.ask(&p)
-			}
-		}
-		return slices.ContainsFunc(g.glances(), func(v float64) bool { return v > peak.value-1 })
-	}
-	const octaves = 64
-	for i := 0; i < octaves && width < horizon && within(2*width); i++ {
-		width *= 2
-	}
-	for i := 0; i < octaves && width > 1/horizon && !within(width); i++ {
-		width /= 2
-	}
-	return width
 }

@@ -121,7 +121,7 @@ func (j *job) checkCuts(m model.Model, c *chart, ends []end, cut *box) (err erro
 		case v == g.zero() && math.Abs(t) > far:
 			return undying(e, p[k])
 		case v == g.zero() && g.overflowsBefore(m, c, k, p, peak+math.Log(j.goal.TailLoss)):
-			return fmt.Errorf("%w as written: along axis %d it overflows to zero by %.4g, where it still has mass; rewrite it, such as by giving it as a log density",
+			return fmt.Errorf("%w as written: along axis %d it overflows or underflows to zero by %.4g, where it still has mass; rewrite it, such as by giving it as a log density",
 				ErrNotIntegrable, k+1, p[k])
 		case v == inf:
 			return infiniteAt(p[:m.Dim])
@@ -149,4 +149,29 @@ func (g *gauge) overflowsBefore(m model.Model, c *chart, k int, p point, faint f
 	distance := math.Abs(inside)
 	byDesign := !m.Seamless && (distance < 709.4 || distance > 710.5 || distance == 710)
 	return !byDesign && last+math.Log(math.Abs(inside-c.centre[k])/c.scale[k]) > faint
+}
+
+// spill returns a point just past a cut where the finished tree shows the cut to
+// be badly wrong, or nil. It guards against a search that stopped short.
+func (b *builder) spill(ends []end, tailLoss float64) (at *point, err error) {
+	worst := b.logMass + math.Log(max(1e-7, 100*tailLoss))
+	err = b.solo(func(g *gauge) {
+		for _, c := range b.leaves() {
+			for _, e := range ends {
+				k, side, s := e.axis, 1+int(e.sign), b.span(c, e.axis)
+				_, outer := b.edges(c, e)
+				if outer != e.sign*b.root.node(k, side) || c.high+c.logVolume < worst {
+					continue
+				}
+				x := b.box(c)
+				p := x.centre()
+				p[k] = math.Nextafter(x.node(k, side)+e.sign*(s.hi-s.lo)/1024, e.sign*inf)
+				g.ask(&p)
+				if mass := g.glances()[0] + c.logVolume; mass > worst && mass < inf {
+					at, worst = &p, mass
+				}
+			}
+		}
+	})
+	return at, err
 }
