@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/lawtest"
 	"github.com/hypertile/hypertile/nd"
@@ -24,6 +26,8 @@ func TestNoMassIsLost(t *testing.T) {
 		{name: "0/0 that cancels", text: "(1-cos(x))/x^2*exp(-abs(x))", box: box(-40, 40), mass: math.Pi/2 - math.Ln2},
 		{name: "one-sided edge", text: "x>0 ? x^-0.9*exp(-x-y^2/2) : 0", box: box(-1, 40, -8, 8), mass: math.Gamma(0.1) * root2Pi},
 		{name: "edges in a vast box", text: "exp(-x-y)/sqrt(x*y)", box: cube(2, 0, 1e15), mass: math.Pi},
+		{name: "edge whose power varies", text: "y*(1-x)^(y-1)", box: box(0, 1, 0.05, 2), mass: 1.95},
+		{name: "point pole on the plane", text: "exp(-hypot(x,y))/hypot(x,y)", box: plane, mass: 2 * math.Pi},
 		{name: "slanting jump", text: "(x<y)*exp(-y)", box: cube(2, 0, 30), mass: 1},
 		{name: "horseshoe", text: "log:-log(1+x^2)-log(x)-y^2/(2*x^2)", box: box(0, inf, -inf, inf), mass: math.Pi / 2 * root2Pi},
 		{name: "two far humps", text: "exp(-(x^2+y^2)/2)+exp(-((x-1000)^2+(y+300)^2)/2)", box: plane, mass: 4 * math.Pi},
@@ -71,6 +75,7 @@ func TestMassOutOfReachIsRefused(t *testing.T) {
 	}{
 		{"x>0 ? 1/x : 0", box(-1, 1.3), "pole"},
 		{"(1-x)^-0.9*log(1/(1-x))", box(0, 1), "shift the variable"},
+		{"1e300*x^-0.9", box(0, 1), "overflows"},
 		{"x^29/(1+x)^30.3", box(0, inf), "overflows"},
 		{"1/cosh(x)^0.01", box(-inf, inf), "overflows"},
 		{"log:-(x*y-1)^2/2", cube(2, 0, inf), "died away"},
@@ -81,5 +86,33 @@ func TestMassOutOfReachIsRefused(t *testing.T) {
 				t.Errorf("Build returned %v, want ErrNotIntegrable with %q", err, c.word)
 			}
 		})
+	}
+}
+
+func TestSimplexInFiveDimensionsIsProbed(t *testing.T) {
+	skipIfHurried(t, true)
+	simplex := density.Func(func(x []float64) float64 { return max(0, math.Copysign(1, 1-floats.Sum(x))) })
+	if s := lawtest.Build(t, simplex, cube(5, 0, 1)).Stats(); math.Abs(s.LogMass+math.Log(120)) > 0.01 {
+		t.Errorf("the volume is 1/%.2f, want 1/120", math.Exp(-s.LogMass))
+	}
+}
+
+func TestModeAmongUnlikeScalesIsFound(t *testing.T) {
+	skipIfHurried(t, true)
+	const dim = 6
+	f := density.LogFunc(func(x []float64) (log float64) {
+		last := 0.0
+		for k, v := range x {
+			z := (v - 100*float64(k)) * math.Pow(5, float64(k))
+			log -= (z - last/2) * (z - last/2) / 2
+			last = z
+		}
+		return log
+	})
+	cut := lawtest.Build(t, f, cube(dim, -inf, inf), nd.Level(3)).Box()
+	for k := range dim {
+		if mean, reach := 100*float64(k), 7*math.Pow(5, -float64(k)); cut.Min[k] > mean-reach || cut.Max[k] < mean+reach {
+			t.Errorf("axis %d is cut to [%g, %g], within %g of its mean %g", k, cut.Min[k], cut.Max[k], reach, mean)
+		}
 	}
 }

@@ -94,7 +94,11 @@ func (b *builder) auditCells(g *gauge, dice *dice, ids []int32, envelope float64
 		if c.high > logZero {
 			share += math.Exp(min(c.high+c.logVolume-envelope, 0))
 		}
-		x, pairs := b.box(c), b.auditEffort()*max(1, int(auditPairs*share+dice.uniform()))
+		least := 1
+		if b.probed() && c.low == logZero && c.high > logZero && b.lattice != nil {
+			least = 4 // Probes say least of a cell that is too coarse for a squeeze.
+		}
+		x, pairs := b.box(c), b.auditEffort()*max(least, int(auditPairs*share+dice.uniform()))
 		for left := pairs; left > 0 && b.job.alive(g); left -= batchPairs {
 			n := min(left, batchPairs)
 			for range n {

@@ -10,6 +10,9 @@ import "math"
 // It is a compass search, which only compares values, so jumps, cusps and poles
 // do not mislead it.
 func (g *gauge) climb(x *box, start sighting, gap float64) sighting {
+	if g.undefinedAtPole(x, &start.at) {
+		return sighting{start.at, inf}
+	}
 	if !g.risesInward(x, &start) {
 		return start
 	}
@@ -49,6 +52,20 @@ func (g *gauge) climb(x *box, start sighting, gap float64) sighting {
 		}
 	}
 	return peak
+}
+
+// undefinedAtPole reports whether p is a pole at which the density gives NaN, so
+// that its probe holds only a value from nearby.
+func (g *gauge) undefinedAtPole(x *box, p *point) bool {
+	if g.ask(p); g.glances()[0] > logZero {
+		return false
+	}
+	for k := range g.dim {
+		if g.growsAsPower(x, p, k, x.width(k)*0x1p-44) {
+			return true
+		}
+	}
+	return false
 }
 
 // risesInward reports whether a peak may lie within x, and not at its corner.

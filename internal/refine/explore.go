@@ -173,13 +173,13 @@ func (c *chart) cover(seen []sighting) {
 
 // widthAlong returns the distance from p along axis k at which the mass per
 // octave first comes near its greatest. Unlike the width at half height, that
-// makes sense at a pole too.
+// makes sense at a pole too. An octave around a point pole spans all the axes, so
+// it counts as many of them as still let the mass die away.
 func (g *gauge) widthAlong(k int, whole *box, p *point) float64 {
 	const octaves = 330 // each way: 1e±100
-	var masses [2*octaves + 1]float64
-	for i := range masses {
-		r := math.Ldexp(1, i-octaves)
-		masses[i] = logZero
+	var values []float64
+	for i, best := 0, logZero; i <= 2*octaves; i++ {
+		r, value := math.Ldexp(1, i-octaves), logZero
 		for _, v := range []float64{p[k] - r, p[k] + r} {
 			if q := *p; v != p[k] && v == whole.clamp(k, v) {
 				q[k] = v
@@ -188,20 +188,28 @@ func (g *gauge) widthAlong(k int, whole *box, p *point) float64 {
 		}
 		for _, v := range g.glances() {
 			if v < inf {
-				masses[i] = max(masses[i], v+math.Log(r))
+				value = max(value, v)
 			}
 		}
+		values = append(values, value)
 		// Once it has died away, stop before rounding brings it back to life.
-		if best := slices.Max(masses[:i+1]); masses[i] < best-40 {
-			for rest := i; rest < len(masses); rest++ {
-				masses[rest] = logZero
-			}
+		mass := value + float64(g.dim)*math.Log(r)
+		if best = max(best, mass); mass < best-40 {
 			break
 		}
 	}
-	best := slices.Max(masses[:])
-	if best == logZero {
-		return max(1, math.Abs(p[k]))
+
+	masses := make([]float64, len(values))
+	for axes := g.dim; ; axes-- {
+		for i, v := range values {
+			masses[i] = v + float64(axes*i)*math.Ln2
+		}
+		best := slices.Max(masses)
+		if best == logZero {
+			return max(1, math.Abs(p[k]))
+		}
+		if axes == 1 || masses[len(masses)-1] < best-10 {
+			return math.Ldexp(1, slices.IndexFunc(masses, func(v float64) bool { return v > best-math.Ln2 })-octaves)
+		}
 	}
-	return math.Ldexp(1, slices.IndexFunc(masses[:], func(v float64) bool { return v > best-math.Ln2 })-octaves)
 }

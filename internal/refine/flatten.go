@@ -48,12 +48,13 @@ func (b *builder) flatten(c *cell, r poleReading, mass, envelope float64) error 
 // returns its volume too. In a very wide box, what looks like an empty cell
 // around a pole may hold all the mass.
 func (b *builder) dive(g *gauge, x box, limit float64) (most, logVolume float64) {
-	const deepest = 1e-30
+	// It goes on past that width until a few halves have shown some mass.
+	const deepest, enough = 1e-30, 4
 	most = logZero
-	for moved := true; moved; {
+	for moved, shown := true, 0; moved; {
 		moved = false
 		for k := range b.dim {
-			if x.width(k) < deepest || x.floats(k) < fewFloats {
+			if x.width(k) < deepest && shown >= enough*b.dim || x.width(k) < narrowest(b.dim) || x.floats(k) < fewFloats {
 				continue
 			}
 			inner, outer := x.halves(k)
@@ -72,7 +73,9 @@ func (b *builder) dive(g *gauge, x box, limit float64) (most, logVolume float64)
 			} else {
 				x, moved = inner, true
 			}
-			logVolume = outer.logVolume(b.dim)
+			if logVolume = outer.logVolume(b.dim); high > logZero {
+				shown++
+			}
 			if most = max(most, high+logVolume); most > limit {
 				return most, logVolume
 			}

@@ -24,7 +24,7 @@ type gauge struct {
 
 	points, copied, values []float64
 	corners                box // the argument of bound
-	shares                 [maxLatticeSize]float64
+	shares, valid          [maxLatticeSize]float64
 	single                 [model.MaxDim + 1]float64
 }
 

@@ -59,7 +59,7 @@ func (l *lattice) probe(g *gauge, x *box, values []float64) {
 		p := l.point(&n, i)
 		g.ask(&p)
 	}
-	copy(values, g.answers(func(int) box { return *x }))
+	copy(values, g.raw())
 }
 
 // handDownLattice makes room for the probes of a cell's new children.
@@ -91,7 +91,7 @@ func (b *builder) extendLattices(g *gauge, parents []int32) {
 		}
 	}
 	g.points = points
-	fresh := g.answers(func(i int) box { return b.box(b.cell(parents[i/(2*plane)])) })
+	fresh := g.raw()
 	for _, id := range parents {
 		parent := b.cell(id)
 		lower, upper := b.lattices.row(parent.lattice), b.lattices.row(b.cell(parent.children+1).lattice)
@@ -104,12 +104,27 @@ func (b *builder) extendLattices(g *gauge, parents []int32) {
 	}
 }
 
+// mended returns values, or a copy in which all are valid. A lattice keeps them
+// as they came, since what stands in for 0/0 in a cell does not suit its children.
+func (l *lattice) mended(g *gauge, values []float64, x *box) []float64 {
+	zero := g.zero()
+	for i, v := range values {
+		if !(v >= zero) {
+			values = append(g.valid[:0], values...)
+			n := nodesOf(x)
+			values[i] = g.mend(l.point(&n, i), v, *x)
+		}
+	}
+	return values
+}
+
 // read bounds the density on x from its lattice of values.
 //
 // A smooth function passes its highest probe by at most an eighth of its downward
 // second differences, summed over the axes, and one with a kink by half; likewise
 // its lowest, by the upward ones. So the margin shrinks as the square of the cell.
 func (l *lattice) read(g *gauge, values []float64, x *box, r *reading) {
+	values = l.mended(g, values, x)
 	least, top := values[0], values[0]
 	for _, v := range values {
 		if v > top {

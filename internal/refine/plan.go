@@ -71,7 +71,7 @@ func (b *builder) evaluationsPerCell() float64 {
 	case b.lattice != nil:
 		return float64(2*b.lattice.size/3 + 2)
 	}
-	return float64(8*(2*b.dim+1) + 2)
+	return float64(8*(2*b.dim+1) + 2<<min(b.dim, 5) + 2)
 }
 
 // defaultPlan stops a little short of a power of two, so that repairs do not

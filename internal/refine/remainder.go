@@ -47,6 +47,10 @@ func (b *builder) flattenIndivisible(c *cell, axis int, envelope float64) error 
 		r := remainder{g: g, root: &b.root, x: b.box(c), doubt: logZero}
 		mean := r.mean(axis, b.probed())
 
+		if !g.log && mean > math.Log(math.MaxFloat64/2) {
+			g.fail(infiniteAt(r.pole[:b.dim]))
+		}
+
 		face, score := r.x, point{}
 		for k := range b.dim {
 			if r.across[k] {
@@ -67,6 +71,7 @@ func (b *builder) flattenIndivisible(c *cell, axis int, envelope float64) error 
 					uneven += scale
 				}
 			}
+			uneven = max(uneven, r.doubt) // The power may change along the edge.
 		}
 		c.flattenIf(envelope, uneven+c.logVolume-math.Log(misplaced), mean)
 		if c.flat && r.doubt > logZero {
@@ -218,6 +223,9 @@ func (r *remainder) zoomed(k int, offset, zoom float64) float64 {
 // coupled reports whether axis k also leads away from the pole. If it runs along
 // it, the density's dependence on k is the same near the pole and far from it.
 func (r *remainder) coupled(axis, k int) bool {
+	if r.x.width(k)*r.zoom > r.root.width(k) { // far too long to be the side of a point
+		return false
+	}
 	outward := r.x.farEnd(axis, r.pole[axis]) - r.pole[axis]
 	for _, zoom := range []float64{2, r.zoom} {
 		for _, along := range []float64{0.25, 1} {

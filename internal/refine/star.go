@@ -2,6 +2,8 @@ package refine
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/hypertile/hypertile/internal/model"
 )
@@ -94,6 +96,26 @@ func (s *star) overshoot(dim int, sign float64) (sum float64) {
 	return sum
 }
 
+// probeCorners returns the highest and lowest of the corners of x, as stars still
+// to be probed, and their values. Above five dimensions it tries only 32.
+func (g *gauge) probeCorners(x *box) (highest, lowest star, values enclosure) {
+	corner := func(i int) (s star) {
+		// Further axes follow three of the first five, which keeps opposite corners paired.
+		for k, mask := range [model.MaxDim]uint{1, 2, 4, 8, 16, 7, 25, 14} {
+			s.digits[k] = 2 * (bits.OnesCount(uint(i)&mask) & 1)
+		}
+		return s
+	}
+	for i := range 1 << min(g.dim, 5) {
+		s := corner(i)
+		p := s.point(x)
+		g.ask(&p)
+	}
+	v := g.logs(x)
+	values = enclosure{slices.Min(v), slices.Max(v)}
+	return corner(slices.Index(v, values.high)), corner(slices.Index(v, values.low)), values
+}
+
 // readStar bounds the density on x by walking to its highest and lowest probes.
 func (g *gauge) readStar(x *box, r *reading) {
 	var centre star
@@ -104,6 +126,16 @@ func (g *gauge) readStar(x *box, r *reading) {
 	top, bottom := centre.walk(g, x, +1), centre
 	if centre.value() > logZero {
 		bottom = centre.walk(g, x, -1)
+	}
+	// A slanting jump cuts off a corner first, where no walk on the level leads.
+	highest, lowest, extremes := g.probeCorners(x)
+	if extremes.high > top.value() {
+		highest.probe(g, x)
+		top, r.rough = highest.walk(g, x, +1), centre.value() == top.value()
+	}
+	if extremes.low < bottom.value() {
+		lowest.probe(g, x)
+		bottom, r.rough = lowest, r.rough || extremes.low == logZero || centre.value() == bottom.value()
 	}
 	r.top, r.best = top.value(), sighting{top.point(x), top.value()}
 	if math.IsInf(r.top, 0) {

@@ -154,7 +154,8 @@ func (g *gauge) overflowsBefore(m model.Model, c *chart, k int, p point, faint f
 // spill returns a point just past a cut where the finished tree shows the cut to
 // be badly wrong, or nil. It guards against a search that stopped short.
 func (b *builder) spill(ends []end, tailLoss float64) (at *point, err error) {
-	worst := b.logMass + math.Log(max(1e-7, 100*tailLoss))
+	// A very loose tree may have missed most of the mass.
+	worst := max(b.logMass, b.logEnvelope-math.Log(1e3)) + math.Log(max(1e-7, 100*tailLoss))
 	err = b.solo(func(g *gauge) {
 		for _, c := range b.leaves() {
 			for _, e := range ends {
