@@ -13,8 +13,6 @@ const (
 	// at least one pair.
 	auditPairs = 4096
 	auditPart  = 64 // cells
-	// harmless is the share of the mass below which a fault needs no new audit.
-	harmless = 1e-9
 )
 
 // An audit is the result of evaluating every cell at random points. The points
@@ -66,8 +64,19 @@ func (b *builder) audit(t totals) (audit, error) {
 // auditEffort multiplies an audit's points. Where one fault has shown, fainter
 // ones are likely, so each failed audit makes the next four times as thorough.
 func (b *builder) auditEffort() int {
-	const mostPairs = 1 << 19
-	return max(1, min(1<<(2*min(b.failures, 4)), mostPairs/(b.size()+2*auditPairs)))
+	mostPairs := float64(1 << 19)
+	if b.goal.Draws > 0 { // An audit need be no sharper than the draws.
+		mostPairs = min(mostPairs, b.goal.Draws/64)
+	}
+	return max(1, min(1<<(2*min(b.failures, 4)), int(mostPairs)/(b.size()+2*auditPairs)))
+}
+
+// harmless returns the share of the mass below which a fault needs no new audit.
+func (b *builder) harmless() float64 {
+	if b.goal.Draws > 0 {
+		return max(1e-9, 0.1/max(b.goal.Draws, 1e3))
+	}
+	return 1e-9
 }
 
 // A trial is a number of a cell's audit points, queued together.
@@ -192,10 +201,10 @@ func (b *builder) repair(a *audit) (mattered bool, err error) {
 			b.touch(f.id)
 			b.admit(f.id, found)
 			moved := max(logDiff(c.high, before.high), logDiff(before.low, c.low))
-			mattered = mattered || !(moved+c.logVolume-a.logMass <= math.Log(harmless))
+			mattered = mattered || !(moved+c.logVolume-a.logMass <= math.Log(b.harmless()))
 		}
 	})
-	return mattered || a.misplaced > harmless, err
+	return mattered || a.misplaced > b.harmless(), err
 }
 
 // brokenWord reports a fault in bounds that the density gave itself.

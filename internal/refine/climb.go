@@ -61,7 +61,7 @@ func (g *gauge) undefinedAtPole(x *box, p *point) bool {
 		return false
 	}
 	for k := range g.dim {
-		if g.growsAsPower(x, p, k, x.width(k)*0x1p-44) {
+		if g.growsAsPower(x, p, k, min(1, x.width(k))*1e-60) {
 			return true
 		}
 	}

@@ -127,6 +127,19 @@ func (g *gauge) glances() []float64 {
 	return values
 }
 
+// poleGlances is glances for points that may lie on a pole, where 0/0 or 1/-0 is
+// as good as infinite.
+func (g *gauge) poleGlances() []float64 {
+	values := g.raw()
+	for i, v := range values {
+		if math.IsNaN(v) || v == logZero && !g.log {
+			v = inf
+		}
+		values[i] = g.toLog(v)
+	}
+	return values
+}
+
 // mend replaces the negative or undefined value at p. 0/0 or 0*log(0) on an edge
 // or at one point is ordinary, so it looks a little way into the cell: only if
 // the density is undefined there too is that a fault.

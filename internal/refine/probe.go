@@ -163,7 +163,11 @@ func (b *builder) axisAround(g *gauge, c *cell, x *box, from *sighting, sign flo
 		}
 	}
 	var score, early point
-	for i, v := range g.glances() {
+	read := g.glances
+	if from.value == inf {
+		read = g.poleGlances
+	}
+	for i, v := range read() {
 		if i < b.dim {
 			score[i] = sign * v
 		} else {
@@ -185,7 +189,7 @@ func (b *builder) axisAround(g *gauge, c *cell, x *box, from *sighting, sign flo
 		q := x.spread(0)
 		q[k] = p[k]
 		g.ask(&q)
-		return g.glances()[0] == inf
+		return read()[0] == inf
 	})
 }
 

@@ -161,11 +161,7 @@ func (r *remainder) locate(axis int, probed bool) bool {
 	g := r.g
 	value := func(p point) float64 {
 		g.ask(&p)
-		v := g.raw()[0]
-		if math.IsNaN(v) || v == logZero && !g.log { // 0/0, or 1/-0
-			return inf
-		}
-		return g.toLog(v)
+		return g.poleGlances()[0]
 	}
 	r.pole = r.x.spread(0)
 	top := value(r.pole)
