@@ -68,7 +68,7 @@ func TestCheckTellsRightFromWrong(t *testing.T) {
 // The special-purpose samplers share nothing with the exact values.
 func TestSpecialSamplersAreRight(t *testing.T) {
 	for _, l := range laws {
-		for _, e := range new(session).specialEntries(l) {
+		for _, e := range new(bench).specialEntries(l) {
 			points := make([]float64, 20_000*e.law.dim())
 			if _, err := e.inspect(t.Context(), points); err != nil {
 				t.Fatal(err)

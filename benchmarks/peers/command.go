@@ -15,7 +15,7 @@ import (
 
 // command times the hypertile command on a large .npy file, against writing as
 // many zero bytes. The command does not sync its file, so neither side does.
-func (s *session) command(ctx context.Context) ([]target, error) {
+func (s *bench) command(ctx context.Context) ([]target, error) {
 	const source = "github.com/hypertile/hypertile/cmd/hypertile"
 	tool, file := filepath.Join(s.folder, "hypertile.exe"), filepath.Join(s.folder, "points.npy")
 	if _, err := output(exec.CommandContext(ctx, "go", "build", "-o", tool, source)); err != nil {

@@ -33,7 +33,7 @@ func cheapest(bills []bill, draws float64) bill {
 // costly sets the size that ExpectedDraws picks against the best of a sweep.
 // When a density is costly only its evaluations matter, so they are counted
 // and nothing is timed.
-func (s *session) costly(ctx context.Context) ([]target, error) {
+func (s *bench) costly(ctx context.Context) ([]target, error) {
 	var (
 		targets []target
 		rows    [][]string

@@ -16,7 +16,7 @@ import (
 
 // prepare compiles the peers in C, if they will be needed, and prints the
 // hardware and versions.
-func (s *session) prepare(ctx context.Context) {
+func (s *bench) prepare(ctx context.Context) {
 	processor := cmp.Or(procField("/proc/cpuinfo", "model name"), "unknown")
 	if family := procField("/proc/cpuinfo", "cpu family"); family != "" {
 		processor += fmt.Sprintf(" (family %s, model %s)", family, procField("/proc/cpuinfo", "model"))

@@ -36,8 +36,8 @@ var (
 	quickEffort = effort{3, 10 * time.Millisecond, 20_000, []float64{1e3, 1e5}, 1e7}
 )
 
-// A session is one run of the command.
-type session struct {
+// A bench is one run of the command.
+type bench struct {
 	effort
 	sections []section
 	laws     []*law
@@ -50,14 +50,14 @@ type session struct {
 // A section prints its tables and returns the targets that it measured.
 type section struct {
 	name string
-	run  func(*session, context.Context) ([]target, error)
+	run  func(*bench, context.Context) ([]target, error)
 }
 
 var sections = []section{
-	{"speed", (*session).speed},
-	{"workers", (*session).workers},
-	{"costly", (*session).costly},
-	{"command", (*session).command},
+	{"speed", (*bench).speed},
+	{"workers", (*bench).workers},
+	{"costly", (*bench).costly},
+	{"command", (*bench).command},
 }
 
 func main() {
@@ -84,7 +84,7 @@ func run() error {
 		return fmt.Errorf("-repeats is %d: it must be positive", *repeats)
 	}
 
-	s := &session{effort: fullEffort, out: os.Stdout}
+	s := &bench{effort: fullEffort, out: os.Stdout}
 	if *quick {
 		s.effort = quickEffort
 	}
@@ -108,7 +108,7 @@ func run() error {
 	return s.report(ctx)
 }
 
-func (s *session) report(ctx context.Context) error {
+func (s *bench) report(ctx context.Context) error {
 	s.prepare(ctx)
 	var targets []target
 	for _, section := range s.sections {

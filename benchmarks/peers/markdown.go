@@ -8,17 +8,17 @@ import (
 	"strings"
 )
 
-func (s *session) heading(level int, title string) {
+func (s *bench) heading(level int, title string) {
 	s.paragraph("%s %s", strings.Repeat("#", level), title)
 }
 
-func (s *session) paragraph(format string, args ...any) {
+func (s *bench) paragraph(format string, args ...any) {
 	fmt.Fprintf(s.out, format+"\n\n", args...)
 }
 
 var cellEscaper = strings.NewReplacer("|", `\|`, "\n", " ")
 
-func (s *session) table(header []string, rows [][]string) {
+func (s *bench) table(header []string, rows [][]string) {
 	for _, row := range slices.Concat([][]string{header, slices.Repeat([]string{"---"}, len(header))}, rows) {
 		fmt.Fprintf(s.out, "| %s |\n", strings.Join(texts(row, cellEscaper.Replace), " | "))
 	}

@@ -152,7 +152,7 @@ func TestTargetsUseTheFastestRightPeer(t *testing.T) {
 	}
 
 	var out strings.Builder
-	(&session{out: &out}).printTargets(speedTargets(l, f))
+	(&bench{out: &out}).printTargets(speedTargets(l, f))
 	for _, want := range []string{
 		"| `Fill`: speed over UNU.RAN's | camel2 | 50 | at least 60 | **missed** |",
 		"million points: speed over UNU.RAN's | camel2 | 3 | at least 2 | met |",

@@ -12,7 +12,7 @@ import (
 
 // specialEntries returns the samplers that were written for the one law l.
 // Those of the normal ignore the box, which cuts off less than 1e-6 an axis.
-func (s *session) specialEntries(l *law) field {
+func (s *bench) specialEntries(l *law) field {
 	var f field
 	add := func(name string, start func(rand.Source) (fillFunc, error)) {
 		f = append(f, onPCG(name, l, start, teamSpecial))

@@ -8,7 +8,7 @@ import (
 )
 
 // speed races every sampler of each law.
-func (s *session) speed(ctx context.Context) ([]target, error) {
+func (s *bench) speed(ctx context.Context) ([]target, error) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // the garbage collector shares the one core
 	s.heading(2, "Samplers side by side")
 	s.paragraph(`Each sampler runs on one core and fills a buffer of %d points again and again.

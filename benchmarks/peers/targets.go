@@ -58,7 +58,7 @@ var goals = map[string]struct{ unuran, normFloat64 float64 }{
 }
 
 // targetLaws returns the chosen laws that have targets.
-func (s *session) targetLaws() []*law {
+func (s *bench) targetLaws() []*law {
 	return slices.DeleteFunc(slices.Clone(s.laws), func(l *law) bool {
 		_, ok := goals[l.name]
 		return !ok
@@ -102,7 +102,7 @@ func speedTargets(l *law, f field) []target {
 }
 
 // printTargets prints the targets, with those of one kind together.
-func (s *session) printTargets(targets []target) {
+func (s *bench) printTargets(targets []target) {
 	if len(targets) == 0 {
 		return
 	}

@@ -45,7 +45,7 @@ func unuranMethods(l *law) []method {
 
 var errNotLogConcave = errors.New("does not apply: the density is not log-concave")
 
-func (s *session) unuranEntries(l *law) field {
+func (s *bench) unuranEntries(l *law) field {
 	if s.unuran == nil || l.family == "" {
 		return nil
 	}

@@ -13,7 +13,7 @@ import (
 const shortCall, longCall = 1 << 18, 1 << 22 // points
 
 // workers races Fill on one worker and on two.
-func (s *session) workers(ctx context.Context) ([]target, error) {
+func (s *bench) workers(ctx context.Context) ([]target, error) {
 	var (
 		targets []target
 		rows    [][]string
