@@ -76,6 +76,8 @@ func TestMassOutOfReachIsRefused(t *testing.T) {
 		{"x>0 ? 1/x : 0", box(-1, 1.3), "pole"},
 		{"(1-x)^-0.9*log(1/(1-x))", box(0, 1), "shift the variable"},
 		{"1e300*x^-0.9", box(0, 1), "overflows"},
+		{"exp(720-x^2)", box(-1e9, 1e9), "overflows"},
+		{"exp(712-x^2-y^2)", cube(2, -1e5, 1e5), "overflows"},
 		{"x^29/(1+x)^30.3", box(0, inf), "overflows"},
 		{"1/cosh(x)^0.01", box(-inf, inf), "overflows"},
 		{"log:-(x*y-1)^2/2", cube(2, 0, inf), "died away"},

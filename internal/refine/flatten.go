@@ -48,13 +48,14 @@ func (b *builder) flatten(c *cell, r poleReading, mass, envelope float64) error 
 // returns its volume too. In a very wide box, what looks like an empty cell
 // around a pole may hold all the mass.
 func (b *builder) dive(g *gauge, x box, limit float64) (most, logVolume float64) {
-	// It goes on past that width until a few halves have shown some mass.
+	// It goes on below the deepest width until enough halves have shown some mass.
 	const deepest, enough = 1e-30, 4
 	most = logZero
 	for moved, shown := true, 0; moved; {
 		moved = false
 		for k := range b.dim {
-			if x.width(k) < deepest && shown >= enough*b.dim || x.width(k) < narrowest(b.dim) || x.floats(k) < fewFloats {
+			deep := x.width(k) < deepest && shown >= enough*b.dim
+			if deep || x.width(k) < narrowest(b.dim) || x.floats(k) < fewFloats {
 				continue
 			}
 			inner, outer := x.halves(k)

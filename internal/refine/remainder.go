@@ -113,7 +113,7 @@ func (r *remainder) mean(axis int, probed bool) float64 {
 	// Far enough for rounding not to matter, near enough for the pole to dominate.
 	r.zoom = min(bestZoom, math.Sqrt(r.root.width(axis)/r.x.width(axis)))
 	if r.zoom < 64 || !r.locate(axis, probed) {
-		return r.g.readPole(&r.x).mean
+		return r.plainMean(axis)
 	}
 	axes := 0.0
 	for k := range r.g.dim {
@@ -125,7 +125,7 @@ func (r *remainder) mean(axis int, probed bool) float64 {
 	mean, power := r.extrapolate(r.zoom, axes)
 	switch {
 	case math.IsNaN(power):
-		return r.g.readPole(&r.x).mean
+		return r.plainMean(axis)
 	case mean == inf:
 		r.g.fail(fmt.Errorf("%w: its pole at %s grows so fast that its mass is infinite, or beyond float64's reach; leave the pole out of the box",
 			ErrNotIntegrable, model.FormatPoint(r.pole[:r.g.dim])))
@@ -139,6 +139,17 @@ func (r *remainder) mean(axis int, probed bool) float64 {
 		}
 	}
 	return mean
+}
+
+// plainMean serves a cell with no power law around it. Unless it is a few floats
+// wide, an infinite value in it is then an overflow, and no pole.
+func (r *remainder) plainMean(axis int) float64 {
+	reading := r.g.readPole(&r.x)
+	if reading.overflows > 0 && r.x.floats(axis) >= fewFloats {
+		centre := r.x.centre()
+		r.g.fail(infiniteAt(centre[:r.g.dim]))
+	}
+	return reading.mean
 }
 
 // extrapolate returns the logarithm of the cell's mean and the pole's power, as
