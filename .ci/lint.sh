@@ -5,7 +5,7 @@ unformatted=$(run gofmt -l .)
 [ -z "$unformatted" ] || fail "gofmt would change: $unformatted"
 
 # Each tag hides some files and shows others, so two passes see them all.
-for tags in "" purego,long,peers,race; do
+for tags in "" purego,long,race; do
 	run go vet -tags "$tags" ./...
 	run "$golangci" run --allow-parallel-runners --build-tags "$tags" ./...
 done

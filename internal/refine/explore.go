@@ -114,42 +114,40 @@ func (j *job) search(m model.Model, c *chart, blindly bool) (places []point, err
 
 // sight evaluates the places, and returns those with mass, the highest first.
 func (j *job) sight(m model.Model, places []point) (seen []sighting, err error) {
-	defer model.Recover(&err)
-	g := newGauge(m)
-	for batch := range slices.Chunk(places, scanBlock) {
-		for i := range batch {
-			g.ask(&batch[i])
-		}
-		for i, v := range g.glances() {
-			if !math.IsInf(v, 0) {
-				seen = append(seen, sighting{batch[i], v})
+	err = j.withGauge(m, func(g *gauge) error {
+		for batch := range slices.Chunk(places, scanBlock) {
+			for i := range batch {
+				g.ask(&batch[i])
+			}
+			for i, v := range g.glances() {
+				if !math.IsInf(v, 0) {
+					seen = append(seen, sighting{batch[i], v})
+				}
 			}
 		}
-	}
-	j.evaluations += g.evaluations
+		return nil
+	})
 	slices.SortStableFunc(seen, func(p, q sighting) int { return cmp.Compare(q.value, p.value) })
-	return seen, g.err
+	return seen, err
 }
 
 // chartAround returns a chart that is centred on the highest sighting, and suits
 // the density's width there. It first moves that sighting up to its peak.
-func (j *job) chartAround(m model.Model, whole box, seen []sighting) (c *chart, err error) {
-	defer model.Recover(&err)
-	g, scale := newGauge(m), point{1, 1, 1, 1, 1, 1, 1, 1}
-	if m.Dim > 1 {
+func (j *job) chartAround(g *gauge, whole box, seen []sighting) *chart {
+	scale := point{1, 1, 1, 1, 1, 1, 1, 1}
+	if g.dim > 1 {
 		// At a pole it would never settle.
 		if top, settled := j.summit(g, &whole, seen[0], &scale, anyAxis); settled && top.value < inf && slices.Min(scale[:]) > 1e-20 {
 			seen[0] = top
 		}
 	}
 	centre := seen[0].at
-	for k := range m.Dim {
+	for k := range g.dim {
 		if whole.infinite(k) {
 			scale[k] = g.widthAlong(k, &whole, &centre)
 		}
 	}
-	j.evaluations += g.evaluations
-	return newChart(m.Dim, whole, centre, scale, firstReach), g.err
+	return newChart(g.dim, whole, centre, scale, firstReach)
 }
 
 const firstReach = 6 // 200 widths
@@ -180,10 +178,10 @@ func (g *gauge) widthAlong(k int, whole *box, p *point) float64 {
 	var values []float64
 	for i, best := 0, logZero; i <= 2*octaves; i++ {
 		r, value := math.Ldexp(1, i-octaves), logZero
-		for _, v := range []float64{p[k] - r, p[k] + r} {
-			if q := *p; v != p[k] && v == whole.clamp(k, v) {
-				q[k] = v
-				g.ask(&q)
+		// A step too short to leave p would read the peak itself.
+		for _, x := range []float64{p[k] - r, p[k] + r} {
+			if x != p[k] {
+				g.askAt(*p, k, x, whole)
 			}
 		}
 		for _, v := range g.glances() {

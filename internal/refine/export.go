@@ -43,7 +43,7 @@ func (b *builder) export() tiles.Layout {
 	l := b.newLayout()
 	l.Cells = make([]uint32, 0, b.size()*b.dim+kernel.Width)
 	l.Bounds = make([]tiles.Span, 0, b.size())
-	watched := b.watch * math.Exp(min(b.logMass-b.cell(0).logVolume-l.LogScale, 700))
+	watched := b.slack * math.Exp(min(b.logMass-b.cell(0).logVolume-l.LogScale, 700))
 
 	numbers := make([]uint32, b.spans.rows) // of the spans in use, from 1
 	var spans uint32

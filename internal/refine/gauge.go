@@ -66,6 +66,13 @@ func (g *gauge) ask(p *point) {
 	g.points = g.points[:n+g.dim]
 }
 
+// askAt queues p with coordinate k set to v, unless that is outside x.
+func (g *gauge) askAt(p point, k int, v float64, x *box) {
+	if p[k] = v; v == x.clamp(k, v) {
+		g.ask(&p)
+	}
+}
+
 // asked returns point i of the last batch, until more are queued.
 func (g *gauge) asked(i int) (p point) {
 	copy(p[:], g.points[i*g.dim:(i+1)*g.dim])

@@ -91,12 +91,8 @@ func (j *job) summit(g *gauge, x *box, top sighting, widths *point, fixed int) (
 // the density has fallen from a peak by a factor of e. It starts from a guess.
 func (g *gauge) peakWidth(k int, whole *box, peak *sighting, width float64) float64 {
 	within := func(distance float64) bool {
-		for _, v := range []float64{peak.at[k] - distance, peak.at[k] + distance} {
-			if p := peak.at; v == whole.clamp(k, v) {
-				p[k] = v
-				g.ask(&p)
-			}
-		}
+		g.askAt(peak.at, k, peak.at[k]-distance, whole)
+		g.askAt(peak.at, k, peak.at[k]+distance, whole)
 		return slices.ContainsFunc(g.glances(), func(v float64) bool { return v > peak.value-1 })
 	}
 	const octaves = 64

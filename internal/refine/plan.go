@@ -140,6 +140,6 @@ func (b *builder) rates() rates {
 		squeeze.addTimes(c.high+c.logVolume, low)
 		envelope.addTimes(c.high+c.logVolume, high)
 	}
-	envelope.addTimes(b.logMass, b.watch)
+	envelope.addTimes(b.logMass, b.slack)
 	return rates{max(0, -math.Expm1(b.logMass-envelope.log())), -math.Expm1(squeeze.log() - envelope.log())}
 }

@@ -15,10 +15,9 @@ type probing struct {
 	// when mending single cells does not help.
 	caution float64
 	// slack widens them by this share of the upper bound, so that even a cell
-	// that seems flat is checked now and then while sampling.
+	// that seems flat is checked now and then while sampling. The same share of
+	// the tries is spread evenly over the box, to check those that seem empty.
 	slack float64
-	// watch is the share of tries spread evenly over the box, to the same end.
-	watch float64
 	// ignorePoles takes a pole for a high peak, when only tails are of interest.
 	ignorePoles bool
 }
@@ -36,7 +35,6 @@ func newProbing(m model.Model, goal Goal) (p probing) {
 	if goal.Draws > 0 {
 		p.slack = min(p.slack, 0.1/math.Sqrt(goal.Draws))
 	}
-	p.watch = p.slack
 	if m.Dim <= maxLatticeDim {
 		p.lattice = newLattice(m.Dim)
 		p.lattices.width = p.lattice.size

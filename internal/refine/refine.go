@@ -13,6 +13,7 @@
 package refine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -155,6 +156,16 @@ func (j *job) looseRemedy(m model.Model) string {
 		return "narrow the box, allow more memory, use probed bounds, or choose variables that are less correlated"
 	}
 	return "narrow the box, allow more memory, or choose variables that are less correlated"
+}
+
+// withGauge runs task on a gauge of m that belongs to no builder, and counts its
+// evaluations. An error of the task's comes before one of the density's.
+func (j *job) withGauge(m model.Model, task func(g *gauge) error) (err error) {
+	defer model.Recover(&err)
+	g := newGauge(m)
+	err = task(g)
+	j.evaluations += g.evaluations
+	return cmp.Or(err, g.err)
 }
 
 // alive reports whether a long search should go on.

@@ -204,12 +204,8 @@ func (r *remainder) locate(axis int, probed bool) bool {
 		return true
 	}
 	// Intervals have caught a pole between two floats, if both are higher than the next.
-	for _, v := range []float64{r.x.lo[axis] - r.x.width(axis), r.x.hi[axis] + r.x.width(axis)} {
-		if p := r.pole; v == r.root.clamp(axis, v) {
-			p[axis] = v
-			g.ask(&p)
-		}
-	}
+	g.askAt(r.pole, axis, r.x.lo[axis]-r.x.width(axis), r.root)
+	g.askAt(r.pole, axis, r.x.hi[axis]+r.x.width(axis), r.root)
 	for _, v := range g.glances() {
 		if v >= top {
 			return false

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/hypertile/hypertile/internal/model"
 )
 
 // A tail may be a ridge that curves and thins, such as x·y = 1, and a survey can
@@ -32,13 +30,11 @@ type walker struct {
 // followRidges returns sightings along the crests, as far out as they hold mass.
 // Above three dimensions a survey is slow and loose, so if no crest is lost it
 // also returns the cuts that they give.
-func (j *job) followRidges(m model.Model, c *chart, ends []end, seen []sighting) (t tails, cut bool, err error) {
-	if m.Dim == 1 {
+func (j *job) followRidges(g *gauge, c *chart, ends []end, seen []sighting) (t tails, cut bool, err error) {
+	if g.dim == 1 {
 		return tails{seen: seen}, false, nil
 	}
-	defer model.Recover(&err)
-	w := &walker{job: j, g: newGauge(m), chart: c, heaviest: logZero}
-	defer func() { j.evaluations += w.g.evaluations }()
+	w := &walker{job: j, g: g, chart: c, heaviest: logZero}
 
 	start := crest{sighting: seen[0]}
 	for k := range c.dim {
@@ -52,7 +48,7 @@ func (j *job) followRidges(m model.Model, c *chart, ends []end, seen []sighting)
 			return t, false, err
 		}
 	}
-	if cut = m.Dim > maxLatticeDim || j.goal.Memory < leastSurveyMemory; cut && !w.lost {
+	if cut = g.dim > maxLatticeDim || j.goal.Memory < leastSurveyMemory; cut && !w.lost {
 		t, err = w.cutAt(ends, stops, seen)
 	}
 	t.seen = append(seen, w.seen...)

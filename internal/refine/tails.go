@@ -30,16 +30,25 @@ func (j *job) cutTails(m model.Model, whole box) (tails, error) {
 	if err != nil {
 		return tails{}, err
 	}
-	c, err := j.chartAround(m, whole, seen)
+	var (
+		c   *chart
+		t   tails
+		cut bool
+	)
+	err = j.withGauge(m, func(g *gauge) (err error) {
+		if c = j.chartAround(g, whole, seen); g.err == nil {
+			t, cut, err = j.followRidges(g, c, ends, seen)
+		}
+		return err
+	})
 	if err != nil {
 		return tails{}, err
 	}
-	t, cut, err := j.followRidges(m, c, ends, seen)
-	if err != nil {
-		return tails{}, err
+	checked := func(t tails) (tails, error) {
+		return t, j.withGauge(m, func(g *gauge) error { return j.checkCuts(g, m, c, ends, &t.box) })
 	}
 	if cut {
-		return t, j.checkCuts(m, c, ends, &t.box)
+		return checked(t)
 	}
 	seen = t.seen
 	c.cover(seen)
@@ -56,7 +65,7 @@ func (j *job) cutTails(m model.Model, whole box) (tails, error) {
 		}
 		if !widened {
 			t.seen = seen
-			return t, j.checkCuts(m, c, ends, &t.box)
+			return checked(t)
 		}
 	}
 }
@@ -105,11 +114,8 @@ func (b *builder) centres() (values []float64, err error) {
 
 // checkCuts makes sure that what lies just past each cut is little mass, and
 // not a fault that the view read as none.
-func (j *job) checkCuts(m model.Model, c *chart, ends []end, cut *box) (err error) {
-	defer model.Recover(&err)
+func (j *job) checkCuts(g *gauge, m model.Model, c *chart, ends []end, cut *box) error {
 	const far = 60 // 1e26 widths: a tail that ends abruptly out there has only overflowed
-	g := newGauge(m)
-	defer func() { j.evaluations += g.evaluations }()
 	g.ask(&c.centre)
 	peak := g.glances()[0]
 	for _, e := range ends {
@@ -129,7 +135,7 @@ func (j *job) checkCuts(m model.Model, c *chart, ends []end, cut *box) (err erro
 			return model.NewValueError(p[:m.Dim], v)
 		}
 	}
-	return g.err
+	return nil
 }
 
 // overflowsBefore reports whether the density, which is zero at p, got there by

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/squeeze"
 )
 
@@ -21,7 +22,7 @@ func (l *Layout) TileHeight(lo, hi []float64) float64 {
 // Stack returns the numbers of squeeze tiles and of all tiles in a column of
 // Equal tiles.
 func (l *Layout) Stack(cell int) (under, all float64) {
-	var lo, hi [8]float64
+	var lo, hi [model.MaxDim]float64
 	l.Corners(cell, lo[:], hi[:])
 	height := l.TileHeight(lo[:l.Dim()], hi[:l.Dim()])
 	return math.Round(l.Bounds[cell].Lo / height), math.Round(l.Bounds[cell].Hi / height)
