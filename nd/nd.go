@@ -20,6 +20,7 @@ import (
 	"errors"
 
 	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/refine"
 	"github.com/hypertile/hypertile/internal/tiles"
@@ -28,15 +29,17 @@ import (
 // Build wraps these errors, with the details and a remedy.
 var (
 	// ErrZeroMass means that the density is zero wherever it was looked at.
-	ErrZeroMass = refine.ErrZeroMass
+	ErrZeroMass = build.ErrZeroMass
 	// ErrNotIntegrable means that a pole or a tail holds infinite mass, or more
 	// than float64 can reach.
-	ErrNotIntegrable = refine.ErrNotIntegrable
+	ErrNotIntegrable = build.ErrNotIntegrable
 	// ErrBudget means that a target cannot be met within [MaxMemory].
-	ErrBudget = refine.ErrBudget
+	ErrBudget = build.ErrBudget
 	// ErrTooLoose means that sampling would not finish, since fewer than one try
 	// in 10,000 would be accepted, or that no bounds could be made to hold.
-	ErrTooLoose = refine.ErrTooLoose
+	ErrTooLoose = build.ErrTooLoose
+	// ErrTooCostly means that the build reached [MaxEvaluations].
+	ErrTooCostly = build.ErrTooCostly
 )
 
 // Build tiles the region under f on box. The same arguments give the same

@@ -6,17 +6,17 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/refine"
 )
 
 // An Option adjusts [Build].
 type Option func(*config) error
 
-type config struct{ refine.Goal }
+type config struct{ build.Goal }
 
-func configure(box Box, opts []Option) (refine.Goal, error) {
-	cfg := config{refine.Goal{Memory: 1 << 30, Workers: 1, TailLoss: 1e-12}}
+func configure(box Box, opts []Option) (build.Goal, error) {
+	cfg := config{build.Goal{Memory: 1 << 30, Workers: 1, TailLoss: 1e-12}}
 	for _, opt := range opts {
 		if opt == nil {
 			continue
@@ -115,6 +115,18 @@ func MaxMemory(bytes int64) Option {
 			return fmt.Errorf("the memory budget is %d bytes: it must be positive", bytes)
 		}
 		cfg.Memory = bytes
+		return nil
+	}
+}
+
+// MaxEvaluations limits how often the build evaluates the density. Reaching the
+// limit is an [ErrTooCostly] that says how far the build had come.
+func MaxEvaluations(n int64) Option {
+	return func(cfg *config) error {
+		if n < 1 {
+			return fmt.Errorf("the limit on evaluations is %d: it must be positive", n)
+		}
+		cfg.MaxEvaluations = n
 		return nil
 	}
 }

@@ -3,7 +3,7 @@ package nd
 import (
 	"math"
 
-	"github.com/hypertile/hypertile/internal/refine"
+	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/tiles"
 )
 
@@ -30,6 +30,12 @@ type Stats struct {
 	LogMass     float64 `json:"log_mass"`
 	LogMassLow  float64 `json:"log_mass_low"`
 	LogMassHigh float64 `json:"log_mass_high"`
+	// LogMassError is the standard error of LogMass. It is 0 in a tiling saved by a
+	// release that did not measure it.
+	LogMassError float64 `json:"log_mass_error"`
+	// Modes counts the separate peaks that the search found. Hold it against the
+	// number that you expect. It is 0 if proven bounds made a search needless.
+	Modes int `json:"modes"`
 
 	Evaluations  int64 `json:"evaluations"`   // of the density, in the build
 	AuditPoints  int64 `json:"audit_points"`  // random points at which the bounds were checked
@@ -47,9 +53,12 @@ type Stats struct {
 	// beyond the cuts of infinite axes, which Tiling.Box gives, or in columns too
 	// faint for an Equal tile.
 	TailLoss float64 `json:"tail_loss"`
+	// TailCertified is set if proven bounds hold all that lies beyond the cuts to
+	// TailLoss, as far as float64 reaches.
+	TailCertified bool `json:"tail_certified"`
 }
 
-func newStats(set *tiles.Set, r refine.Report) Stats {
+func newStats(set *tiles.Set, r build.Report) Stats {
 	low, high := set.LogVolumes()
 	mass := min(max(r.LogMass, low), high)
 	return Stats{
@@ -57,8 +66,8 @@ func newStats(set *tiles.Set, r refine.Report) Stats {
 		Cells: len(set.Bounds), Tiles: set.Count, Bytes: set.Bytes(),
 		Rejection: 1 - math.Exp(mass-high), Evaluation: 1 - math.Exp(low-high),
 		Certified: r.Certified,
-		LogMass:   mass, LogMassLow: low, LogMassHigh: high,
+		LogMass:   mass, LogMassLow: low, LogMassHigh: high, LogMassError: r.LogMassError, Modes: r.Modes,
 		Evaluations: r.Evaluations, AuditPoints: r.AuditPoints, AuditRepairs: r.AuditRepairs, Misplaced: r.Misplaced,
-		PoleCells: r.PoleCells, PoleMass: r.PoleMass, TailLoss: r.TailLoss,
+		PoleCells: r.PoleCells, PoleMass: r.PoleMass, TailLoss: r.TailLoss, TailCertified: r.TailCertified,
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/refine"
+	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/tiles"
 )
 
@@ -14,13 +14,13 @@ import (
 type Tiling struct {
 	handle
 	density density.Density
-	report  refine.Report
+	report  build.Report
 	stats   Stats
 }
 
 type handle = tiles.Handle
 
-func newTiling(f density.Density, set *tiles.Set, report refine.Report) *Tiling {
+func newTiling(f density.Density, set *tiles.Set, report build.Report) *Tiling {
 	return &Tiling{tiles.Wrap(set), f, report, newStats(set, report)}
 }
 

@@ -20,43 +20,19 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiles"
 )
 
-// Package nd exports and documents these errors.
-var (
-	ErrZeroMass      = errors.New("the density has zero mass")
-	ErrNotIntegrable = errors.New("the density is not integrable")
-	ErrBudget        = errors.New("the memory budget is too small")
-	ErrTooLoose      = errors.New("the tiling is too loose to sample")
+// Short names for what package build holds.
+type (
+	Goal   = build.Goal
+	Report = build.Report
 )
 
-// A Goal says when to stop. A level, rate or number of draws is 0 if not set.
-type Goal struct {
-	Equal                 bool
-	Level                 int
-	Rejection, Evaluation float64
-	Draws                 float64
-	TailLoss              float64
-	Memory                int64
-	Workers               int
-	Hints                 [][]float64
-	Progress              func(cells int, done float64)
-}
-
-// A Report is what a build learnt beyond the cells. nd.Stats documents it.
-type Report struct {
-	Certified    bool
-	LogMass      float64
-	Evaluations  int64
-	AuditPoints  int64
-	AuditRepairs int
-	Misplaced    float64
-	PoleCells    int
-	PoleMass     float64
-	TailLoss     float64
-}
+// Short names for the errors of package build.
+var ErrZeroMass, ErrNotIntegrable, ErrBudget, ErrTooLoose = build.ErrZeroMass, build.ErrNotIntegrable, build.ErrBudget, build.ErrTooLoose
 
 // A job is what the stages of one build share.
 type job struct {

@@ -1,6 +1,7 @@
 package tilefile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -37,13 +38,13 @@ func (f *File) fault() string {
 			return "a cell's bounds are not valid"
 		}
 	}
-	if f.Level != 0 {
-		return f.equalFault()
-	}
-	return ""
+	return cmp.Or(f.equalFault(), f.slopesFault(), f.warpFault(), f.givenFault())
 }
 
 func (f *File) equalFault() string {
+	if f.Level == 0 {
+		return ""
+	}
 	if f.Level < 1 || f.Level > 32 || f.Step <= 0 {
 		return "its level is not valid"
 	}

@@ -15,15 +15,15 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/refine"
 	"github.com/hypertile/hypertile/internal/tiles"
 )
 
 // As in PNG, the signature shows damage by a transfer in text mode.
 const (
 	signature = "\x89HYPTILE\r\n\x1a\n"
-	version   = 1
+	version   = 2
 )
 
 // What the file carries of its density.
@@ -36,7 +36,7 @@ const (
 // A File is the content of a saved tiling.
 type File struct {
 	tiles.Layout
-	Report refine.Report
+	Report build.Report
 	Names  []string
 	Log    bool
 	Recipe *model.Recipe
@@ -51,7 +51,7 @@ func Write(w io.Writer, f *File) error {
 	c := &codec{w: buffered, sum: crc32.NewIEEE()}
 	c.bytes([]byte(signature))
 	c.uint32(new(uint32(version)))
-	c.file(f)
+	c.file(f, version)
 	c.uint32(new(c.sum.Sum32()))
 	if c.err != nil {
 		return c.err
@@ -71,11 +71,11 @@ func Read(r io.Reader) (*File, error) {
 		return nil, errors.New("this is not a saved tiling, or its start is damaged: make one with hypertile build or Tiling.Save")
 	}
 	var fileVersion, stored uint32
-	if c.uint32(&fileVersion); c.err == nil && fileVersion != version {
+	if c.uint32(&fileVersion); c.err == nil && (fileVersion < 1 || fileVersion > version) {
 		return nil, fmt.Errorf("the saved tiling has format version %d, and this release reads up to %d: upgrade hypertile, or build the tiling again", fileVersion, version)
 	}
 	f := new(File)
-	c.file(f)
+	c.file(f, fileVersion)
 	computed := c.sum.Sum32()
 	if c.uint32(&stored); stored != computed {
 		c.fail(damaged("its checksum is wrong"))
@@ -99,7 +99,7 @@ func damaged(how string) error {
 }
 
 // file lists the fields in their order, for reading and writing alike.
-func (c *codec) file(f *File) {
+func (c *codec) file(f *File, version uint32) {
 	c.floats(&f.Min)
 	c.floats(&f.Max)
 	list(c, &f.Names, model.MaxDim, c.string)
@@ -124,6 +124,16 @@ func (c *codec) file(f *File) {
 	list(c, &f.Cells, anyLength, c.uint32)
 	list(c, &f.Bounds, anyLength, c.span)
 	list(c, &f.Flat, anyLength, c.uint32)
+	if version < 2 {
+		return
+	}
+
+	c.float(&r.LogMassError)
+	c.int(&r.Modes)
+	c.bool(&r.TailCertified)
+	c.slopes(f)
+	c.warp(f)
+	c.given(f)
 }
 
 func (c *codec) recipe(recipe **model.Recipe) {

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/refine"
 	"github.com/hypertile/hypertile/internal/tiles"
 )
 
@@ -23,7 +23,7 @@ func sound() *File {
 			Bounds: []tiles.Span{{Lo: 0.5, Hi: 1}, {Lo: 1, Hi: 1}}, Flat: []uint32{1},
 			LogScale: -3, Noise: 1e-12,
 		},
-		Report: refine.Report{
+		Report: build.Report{
 			Certified: true, LogMass: -1.75, Misplaced: 0.01, PoleMass: 0.02, TailLoss: 0.03,
 			Evaluations: 1 << 40, AuditPoints: 5, AuditRepairs: 6, PoleCells: 1,
 		},

@@ -1,0 +1,50 @@
+// Package build holds the plain values that every stage of a build shares: what
+// is asked for, what is reported, and the kinds of refusal.
+package build
+
+import "errors"
+
+// Package nd exports and documents these errors.
+var (
+	ErrZeroMass      = errors.New("the density has zero mass")
+	ErrNotIntegrable = errors.New("the density is not integrable")
+	ErrBudget        = errors.New("the memory budget is too small")
+	ErrTooLoose      = errors.New("the tiling is too loose to sample")
+	ErrTooCostly     = errors.New("the limit on evaluations was reached")
+)
+
+// A Goal says what to build, and when to stop. A level, rate or count is 0 if not set.
+type Goal struct {
+	Equal                 bool
+	Level                 int
+	Rejection, Evaluation float64
+	Draws                 float64
+	TailLoss              float64
+	Given                 int // leading axes that the caller of the sampler supplies
+
+	Memory         int64
+	MaxEvaluations int64
+	// LeastAcceptance is the share of accepted tries below which the caller has a
+	// better way, and wants a quick ErrTooLoose.
+	LeastAcceptance float64
+
+	Workers  int
+	Hints    [][]float64
+	Progress func(cells int, done float64)
+}
+
+// A Report is what a build learnt beyond the cells. nd.Stats documents it.
+type Report struct {
+	Certified     bool
+	LogMass       float64
+	LogMassError  float64
+	Modes         int
+	Evaluations   int64
+	AuditPoints   int64
+	AuditRepairs  int
+	Misplaced     float64
+	PoleCells     int
+	PoleMass      float64
+	TailLoss      float64
+	TailCertified bool
+}

@@ -1,0 +1,5 @@
+package tilefile
+
+func (c *codec) given(*File) {}
+
+func (f *File) givenFault() string { return "" }

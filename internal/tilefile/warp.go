@@ -1,0 +1,5 @@
+package tilefile
+
+func (c *codec) warp(*File) {}
+
+func (f *File) warpFault() string { return "" }
