@@ -28,6 +28,8 @@ type engine struct {
 	source rand.Source // nil for gen
 	gen    kernel.Generator
 
+	inSource bool // a call of source has not returned
+
 	work func()    // made once, so that starting a worker allocates nothing
 	part []float64 // of the current call
 
@@ -72,7 +74,7 @@ func (e *engine) start(seed, stream, run uint64) {
 
 // fill delivers the run's next points. It is never asked for more than it has.
 func (e *engine) fill(dst []float64) (err error) {
-	defer model.Recover(&err)
+	defer e.recoverSource(&err)
 	for {
 		n := copy(dst, e.ready)
 		dst, e.ready = dst[n:], e.ready[n:]
@@ -117,7 +119,7 @@ func (e *engine) nextBlock(block []float64) ([]float64, error) {
 // draw fills block with tries, and lists those that are rejected.
 func (e *engine) draw(block []float64) (rejected []uint32, err error) {
 	if e.set.Layers == nil {
-		return e.sift(block, e.try(block))
+		return e.reject(block, e.try(block))
 	}
 	rest := e.rest[:e.kernel.Layer(e.set.Layers, e.random(len(block)), block, e.rest)]
 	rejected = rest[:0]
@@ -142,7 +144,7 @@ func (e *engine) draw(block []float64) (rejected []uint32, err error) {
 // those to fill a pass, so they are made ahead. The rejected become NaN.
 func (e *engine) restock() error {
 	e.reserve = e.stock[:]
-	rejected, err := e.sift(e.reserve, e.try(e.reserve))
+	rejected, err := e.reject(e.reserve, e.try(e.reserve))
 	for _, try := range rejected {
 		e.reserve[try] = math.NaN()
 	}
@@ -175,8 +177,17 @@ func (e *engine) random(n int) []uint64 {
 		e.kernel.Random(&e.gen, e.words[:(n+kernel.Width-1)&^(kernel.Width-1)])
 		return words
 	}
+	e.inSource = true
 	for i := range words {
 		words[i] = e.source.Uint64()
 	}
+	e.inSource = false
 	return words
+}
+
+// recoverSource turns a panic in the caller's source into *err, when deferred.
+func (e *engine) recoverSource(err *error) {
+	if e.inSource {
+		*err = model.Panicked("the random source", recover())
+	}
 }

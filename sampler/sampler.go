@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -21,21 +22,32 @@ import (
 )
 
 // A Sampler draws one sequence of points. It serves one goroutine at a time;
-// any number of samplers may share a tiling, provided that its density is safe
-// for concurrent use. It implements gonum's distmv.Rander and samplemv.Sampler.
+// calls that are seen to overlap are a fault. Any number of samplers may share
+// a tiling, provided that its density is safe for concurrent use. It implements
+// gonum's distmv.Rander and samplemv.Sampler.
 //
 // A fault met while sampling is final: from then on Fill and Err return it, and
 // every coordinate drawn is NaN.
 type Sampler struct {
-	dim  int
-	crew crew
-	err  error
+	dim   int
+	pool  pool
+	busy  atomic.Bool // in a call of Fill
+	fault atomic.Pointer[error]
+
+	// Rand takes the values [next, end) of the current engine's buffer without
+	// the cost of setting busy. Whatever a race makes of these, nothing panics.
+	next, end int
 }
+
+var errShared = errors.New("the sampler was used by two goroutines at once, so its points may repeat: " +
+	"give each goroutine a sampler of its own, with its own sampler.Stream")
 
 // New returns a sampler of t. If an argument is bad, Err and Fill say so.
 func New(t *nd.Tiling, seed uint64, opts ...Option) *Sampler {
 	if t == nil || tiles.Of(t) == nil {
-		return &Sampler{dim: 1, err: errors.New("the tiling is nil or empty: make one with nd.Build, and check its error")}
+		s := &Sampler{dim: 1}
+		s.fail(errors.New("the tiling is nil or empty: make one with nd.Build, and check its error"))
+		return s
 	}
 	s := &Sampler{dim: t.Dim()}
 	cfg, err := configure(seed, opts)
@@ -43,10 +55,10 @@ func New(t *nd.Tiling, seed uint64, opts ...Option) *Sampler {
 		err = fmt.Errorf("%w: only %.2g of its tries would be accepted; use a higher level, or fitted tiles", nd.ErrTooLoose, accepted)
 	}
 	if err != nil {
-		s.err = err
+		s.fail(err)
 		return s
 	}
-	s.crew.hire(tiles.Of(t), cfg)
+	s.pool.init(tiles.Of(t), cfg)
 	return s
 }
 
@@ -57,18 +69,34 @@ func New(t *nd.Tiling, seed uint64, opts ...Option) *Sampler {
 // It fails if the density fails, panics, or is NaN or negative, and with a
 // [*BoundError] if it leaves its bounds by more than the [Tolerance].
 func (s *Sampler) Fill(points []float64) error {
-	if s.err == nil && len(points)%s.dim != 0 {
+	if s.Err() == nil && len(points)%s.dim != 0 {
 		return fmt.Errorf("%d values are not a whole number of points: give a multiple of the dimension, %d", len(points), s.dim)
 	}
-	if s.err == nil {
-		s.err = s.crew.fill(points)
+	if s.Err() == nil {
+		if err := s.fillAlone(points); err != nil {
+			s.fail(err)
+		}
 	}
-	if s.err != nil {
+	err := s.Err()
+	if err != nil {
 		for i := range points {
 			points[i] = math.NaN()
 		}
 	}
-	return s.err
+	return err
+}
+
+// fillAlone fills points, unless another call is under way.
+func (s *Sampler) fillAlone(points []float64) error {
+	if s.busy.Swap(true) {
+		return errShared
+	}
+	defer s.busy.Store(false)
+	s.pool.takeBack(s.end - s.next)
+	s.next, s.end = 0, 0 // so that an overlapping Rand comes here too
+	err := s.pool.fill(points)
+	s.next, s.end = s.pool.lend()
+	return err
 }
 
 // Rand stores the next point in x, or in a new slice if x is nil, and returns
@@ -77,10 +105,16 @@ func (s *Sampler) Rand(x []float64) []float64 {
 	if x == nil {
 		x = make([]float64, s.dim)
 	}
-	s.expect(len(x), "Rand was given a slice")
-	if s.err != nil || !s.crew.takeReady(x) {
-		_ = s.Fill(x) // kept for Err
+	if i := s.next; len(x) == s.dim && i+len(x) <= s.end && s.fault.Load() == nil {
+		point := s.pool.current.buffer[i:]
+		for k := range min(len(x), len(point)) {
+			x[k] = point[k]
+		}
+		s.next = i + len(x)
+		return x
 	}
+	s.expect(len(x), "Rand was given a slice")
+	_ = s.Fill(x) // kept for Err
 	return x
 }
 
@@ -102,13 +136,27 @@ func (s *Sampler) Sample(batch *mat.Dense) {
 }
 
 // Err returns the fault that stopped the sampler, or nil.
-func (s *Sampler) Err() error { return s.err }
+func (s *Sampler) Err() error {
+	if fault := s.fault.Load(); fault != nil {
+		return *fault
+	}
+	return nil
+}
+
+// fail keeps the first fault.
+func (s *Sampler) fail(err error) { s.fault.CompareAndSwap(nil, &err) }
 
 // Stats returns the counts so far.
-func (s *Sampler) Stats() Stats { return s.crew.stats() }
+func (s *Sampler) Stats() Stats {
+	stats := s.pool.stats()
+	if e := s.pool.current; e != nil {
+		stats.Points += int64((len(e.ready) - (s.end - s.next)) / s.dim) // taken by Rand
+	}
+	return stats
+}
 
 func (s *Sampler) expect(width int, what string) {
-	if s.err == nil && width != s.dim {
-		s.err = fmt.Errorf("%s of length %d: it must be the dimension, %d", what, width, s.dim)
+	if width != s.dim {
+		s.fail(fmt.Errorf("%s of length %d: it must be the dimension, %d", what, width, s.dim))
 	}
 }

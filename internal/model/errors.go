@@ -42,11 +42,15 @@ func FormatPoint(x []float64) string {
 
 // Recover turns a panic in the caller's density into *err, when deferred.
 func Recover(err *error) {
-	switch cause := recover().(type) {
-	case nil:
-	case error:
-		*err = fmt.Errorf("the density panicked: %w", cause)
-	default:
-		*err = fmt.Errorf("the density panicked: %v", cause)
+	if cause := recover(); cause != nil {
+		*err = Panicked("the density", cause)
 	}
+}
+
+// Panicked returns the error for a panic in the named part of the caller's code.
+func Panicked(culprit string, cause any) error {
+	if err, ok := cause.(error); ok {
+		return fmt.Errorf("%s panicked: %w", culprit, err)
+	}
+	return fmt.Errorf("%s panicked: %v", culprit, cause)
 }

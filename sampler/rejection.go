@@ -6,8 +6,8 @@ import (
 	"github.com/hypertile/hypertile/internal/model"
 )
 
-// sift evaluates the border tries, and lists those that are rejected.
-func (e *engine) sift(block []float64, border []uint32) ([]uint32, error) {
+// reject evaluates the border tries, and lists those that are rejected.
+func (e *engine) reject(block []float64, border []uint32) ([]uint32, error) {
 	if len(border) == 0 {
 		return nil, nil
 	}
@@ -34,7 +34,8 @@ func (e *engine) sift(block []float64, border []uint32) ([]uint32, error) {
 
 // evaluate returns the density at the listed tries, in the units of the bounds.
 // It hands over copies, since the density may overwrite its argument.
-func (e *engine) evaluate(block []float64, tries []uint32) ([]float64, error) {
+func (e *engine) evaluate(block []float64, tries []uint32) (_ []float64, err error) {
+	defer model.Recover(&err)
 	e.rows.Gather(e.probes, block, tries)
 	values := e.values[:len(tries)]
 	e.tally.evaluations += int64(len(tries))
