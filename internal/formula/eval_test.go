@@ -2,9 +2,7 @@ package formula
 
 import (
 	"math"
-	"math/big"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/hypertile/hypertile/internal/special"
@@ -68,48 +66,6 @@ func TestFunctionsMatchMath(t *testing.T) {
 				t.Errorf("%s at %v is %v, want %v", text, x, got, want(x))
 				break
 			}
-		}
-	}
-}
-
-// exactExp sums the series of exp(x/2^20) and squares it 20 times.
-func exactExp(x float64) *big.Float {
-	wide := func(v float64) *big.Float { return big.NewFloat(v).SetPrec(160) }
-	sum, term := wide(1), wide(1)
-	for n := 1.0; n < 12; n++ {
-		sum.Add(sum, term.Quo(term.Mul(term, wide(x*0x1p-20)), wide(n)))
-	}
-	for range 20 {
-		sum.Mul(sum, sum)
-	}
-	return sum
-}
-
-// offBy returns the relative error of got.
-func offBy(got float64, want *big.Float) float64 {
-	ratio := new(big.Float).Quo(big.NewFloat(got), want)
-	off, _ := ratio.Sub(ratio, big.NewFloat(1)).Float64()
-	return math.Abs(off)
-}
-
-func TestExpIsAccurate(t *testing.T) {
-	points := slices.Concat(uniformPoints([]float64{-700}, []float64{700}, 5000), uniformPoints([]float64{-0.01}, []float64{0.01}, 1000))
-	for i, got := range valuesAt(t, compile(t, "exp(x)", 1), points) {
-		if off := offBy(got, exactExp(points[i])); off > 2*0x1p-52 {
-			t.Fatalf("exp(%v) is off by a share of %g", points[i], off)
-		}
-	}
-}
-
-// The logarithm is within 2 ulps if exp(log(x)) is that close to x.
-func TestLogIsAccurate(t *testing.T) {
-	points := slices.Concat(uniformPoints([]float64{0.5}, []float64{2}, 3000), uniformPoints([]float64{1 - 1e-9}, []float64{1 + 1e-9}, 500))
-	for _, y := range uniformPoints([]float64{-700}, []float64{700}, 2000) {
-		points = append(points, math.Exp(y))
-	}
-	for i, got := range valuesAt(t, compile(t, "log(x)", 1), points) {
-		if off := offBy(points[i], exactExp(got)); off > 2*0x1p-52*math.Abs(got) {
-			t.Fatalf("log(%v) is off by %g", points[i], off)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package formula
 import (
 	"math"
 
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/interval"
 )
 
@@ -75,15 +76,15 @@ var (
 	atanFunction = &function{point: math.Atan, bound: interval.Interval.Atan,
 		derivative: func(x, _ interval.Interval) interval.Interval { return one.DivAbs(one.Add(x.Square())) }}
 
-	sinhFunction = &function{point: math.Sinh, bound: interval.Interval.Sinh,
+	sinhFunction = &function{point: fmath.Sinh, bound: interval.Interval.Sinh,
 		derivative: func(x, _ interval.Interval) interval.Interval { return x.Cosh() }}
-	coshFunction = &function{point: math.Cosh, bound: interval.Interval.Cosh,
+	coshFunction = &function{point: fmath.Cosh, bound: interval.Interval.Cosh,
 		derivative: func(x, _ interval.Interval) interval.Interval { return x.Sinh() }}
-	tanhFunction = &function{point: math.Tanh, bound: interval.Interval.Tanh,
+	tanhFunction = &function{point: fmath.Tanh, bound: interval.Interval.Tanh,
 		derivative: func(x, _ interval.Interval) interval.Interval { return one.DivAbs(x.Cosh().Square()) }}
 
-	erfFunction  = &function{point: math.Erf, bound: interval.Interval.Erf, derivative: erfDerivative}
-	erfcFunction = &function{point: math.Erfc, bound: interval.Interval.Erfc,
+	erfFunction  = &function{point: fmath.Erf, bound: interval.Interval.Erf, derivative: erfDerivative}
+	erfcFunction = &function{point: fmath.Erfc, bound: interval.Interval.Erfc,
 		derivative: func(x, y interval.Interval) interval.Interval { return erfDerivative(x, y).Neg() }}
 	gammaFunction = &function{point: interval.Gamma, bound: interval.Interval.Gamma, relative: interval.WideTolerance, costly: true,
 		derivative: func(x, y interval.Interval) interval.Interval { return x.Digamma().Mul(y) }}

@@ -3,6 +3,7 @@ package formula
 import (
 	"math"
 
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/interval"
 )
 
@@ -96,9 +97,9 @@ func (o *operation) run(dst, a, b, c []float64) {
 			dst[i] = math.Abs(v)
 		}
 	case opExp:
-		expColumn(dst, a)
+		fmath.ExpColumn(dst, a)
 	case opLog:
-		logColumn(dst, a)
+		fmath.LogColumn(dst, a)
 	case opMin:
 		for i, v := range a {
 			dst[i] = min(v, b[i])

@@ -2,11 +2,7 @@
 
 package formula
 
-import (
-	"math"
-
-	"golang.org/x/sys/cpu"
-)
+import "golang.org/x/sys/cpu"
 
 // The assembly does what operation.run does, four points at a time and bit for
 // bit. Each routine takes a positive count n and rounds it up to whole vectors,
@@ -46,24 +42,9 @@ func (o *operation) runVectors(dst, a, b, c *register, n int) {
 	case opSelect:
 		selectAVX2(to, x, y, n, &c[0])
 	case opExp, opLog:
-		o.runPlainVectors(dst[:n], a[:])
+		o.run(dst[:(n+vectorSize-1)&^(vectorSize-1)], a[:], b[:], c[:])
 	default:
 		o.run(dst[:n], a[:], b[:], c[:])
-	}
-}
-
-// runPlainVectors runs exp or log, whose routines stop at a vector that holds
-// an extreme value. That one is left to Go.
-func (o *operation) runPlainVectors(dst, a []float64) {
-	for i := 0; i < len(dst); i += vectorSize {
-		if o.op == opExp {
-			i += expAVX2(&dst[i], &a[i], len(dst)-i)
-		} else {
-			i += logAVX2(&dst[i], &a[i], len(dst)-i)
-		}
-		if i < len(dst) {
-			o.run(dst[i:min(i+vectorSize, len(dst))], a[i:], a[i:], a[i:])
-		}
 	}
 }
 
@@ -71,26 +52,6 @@ func (o *operation) runPlainVectors(dst, a []float64) {
 func gatherVectors(dst *register, src []float64, n, stride int) {
 	gatherAVX2(&dst[0], &src[0], n, stride, &src[(n-1)*stride])
 }
-
-//nolint:unused // It makes the constants of the assembly.
-func broadcast(values ...float64) [][vectorSize]float64 {
-	vectors := make([][vectorSize]float64, len(values))
-	for i, v := range values {
-		vectors[i] = [...]float64{v, v, v, v}
-	}
-	return vectors
-}
-
-// The assembly reads these constants by position.
-//
-//nolint:unused // The linter does not see assembly.
-var (
-	expConstants = broadcast(expPlain, -746, expSteps/math.Ln2, rounder, ln2High/expSteps, ln2Low/expSteps,
-		1.0/6, 0.5, 1.0/24, math.Float64frombits(expSteps-1))
-	logConstants = broadcast(0x1p-1022, math.MaxFloat64, math.Float64frombits(1023<<52-rootHalfBits), 1, 2,
-		0x1p52, 0x1p52+1023, ln2High, ln2Low,
-		2.0/3, 2.0/5, 2.0/7, 2.0/9, 2.0/11, 2.0/13, 2.0/15, 2.0/17, 2.0/19, 2.0/21)
-)
 
 //go:noescape
 func gatherAVX2(dst, a *float64, n, stride int, last *float64)
@@ -130,9 +91,3 @@ func andAVX2(dst, a, b *float64, n int)
 
 //go:noescape
 func selectAVX2(dst, a, b *float64, n int, c *float64)
-
-//go:noescape
-func expAVX2(dst, a *float64, n int) (done int)
-
-//go:noescape
-func logAVX2(dst, a *float64, n int) (done int)

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/special"
 )
 
 // NewEval returns the interpolant, which is zero outside the grid. At a jump
@@ -119,7 +119,7 @@ func (g *Grid) curveAt(x float64) float64 {
 	left, right := g.values[p.cell], g.values[p.cell+1]
 	if g.interpolation == LogLog && left > 0 && right > 0 && a.nodes[p.cell] < x && x < a.nodes[p.cell+1] {
 		law := g.powers[p.cell]
-		return math.Exp(law.logStart + float64(law.exponent*logRatio(x, a.nodes[p.cell])))
+		return fmath.Exp(law.logStart + float64(law.exponent*logRatio(x, a.nodes[p.cell])))
 	}
 	return p.mix(left, right)
 }
@@ -130,8 +130,8 @@ type powerLaw struct{ logStart, exponent float64 }
 func powerLaws(nodes, values []float64) []powerLaw {
 	laws := make([]powerLaw, len(nodes)-1)
 	for i := range laws {
-		start := special.Log(values[i])
-		laws[i] = powerLaw{start, (special.Log(values[i+1]) - start) / logRatio(nodes[i+1], nodes[i])}
+		start := fmath.Log(values[i])
+		laws[i] = powerLaw{start, (fmath.Log(values[i+1]) - start) / logRatio(nodes[i+1], nodes[i])}
 	}
 	return laws
 }
@@ -141,5 +141,5 @@ func logRatio(x, base float64) float64 {
 	if excess := (x - base) / base; excess < MaxMagnitude {
 		return math.Log1p(excess)
 	}
-	return special.Log(x) - special.Log(base)
+	return fmath.Log(x) - fmath.Log(base)
 }

@@ -1,16 +1,19 @@
 package interval
 
-import "math"
+import (
+	"math"
+
+	"github.com/hypertile/hypertile/internal/fmath"
+)
 
 // rising bounds an increasing function that keeps to Tolerance.
 func (x Interval) rising(f func(float64) float64) Interval {
 	return Interval{f(x.Lo), f(x.Hi), x.MaybeNaN}.widen(Tolerance)
 }
 
-// Exp bounds [math.Exp], and any exponential that is within 4 ulps of the
-// truth, keeps to its side of 1, and underflows and overflows where that does.
+// Exp bounds [fmath.Exp].
 func (x Interval) Exp() Interval {
-	y := x.rising(math.Exp)
+	y := x.rising(fmath.Exp)
 	if x.Hi <= 0 {
 		y.Hi = min(y.Hi, 1)
 	}
@@ -23,20 +26,12 @@ func (x Interval) Exp() Interval {
 // Expm1 bounds [math.Expm1].
 func (x Interval) Expm1() Interval { return x.rising(math.Expm1).Clamp(-1, inf) }
 
-// Log is [math.Log], but right for subnormal numbers on amd64 too.
-func Log(x float64) float64 {
-	if x < 0x1p-1022 {
-		return math.Log(x*0x1p54) - 54*math.Ln2
-	}
-	return math.Log(x)
-}
-
-// Log bounds [Log], and any logarithm that is within 4 ulps of the truth.
-func (x Interval) Log() Interval { return x.within(0, inf).rising(Log) }
+// Log bounds [fmath.Log].
+func (x Interval) Log() Interval { return x.within(0, inf).rising(fmath.Log) }
 
 // Log10 returns the decimal logarithm of x.
 func Log10(x float64) float64 {
-	y := float64(Log(x) * (1 / math.Ln10))
+	y := float64(fmath.Log(x) * (1 / math.Ln10))
 	// Decades are where floor(log10(x)) and comparisons care about the last bit.
 	if n := math.Round(y); math.Abs(y-n) < 1e-12 && n > -308 && x == math.Pow10(int(n)) {
 		return n
@@ -50,17 +45,17 @@ func (x Interval) Log10() Interval { return x.within(0, inf).rising(Log10) }
 // Log1p bounds [math.Log1p].
 func (x Interval) Log1p() Interval { return x.within(-1, inf).rising(math.Log1p) }
 
-// Sinh bounds [math.Sinh].
-func (x Interval) Sinh() Interval { return x.rising(math.Sinh) }
+// Sinh bounds [fmath.Sinh].
+func (x Interval) Sinh() Interval { return x.rising(fmath.Sinh) }
 
-// Cosh bounds [math.Cosh].
-func (x Interval) Cosh() Interval { return x.Abs().rising(math.Cosh) }
+// Cosh bounds [fmath.Cosh].
+func (x Interval) Cosh() Interval { return x.Abs().rising(fmath.Cosh) }
 
-// Tanh bounds [math.Tanh].
-func (x Interval) Tanh() Interval { return x.saturating(math.Tanh, 45) }
+// Tanh bounds [fmath.Tanh].
+func (x Interval) Tanh() Interval { return x.saturating(fmath.Tanh, 45) }
 
-// Erf bounds [math.Erf].
-func (x Interval) Erf() Interval { return x.saturating(math.Erf, 6) }
+// Erf bounds [fmath.Erf].
+func (x Interval) Erf() Interval { return x.saturating(fmath.Erf, 6) }
 
 // saturating bounds an odd, increasing function that is exactly 1 from flat on.
 func (x Interval) saturating(f func(float64) float64, flat float64) Interval {
@@ -73,12 +68,12 @@ func (x Interval) saturating(f func(float64) float64, flat float64) Interval {
 	return x.rising(f).Clamp(-1, 1)
 }
 
-// Erfc bounds [math.Erfc].
+// Erfc bounds [fmath.Erfc].
 func (x Interval) Erfc() Interval {
 	if x.Lo >= 28 {
 		return Interval{MaybeNaN: x.MaybeNaN}
 	}
-	return Interval{math.Erfc(x.Hi), math.Erfc(x.Lo), x.MaybeNaN}.Blur(Tolerance).Clamp(0, 2)
+	return Interval{fmath.Erfc(x.Hi), fmath.Erfc(x.Lo), x.MaybeNaN}.Blur(Tolerance).Clamp(0, 2)
 }
 
 // Hypot is [math.Hypot], but quicker, and NaN if either argument is.
@@ -112,9 +107,9 @@ func Pow(x, y float64) float64 {
 	case math.Abs(x) == 1:
 		return 1
 	case integer && math.Abs(y) <= 1024:
-		return math.Pow(math.Abs(x), y) // exact where it can be
+		return fmath.Pow(math.Abs(x), y) // exact where it can be
 	}
-	return math.Exp(y * Log(math.Abs(x)))
+	return fmath.Exp(y * fmath.Log(math.Abs(x)))
 }
 
 // Pow bounds [Pow].

@@ -1,6 +1,10 @@
 package interval
 
-import "math"
+import (
+	"math"
+
+	"github.com/hypertile/hypertile/internal/fmath"
+)
 
 // On the positive axis the gamma function falls to one minimum, then rises.
 const gammaArgMin = 1.4616321449683623
@@ -16,12 +20,12 @@ func (x Interval) valley(f func(float64) float64) Interval {
 	return y
 }
 
-// Gamma is [math.Gamma] with every zero taken as positive.
+// Gamma is [fmath.Gamma] with every zero taken as positive.
 func Gamma(x float64) float64 {
 	if x == 0 {
 		return inf
 	}
-	return math.Gamma(x)
+	return fmath.Gamma(x)
 }
 
 // Gamma bounds [Gamma].
@@ -42,7 +46,7 @@ func (x Interval) Gamma() Interval {
 // Lgamma returns the logarithm of the absolute value of the gamma function.
 func Lgamma(x float64) float64 {
 	if size := math.Abs(x); size < 0x1p-70 || math.IsInf(x, -1) {
-		return math.Abs(Log(size))
+		return math.Abs(fmath.Log(size))
 	}
 	y, _ := math.Lgamma(x)
 	return y
@@ -70,7 +74,7 @@ func logSinc(t float64) float64 {
 	if t < 0x1p-30 {
 		return 0
 	}
-	return math.Log(math.Sin(math.Pi*t) / (math.Pi * t))
+	return fmath.Log(math.Sin(math.Pi*t) / (math.Pi * t))
 }
 
 func (x Interval) distanceToInteger() Interval {
@@ -104,6 +108,6 @@ func digamma(x float64) Interval {
 		shift += 1 / x
 	}
 	r := 1 / (x * x)
-	above := math.Log(x) - 0.5/x - r/12 + r*r/120 - shift
+	above := fmath.Log(x) - 0.5/x - r/12 + r*r/120 - shift
 	return New(above-r*r*r/252, above).widen(Tolerance).Add(New(-Tolerance, Tolerance))
 }

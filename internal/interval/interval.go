@@ -107,7 +107,7 @@ func (x Interval) widen(share float64) Interval {
 func (x Interval) Blur(share float64) Interval {
 	const (
 		subnormalError = 0x1p-1068
-		nearOverflow   = 0x1p1023 // On amd64, math.Exp overflows a little above this.
+		nearOverflow   = 0x1p1023 // Above this, a rounding error may overflow.
 	)
 	x.Lo = min(x.Lo, nearOverflow) * (1 - share)
 	if x.Hi *= 1 + share; x.Hi > nearOverflow {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/hypertile/hypertile/internal/fmath"
 	"pgregory.net/rapid"
 )
 
@@ -16,13 +17,13 @@ var unary = map[string]struct {
 	bound  func(Interval) Interval
 	lo, hi float64 // where it has no pole
 }{
-	"exp": {math.Exp, Interval.Exp, -30, 30}, "expm1": {math.Expm1, Interval.Expm1, -3, 3},
-	"log": {Log, Interval.Log, 0.01, 9}, "log10": {Log10, Interval.Log10, 0.01, 9}, "log1p": {math.Log1p, Interval.Log1p, -0.9, 9},
+	"exp": {fmath.Exp, Interval.Exp, -30, 30}, "expm1": {math.Expm1, Interval.Expm1, -3, 3},
+	"log": {fmath.Log, Interval.Log, 0.01, 9}, "log10": {Log10, Interval.Log10, 0.01, 9}, "log1p": {math.Log1p, Interval.Log1p, -0.9, 9},
 	"sqrt": {math.Sqrt, Interval.Sqrt, 0, 9}, "floor": {math.Floor, Interval.Floor, -9, 9},
 	"sin": {math.Sin, Interval.Sin, -5, 5}, "cos": {math.Cos, Interval.Cos, 1e12, 1e12 + 10}, "tan": {math.Tan, Interval.Tan, 1.7, 4.6},
 	"asin": {Asin, Interval.Asin, -1, 1}, "acos": {Acos, Interval.Acos, -1, 1}, "atan": {math.Atan, Interval.Atan, -9, 9},
-	"sinh": {math.Sinh, Interval.Sinh, -9, 9}, "cosh": {math.Cosh, Interval.Cosh, -2, 2}, "tanh": {math.Tanh, Interval.Tanh, -50, 50},
-	"erf": {math.Erf, Interval.Erf, -9, 9}, "erfc": {math.Erfc, Interval.Erfc, -9, 30},
+	"sinh": {fmath.Sinh, Interval.Sinh, -9, 9}, "cosh": {fmath.Cosh, Interval.Cosh, -2, 2}, "tanh": {fmath.Tanh, Interval.Tanh, -50, 50},
+	"erf": {fmath.Erf, Interval.Erf, -9, 9}, "erfc": {fmath.Erfc, Interval.Erfc, -9, 30},
 	"gamma": {Gamma, Interval.Gamma, 0.1, 4}, "lgamma": {Lgamma, Interval.Lgamma, 0.1, 4},
 }
 

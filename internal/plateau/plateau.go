@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
 )
 
@@ -91,7 +92,7 @@ func (f *function) raw(x float64) float64 {
 
 func (f *function) at(x float64) float64 {
 	if f.log {
-		return math.Exp(f.raw(x) - f.logScale)
+		return fmath.Exp(f.raw(x) - f.logScale)
 	}
 	return f.raw(x)
 }
@@ -144,7 +145,7 @@ func (f *function) mean(arms []arm, width float64) (float64, error) {
 		total += mass
 	}
 	if f.log {
-		return math.Log(total/width) + f.logScale, nil
+		return fmath.Log(total/width) + f.logScale, nil
 	}
 	return total / width, nil
 }

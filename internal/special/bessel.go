@@ -1,7 +1,11 @@
 // Package special holds the special functions that neither math nor gonum has.
 package special
 
-import "math"
+import (
+	"math"
+
+	"github.com/hypertile/hypertile/internal/fmath"
+)
 
 const eulerGamma = 0.57721566490153286060651209008240243
 
@@ -23,7 +27,7 @@ func BesselK0(x float64) float64 {
 // k0Series sums (H(k) - log(x/2) - γ) (x/2)^2k / k!² over k, where H(k) is
 // the harmonic number. The terms cancel more and more as x grows.
 func k0Series(x float64) float64 {
-	weight := math.Ln2 - eulerGamma - Log(x)
+	weight := math.Ln2 - eulerGamma - fmath.Log(x)
 	sum, term := weight, 1.0
 	for k := 1.0; term > 1e-17; k++ {
 		term *= x * x / (4 * k * k)
@@ -42,7 +46,7 @@ func k0Integral(x float64) float64 {
 		u := float64(i) * k0Step
 		sum += k0Weights[i] / math.Sqrt(2*x+u*u)
 	}
-	return sum * math.Exp(-x)
+	return sum * fmath.Exp(-x)
 }
 
 const k0Step = 0.25
@@ -50,16 +54,11 @@ const k0Step = 0.25
 var k0Weights = func() (w [25]float64) {
 	for i := range w {
 		u := float64(i) * k0Step
-		w[i] = 2 * k0Step * math.Exp(-u*u)
+		w[i] = 2 * k0Step * fmath.Exp(-u*u)
 	}
 	w[0] /= 2
 	return w
 }()
 
-// Log is math.Log, which on amd64 is wrong for subnormal numbers.
-func Log(x float64) float64 {
-	if x < 0x1p-1022 {
-		return math.Log(x*0x1p54) - 54*math.Ln2
-	}
-	return math.Log(x)
-}
+// Log is [fmath.Log].
+func Log(x float64) float64 { return fmath.Log(x) }

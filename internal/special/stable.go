@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"sync"
+
+	"github.com/hypertile/hypertile/internal/fmath"
 )
 
 const (
@@ -44,7 +46,7 @@ func (s *Stable) PDF(x float64) float64 {
 	if math.IsNaN(x) {
 		return x
 	}
-	return math.Exp(s.logPDF(s.mirror * x))
+	return fmath.Exp(s.logPDF(s.mirror * x))
 }
 
 // Mode returns the point where PDF is greatest. The density rises up to it
@@ -59,9 +61,9 @@ func (s *Stable) logPDF(x float64) float64 {
 	case math.IsInf(x, 0):
 		return math.Inf(-1)
 	case s.alpha == 2:
-		return -x*x/4 - math.Log(2*math.SqrtPi)
+		return -x*x/4 - fmath.Log(2*math.SqrtPi)
 	case s.alpha == 1 && s.beta == 0:
-		return -2*math.Log(math.Hypot(1, x)) - math.Log(math.Pi)
+		return -2*fmath.Log(math.Hypot(1, x)) - fmath.Log(math.Pi)
 	case math.Abs(s.alpha-1) < nearOne:
 		return logStableNearOne(s.alpha, s.beta, x)
 	default:
@@ -98,8 +100,8 @@ func (s *Stable) searchMode() float64 {
 	}
 	// The peak is a spike just right of zeta, perhaps only a few floats wide.
 	zeta := -s.beta * tanHalfPi(s.alpha)
-	logHeight := func(logDistance float64) float64 { return s.logPDF(zeta + math.Exp(logDistance)) }
-	mode := zeta + math.Exp(argmax(logHeight, Log(math.Nextafter(zeta, 1)-zeta), 0, 1e-8))
+	logHeight := func(logDistance float64) float64 { return s.logPDF(zeta + fmath.Exp(logDistance)) }
+	mode := zeta + fmath.Exp(argmax(logHeight, fmath.Log(math.Nextafter(zeta, 1)-zeta), 0, 1e-8))
 	best := s.logPDF(mode)
 	for _, x := range []float64{math.Nextafter(mode, -1), math.Nextafter(mode, 1), zeta} {
 		if height := s.logPDF(x); height > best {

@@ -1,6 +1,10 @@
 package special
 
-import "math"
+import (
+	"math"
+
+	"github.com/hypertile/hypertile/internal/fmath"
+)
 
 // Zolotarev wrote the stable density as a multiple of ∫ g exp(-g) dθ, where g
 // is monotonic in the angle θ (Nolan, "Numerical calculation of stable
@@ -21,8 +25,8 @@ func logStable(alpha, beta, x float64) float64 {
 	span := math.Atan2((1+beta)*sign*tan, sign*(1-beta*tan*tan)) / alpha
 	gap := math.Atan2((1-beta)*sign*tan, sign*(1+beta*tan*tan)) / alpha
 	alphaGap := math.Atan2((1+beta)*sign*tan, sign*(beta*tan*tan-1))
-	logSecant := math.Log(math.Hypot(1, beta*tan))
-	logDistance := Log(distance)
+	logSecant := fmath.Log(math.Hypot(1, beta*tan))
+	logDistance := fmath.Log(distance)
 
 	switch {
 	case span == 0 || distance == 0 && gap == 0: // outside the support
@@ -31,10 +35,10 @@ func logStable(alpha, beta, x float64) float64 {
 		return math.Inf(1)
 	case distance == 0 || distance < 1e-220 && alpha > 0.012: // level with zeta
 		logGamma, _ := math.Lgamma(1 + 1/alpha)
-		return logGamma + math.Log(sine(span, gap)/math.Pi) - logSecant/alpha
+		return logGamma + fmath.Log(sine(span, gap)/math.Pi) - logSecant/alpha
 	case alpha < nearZero:
 		logG := -alpha * logDistance
-		return Log(alpha) + math.Log((1+beta)/2) + logG - math.Exp(logG) - logDistance
+		return fmath.Log(alpha) + fmath.Log((1+beta)/2) + logG - fmath.Exp(logG) - logDistance
 	}
 
 	power := alpha / (alpha - 1)
@@ -45,10 +49,10 @@ func logStable(alpha, beta, x float64) float64 {
 			supplement = alphaGap + (alpha-1)*v
 		}
 		cos := sine(v, gap+u)
-		return power*(logDistance-logSecant+math.Log(cos/sine(alpha*u, alphaGap+alpha*v))) +
-			logSecant + math.Log(sine(alpha*u+v, supplement)/cos)
+		return power*(logDistance-logSecant+fmath.Log(cos/sine(alpha*u, alphaGap+alpha*v))) +
+			logSecant + fmath.Log(sine(alpha*u+v, supplement)/cos)
 	})
-	return integral + math.Log(math.Abs(power)/math.Pi) - logDistance
+	return integral + fmath.Log(math.Abs(power)/math.Pi) - logDistance
 }
 
 // logStableAtOne returns the log density for alpha = 1 and beta > 0.
@@ -59,9 +63,9 @@ func logStableAtOne(beta, x float64) float64 {
 		if u < v {
 			sin = -sin
 		}
-		return (ratio*sin-x*math.Pi/2)/beta + math.Log(ratio*2/math.Pi)
+		return (ratio*sin-x*math.Pi/2)/beta + fmath.Log(ratio*2/math.Pi)
 	})
-	return integral - math.Log(2*beta)
+	return integral - fmath.Log(2*beta)
 }
 
 // tanHalfPi returns tan(alpha π/2), precise at its pole and its zeros.
@@ -94,7 +98,7 @@ type integrand struct {
 }
 
 func (f integrand) at(s float64) (u, v, logG float64) {
-	odds := math.Exp(s)
+	odds := fmath.Exp(s)
 	v = f.span / (1 + odds)
 	u = v * odds
 	return u, v, f.logG(u, v)
@@ -116,22 +120,22 @@ func logIntegral(span float64, logG func(u, v float64) float64) float64 {
 	)
 	f := integrand{span, logG}
 	// In a light tail g stays above zero. The sums leave out a factor exp(-least).
-	least := math.Exp(f.logGAt(-logitReach))
+	least := fmath.Exp(f.logGAt(-logitReach))
 	if least > 900 {
 		return math.Inf(-1)
 	}
 	centre, width := f.peak(least)
-	highest := max(least, 1) * math.Exp(least-max(least, 1))
+	highest := max(least, 1) * fmath.Exp(least-max(least, 1))
 
 	// node returns the term at t, and a bound on the integral further out.
 	node := func(t float64) (term, beyond float64) {
-		e := math.Exp(t)
+		e := fmath.Exp(t)
 		s := centre + width*(e-1/e)/2
 		if math.Abs(s) > logitReach {
 			return 0, 0
 		}
 		u, v, logG := f.at(s)
-		height := math.Exp(logG - math.Exp(logG) + least)
+		height := fmath.Exp(logG - fmath.Exp(logG) + least)
 		term = height * (u * (v / span)) * width * (e + 1/e) / 2
 		if (t < 0) != (logG < 0) {
 			height = highest
@@ -162,7 +166,7 @@ func logIntegral(span float64, logG func(u, v float64) float64) float64 {
 		settled = math.Abs(between-sum) <= agreement*sum
 		sum += between
 	}
-	return Log(sum*step) - least
+	return fmath.Log(sum*step) - least
 }
 
 // peak returns roughly where in s the integrand is greatest, and its width.
@@ -195,7 +199,7 @@ func (f integrand) peak(least float64) (centre, width float64) {
 		// So slow a g lets du/ds drag the peak towards the middle of the range.
 		centre = argmax(func(s float64) float64 {
 			u, v, logG := f.at(s)
-			return logG - math.Exp(logG) + math.Log(u*v)
+			return logG - fmath.Exp(logG) + fmath.Log(u*v)
 		}, min(centre, 0), max(centre, 0), 1)
 	}
 	return centre, 2 / max(slope, 1)
