@@ -1,0 +1,119 @@
+package eval
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync"
+	"sync/atomic"
+
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+// A Meter counts the evaluations of a whole build, and stops it at a limit or
+// when its context ends. A build makes the same evaluations on any number of
+// workers, so whether it reaches the limit does not depend on that.
+type Meter struct {
+	ctx   context.Context
+	limit int64
+	count atomic.Int64
+}
+
+// NewMeter returns a meter that allows limit evaluations, or any number if that is 0.
+func NewMeter(ctx context.Context, limit int64) *Meter { return &Meter{ctx: ctx, limit: limit} }
+
+// Free returns a meter with the same context and no limit, for a model that is
+// made of another whose evaluations m counts.
+func (m *Meter) Free() *Meter { return NewMeter(m.ctx, 0) }
+
+// Count returns the number of evaluations so far.
+func (m *Meter) Count() int64 { return m.count.Load() }
+
+// Spend counts n evaluations, or returns why they must not be made.
+func (m *Meter) Spend(n int) error {
+	if err := m.ctx.Err(); err != nil {
+		return err
+	}
+	if m.count.Add(int64(n)) > m.limit && m.limit > 0 {
+		m.count.Add(-int64(n))
+		return fmt.Errorf("%w: %d were not enough", build.ErrTooCostly, m.limit)
+	}
+	return nil
+}
+
+// A Pool shares work on one density among workers, each with an Evaluator. It
+// turns the density's panics into errors.
+type Pool struct {
+	Model model.Model
+	Meter *Meter
+
+	workers    int
+	evaluators []*Evaluator // made as they are needed
+}
+
+// NewPool returns a pool for m, whose Dim must be set.
+func NewPool(m model.Model, meter *Meter, workers int) *Pool {
+	return &Pool{Model: m, Meter: meter, workers: max(workers, 1), evaluators: []*Evaluator{New(m, meter)}}
+}
+
+// Do runs task on the caller's goroutine, and returns its evaluator's fault.
+func (p *Pool) Do(task func(e *Evaluator)) error {
+	return p.Run(1, 1, func(e *Evaluator, _, _ int) { task(e) })
+}
+
+// Run runs task on n items, in parts of the given size, and returns the fault of
+// the first part that has one. What a part does must not depend on its worker.
+func (p *Pool) Run(n, size int, task func(e *Evaluator, from, to int)) error {
+	if workers := min(p.workers, (n+size-1)/size); workers > 1 {
+		return p.share(workers, n, size, task)
+	}
+	for from := 0; from < n; from += size {
+		if err := attempt(p.evaluators[0], task, from, min(from+size, n)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *Pool) share(workers, n, size int, task func(e *Evaluator, from, to int)) error {
+	for len(p.evaluators) < workers {
+		p.evaluators = append(p.evaluators, New(p.Model, p.Meter))
+	}
+	var next atomic.Int64
+	faults := make([]error, (n+size-1)/size)
+	work := func(e *Evaluator) {
+		for part := int(next.Add(1) - 1); part < len(faults); part = int(next.Add(1) - 1) {
+			if faults[part] = attempt(e, task, part*size, min((part+1)*size, n)); faults[part] != nil {
+				next.Store(int64(len(faults)))
+			}
+		}
+	}
+	var others sync.WaitGroup
+	for _, e := range p.evaluators[1:workers] {
+		others.Go(func() { work(e) })
+	}
+	work(p.evaluators[0])
+	others.Wait()
+	return cmp.Or(faults...)
+}
+
+func attempt(e *Evaluator, task func(e *Evaluator, from, to int), from, to int) (err error) {
+	if err := e.meter.ctx.Err(); err != nil {
+		return err
+	}
+	defer model.Recover(&err)
+	task(e, from, to)
+	return e.err
+}
+
+// Negative returns the lowest value below zero that has been mended, in the
+// density's own terms, or else 0. Whether it is only rounding cannot be told until
+// the density's scale is known.
+func (p *Pool) Negative() (lowest geom.Probe) {
+	for _, e := range p.evaluators {
+		lowest = lower(lowest, e.negative)
+	}
+	return lowest
+}
