@@ -8,6 +8,8 @@ module=$(go list -m)
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/hypertile-ci
 golangci_version=2.15.0
 golangci=$tools/golangci-lint-$golangci_version/golangci-lint
+apidiff_version=$(go list -m -f '{{.Version}}' golang.org/x/exp)
+apidiff=$tools/apidiff-$apidiff_version/apidiff
 python=/usr/bin/python3 # Debian's, which sees Debian's NumPy
 
 scratch=$(mktemp -d)

@@ -2,9 +2,9 @@
 . "$(dirname "$0")/common.sh"
 
 packages=(
-	binutils g++ gcc gfortran git libc6-dev make libopenmpi-dev openmpi-bin
-	flake8 mypy python3-numpy python3-setuptools python3-venv python3-wheel
-	libgsl-dev libunuran-dev
+	binutils cmake g++ gcc gfortran git libc6-dev make pkg-config libopenmpi-dev openmpi-bin
+	flake8 mypy python3-numpy python3-scipy python3-setuptools python3-venv python3-wheel
+	libgsl-dev libunuran-dev python3-emcee
 )
 missing=()
 for package in "${packages[@]}"; do
@@ -19,5 +19,8 @@ fi
 
 if [ ! -x "$golangci" ]; then
 	GOBIN=$(dirname "$golangci") run go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$golangci_version"
+fi
+if [ ! -x "$apidiff" ]; then
+	GOBIN=$(dirname "$apidiff") run go install "golang.org/x/exp/cmd/apidiff@$apidiff_version"
 fi
 run go mod download
