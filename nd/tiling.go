@@ -52,6 +52,9 @@ type Tile struct {
 
 // Tiles yields every tile, cell by cell and from the bottom up. Each step
 // overwrites the slices of the last tile's Box.
+//
+// The tiles are flat. Where a border tile is drawn from under a sloped roof, this
+// is a flat one that also covers the graph, so [Stats] may show a closer fit.
 func (t *Tiling) Tiles() iter.Seq[Tile] {
 	set := tiles.Of(t)
 	return func(yield func(Tile) bool) {

@@ -47,15 +47,16 @@ type engine struct {
 	border, rejected []uint32
 	buffer, probes   []float64
 	values           []float64
+	slopes           *slopes // nil if all tiles are flat
 }
 
 func newEngine(set *tiles.Set, source rand.Source) *engine {
 	const padded = blockTries + kernel.Width
 	dim := set.Dim()
-	return &engine{
+	e := &engine{
 		set: set, dim: dim, kernel: kernel.Select(), rows: kernel.RowsOf[float64](dim),
 		eval: set.Model.NewEval(), source: source,
-		words:    make([]uint64, blockTries*dim),
+		words:    make([]uint64, blockTries*dim+kernel.Width),
 		cells:    make([]uint32, blockTries),
 		ids:      make([]uint32, padded*dim),
 		border:   make([]uint32, padded),
@@ -65,6 +66,10 @@ func newEngine(set *tiles.Set, source rand.Source) *engine {
 		probes:   make([]float64, blockTries*dim),
 		values:   make([]float64, blockTries),
 	}
+	if set.Tilts != nil {
+		e.slopes = newSlopes(blockTries)
+	}
+	return e
 }
 
 func (e *engine) start(seed, stream, run uint64) {
@@ -151,8 +156,8 @@ func (e *engine) restock() error {
 	return err
 }
 
-// try fills block with points from the tiles, and lists those that fell in a
-// border tile.
+// try fills block with points from the tiles, and lists those that only the
+// density can decide.
 func (e *engine) try(block []float64) (border []uint32) {
 	var listed int
 	tries := len(block) / e.dim
@@ -166,15 +171,22 @@ func (e *engine) try(block []float64) (border []uint32) {
 		ids = e.ids
 		e.kernel.Expand(e.set.Cells, e.dim, e.cells[:tries], ids)
 	}
-	e.kernel.Place(e.set.Spans, ids, e.random(len(block)), block)
-	return e.border[:listed]
+	words, border := e.random(len(block)), e.border[:listed]
+	if e.slopes != nil {
+		border = e.tilt(words, border)
+	}
+	e.kernel.Place(e.set.Spans, ids, words, block)
+	return border
 }
 
 // random returns n fresh words, which the next call overwrites.
-func (e *engine) random(n int) []uint64 {
-	words := e.words[:n]
+func (e *engine) random(n int) []uint64 { return e.randomIn(e.words, n) }
+
+// randomIn returns n fresh words at the start of buffer.
+func (e *engine) randomIn(buffer []uint64, n int) []uint64 {
+	words := buffer[:n]
 	if e.source == nil {
-		e.kernel.Random(&e.gen, e.words[:(n+kernel.Width-1)&^(kernel.Width-1)])
+		e.kernel.Random(&e.gen, buffer[:(n+kernel.Width-1)&^(kernel.Width-1)])
 		return words
 	}
 	e.inSource = true

@@ -3,7 +3,9 @@ package sampler
 import (
 	"math"
 
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/tiles"
 )
 
 // reject evaluates the border tries, and lists those that are rejected.
@@ -17,18 +19,19 @@ func (e *engine) reject(block []float64, border []uint32) ([]uint32, error) {
 	}
 
 	words := e.random(len(border))
-	n, within := e.kernel.Judge(e.set.Border, e.cells, border, words, values, e.rejected)
+	heights, index := e.heights()
+	n, within := e.kernel.Judge(heights, index, border, words, values, e.rejected)
 	if within {
 		return e.rejected[:n], nil
 	}
 	for i, try := range border {
-		if h := e.set.Border[e.cells[try]]; !(values[i] >= h.Lo && values[i] <= h.Hi) {
-			if values[i], err = e.outOfBounds(block[int(try)*e.dim:][:e.dim], e.cells[try], values[i]); err != nil {
+		if h := heights[index[try]]; !(values[i] >= h.Lo && values[i] <= h.Hi) {
+			if values[i], err = e.outOfBounds(block[int(try)*e.dim:][:e.dim], e.cells[try], h, values[i]); err != nil {
 				return nil, err
 			}
 		}
 	}
-	n, _ = e.kernel.Judge(e.set.Border, e.cells, border, words, values, e.rejected)
+	n, _ = e.kernel.Judge(heights, index, border, words, values, e.rejected)
 	return e.rejected[:n], nil
 }
 
@@ -43,16 +46,17 @@ func (e *engine) evaluate(block []float64, tries []uint32) (_ []float64, err err
 		return nil, err
 	}
 	if e.set.Model.Log {
-		for i, v := range values {
-			values[i] = math.Exp(v - e.set.LogScale)
+		for i := range values {
+			values[i] -= e.set.LogScale
 		}
+		fmath.ExpColumn(values, values)
 	}
 	return values, nil
 }
 
-// outOfBounds deals with a value outside its cell's bounds, and returns the
+// outOfBounds deals with a value outside the heights of its try, and returns the
 // value by which to judge the try.
-func (e *engine) outOfBounds(x []float64, cell uint32, value float64) (float64, error) {
+func (e *engine) outOfBounds(x []float64, cell uint32, heights tiles.Span, value float64) (float64, error) {
 	switch {
 	case e.set.IsFlat(cell):
 		return e.set.Bounds[cell].Hi, nil
@@ -63,10 +67,12 @@ func (e *engine) outOfBounds(x []float64, cell uint32, value float64) (float64, 
 	}
 
 	value = max(value, 0)
-	heights := e.set.Border[cell]
 	excess := max(value-heights.Hi, heights.Lo-value)
 	if excess <= 1e-12*heights.Hi {
 		return value, nil // rounding
+	}
+	if e.set.Model.Stepwise && e.onEdge(x, cell) {
+		return value, nil // that of the next bin
 	}
 	v := violation{
 		value: e.asGiven(value), low: e.asGiven(heights.Lo), high: e.asGiven(heights.Hi),

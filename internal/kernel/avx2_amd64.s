@@ -338,3 +338,116 @@ more:
 	MOVQ R9, ret+80(FP)
 	VZEROUPPER
 	RET
+
+// TRY loads four words from the row of try i, and leaves its cell in R11.
+#define TRY(i, Y) \
+	MOVL    (4*i)(R12), AX;   \
+	MOVL    (R13)(AX*4), R11; \
+	IMULL   DX, AX;           \
+	VMOVDQU (SI)(AX*8), Y
+
+// TWO_TRIES leaves the top 16 bits of the words of tries i and i+1 in Y, as
+// words 0 and 1 of each and then 2 and 3 of each, and their tilts in X.
+#define TWO_TRIES(i, Y, X) \
+	TRY(i, Y);                 \
+	VMOVQ   (BX)(R11*8), X;    \
+	TRY((i+1), Y8);            \
+	VMOVHPD (BX)(R11*8), X, X; \
+	VSHUFPS $0xdd, Y8, Y, Y;   \
+	VPSRAD  $16, Y, Y
+
+#define SPREAD(value, X, Y) \
+	MOVL         value, AX; \
+	VMOVQ        AX, X;     \
+	VPBROADCASTD X, Y
+
+// func tiltAVX2(tilts *Tilts, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
+TEXT ·tiltAVX2(SB), NOSPLIT, $0-128
+	MOVQ tilts+0(FP), AX
+	MOVQ Tilts_rows(AX), BX
+	MOVQ Tilts_dim(AX), DX
+	MOVQ cells_base+8(FP), R13
+	MOVQ tries_base+32(FP), R12
+	MOVQ tries_len+40(FP), CX
+	MOVQ words_base+56(FP), SI
+	MOVQ heights_base+80(FP), DI
+	LEAQ ·setBits(SB), R10
+	XORQ R8, R8                  // tries above
+	XORQ R9, R9                  // tries in the band
+
+	SPREAD($0x80008000, X15, Y15)
+	SPREAD($0x00010001, X14, Y14)
+	VPMOVZXBD (8*255)(R10), Y13   // 0 to 7
+	VPXOR     Y12, Y12, Y12
+	VMOVDQU   Y12, (R12)(CX*4)    // The last step reads past the list.
+	JMP       more
+
+next:
+	TWO_TRIES(0, Y0, X4)
+	TWO_TRIES(2, Y1, X5)
+	TWO_TRIES(4, Y2, X6)
+	TWO_TRIES(6, Y3, X7)
+	VPACKSSDW   Y1, Y0, Y0
+	VPACKSSDW   Y3, Y2, Y2
+	VPERM2I128  $0x31, Y2, Y0, Y1
+	VPERM2I128  $0x20, Y2, Y0, Y0
+	VPXOR       Y15, Y0, Y0
+	VPXOR       Y15, Y1, Y1
+	VPOR        Y14, Y0, Y0         // offsets 0 and 1
+	VPOR        Y14, Y1, Y1
+	VPBLENDW    $0xaa, Y12, Y1, Y1  // offset 2
+	VINSERTI128 $1, X6, Y4, Y4
+	VINSERTI128 $1, X7, Y5, Y5
+	VSHUFPS     $0x88, Y5, Y4, Y2   // slopes 0 and 1
+	VSHUFPS     $0xdd, Y5, Y4, Y3   // slope 2, and the band
+	VPMADDWD    Y2, Y0, Y0
+	VPMADDWD    Y3, Y1, Y1
+	VPADDD      Y1, Y0, Y0          // lift
+
+	VMOVDQU  (DI), Y1
+	VPSRAD   $1, Y1, Y1
+	VPSUBD   Y0, Y1, Y1  // excess
+	VPSRAD   $31, Y1, Y2 // under
+	VPXOR    Y2, Y1, Y1  // depth
+	VPXOR    Y2, Y0, Y0
+	VPSUBD   Y0, Y2, Y0  // lift, once reflected
+	VPSRLD   $15, Y1, Y1
+	VPSRLD   $16, Y3, Y3
+	VPCMPGTD Y1, Y3, Y3
+	SPREAD(CX, X4, Y4)
+	VPCMPGTD Y13, Y4, Y4 // in the list
+	VPANDN   Y4, Y2, Y2  // above
+	VPAND    Y4, Y3, Y3  // in the band
+
+	MOVQ      out+104(FP), R14
+	VMOVMSKPS Y2, AX
+	VPMOVZXBD (R10)(AX*8), Y2
+	VPERMD    (R12), Y2, Y2
+	MOVQ      Tilted_Above(R14), R11
+	VMOVDQU   Y2, (R11)(R8*4)
+	POPCNTL   AX, AX
+	ADDQ      AX, R8
+
+	VMOVMSKPS Y3, AX
+	VPMOVZXBD (R10)(AX*8), Y3
+	VPERMD    (R12), Y3, Y2
+	VPERMD    Y0, Y3, Y0
+	MOVQ      Tilted_InBand(R14), R11
+	VMOVDQU   Y2, (R11)(R9*4)
+	MOVQ      Tilted_Lifts(R14), R11
+	VMOVDQU   Y0, (R11)(R9*4)
+	POPCNTL   AX, AX
+	ADDQ      AX, R9
+
+	ADDQ $32, R12
+	ADDQ $32, DI
+	SUBQ $8, CX
+
+more:
+	TESTQ CX, CX
+	JG    next
+
+	MOVQ R8, above+112(FP)
+	MOVQ R9, inBand+120(FP)
+	VZEROUPPER
+	RET

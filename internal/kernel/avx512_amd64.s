@@ -239,3 +239,120 @@ more:
 	MOVQ R9, ret+80(FP)
 	VZEROUPPER
 	RET
+
+// TRY leaves the cell of try i in R11, and the index of its first word in AX.
+#define TRY(i) \
+	MOVL  (4*(i))(R12), AX; \
+	MOVL  (R13)(AX*4), R11; \
+	IMULL DX, AX
+
+// FOUR_TRIES takes tries i, i+1, i+4 and i+5. It leaves the top 16 bits of their
+// words in Z, and their tilts in Ytilts. Each 256 bits of Z hold words 0 and 1 of two
+// tries, and then their words 2 and 3.
+#define FOUR_TRIES(i, Y, Z, Xtilts, Ytilts) \
+	TRY(i);                                   \
+	VMOVDQU      (SI)(AX*8), Y;               \
+	VMOVQ        (BX)(R11*8), Xtilts;         \
+	TRY(i+1);                                 \
+	VMOVDQU      (SI)(AX*8), Y8;              \
+	VMOVHPD      (BX)(R11*8), Xtilts, Xtilts; \
+	TRY(i+4);                                 \
+	VINSERTI64X4 $1, (SI)(AX*8), Z, Z;        \
+	VMOVQ        (BX)(R11*8), X9;             \
+	TRY(i+5);                                 \
+	VINSERTI64X4 $1, (SI)(AX*8), Z8, Z8;      \
+	VMOVHPD      (BX)(R11*8), X9, X9;         \
+	VINSERTI128  $1, X9, Ytilts, Ytilts;      \
+	VSHUFPS      $0xdd, Z8, Z, Z;             \
+	VPSRAD       $16, Z, Z
+
+// func tiltAVX512(tilts *Tilts, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
+TEXT ·tiltAVX512(SB), NOSPLIT, $0-128
+	MOVQ tilts+0(FP), AX
+	MOVQ Tilts_rows(AX), BX
+	MOVQ Tilts_dim(AX), DX
+	MOVQ cells_base+8(FP), R13
+	MOVQ tries_base+32(FP), R12
+	MOVQ tries_len+40(FP), CX
+	MOVQ words_base+56(FP), SI
+	MOVQ heights_base+80(FP), DI
+	MOVQ out+104(FP), R10
+	XORQ R8, R8                  // tries above
+	XORQ R9, R9                  // tries in the band
+
+	MOVL         $0x80008000, AX
+	VPBROADCASTD AX, Z15
+	MOVL         $0x00010001, AX
+	VPBROADCASTD AX, Z14
+	MOVL         $0x0000ffff, AX
+	VPBROADCASTD AX, Z11
+	VPMOVZXBD    counting<>(SB), Z13
+	VPXORD       Z12, Z12, Z12
+	VMOVDQU32    Z12, (R12)(CX*4)    // The last step reads past the list.
+	JMP          more
+
+next:
+	FOUR_TRIES(0, Y0, Z0, X4, Y4)
+	FOUR_TRIES(2, Y1, Z1, X5, Y5)
+	FOUR_TRIES(8, Y2, Z2, X6, Y6)
+	FOUR_TRIES(10, Y3, Z3, X7, Y7)
+	VPACKSSDW    Z1, Z0, Z0
+	VPACKSSDW    Z3, Z2, Z2
+	VSHUFI64X2   $0xdd, Z2, Z0, Z1
+	VSHUFI64X2   $0x88, Z2, Z0, Z0
+	VPXORD       Z15, Z0, Z0
+	VPXORD       Z15, Z1, Z1
+	VPORD        Z14, Z0, Z0       // offsets 0 and 1
+	VPORD        Z14, Z1, Z1
+	VPANDD       Z11, Z1, Z1       // offset 2
+	VINSERTI64X4 $1, Y6, Z4, Z4
+	VINSERTI64X4 $1, Y7, Z5, Z5
+	VSHUFPS      $0x88, Z5, Z4, Z2 // slopes 0 and 1
+	VSHUFPS      $0xdd, Z5, Z4, Z3 // slope 2, and the band
+	VPMADDWD     Z2, Z0, Z0
+	VPMADDWD     Z3, Z1, Z1
+	VPADDD       Z1, Z0, Z0        // lift
+
+	VPSRAD       $1, (DI), Z1
+	VPSUBD       Z0, Z1, Z1          // excess
+	VPSRAD       $31, Z1, Z2         // under
+	VPXORD       Z2, Z1, Z1          // depth
+	VPXORD       Z2, Z0, Z0
+	VPSUBD       Z0, Z2, Z0          // lift, once reflected
+	VPSRLD       $15, Z1, Z1
+	VPSRLD       $16, Z3, Z3
+	VPBROADCASTD CX, Z4
+	VPCMPGTD     Z13, Z4, K1         // in the list
+	VPCMPEQD     Z12, Z2, K1, K2     // above
+	VPCMPGTD     Z1, Z3, K1, K3      // in the band
+
+	VMOVDQU32     (R12), Z1
+	VPCOMPRESSD.Z Z1, K2, Z2
+	MOVQ          Tilted_Above(R10), R11
+	VMOVDQU32     Z2, (R11)(R8*4)
+	KMOVW         K2, AX
+	POPCNTL       AX, AX
+	ADDQ          AX, R8
+
+	VPCOMPRESSD.Z Z1, K3, Z2
+	VPCOMPRESSD.Z Z0, K3, Z3
+	MOVQ          Tilted_InBand(R10), R11
+	VMOVDQU32     Z2, (R11)(R9*4)
+	MOVQ          Tilted_Lifts(R10), R11
+	VMOVDQU32     Z3, (R11)(R9*4)
+	KMOVW         K3, AX
+	POPCNTL       AX, AX
+	ADDQ          AX, R9
+
+	ADDQ $64, R12
+	ADDQ $64, DI
+	SUBQ $16, CX
+
+more:
+	TESTQ CX, CX
+	JG    next
+
+	MOVQ R8, above+112(FP)
+	MOVQ R9, inBand+120(FP)
+	VZEROUPPER
+	RET

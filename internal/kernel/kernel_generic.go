@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-var generic = Kernel{"go", randomGeneric, pickGeneric, expandGeneric, placeGeneric, judgeGeneric, layerGeneric}
+var generic = Kernel{"go", randomGeneric, pickGeneric, expandGeneric, tiltGeneric, placeGeneric, judgeGeneric, layerGeneric}
 
 // Uniform maps the top 52 bits of word to [0, 1).
 func Uniform(word uint64) float64 {

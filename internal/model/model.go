@@ -21,11 +21,20 @@ type Model struct {
 	NewEval func() Eval
 	// NewBound does the same for Bound. It is nil if the density must be probed.
 	NewBound func() Bound
+	// NewSlopedBound does the same for SlopedBound, or is nil. Whatever replaces
+	// NewEval or NewBound must replace or clear it too.
+	NewSlopedBound func() SlopedBound
 	// Proven is set if the bounds are proven or are the caller's word.
 	Proven bool
 
 	// Seamless is set if the density has no condition that could cut it off.
 	Seamless bool
+
+	// Edges lists in order, for each axis, where the density may jump or kink, as
+	// at a table's nodes. Cells fit best if they end there. It may be nil.
+	Edges [][]float64
+	// Stepwise is set if the density is constant from each edge up to the next.
+	Stepwise bool
 
 	// Hints are points that probes must not miss.
 	Hints [][]float64

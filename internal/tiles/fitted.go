@@ -21,11 +21,16 @@ func (s *Set) indexFitted() {
 
 	bases, exp := s.bases()
 	total := 0.0
-	for c, b := range s.Bounds {
-		total += bases[c].under(b.Hi)
+	for c := range s.Bounds {
+		total += bases[c].under(s.top(c))
+	}
+	// A roof's stairs grow with its tile, so they take a unit more.
+	var stairs uint64
+	if s.Bands != nil {
+		stairs = 1
 	}
 	// Leave a unit a cell for rounding up, and a little for the error in total.
-	total /= 1 - float64(cells)/float64(spare) - 0x1p-50*float64(cells+kernel.LayerSlots)
+	total /= 1 - float64(uint64(cells)*(1+stairs))/float64(spare) - 0x1p-50*float64(cells+kernel.LayerSlots)
 
 	layers, room := s.stackLayers(math.Ldexp(total/kernel.LayerSlots, exp))
 	if len(layers) > 0 {
@@ -44,7 +49,7 @@ func (s *Set) indexFitted() {
 	}
 	widest := 0
 	for c, b := range s.Bounds {
-		top := uint64(max(math.Ceil(bases[c].under(b.Hi-b.Lo+room[c])*unitsPerVolume), 1))
+		top := uint64(max(math.Ceil(bases[c].under(s.top(c)-b.Lo+room[c])*unitsPerVolume), 1)) + stairs
 		resize(c, min(uint64(bases[c].under(room[c])*unitsPerVolume), top), top)
 		spare -= top
 		if weights[2*c+1] > weights[2*widest+1] {

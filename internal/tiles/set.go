@@ -39,6 +39,10 @@ type Layout struct {
 	Bounds   []Span
 	LogScale float64
 
+	// Bands holds a Band for each cell, or is nil if all tiles are flat. Bounds
+	// hold with or without them.
+	Bands []float32
+
 	// Noise is how far below zero rounding may take the density.
 	Noise float64
 
@@ -81,7 +85,9 @@ type Set struct {
 	// Count is the number of tiles that are not empty.
 	Count int
 	// Border holds the heights of each cell's border tiles as they are drawn.
+	// Where one slopes, Hi is the mean height of its roof.
 	Border []Span
+	Tilts  *kernel.Tilts // nil if Bands is
 
 	Layers *kernel.Layers // take most of the squeeze of a 1D Fitted tiling; may be nil
 	Alias  kernel.Alias   // picks among what is left of the Fitted tiles
@@ -99,15 +105,21 @@ func New(l Layout, m model.Model) *Set {
 	} else {
 		s.indexFitted()
 	}
+	if l.Bands != nil {
+		s.indexBands()
+	}
 	return s
 }
 
 // Bytes returns the memory that the arrays and tables hold.
 func (s *Set) Bytes() int64 {
-	n := 4*int64(len(s.Cells)+len(s.Flat)+len(s.Column)) + 8*int64(len(s.Alias)) +
+	n := 4*int64(len(s.Cells)+len(s.Flat)+len(s.Column)+len(s.Bands)) + 8*int64(len(s.Alias)) +
 		16*int64(len(s.Spans)+len(s.Bounds)) + int64(s.Squeeze.Bytes())
 	if s.Level == 0 {
 		n += 16 * int64(len(s.Border))
+	}
+	if s.Tilts != nil {
+		n += int64(s.Tilts.Bytes())
 	}
 	if s.Layers != nil {
 		n += 16 * kernel.LayerSlots

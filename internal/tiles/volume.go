@@ -46,11 +46,12 @@ func ldexp(x float64, exp int) float64 {
 	return math.Ldexp(x, exp)
 }
 
-// LogVolumes returns the logarithms of the volumes under the lower and the
-// upper bounds, between which the density's integral lies.
+// LogVolumes returns the logarithms of the volumes under the floors and the
+// roofs, between which the density's integral lies.
 func (l *Layout) LogVolumes() (low, high float64) {
 	bases, exp := l.bases()
-	for c, b := range l.Bounds {
+	for c := range l.Bounds {
+		b := l.MeanBounds(c)
 		low += bases[c].under(b.Lo)
 		high += bases[c].under(b.Hi)
 	}
