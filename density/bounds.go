@@ -54,12 +54,12 @@ func WithLipschitz(f Density, constant float64) Density {
 // serves a formula whose interval bounds are too loose to be of use.
 func Probed(f Density) Density {
 	m := modelOf(f)
-	m.NewBound, m.Proven = nil, false
+	m.NewBound, m.NewSlopedBound, m.Proven = nil, nil, false
 	return (*modelled)(&m)
 }
 
 func vouched(m model.Model, newBound func() model.Bound) Density {
-	m.NewBound, m.Proven = newBound, true
+	m.NewBound, m.NewSlopedBound, m.Proven = newBound, nil, true
 	return (*modelled)(&m)
 }
 

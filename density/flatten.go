@@ -36,6 +36,9 @@ func Flatten(f Density, epsilon float64, poles ...float64) (Density, error) {
 	if m.NewBound != nil {
 		flat.NewBound = func() model.Bound { return flatBound(m.NewBound(), plateaus) }
 	}
+	if m.NewSlopedBound != nil {
+		flat.NewSlopedBound = func() model.SlopedBound { return flatSlopedBound(m.NewSlopedBound(), flat.NewBound(), plateaus) }
+	}
 	flat.Hints = slices.Clone(m.Hints)
 	for _, p := range plateaus {
 		for _, x := range []float64{before(p.Lo), p.Lo, p.Lo/2 + p.Hi/2, p.Hi, after(p.Hi)} {
@@ -99,6 +102,16 @@ func flatBound(bound model.Bound, plateaus []plateau.Plateau) model.Bound {
 		}
 		joinGap(from, hi[0])
 		return all
+	}
+}
+
+// flatSlopedBound has planes only away from the plateaus.
+func flatSlopedBound(away model.SlopedBound, bound model.Bound, plateaus []plateau.Plateau) model.SlopedBound {
+	return func(lo, hi []float64, p *model.Planes) (model.Range, bool) {
+		if rest := plateausFrom(plateaus, lo[0]); len(rest) > 0 && rest[0].Lo <= hi[0] {
+			return bound(lo, hi), false
+		}
+		return away(lo, hi, p)
 	}
 }
 

@@ -30,13 +30,14 @@ func compile(text string, axes []string, params map[string]float64, log bool) (D
 		return nil, err
 	}
 	return &modelled{
-		Dim:      len(axes),
-		Names:    slices.Clone(axes),
-		Log:      log,
-		NewEval:  f.NewEval,
-		NewBound: f.NewBound,
-		Proven:   f.Proven(),
-		Seamless: f.Seamless(),
-		Recipe:   &model.Recipe{Formula: text, Params: maps.Clone(params)},
+		Dim:            len(axes),
+		Names:          slices.Clone(axes),
+		Log:            log,
+		NewEval:        f.NewEval,
+		NewBound:       f.NewBound,
+		NewSlopedBound: func() model.SlopedBound { return f.NewSlopedBound(log) },
+		Proven:         f.Proven(),
+		Seamless:       f.Seamless(),
+		Recipe:         &model.Recipe{Formula: text, Params: maps.Clone(params)},
 	}, nil
 }

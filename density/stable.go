@@ -32,5 +32,14 @@ func Stable(alpha, beta float64) (Density, error) {
 	m := Func(func(x []float64) float64 { return law.PDF(x[0]) }).describe()
 	m.Dim, m.Hints = 1, [][]float64{{mode}}
 	m.NewBound = func() model.Bound { return bound }
+	m.NewSlopedBound = func() model.SlopedBound {
+		return func(lo, hi []float64, p *model.Planes) (r model.Range, sloped bool) {
+			if r = bound(lo, hi); r.Lo > max(0.75*r.Hi, 1e-280) {
+				*p, sloped = model.MeasurePlanes(law.PDF, lo[0], hi[0])
+				p.Scale(1 / r.Hi)
+			}
+			return r, sloped
+		}
+	}
 	return (*modelled)(&m), nil
 }

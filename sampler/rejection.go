@@ -71,8 +71,8 @@ func (e *engine) outOfBounds(x []float64, cell uint32, heights tiles.Span, value
 	if excess <= 1e-12*heights.Hi {
 		return value, nil // rounding
 	}
-	if e.set.Model.Stepwise && e.onEdge(x, cell) {
-		return value, nil // that of the next bin
+	if e.set.Model.Edges != nil && e.onEdge(x, cell) {
+		return value, nil // from across a jump
 	}
 	v := violation{
 		value: e.asGiven(value), low: e.asGiven(heights.Lo), high: e.asGiven(heights.Hi),

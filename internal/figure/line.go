@@ -33,7 +33,7 @@ func (s *stage) line() (*Figure, error) {
 	for i, share := range bars {
 		bars[i] = math.Exp(math.Log(share) + logArea)
 	}
-	floors, tops, inView := s.profile()
+	squeezes, floors, tops, inView := s.profile()
 
 	// Leave room for tall tiles, and let no pole flatten the picture.
 	f := &Figure{width: 7.5 * vg.Inch, height: 5.5 * vg.Inch}
@@ -57,12 +57,18 @@ func (s *stage) line() (*Figure, error) {
 	}
 	tiles, points := newPanel(view, span{0, top}), newPanel(view, span{0, top})
 	if inView > lineColumns/4 { // Narrow tiles alone would let the page show through.
-		tiles.Add(steps(scaled(tops, height), paleOrange), steps(scaled(floors, height), lightBlue))
+		tiles.Add(steps(scaled(tops, height), paleOrange), steps(scaled(floors, height), paleBlue), steps(scaled(squeezes, height), lightBlue))
 	}
 	if inView <= maxPatches {
 		tiles.Add(patches(s.tilePatches(span{0, height}), white))
 	}
+	if inView <= maxPatches && s.sloped() {
+		tiles.Add(s.slopedTiles(height))
+	}
 	tiles.Legend.Add("squeeze tiles", swatch{lightBlue})
+	if s.sloped() {
+		tiles.Legend.Add("under a floor", swatch{paleBlue})
+	}
 	tiles.Legend.Add("border tiles", swatch{paleOrange})
 	points.Add(steps(scaled(bars, height), lightGrey))
 	points.Legend.Add("points", swatch{lightGrey})
@@ -121,9 +127,9 @@ func curve(graph plotter.XYs, pen draw.LineStyle) layer {
 	}
 }
 
-// profile returns, for each column of pixels, the heights between which border
-// tiles lie. It also counts the tiles in view.
-func (s *stage) profile() (floors, tops []float64, inView int) {
+// profile returns, for each column of pixels, the heights of the squeeze, and
+// those between which tries are evaluated. It also counts the tiles in view.
+func (s *stage) profile() (squeezes, floors, tops []float64, inView int) {
 	floors, tops = slices.Repeat([]float64{math.Inf(1)}, lineColumns), make([]float64, lineColumns)
 	for tile := range s.Tiling.Tiles() {
 		x, visible := s.view[0].part(tile.Box.Min[0], tile.Box.Max[0])
@@ -141,7 +147,11 @@ func (s *stage) profile() (floors, tops []float64, inView int) {
 	for i := range floors {
 		floors[i] = min(floors[i], tops[i])
 	}
-	return floors, tops, inView
+	squeezes = slices.Clone(floors)
+	if s.sloped() {
+		s.slopeProfile(floors, tops)
+	}
+	return squeezes, floors, tops, inView
 }
 
 func (s *stage) tilePatches(heights span) (all []patch) {
@@ -152,7 +162,7 @@ func (s *stage) tilePatches(heights span) (all []patch) {
 		if tile.Squeeze {
 			fill = lightBlue
 		}
-		if wide && high {
+		if wide && high && (tile.Squeeze || !s.sloped()) {
 			all = append(all, patch{x, y, fill})
 		}
 	}

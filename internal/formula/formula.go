@@ -5,7 +5,8 @@
 // (translate.go) to a graph in which equal subexpressions are one node
 // (graph.go, algebra.go). The graph is flattened to programs (program.go,
 // branch.go), which eval.go runs on points and bound.go on intervals. Where a
-// variable repeats, slope.go and tighten.go narrow the intervals.
+// variable repeats, slope.go and tighten.go narrow the intervals. planes.go
+// encloses the values between two planes.
 package formula
 
 import (
@@ -48,6 +49,10 @@ func (f *Formula) NewEval() model.Eval { return newEvaluator(f).eval }
 
 // NewBound returns a bounder with scratch space of its own.
 func (f *Formula) NewBound() model.Bound { return newBounder(f).bound }
+
+// NewSlopedBound is NewBound with planes. If log is set, the formula gives the
+// logarithm of the density that they enclose.
+func (f *Formula) NewSlopedBound(log bool) model.SlopedBound { return newLineariser(f, log).bound }
 
 // Proven reports whether the bounds of every function in use are proven.
 func (f *Formula) Proven() bool {

@@ -68,19 +68,21 @@ func NewTilted(n int) *Tilted {
 func offset(word uint64) int32 { return int32(word>>48|1) - 1<<15 }
 
 func tiltGeneric(t *Tilts, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int) {
-	dim, width := t.dim, t.width()
+	// A row has slopes for three axes at least, so the words of the next try may serve as padding.
+	dim, width, rows, lists := t.dim, t.width(), t.rows, *out
 	for i, try := range tries {
-		row, lift := t.rows[int(cells[try])*width:][:width], int32(0)
-		for k, word := range words[int(try)*dim:][:dim] {
-			lift += int32(row[k]) * offset(word)
+		row, w := rows[int(cells[try])*width:][:width], words[int(try)*dim:][:width-1]
+		lift := int32(row[2])*offset(w[2]) + int32(row[1])*offset(w[1]) + int32(row[0])*offset(w[0])
+		for k := vectorDim; k < len(w); k++ {
+			lift += int32(row[k]) * offset(w[k])
 		}
-		excess := int32(heights[i/2]>>(i%2*32))>>1 - lift
+		excess := int32(heights[i>>1]>>(i&1*32))>>1 - lift
 		under := excess >> 31 // all ones, or zero
-		depth := excess ^ under
-		out.Above[above] = try
+		depth := uint32(excess ^ under)
+		lists.Above[above] = try
 		above += int(1 + under)
-		out.InBand[inBand], out.Lifts[inBand] = try, under-(lift^under)
-		inBand += count(depth/BandUnit < int32(uint16(row[width-1])))
+		lists.InBand[inBand], lists.Lifts[inBand] = try, under-(lift^under)
+		inBand += count(depth/BandUnit < uint32(uint16(row[len(w)])))
 	}
 	return above, inBand
 }

@@ -31,10 +31,9 @@ type Model struct {
 	Seamless bool
 
 	// Edges lists in order, for each axis, where the density may jump or kink, as
-	// at a table's nodes. Cells fit best if they end there. It may be nil.
+	// at a table's nodes. Cells fit best if they end there. At an edge the density
+	// has the value of the upper side. It may be nil.
 	Edges [][]float64
-	// Stepwise is set if the density is constant from each edge up to the next.
-	Stepwise bool
 
 	// Hints are points that probes must not miss.
 	Hints [][]float64

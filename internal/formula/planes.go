@@ -1,0 +1,228 @@
+package formula
+
+import (
+	"math"
+
+	"github.com/hypertile/hypertile/internal/interval"
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+// An affine form encloses a computed value on a box. At the point t, whose
+// coordinates run from -1/2 to 1/2 across the box, the value is
+//
+//	centre + the sum of slopes[k] * t[k], ± radius.
+//
+// This is affine arithmetic with one symbol an axis. Each operation is replaced
+// by a line, and what the line misses goes to the radius, which is therefore of
+// second order. That is some three times tighter than one mean-value form for
+// the whole formula, which must allow for every slope at every point.
+type affine struct {
+	centre, radius float64
+	reach          float64 // half the sum of the slopes' magnitudes
+	slopes         [model.MaxDim]float64
+	blame          [model.MaxDim]float64 // the radius, less rounding, shared among the axes
+}
+
+// A line encloses an operation's result: on operands a and b it is
+// value + byA*(a-atA) + byB*(b-atB), ± (bend + rounding).
+type line struct {
+	value, atA, atB, byA, byB float64
+	bend, rounding            float64
+}
+
+// A lineariser runs a program on affine forms, once it has run it on intervals.
+type lineariser struct {
+	*bounder
+	dim      int
+	log      bool
+	forms    []affine // one for each instruction
+	operands [2][3]float64
+	values   [3]float64
+}
+
+func newLineariser(f *Formula, log bool) *lineariser {
+	return &lineariser{bounder: newBounder(f), dim: f.dim, log: log, forms: make([]affine, len(f.boxes))}
+}
+
+func (l *lineariser) bound(lo, hi []float64, p *model.Planes) (model.Range, bool) {
+	r := l.bounder.bound(lo, hi)
+	if r.MaybeNaN || !(r.Hi-r.Lo <= math.MaxFloat64) || r.Lo == r.Hi || !l.log && r.Hi < -r.Lo {
+		return r, false
+	}
+	for i := range l.program {
+		if !l.results[i].skipped {
+			l.step(&l.program[i], &l.results[i].Interval, &l.forms[i])
+		}
+	}
+	form, unit := &l.forms[len(l.forms)-1], r.Hi
+	if l.log {
+		shifted, density := *form, affine{}
+		shifted.centre -= r.Hi
+		shifted.radius += roundingError * (math.Abs(r.Lo) + math.Abs(r.Hi))
+		a := interval.New(r.Lo-r.Hi, 0)
+		y := a.Exp()
+		l.apply(&operation{op: opExp}, 1, &a, &a, &y, &shifted, &shifted, &density)
+		form, unit = &density, 1
+	}
+	radius := form.radius + roundingError*(math.Abs(form.centre)+form.radius+form.reach)
+	p.Floor, p.Roof = (form.centre-radius)/unit, (form.centre+radius)/unit
+	for k := range l.dim {
+		p.Slopes[k], p.Bends[k] = form.slopes[k]/unit, 2*form.blame[k]/unit
+	}
+	return r, p.Roof-p.Floor <= math.MaxFloat64
+}
+
+// step sets the form of an instruction whose values are y.
+func (l *lineariser) step(in *instruction, y *interval.Interval, form *affine) {
+	a, b := &l.results[in.args[0]].Interval, &l.results[in.args[1]].Interval
+	switch {
+	case in.op == opAxis:
+		width := y.Hi - y.Lo
+		*form = affine{centre: y.Lo + width/2, radius: 2*roundingError*y.Magnitude() + underflowError, reach: width / 2}
+		form.slopes[in.n] = width
+	case y.MaybeNaN:
+		*form = affine{radius: math.Inf(1)}
+	case y.Lo == y.Hi:
+		*form = affine{centre: y.Lo}
+	case in.op == opSelect && a.Lo == 1 && !a.MaybeNaN:
+		*form = l.forms[in.args[1]]
+	case in.op == opSelect && a.Hi == 0 && !a.MaybeNaN:
+		*form = l.forms[in.args[2]]
+	default:
+		l.apply(&in.operation, in.arity, a, b, y, &l.forms[in.args[0]], &l.forms[in.args[1]], form)
+		if !(form.radius < (y.Hi-y.Lo)/2) {
+			form.level(y, in.axes)
+		}
+	}
+}
+
+// level makes f the interval y, as at a jump. If the line gave no blame to
+// keep, all the axes that y depends on share it.
+func (f *affine) level(y *interval.Interval, axes uint8) {
+	total := 0.0
+	for _, part := range f.blame {
+		total += part
+	}
+	if !(total > 0 && total <= math.MaxFloat64) {
+		total = 0
+		for k := range f.blame {
+			f.blame[k] = float64(axes >> k & 1)
+			total += f.blame[k]
+		}
+	}
+	half := (y.Hi - y.Lo) / 2
+	*f = affine{centre: y.Lo + half, radius: half + 2*roundingError*y.Magnitude() + underflowError, blame: f.blame}
+	for k := range f.blame {
+		f.blame[k] *= half / total
+	}
+}
+
+// apply sets out to the form of o on u and v, whose values are a and b.
+func (l *lineariser) apply(o *operation, arity int, a, b, y *interval.Interval, u, v, out *affine) {
+	n := l.linearise(o, arity, a, b, y)
+	if arity == 1 {
+		v = &affine{}
+	}
+	sizeA, sizeB := math.Abs(n.byA), math.Abs(n.byB)
+	// A bend is owed to each axis as much as the operands' spreads are.
+	var bendA, bendB float64
+	if n.bend > 0 {
+		share := n.bend / float64(arity)
+		bendA, bendB = share/(u.reach+u.radius+underflowError), share/(v.reach+v.radius+underflowError)
+	}
+	out.reach = 0
+	for k := range l.dim {
+		out.slopes[k] = float64(n.byA*u.slopes[k]) + float64(n.byB*v.slopes[k])
+		out.reach += math.Abs(out.slopes[k]) / 2
+		out.blame[k] = (sizeA+bendA)*u.blame[k] + (sizeB+bendB)*v.blame[k] + (bendA*math.Abs(u.slopes[k])+bendB*math.Abs(v.slopes[k]))/2
+	}
+	fromA, fromB := float64(n.byA*(u.centre-n.atA)), float64(n.byB*(v.centre-n.atB))
+	out.centre = n.value + fromA + fromB
+	out.radius = sizeA*u.radius + sizeB*v.radius + n.bend + n.rounding
+	terms := math.Abs(n.value) + math.Abs(fromA) + math.Abs(fromB) + sizeA*u.reach + sizeB*v.reach + out.radius
+	out.radius += 4*roundingError*terms + underflowError
+}
+
+// linearise returns a line for o on a and b, where its values are y. The line's
+// bend or rounding is infinite or NaN if there is none.
+func (l *lineariser) linearise(o *operation, arity int, a, b, y *interval.Interval) (n line) {
+	switch size := y.Magnitude(); o.op {
+	case opAffine:
+		return line{value: o.offset, byA: o.k, rounding: roundingError * (size + math.Abs(o.k*a.Magnitude()))}
+	case opAdd:
+		return line{byA: 1, byB: 1, rounding: roundingError * size}
+	case opSub:
+		return line{byA: 1, byB: -1, rounding: roundingError * size}
+	}
+	if o.op == opCall && o.fn.unproven {
+		return measuredLine(o.fn.point, a)
+	}
+	da, db, rounding := o.partials(a, b, y)
+	n.atA = a.Lo + (a.Hi-a.Lo)/2
+	halfA, halfB := max(a.Hi-n.atA, n.atA-a.Lo), 0.0
+	if arity == 2 {
+		n.atB = b.Lo + (b.Hi-b.Lo)/2
+		halfB = max(b.Hi-n.atB, n.atB-b.Lo)
+	}
+	if math.IsInf(rounding, 1) {
+		return line{bend: rounding}
+	}
+
+	// The mean-value theorem, about the middle of the operands.
+	l.operands = [2][3]float64{{n.atA, a.Lo, a.Hi}, {n.atB}}
+	slack, points := o.chordSlack(a), 1
+	if slack > 0 {
+		points = 3
+	}
+	o.run(l.values[:points], l.operands[0][:], l.operands[1][:], l.operands[1][:])
+	n.value, n.byA, n.byB = l.values[0], da.lo/2+da.hi/2, db.lo/2+db.hi/2
+	n.bend = (da.hi-da.lo)/2*halfA + (db.hi-db.lo)/2*halfB
+	n.rounding = rounding + (slopeError*da.magnitude()+underflowError)*halfA + (slopeError*db.magnitude()+underflowError)*halfB
+	if o.op == opMul { // The theorem counts the product of the two spreads twice.
+		n.bend /= 2
+	}
+	if slack == 0 {
+		return n
+	}
+
+	// A curve that bends one way lies between its chord and a parallel tangent.
+	left, right := l.values[1], l.values[2]
+	slope := (right - left) / (a.Hi - a.Lo)
+	chord := left + float64(slope*(n.atA-a.Lo))
+	sag := slack * (n.value - chord)
+	// The middle is off by its own rounding, which matters if a is only a few ulps wide.
+	uneven := 8 * math.Abs(sag) * math.Abs((a.Hi-n.atA)-(n.atA-a.Lo)) / halfA
+	if bend := math.Abs(sag) / 2; !(bend >= n.bend) && halfA > 0x1p-40*a.Magnitude() {
+		return line{value: chord + sag/2, atA: n.atA, byA: slope, bend: bend,
+			rounding: 4*(rounding+roundingError*y.Magnitude()) + uneven + underflowError*(1+halfA)}
+	}
+	return n
+}
+
+// measuredLine is the line of a smooth function whose derivative is not known.
+func measuredLine(f func(float64) float64, a *interval.Interval) line {
+	p, gentle := model.MeasurePlanes(f, a.Lo, a.Hi)
+	if !gentle {
+		return line{bend: math.Inf(1)}
+	}
+	width := a.Hi - a.Lo
+	return line{value: p.Floor/2 + p.Roof/2, atA: a.Lo + width/2, byA: p.Slopes[0] / width, bend: (p.Roof - p.Floor) / 2}
+}
+
+// chordSlack returns the most by which o strays from its chord on a, in units
+// of how far it does at the middle, or 0 if it is not known to bend one way only.
+func (o *operation) chordSlack(a *interval.Interval) float64 {
+	const anyConvex = 2
+	switch width := a.Hi - a.Lo; {
+	case o.op == opSquare:
+		return 1
+	case o.op == opExp: // The true ratio starts as 1 + width²/144.
+		return min(1+width*width/64, anyConvex)
+	case o.op == opLog && a.Lo > 0, o.op == opSqrt && a.Lo > 0:
+		// The true ratio starts as 1 + (width/a.Lo)²/36, or less.
+		return min(a.Hi/a.Lo, anyConvex)
+	case o.op == opAbs, o.op == opPowInt && (o.n%2 == 0 || a.Lo >= 0 || a.Hi <= 0):
+		return anyConvex
+	}
+	return 0
+}
