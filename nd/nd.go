@@ -69,5 +69,6 @@ func Build(ctx context.Context, f density.Density, box Box, opts ...Option) (*Ti
 	if err != nil {
 		return nil, err
 	}
+	report.OpenEnds = box.openEnds()
 	return newTiling(f, tiles.New(layout, m), report), nil
 }

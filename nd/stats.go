@@ -10,6 +10,7 @@ import (
 // Stats describes a tiling.
 type Stats struct {
 	Dim   int   `json:"dim"`
+	Given int   `json:"given"` // leading axes whose values the sampler is given; see [Given]
 	Equal bool  `json:"equal"` // the rule is Equal, not Fitted
 	Level int   `json:"level"` // of Equal tiles; 0 if Fitted
 	Cells int   `json:"cells"` // the pieces of the box that tiles stand on

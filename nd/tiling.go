@@ -16,12 +16,13 @@ type Tiling struct {
 	density density.Density
 	report  build.Report
 	stats   Stats
+	lazy    *distribution
 }
 
 type handle = tiles.Handle
 
 func newTiling(f density.Density, set *tiles.Set, report build.Report) *Tiling {
-	return &Tiling{tiles.Wrap(set), f, report, newStats(set, report)}
+	return &Tiling{tiles.Wrap(set), f, report, newStats(set, report), new(distribution)}
 }
 
 // Dim returns the number of axes.

@@ -29,10 +29,11 @@ import (
 // A fault met while sampling is final: from then on Fill and Err return it, and
 // every coordinate drawn is NaN.
 type Sampler struct {
-	dim   int
-	pool  pool
-	busy  atomic.Bool // in a call of Fill
-	fault atomic.Pointer[error]
+	tiling *nd.Tiling
+	dim    int
+	pool   pool
+	busy   atomic.Bool // in a call of Fill
+	fault  atomic.Pointer[error]
 
 	// Rand takes the values [next, end) of the current engine's buffer without
 	// the cost of setting busy. Whatever a race makes of these, nothing panics.
@@ -49,7 +50,7 @@ func New(t *nd.Tiling, seed uint64, opts ...Option) *Sampler {
 		s.fail(errors.New("the tiling is nil or empty: make one with nd.Build, and check its error"))
 		return s
 	}
-	s := &Sampler{dim: t.Dim()}
+	s := &Sampler{tiling: t, dim: t.Dim()}
 	cfg, err := configure(seed, opts)
 	if accepted := 1 - t.Stats().Rejection; err == nil && accepted < tiles.MinAcceptance {
 		err = fmt.Errorf("%w: only %.2g of its tries would be accepted; use a higher level, or fitted tiles", nd.ErrTooLoose, accepted)

@@ -29,6 +29,10 @@ func (s *Sampler) Rand() (x, y float64) {
 // [sampler.Sampler.Fill] does.
 func (s *Sampler) Fill(points []float64) error { return s.source.Fill(points) }
 
+// LogProb returns the logarithm of the normalised density at a point, as
+// [sampler.Sampler.LogProb] does.
+func (s *Sampler) LogProb(x, y float64) float64 { return s.source.LogProb([]float64{x, y}) }
+
 // Err returns the fault that stopped the sampler, or nil.
 func (s *Sampler) Err() error { return s.source.Err() }
 

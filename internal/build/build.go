@@ -47,4 +47,7 @@ type Report struct {
 	PoleMass      float64
 	TailLoss      float64
 	TailCertified bool
+	// OpenEnds has bit 2k set if the lower end of axis k was infinite before it was
+	// cut, and bit 2k+1 if the upper was.
+	OpenEnds uint32
 }
