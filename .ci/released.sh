@@ -44,6 +44,7 @@ check_go() {
 		broken=$(cd "$root" && run "$apidiff" -incompatible "$scratch/api" "$package" | sed '/^- config\./d')
 		[ -z "$broken" ] || fail "$package has changed:"$'\n'"$broken"
 	done
+	run go -C "$root" vet .ci/testdata/aliases.go
 }
 
 # flags lists each command's flags, with their short forms and defaults, and whether they take a value.

@@ -5,10 +5,10 @@
  * the Go signatures. */
 
 #include <errno.h>
-#include <fenv.h>
 #include <pthread.h>
 
 #include "bridge.h"
+#include "environment.h"
 
 #pragma GCC visibility push(hidden)
 #include "_cgo_export.h"
@@ -23,35 +23,33 @@ __attribute__((constructor)) static void watch_for_forks(void) {
     pthread_atfork(NULL, NULL, note_fork);
 }
 
-/* Bounds are computed with infinities, NaNs and subnormals, so the caller's
- * traps (gfortran -ffpe-trap), rounding mode and flush to zero (-ffast-math)
- * must be off. */
-static int enter(fenv_t *callers) {
+static int enter(struct environment *callers) {
     if (forked) {
         record_failure("hypertile does not work in a process forked after it was loaded: start "
                        "processes afresh (in Python, with the \"spawn\" method), or use threads",
                        0, NULL, 0);
         return 0;
     }
-    fegetenv(callers);
-    fesetenv(FE_DFL_ENV);
+    use_default_environment(callers);
     return 1;
 }
 
-static int leave(const fenv_t *callers, int status) {
-    fesetenv(callers);
+static int leave(const struct environment *callers, int status) {
+    restore_environment(callers);
     if (status == HYPERTILE_ERR_IO) errno = recorded_os_error();
     return status;
 }
 
-#define RETURN_FROM_GO(call) \
-    fenv_t callers;          \
+#define RETURN_FROM_GO(call)    \
+    struct environment callers; \
     return enter(&callers) ? leave(&callers, call) : HYPERTILE_ERR_FORKED
 
 /* The same, for a call that makes a handle. */
 #define RETURN_HANDLE_FROM_GO(handle, call) \
     if (handle) *handle = 0;                \
     RETURN_FROM_GO(call)
+
+const char *hypertile_version(void) { return HYPERTILE_VERSION; }
 
 int hypertile_free(hypertile_handle handle) { RETURN_FROM_GO(goFree(handle)); }
 

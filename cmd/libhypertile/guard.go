@@ -41,6 +41,7 @@ var sentinels = []struct {
 	{nd.ErrZeroMass, C.HYPERTILE_ERR_ZERO_MASS},
 	{nd.ErrNotIntegrable, C.HYPERTILE_ERR_NOT_INTEGRABLE},
 	{nd.ErrBudget, C.HYPERTILE_ERR_BUDGET},
+	{nd.ErrTooCostly, C.HYPERTILE_ERR_TOO_COSTLY},
 	{nd.ErrTooLoose, C.HYPERTILE_ERR_TOO_LOOSE},
 }
 

@@ -3,7 +3,6 @@ package main
 import (
 	"maps"
 	"os"
-	"reflect"
 	"regexp"
 	"slices"
 	"testing"
@@ -40,21 +39,6 @@ func TestHeaderListsEveryOptionAndStatistic(t *testing.T) {
 	} {
 		if listed := matches(t, "hypertile.h", section, `"(\w+)"`); !slices.Equal(listed, known) {
 			t.Errorf("the header lists %v, and the library knows %v", listed, known)
-		}
-	}
-}
-
-func TestTilingStatisticsAreThoseOfTheCommand(t *testing.T) {
-	for field := range reflect.TypeFor[nd.Stats]().Fields() {
-		var stats nd.Stats
-		value := reflect.ValueOf(&stats).Elem().FieldByIndex(field.Index)
-		if value.Kind() == reflect.Bool {
-			value.SetBool(true)
-		} else {
-			value.Set(reflect.ValueOf(1).Convert(field.Type))
-		}
-		if name := field.Tag.Get("json"); tilingStats(stats)[name] != 1 {
-			t.Errorf("the statistic %q does not give nd.Stats.%s", name, field.Name)
 		}
 	}
 }

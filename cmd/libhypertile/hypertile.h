@@ -32,6 +32,15 @@ extern "C" {
 
 #define HYPERTILE_MAX_DIM 8
 
+/* The release of this header, which the command and the Python package share. */
+#define HYPERTILE_VERSION "0.2.0"
+#define HYPERTILE_VERSION_MAJOR 0
+#define HYPERTILE_VERSION_MINOR 2
+#define HYPERTILE_VERSION_PATCH 0
+
+/* The release of the library that is loaded. */
+const char *hypertile_version(void);
+
 /* ---- Errors ---- */
 
 /* Every function that returns an int returns one of these. */
@@ -49,7 +58,8 @@ enum {
     HYPERTILE_ERR_BOUND = 10,         /* sampling met the density outside the tiling's bounds */
     HYPERTILE_ERR_BUSY = 11,          /* the sampler is in another call */
     HYPERTILE_ERR_FORKED = 12,        /* this process is the child of a fork() */
-    HYPERTILE_ERR_INTERNAL = 13       /* a fault in the library */
+    HYPERTILE_ERR_INTERNAL = 13,      /* a fault in the library */
+    HYPERTILE_ERR_TOO_COSTLY = 14     /* the build reached its cap on evaluations */
 };
 
 /* The message of this thread's latest failure, or "". It is valid until the
@@ -88,6 +98,7 @@ int hypertile_options(hypertile_handle *options);
  *   "equal"           1 for equal tiles; 0, the default, for fitted ones
  *   "probe"           1 to probe a formula whose proven bounds are too loose; 0 by default
  *   "max_memory"      a cap in bytes on the build's peak; 2^30 by default
+ *   "max_evaluations" a cap on the build's evaluations of the density; none by default
  *   "tail_loss"       the share of mass that infinite axes may lose; 1e-12 by default
  * For hypertile_sampler:
  *   "tolerance"       the share of misplaced mass that is ERR_BOUND; 1e-6 by default
@@ -206,11 +217,14 @@ int hypertile_fill(hypertile_handle sampler, double *points, size_t count, size_
  *   "certified"                       whether its bounds are proven
  *   "log_mass"                        the logarithm of the density's integral, estimated
  *   "log_mass_low", "log_mass_high"   bounds on that
+ *   "log_mass_error"                  its standard error
+ *   "modes"                           the peaks found, if the density was searched
  *   "evaluations"                     of the density, in the build
  *   "audit_points", "audit_repairs"   the random check of probed bounds
  *   "misplaced"                       the share of mass that may be misplaced
  *   "pole_cells", "pole_mass"         the cells flattened at poles, and their share of mass
  *   "tail_loss"                       the share of mass cut off infinite axes
+ *   "tail_certified"                  whether that share is proven
  * Of a sampler:
  *   "points", "tries", "evaluations"  counts so far
  *   "violations"                      evaluations that fell outside their bounds

@@ -1,32 +1,24 @@
 package main
 
 import (
+	"reflect"
+
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 )
 
+// tilingStats gives each field of s under its name in the command's JSON.
 func tilingStats(s nd.Stats) map[string]float64 {
-	return map[string]float64{
-		"dim":           float64(s.Dim),
-		"equal":         oneIf(s.Equal),
-		"level":         float64(s.Level),
-		"cells":         float64(s.Cells),
-		"tiles":         float64(s.Tiles),
-		"bytes":         float64(s.Bytes),
-		"rejection":     s.Rejection,
-		"evaluation":    s.Evaluation,
-		"certified":     oneIf(s.Certified),
-		"log_mass":      s.LogMass,
-		"log_mass_low":  s.LogMassLow,
-		"log_mass_high": s.LogMassHigh,
-		"evaluations":   float64(s.Evaluations),
-		"audit_points":  float64(s.AuditPoints),
-		"audit_repairs": float64(s.AuditRepairs),
-		"misplaced":     s.Misplaced,
-		"pole_cells":    float64(s.PoleCells),
-		"pole_mass":     s.PoleMass,
-		"tail_loss":     s.TailLoss,
+	stats := map[string]float64{}
+	for field, value := range reflect.ValueOf(s).Fields() {
+		name := field.Tag.Get("json")
+		if value.Kind() == reflect.Bool {
+			stats[name] = oneIf(value.Bool())
+		} else {
+			stats[name] = value.Convert(reflect.TypeFor[float64]()).Float()
+		}
 	}
+	return stats
 }
 
 func samplerStats(s sampler.Stats) map[string]float64 {

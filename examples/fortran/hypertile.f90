@@ -1,5 +1,5 @@
-! hypertile.h for Fortran 2018: copy this module into your own code. The header
-! documents each function. In Fortran:
+! hypertile.h for Fortran 2018. make install installs this module, or you may copy
+! it into your own code. The header documents each function. In Fortran:
 !
 ! - A string ends in c_null_char.
 ! - Points are points(dim, count), and a table's values are values(ny, nx).
@@ -28,6 +28,7 @@ module hypertile
     enumerator :: HYPERTILE_ERR_BUSY = 11
     enumerator :: HYPERTILE_ERR_FORKED = 12
     enumerator :: HYPERTILE_ERR_INTERNAL = 13
+    enumerator :: HYPERTILE_ERR_TOO_COSTLY = 14
   end enum
 
   enum, bind(c)
@@ -42,6 +43,11 @@ module hypertile
   end enum
 
   interface
+    type(c_ptr) function hypertile_version() &
+        bind(c, name="hypertile_version")
+      import
+    end function
+
     type(c_ptr) function hypertile_last_error() &
         bind(c, name="hypertile_last_error")
       import

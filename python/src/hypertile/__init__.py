@@ -21,6 +21,8 @@ from ._errors import (
 from ._sampler import Sampler, SamplerStats
 from ._tiling import Tiling, TilingStats
 
+__version__ = "0.2.0"
+
 __all__ = [
     "BoundError",
     "BudgetError",
