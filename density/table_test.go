@@ -66,7 +66,7 @@ func TestTabulatedErrors(t *testing.T) {
 		"repeated":           {Axes: [][]float64{unit, {0, 1, 1}}},
 		"positive":           {Axes: [][]float64{unit}, Values: unit, Interpolation: density.LogLog},
 		"takes one":          {Axes: [][]float64{unit, unit}, Values: ones, Interpolation: density.LogLog},
-		"unknown":            {Axes: [][]float64{unit}, Values: unit, Interpolation: 3},
+		"unknown":            {Axes: [][]float64{unit}, Values: unit, Interpolation: 5},
 		"2 names for 1":      {Names: []string{"x", "y"}, Axes: [][]float64{unit}, Values: unit},
 		"name of its own":    {Names: []string{"x", "x"}, Axes: [][]float64{unit, unit}, Values: ones},
 	} {

@@ -2,9 +2,9 @@ package main
 
 import (
 	"errors"
-	"strconv"
 	"strings"
 
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/sampler"
 )
 
@@ -22,25 +22,29 @@ var remedyFlags = map[string]string{
 	"the coordinates are centres": "--bin-centres",
 	"use probed bounds":           "--bounds probe",
 	"a point of interest":         "--at",
+	"warp it":                     "--warp on",
+	"allow more evaluations":      "--max-evaluations",
+	"that they are heights":       "--bin-heights",
+	"set negative values to zero": "--negative zero",
+	"set missing values to zero":  "--missing zero",
+	"read it as a matrix":         "--matrix",
+	"read it as a histogram":      "--interpolation histogram",
+	"give the range of each axis": "--box",
 }
 
 // advise words an error for the command line.
 func advise(err error) string {
-	text := err.Error()
 	if bound, ok := errors.AsType[*sampler.BoundError](err); ok {
-		return text + "\nThe points are biased. Add this to the flags that tile the density: --at " + formatPoint(bound.Point)
+		at := strings.NewReplacer("(", "", ")", "", " ", "").Replace(model.FormatPoint(bound.Point))
+		return err.Error() + "\nThe points are biased. Add this to the flags that tile the density: --at " + at
 	}
+	return withFlags(err.Error())
+}
+
+// withFlags adds its flag to each remedy in text.
+func withFlags(text string) string {
 	for remedy, flag := range remedyFlags {
 		text = strings.Replace(text, remedy, remedy+" ("+flag+")", 1)
 	}
 	return text
-}
-
-// formatPoint writes x as --at reads it.
-func formatPoint(x []float64) string {
-	parts := make([]string, len(x))
-	for k, v := range x {
-		parts[k] = strconv.FormatFloat(v, 'g', -1, 64)
-	}
-	return strings.Join(parts, ",")
 }

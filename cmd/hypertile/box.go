@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/hypertile/hypertile/internal/tablefile"
@@ -70,9 +69,9 @@ func override(flag string, axes, ranges []axis) ([]axis, error) {
 	axes = slices.Clone(axes)
 	given := make([]bool, len(axes))
 	for _, r := range ranges {
-		k := findAxis(axes, r.Name)
-		if k < 0 {
-			return nil, fmt.Errorf("--%s: there is no axis %q: the axes are %q", flag, r.Name, namesOf(axes))
+		k, err := findAxis(axes, r.Name)
+		if err != nil {
+			return nil, fmt.Errorf("--%s: %w", flag, err)
 		}
 		if given[k] {
 			return nil, fmt.Errorf("--%s gives %s twice", flag, axes[k].Name)
@@ -91,16 +90,13 @@ func override(flag string, axes, ranges []axis) ([]axis, error) {
 	return axes, nil
 }
 
-// findAxis looks for the name as --columns does, then for the axis of that
-// number. It returns -1 if that does not single one out.
-func findAxis(axes []axis, name string) int {
-	if matches := tablefile.Named(namesOf(axes), name); len(matches) == 1 {
-		return matches[0]
+// findAxis looks for a name or a number as --columns does.
+func findAxis(axes []axis, name string) (int, error) {
+	k, err := tablefile.Find("axis", namesOf(axes), len(axes), name)
+	if errors.Is(err, tablefile.ErrNoMatch) {
+		err = fmt.Errorf("there is no axis %q: the axes are %q", name, namesOf(axes))
 	}
-	if number, err := strconv.Atoi(name); err == nil && 1 <= number && number <= len(axes) {
-		return number - 1
-	}
-	return -1
+	return k, err
 }
 
 func namesOf(axes []axis) (names []string) {

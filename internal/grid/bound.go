@@ -20,8 +20,8 @@ func (g *Grid) NewBound() model.Bound {
 	b.spans, b.highs, b.lows = make([]span, dim), make([]span, dim), make([]span, dim)
 	// A multilinear value is off by at most 5 roundings an axis, here as in Eval.
 	b.rounding = 0x1p-45
-	if g.interpolation == LogLog {
-		b.rounding = 0x1p-37 // exp magnifies the rounding of exponents up to 1500
+	if g.interpolation.logValues() {
+		b.rounding = 0x1p-37 // exp magnifies the rounding of logarithms up to 745
 	}
 	_, peak := b.levels[len(b.levels)-1].blocks[0].extrema()
 	b.underflow = 0x1p-1060 * max(1, peak)

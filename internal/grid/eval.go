@@ -1,10 +1,8 @@
 package grid
 
 import (
-	"math"
 	"slices"
 
-	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
 )
 
@@ -110,36 +108,4 @@ func fold(block []float64, p place) []float64 {
 		lower[i] = p.mix(lower[i], upper[i])
 	}
 	return lower
-}
-
-// curveAt is the interpolant of a table with one axis.
-func (g *Grid) curveAt(x float64) float64 {
-	a := &g.axes[0]
-	p := a.place(x)
-	left, right := g.values[p.cell], g.values[p.cell+1]
-	if g.interpolation == LogLog && left > 0 && right > 0 && a.nodes[p.cell] < x && x < a.nodes[p.cell+1] {
-		law := g.powers[p.cell]
-		return fmath.Exp(law.logStart + float64(law.exponent*logRatio(x, a.nodes[p.cell])))
-	}
-	return p.mix(left, right)
-}
-
-// A powerLaw joins two nodes with a straight line on logarithmic axes.
-type powerLaw struct{ logStart, exponent float64 }
-
-func powerLaws(nodes, values []float64) []powerLaw {
-	laws := make([]powerLaw, len(nodes)-1)
-	for i := range laws {
-		start := fmath.Log(values[i])
-		laws[i] = powerLaw{start, (fmath.Log(values[i+1]) - start) / logRatio(nodes[i+1], nodes[i])}
-	}
-	return laws
-}
-
-// logRatio returns log(x/base) for x >= base, however close or far apart they are.
-func logRatio(x, base float64) float64 {
-	if excess := (x - base) / base; excess < MaxMagnitude {
-		return math.Log1p(excess)
-	}
-	return fmath.Log(x) - fmath.Log(base)
 }

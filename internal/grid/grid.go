@@ -8,6 +8,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
 )
 
@@ -19,6 +20,8 @@ const (
 	Linear Interpolation = iota
 	Histogram
 	LogLog
+	LogX
+	LogY
 )
 
 // MaxMagnitude caps coordinates and values, so that sums of two stay finite.
@@ -29,14 +32,21 @@ type Grid struct {
 	axes          []axis
 	values        []float64
 	interpolation Interpolation
-	powers        []powerLaw // one for each cell, for LogLog
+	logs          []float64 // of the values, where those are interpolated
 	pyramid       func() pyramid
 }
 
-// New checks a table and returns its interpolant, which keeps the slices. The
-// last axis runs fastest in values. A histogram's axes are its bin edges.
+// New checks a table and returns its interpolant, which keeps the slices and
+// sets negative round-off in them to zero. The last axis runs fastest in values.
+// A histogram's axes are its bin edges.
 func New(axes [][]float64, values []float64, interpolation Interpolation) (*Grid, error) {
-	if err := check(axes, values, interpolation); err != nil {
+	if err := CheckShape(axes, len(values), interpolation); err != nil {
+		return nil, err
+	}
+	if FindNegatives(axes, values, interpolation).RoundOff {
+		ZeroNegatives(values)
+	}
+	if err := CheckValues(axes, values, interpolation); err != nil {
 		return nil, err
 	}
 	if len(axes) == 1 {
@@ -57,8 +67,9 @@ func New(axes [][]float64, values []float64, interpolation Interpolation) (*Grid
 		g.axes[k] = newAxis(axes[k], stride)
 		stride *= interpolation.valuesAlong(axes[k])
 	}
-	if interpolation == LogLog {
-		g.powers = powerLaws(axes[0], values)
+	if interpolation.logValues() {
+		g.logs = make([]float64, len(values))
+		fmath.LogColumn(g.logs, values)
 	}
 	g.pyramid = sync.OnceValue(g.summarise)
 	return g, nil
@@ -67,15 +78,20 @@ func New(axes [][]float64, values []float64, interpolation Interpolation) (*Grid
 // Check reports whether the interpolation exists and serves dim axes.
 func (i Interpolation) Check(dim int) error {
 	switch {
-	case i < Linear || i > LogLog:
-		return fmt.Errorf("interpolation %d is unknown: use linear, histogram or log-log", i)
+	case i < Linear || i > LogY:
+		return fmt.Errorf("interpolation %d is unknown: use linear, histogram, log-log, log-x or log-y", i)
 	case dim < 1 || dim > model.MaxDim:
 		return fmt.Errorf("the table has %d axes: it must have 1 to %d", dim, model.MaxDim)
-	case i == LogLog && dim > 1:
-		return fmt.Errorf("the table has %d axes, and log-log interpolation takes one: choose two columns, or interpolate linearly", dim)
+	case i >= LogLog && dim > 1:
+		return fmt.Errorf("the table has %d axes, and logarithmic interpolation takes one: choose two columns, or interpolate linearly", dim)
 	}
 	return nil
 }
+
+// LogCoordinates reports whether the axis has a logarithmic scale, and so must be positive.
+func (i Interpolation) LogCoordinates() bool { return i == LogLog || i == LogX }
+
+func (i Interpolation) logValues() bool { return i == LogLog || i == LogY }
 
 func (i Interpolation) valuesAlong(nodes []float64) int {
 	if i == Histogram {
@@ -84,7 +100,8 @@ func (i Interpolation) valuesAlong(nodes []float64) int {
 	return len(nodes)
 }
 
-func check(axes [][]float64, values []float64, interpolation Interpolation) error {
+// CheckShape reports whether the axes are sound, and take count values.
+func CheckShape(axes [][]float64, count int, interpolation Interpolation) error {
 	if err := interpolation.Check(len(axes)); err != nil {
 		return err
 	}
@@ -95,16 +112,21 @@ func check(axes [][]float64, values []float64, interpolation Interpolation) erro
 		}
 		size *= float64(interpolation.valuesAlong(nodes))
 	}
-	if interpolation == LogLog && axes[0][0] <= 0 {
-		return fmt.Errorf("the table starts at %g, and log-log interpolation needs positive coordinates: drop that node, or interpolate linearly", axes[0][0])
+	if interpolation.LogCoordinates() && axes[0][0] <= 0 {
+		return fmt.Errorf("the table starts at %g, and a logarithmic axis needs positive coordinates: drop that node, or interpolate linearly", axes[0][0])
 	}
-	if size != float64(len(values)) {
+	if size != float64(count) {
 		each := "node"
 		if interpolation == Histogram {
 			each = "bin (the axes are the bins' edges)"
 		}
-		return fmt.Errorf("the table has %d values and needs %.0f, one for each %s", len(values), size, each)
+		return fmt.Errorf("the table has %d values and needs %.0f, one for each %s", count, size, each)
 	}
+	return nil
+}
+
+// CheckValues reports the first value of a table that no density has.
+func CheckValues(axes [][]float64, values []float64, interpolation Interpolation) error {
 	for i, v := range values {
 		if !(v >= 0 && v <= MaxMagnitude) {
 			point := make([]float64, len(axes))
@@ -112,7 +134,13 @@ func check(axes [][]float64, values []float64, interpolation Interpolation) erro
 				n := interpolation.valuesAlong(axes[k])
 				point[k], i = axes[k][i%n], i/n
 			}
-			return fmt.Errorf("the table's value at %s is %g: it must be a number, not negative and at most %g", model.FormatPoint(point), v, MaxMagnitude)
+			remedy := fmt.Sprintf("it must be at most %g", MaxMagnitude)
+			if v < 0 {
+				remedy = "no density is negative, so correct it, or set negative values to zero"
+			} else if math.IsNaN(v) {
+				remedy = "fill it in, or set missing values to zero"
+			}
+			return fmt.Errorf("the table's value at %s is %g: %s", model.FormatPoint(point), v, remedy)
 		}
 	}
 	return nil

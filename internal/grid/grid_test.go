@@ -30,8 +30,13 @@ func (t table) at(x []float64) float64 {
 		return slab(i)
 	}
 	a, b, left, right := slab(i), slab(i+1), nodes[i], nodes[i+1]
-	if t.interpolation == LogLog && a > 0 && b > 0 {
+	switch {
+	case t.interpolation == LogLog && a > 0 && b > 0:
 		return a * math.Pow(b/a, math.Log(x[0]/left)/math.Log(right/left))
+	case t.interpolation == LogY && a > 0 && b > 0:
+		return a * math.Pow(b/a, (x[0]-left)/(right-left))
+	case t.interpolation == LogX:
+		return (a*math.Log(right/x[0]) + b*math.Log(x[0]/left)) / math.Log(right/left)
 	}
 	return (a*(right-x[0]) + b*(x[0]-left)) / (right - left)
 }
@@ -137,7 +142,7 @@ func evaluate(t *testing.T, g *Grid, points ...float64) []float64 {
 
 func forEachTable(t *testing.T, test func(t *testing.T, random *rand.Rand, tab table)) {
 	for _, dim := range []int{1, 2, 3, 5, 8} {
-		for _, interpolation := range []Interpolation{Linear, Histogram, LogLog} {
+		for _, interpolation := range []Interpolation{Linear, Histogram, LogLog, LogX, LogY} {
 			for texture := range textures {
 				if interpolation.Check(dim) == nil {
 					t.Run(fmt.Sprintf("%dD,%d,%s", dim, interpolation, texture), func(t *testing.T) {

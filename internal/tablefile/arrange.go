@@ -2,16 +2,17 @@ package tablefile
 
 import (
 	"cmp"
+	"errors"
 	"maps"
+	"math"
 	"slices"
 
-	"github.com/hypertile/hypertile/internal/grid"
 	"github.com/hypertile/hypertile/internal/model"
 )
 
 // curve sorts the rows of a table with one axis. The two rows of a jump keep
 // the places they have among their neighbours, whichever way the file runs.
-func (r *rows) curve(interpolation grid.Interpolation) (Table, error) {
+func (r *rows) curve() (Table, error) {
 	c := &r.coordinates[0]
 	inOrder := r.sortByCoordinate()
 	x, values := c.values, r.value.values
@@ -26,10 +27,10 @@ func (r *rows) curve(interpolation grid.Interpolation) (Table, error) {
 	if x[0] == x[len(x)-1] {
 		return Table{}, r.noWidth(c)
 	}
-	if interpolation == grid.LogLog && x[0] <= 0 {
-		return Table{}, c.errorAt(r.line(0), "%g is not positive, as log-log interpolation needs: remove the row, or interpolate linearly", x[0])
+	if r.format.Interpolation.LogCoordinates() && x[0] <= 0 {
+		return Table{}, c.errorAt(r.line(0), "%g is not positive, as a logarithmic axis needs: remove the row, or interpolate linearly", x[0])
 	}
-	return Table{[]string{c.name}, [][]float64{x}, values}, nil
+	return Table{[]string{c.name}, [][]float64{x}, slices.Clone(values)}, nil
 }
 
 // sortByCoordinate sorts the rows of a table with one axis, and reports
@@ -39,7 +40,7 @@ func (r *rows) sortByCoordinate() (inOrder bool) {
 	if slices.IsSorted(x) {
 		return true
 	}
-	if slices.IsSortedFunc(x, func(a, b float64) int { return cmp.Compare(b, a) }) {
+	if isMonotonic(x) {
 		slices.Reverse(x)
 		slices.Reverse(values)
 		slices.Reverse(r.lines)
@@ -64,53 +65,82 @@ func (r *rows) noWidth(c *column) error {
 	return c.errorAt(r.line(0), "every row has the coordinate %g, so the axis has no width: add rows, or choose the columns without this one", c.values[0])
 }
 
-// nodes arranges the rows of a table with several axes.
-func (r *rows) nodes(interpolation grid.Interpolation) (Table, error) {
-	if err := interpolation.Check(len(r.coordinates)); err != nil {
+// nodes arranges rows that give a coordinate on each axis.
+func (r *rows) nodes() (Table, error) {
+	if err := r.format.Interpolation.Check(len(r.coordinates)); err != nil {
 		return Table{}, err
 	}
-	table, err := r.arrange(r.coordinates)
-	for k, nodes := range table.Axes {
-		if len(nodes) < 2 {
-			return Table{}, r.noWidth(&r.coordinates[k])
+	axes := make([]rankedAxis, len(r.coordinates))
+	for k := range axes {
+		a := &axes[k]
+		a.column = &r.coordinates[k]
+		if a.nodes, a.ranks = rank(a.values); len(a.nodes) < 2 {
+			return Table{}, r.noWidth(a.column)
+		}
+		if r.format.BinCentres && r.format.ZeroMissing {
+			a.widen(fillSteps(a.nodes))
 		}
 	}
-	return table, err
+	return r.arrange(axes)
 }
 
-// arrange puts the values on the grid that some columns span. Each node of
-// that grid must have exactly one row.
-func (r *rows) arrange(columns []column) (Table, error) {
-	var table Table
-	// An index stops at n, where it would be past the end of a complete grid.
-	n := len(r.lines)
-	indices, size := make([]int32, n), int64(1)
-	for k := range columns {
-		nodes, ranks := rank(columns[k].values)
-		for row, i := range indices {
-			indices[row] = int32(min(int64(i)*int64(len(nodes))+int64(ranks[row]), int64(n)))
+// A rankedAxis is a column of coordinates, with the node that each row is at.
+type rankedAxis struct {
+	*column
+	nodes []float64
+	ranks []int32
+}
+
+// widen gives the axis more nodes, among which are those that it has.
+func (a *rankedAxis) widen(nodes []float64) {
+	if len(nodes) > len(a.nodes) {
+		for row, v := range a.values {
+			i, _ := slices.BinarySearch(nodes, v)
+			a.ranks[row] = int32(i)
 		}
-		size = min(size*int64(len(nodes)), int64(n)+1)
-		table.Names, table.Axes = append(table.Names, columns[k].name), append(table.Axes, nodes)
+		a.nodes = nodes
+	}
+}
+
+// arrange puts the values on the grid that some axes span. Each node of that
+// grid must have one row or, if values may be missing, at most one.
+func (r *rows) arrange(axes []rankedAxis) (Table, error) {
+	var table Table
+	// An index stops at n, past the end of any grid that these rows can fill.
+	n := int64(len(r.lines))
+	if r.format.ZeroMissing {
+		n = maxLines
+	}
+	indices, size := make([]int32, len(r.lines)), int64(1)
+	for _, a := range axes {
+		for row, i := range indices {
+			indices[row] = int32(min(int64(i)*int64(len(a.nodes))+int64(a.ranks[row]), n))
+		}
+		size = min(size*int64(len(a.nodes)), n+1)
+		table.Names, table.Axes = append(table.Names, a.name), append(table.Axes, a.nodes)
+	}
+	if size > maxLines && r.format.ZeroMissing {
+		return Table{}, errors.New("the rows' coordinates span a grid past the size limit of 30 million nodes: if they are scattered points, bin them first")
 	}
 
-	table.Values = make([]float64, n)
+	n = min(n, size)
+	table.Values = slices.Repeat([]float64{math.NaN()}, int(n))
 	lineOf := make([]int32, n+1)
 	for row, i := range indices {
-		if int(i) == n {
+		if int64(i) == n {
 			continue
 		}
 		if lineOf[i] != 0 {
-			point := make([]float64, len(columns))
-			for k := range columns {
-				point[k] = columns[k].values[row]
+			point := make([]float64, len(axes))
+			for k := range axes {
+				point[k] = axes[k].values[row]
 			}
-			return Table{}, columns[0].errorAt(r.line(row), "the node %s is repeated from line %d: remove one of the rows, or choose the columns so that they tell the rows apart", model.FormatPoint(point), lineOf[i])
+			return Table{}, axes[0].errorAt(r.line(row), "the node %s is repeated from line %d: remove one of the rows, or choose the columns so that they tell the rows apart", model.FormatPoint(point), lineOf[i])
 		}
 		lineOf[i], table.Values[i] = r.lines[row], r.value.values[row]
 	}
-	if size > int64(n) {
-		return Table{}, r.missing(columns, table.Axes, slices.Index(lineOf, 0))
+	if size > n {
+		return Table{}, r.missing(axes, slices.Index(lineOf, 0))
 	}
 	return table, nil
 }
@@ -140,13 +170,14 @@ func rank(values []float64) (sorted []float64, ranks []int32) {
 
 // missing reports the node at an index that no row has. It points at that
 // node's least used coordinate, which is the likeliest to be mistyped.
-func (r *rows) missing(columns []column, axes [][]float64, index int) error {
+func (r *rows) missing(axes []rankedAxis, index int) error {
 	point := make([]float64, len(axes))
 	suspect, leastUse := 0, 0.0
-	for k, nodes := range slices.Backward(axes) {
+	for k, a := range slices.Backward(axes) {
+		nodes := a.nodes
 		point[k], index = nodes[index%len(nodes)], index/len(nodes)
 		use := 0.0
-		for _, v := range columns[k].values {
+		for _, v := range a.values {
 			if v == point[k] {
 				use += float64(len(nodes))
 			}
@@ -155,8 +186,8 @@ func (r *rows) missing(columns []column, axes [][]float64, index int) error {
 			suspect, leastUse = k, use
 		}
 	}
-	c := &columns[suspect]
+	c := axes[suspect]
 	return c.errorAt(r.line(slices.Index(c.values, point[suspect])),
-		"the grid has the coordinate %g, but its node %s is missing: give a row for every combination of coordinates, or, if the table does not have %d axes, choose the columns",
+		"the grid has the coordinate %g, but its node %s is missing: give a row for every combination of coordinates, set missing values to zero, or, if the table does not have %d axes, choose the columns",
 		point[suspect], model.FormatPoint(point), len(axes))
 }

@@ -34,11 +34,16 @@ func (s separator) cells(dst []string, l line) []string {
 	return s.split(dst, withoutRemark(l.text))
 }
 
-// split appends the cells of some text to dst, trimmed and unquoted, and leaves
-// out the empty ones at the end. Unlike encoding/csv it copes with alignment,
-// and a stray quote cannot swallow the rows below.
+// split is splitAll without the empty cells at the end.
 func (s separator) split(dst []string, text string) []string {
-	for text != "" {
+	return withoutBlankEnd(s.splitAll(dst, text))
+}
+
+// splitAll appends the cells of some text to dst, trimmed and unquoted. Unlike
+// encoding/csv it copes with alignment, and a stray quote cannot swallow the
+// rows below.
+func (s separator) splitAll(dst []string, text string) []string {
+	for more := true; more; {
 		for text != "" && (text[0] == ' ' || s.aligned && text[0] == '\t') {
 			text = text[1:]
 		}
@@ -50,12 +55,27 @@ func (s separator) split(dst []string, text string) []string {
 		if !quoted || strings.TrimSpace(rest[:end]) != "" {
 			cell = text[:len(text)-len(rest)+end]
 		}
-		dst, text = append(dst, strings.TrimSpace(cell)), rest[min(end+1, len(rest)):]
+		dst, text, more = append(dst, strings.TrimSpace(cell)), rest[min(end+1, len(rest)):], end < len(rest)
 	}
-	for len(dst) > 0 && dst[len(dst)-1] == "" {
-		dst = dst[:len(dst)-1]
+	if s.aligned {
+		return withoutBlankEnd(dst)
 	}
 	return dst
+}
+
+func withoutBlankEnd(cells []string) []string {
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
+// cellAt takes the cells past the end of a row to be empty.
+func cellAt(cells []string, index int) string {
+	if index < len(cells) {
+		return cells[index]
+	}
+	return ""
 }
 
 // unquote reads the quoted string at the start of text, if there is one.

@@ -1,6 +1,7 @@
 package tablefile
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -96,22 +97,46 @@ func (l *layout) choose(wanted []string) error {
 	return nil
 }
 
-// find returns the index of the column with a name or number.
-func (l *layout) find(name string) (int, error) {
-	matches := Named(l.header, name)
-	if n, err := strconv.Atoi(strings.TrimSpace(name)); err == nil {
-		if n >= 1 && n <= l.width {
-			return n - 1, nil
-		} else if len(matches) == 0 {
-			return 0, fmt.Errorf("there is no column %d: the table's columns are numbered 1 to %d", n, l.width)
-		}
-	}
+// Before a column's name or number, these say which of the two it is.
+const (
+	namePrefix   = "name:"
+	numberPrefix = "number:"
+)
+
+func isMarkedName(name string) bool { return strings.HasPrefix(strings.TrimSpace(name), namePrefix) }
+
+// ErrNoMatch is returned by Find for a name that no heading has.
+var ErrNoMatch = errors.New("no such name")
+
+// Find returns the index of the one among n columns or axes, which noun names,
+// that has a name or a number. The headings may be fewer than n.
+func Find(noun string, headings []string, n int, name string) (int, error) {
+	name = strings.TrimSpace(name)
+	matches := named(headings, name)
+	number, err := strconv.Atoi(strings.TrimSpace(strings.TrimPrefix(name, numberPrefix)))
+	isNumber := err == nil
 	switch {
+	case isNumber && number >= 1 && number <= n:
+		if len(matches) > 0 && !slices.Contains(matches, number-1) {
+			return 0, fmt.Errorf("%s %d is ambiguous, as %s %d is named %s: write either %s%s or %s%d", noun, number, noun, matches[0]+1, excerpt(headings[matches[0]]), namePrefix, name, numberPrefix, number)
+		}
+		return number - 1, nil
 	case len(matches) == 1:
 		return matches[0], nil
 	case len(matches) > 1:
-		return 0, fmt.Errorf("columns %d and %d are both named %s: choose by number", matches[0]+1, matches[1]+1, excerpt(name))
-	case l.header == nil:
+		return 0, fmt.Errorf("%s %d and %s %d are both named %s: choose by number", noun, matches[0]+1, noun, matches[1]+1, excerpt(name))
+	case isNumber:
+		return 0, fmt.Errorf("there is no %s %d: they are numbered 1 to %d", noun, number, n)
+	}
+	return 0, ErrNoMatch
+}
+
+// find returns the index of the column with a name or number.
+func (l *layout) find(name string) (int, error) {
+	if index, err := Find("column", l.header, l.width, name); !errors.Is(err, ErrNoMatch) {
+		return index, err
+	}
+	if l.header == nil {
 		return 0, fmt.Errorf("there is no column %s, as no header above line %d names the %d columns: choose by number", excerpt(name), l.data[0].number, l.width)
 	}
 	const mostListed = 20
@@ -125,10 +150,13 @@ func (l *layout) find(name string) (int, error) {
 	return 0, fmt.Errorf("there is no column %s: choose from %s, or by number", excerpt(name), strings.Join(names, ", "))
 }
 
-// Named lists the columns that match name best: exactly, in another letter
+// named lists the columns that match name best: exactly, in another letter
 // case, or without their unit.
-func Named(header []string, name string) (matches []int) {
+func named(header []string, name string) (matches []int) {
 	name = strings.Join(strings.Fields(name), " ")
+	if isMarkedName(name) && !slices.Contains(header, name) {
+		name = strings.TrimSpace(name[len(namePrefix):])
+	}
 	for _, same := range []func(heading string) bool{
 		func(heading string) bool { return heading == name },
 		func(heading string) bool { return strings.EqualFold(heading, name) },
@@ -157,8 +185,8 @@ func withoutUnit(heading string) string {
 func hasAll(header, wanted []string) bool {
 	found := false
 	for _, name := range wanted {
-		if !isDigits(strings.TrimSpace(name)) {
-			if found = Named(header, name) != nil; !found {
+		if !isDigits(strings.TrimPrefix(strings.TrimSpace(name), numberPrefix)) {
+			if found = named(header, name) != nil; !found {
 				break
 			}
 		}

@@ -1,6 +1,7 @@
 package tablefile
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -12,33 +13,43 @@ import (
 
 // histogram arranges rows that are bins. One coordinate a bin may be its centre
 // or an edge, so that is never assumed.
-func (r *rows) histogram(format Format) (table Table, err error) {
+func (r *rows) histogram() (table Table, err error) {
 	switch {
-	case format.BinCentres:
+	case r.format.BinCentres:
 		table, err = r.binsFromCentres()
-	case slices.ContainsFunc(r.value.values, math.IsNaN):
+	case len(r.coordinates) == 1 && slices.ContainsFunc(r.value.values, math.IsNaN):
 		table, err = r.binsFromEdges()
 	case len(r.coordinates)%2 == 0:
 		table, err = r.binsFromPairs()
 	default:
 		err = r.coordinates[0].errorAt(r.line(0), "it is ambiguous whether %g is a bin's centre or its edge: %s", r.coordinates[0].values[0], binForms)
 	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return Table{}, err
-	case format.BinCounts:
-		return table, divideBySizes(table)
-	case countsHeading.MatchString(r.value.name) && slices.ContainsFunc(table.Axes, func(edges []float64) bool { return offStep(edges) >= 0 }):
-		return Table{}, r.value.errorAt(r.line(0), "the bins differ in size, and the heading suggests counts: state that the values are counts, or, if they are heights, rename the column")
 	}
-	return table, nil
+	return table, checkHeights(table, r.format, &r.value, r.line(0))
+}
+
+// checkHeights refuses to take the values of uneven bins for heights unasked,
+// if their heading suggests counts.
+func checkHeights(table Table, format Format, value *column, line int) error {
+	if format.Interpolation == grid.Histogram && !format.BinCounts && !format.BinHeights &&
+		countsHeading.MatchString(value.name) && !heightsHeading.MatchString(value.name) &&
+		slices.ContainsFunc(table.Axes, func(edges []float64) bool { return offStep(edges) >= 0 }) {
+		return value.errorAt(line, "the bins differ in size, and the heading suggests counts: state that the values are counts, or that they are heights")
+	}
+	return nil
 }
 
 const binForms = "give a low and a high edge for each axis, or state that the coordinates are centres, or, with one axis, end with a row that has the top edge and no value"
 
 var (
-	countsHeading = regexp.MustCompile(`(?i)^(n|counts?|entries|events|contents?|frequency)$`)
-	edgeWords     = regexp.MustCompile(`(?i)^(low|lower|lo|min|left)([ _.-]|$)|[ _.-]?(low|lower|lo|min|left)([ _.-]?edge)?$`)
+	countsHeading = regexp.MustCompile(`(?i:count|event|evt|entr(y|ies)|yield|content|freq|hits|tally|number|candidate|weight|sumw|prob|` +
+		`fraction|proportion|percent|share|total|population|cases|occurr|observ|anzahl|häufig|[#%]|(/|per) ?_?(bin|chan)|` +
+		`(^|[^a-z])(n|num|no|nb|nobs|cnts?|cts|sum)($|[^a-z]))|^[nN][A-Z]`)
+	// Beside such a word, these say that the counts have been divided by the widths.
+	heightsHeading = regexp.MustCompile(`(?i)densit|height|width|(/|per)[ _(]*(d[a-z]\b|dp_?t|Δ|unit|[\d.]*\s*([kmgt]?ev|[nµμ]m|deg|rad)\b)|ev\^?-1`)
+	edgeWords      = regexp.MustCompile(`(?i)^(low|lower|lo|min|left)([ _.-]|$)|[ _.-]?(low|lower|lo|min|left)([ _.-]?edge)?$`)
 )
 
 // binsFromEdges reads the low edges of bins on one axis, and a top edge with no value.
@@ -46,8 +57,9 @@ func (r *rows) binsFromEdges() (Table, error) {
 	c := &r.coordinates[0]
 	r.sortByCoordinate()
 	edges, last := c.values, len(c.values)-1
-	if i := slices.IndexFunc(r.value.values, math.IsNaN); i != last {
-		return Table{}, r.value.errorAt(r.line(i), "the cell is empty, as only that beside the top edge may be: fill it in")
+	if !math.IsNaN(r.value.values[last]) {
+		i := slices.IndexFunc(r.value.values, math.IsNaN)
+		return Table{}, r.value.errorAt(r.line(i), "the cell is empty, and that beside the top edge is not: fill it in, and %s", binForms)
 	}
 	if last == 0 {
 		return Table{}, r.noWidth(c)
@@ -57,29 +69,50 @@ func (r *rows) binsFromEdges() (Table, error) {
 			return Table{}, c.errorAt(r.line(i+1), "the edge %g is repeated from line %d: remove one of the rows", edges[i], r.line(i))
 		}
 	}
-	return Table{[]string{c.name}, [][]float64{edges}, r.value.values[:last]}, nil
+	return Table{[]string{c.name}, [][]float64{edges}, slices.Clone(r.value.values[:last])}, nil
 }
+
+// edgeSlack is the share of a bin by which edges that were computed apart may differ.
+const edgeSlack = 1e-6
 
 // binsFromPairs reads a low and a high edge for each axis.
 func (r *rows) binsFromPairs() (Table, error) {
-	var lows []column
+	var axes []rankedAxis
 	var edges [][]float64
 	var names []string
 	for pair := range slices.Chunk(r.coordinates, 2) {
-		low, high := pair[0], pair[1]
-		nodes, ranks := rank(low.values)
-		top := high.values[slices.Index(ranks, int32(len(nodes)-1))]
-		nodes = append(nodes, top)
-		for row, i := range ranks {
-			// Edges that were computed apart may differ in their last digits.
-			if lo, hi := low.values[row], high.values[row]; !(hi > lo) || math.Abs(hi-nodes[i+1]) > 1e-6*(hi-lo) {
-				return Table{}, high.errorAt(r.line(row), "the bin from %g to %g does not fit its neighbours, which must meet it with no gap or overlap: %s", lo, hi, binForms)
+		low, high := rankedAxis{column: &pair[0]}, pair[1]
+		low.nodes, low.ranks = rank(low.values)
+		if r.format.ZeroMissing {
+			low.widen(withGaps(low, high.values))
+		}
+		top := high.values[slices.Index(low.ranks, int32(len(low.nodes)-1))]
+		nodes := append(slices.Clone(low.nodes), top)
+		for row, i := range low.ranks {
+			if lo, hi := low.values[row], high.values[row]; !(hi > lo) || math.Abs(hi-nodes[i+1]) > edgeSlack*(hi-lo) {
+				remedy := binForms
+				if hi > lo && hi < nodes[i+1] && !r.format.ZeroMissing {
+					remedy = "set missing values to zero if the gap is empty; otherwise " + remedy
+				}
+				return Table{}, high.errorAt(r.line(row), "the bin from %g to %g does not fit its neighbours, which must meet it with no gap or overlap: %s", lo, hi, remedy)
 			}
 		}
-		lows, edges, names = append(lows, low), append(edges, nodes), append(names, axisName(low.name, high.name))
+		axes, edges, names = append(axes, low), append(edges, nodes), append(names, axisName(low.name, high.name))
 	}
-	table, err := r.arrange(lows)
+	table, err := r.arrange(axes)
 	return Table{names, edges, table.Values}, err
+}
+
+// withGaps returns the low edges of the bins, and of the gaps between them.
+func withGaps(low rankedAxis, highs []float64) []float64 {
+	nodes, seen := slices.Clone(low.nodes), make([]bool, len(low.nodes)-1)
+	for row, i := range low.ranks {
+		if lo, hi := low.values[row], highs[row]; int(i) < len(seen) && !seen[i] && hi > lo && low.nodes[i+1]-hi > edgeSlack*(hi-lo) {
+			nodes, seen[i] = append(nodes, hi), true
+		}
+	}
+	slices.Sort(nodes)
+	return nodes
 }
 
 // axisName finds the x in headings such as x_low and x_high, or returns "".
@@ -90,28 +123,62 @@ func axisName(low, high string) string {
 	return ""
 }
 
-// binsFromCentres needs even steps, since only then do centres fix the edges.
 func (r *rows) binsFromCentres() (Table, error) {
-	table, err := r.nodes(grid.Histogram)
+	table, err := r.nodes()
 	if err != nil {
 		return Table{}, err
 	}
 	for k, centres := range table.Axes {
-		c, last := &r.coordinates[k], len(centres)-1
-		if i := offStep(centres); i >= 0 {
-			return Table{}, c.errorAt(r.line(slices.Index(c.values, centres[i])), "the centre %g is not evenly spaced, so the edges are ambiguous: give a row for every bin, or a low and a high edge for each", centres[i])
+		var at int
+		if table.Axes[k], at, err = edgesAround(centres); err != nil {
+			c := &r.coordinates[k]
+			return Table{}, c.errorAt(r.line(max(0, slices.Index(c.values, centres[at]))), "%v", err)
 		}
-		step := (centres[last] - centres[0]) / float64(last)
-		edges := make([]float64, len(centres)+1)
-		for i := range edges {
-			edges[i] = centres[0] + float64((float64(i)-0.5)*step)
-			if math.Abs(edges[i]) > grid.MaxMagnitude || i > 0 && edges[i] <= edges[i-1] {
-				return Table{}, c.errorAt(r.line(0), "float64 cannot hold the edges of these bins: shift or scale the column")
-			}
-		}
-		table.Axes[k] = edges
 	}
 	return table, nil
+}
+
+// edgesAround returns the edges of bins, or an error and the centre at fault.
+// It needs even steps, since only then do centres fix the edges.
+func edgesAround(centres []float64) (edges []float64, at int, err error) {
+	if i := offStep(centres); i >= 0 {
+		return nil, i, fmt.Errorf("the centre %g is not evenly spaced, so the edges are ambiguous: give every bin, or set missing values to zero, or give the edges", centres[i])
+	}
+	step := (centres[len(centres)-1] - centres[0]) / float64(len(centres)-1)
+	edges = make([]float64, len(centres)+1)
+	for i := range edges {
+		edges[i] = centres[0] + float64((float64(i)-0.5)*step)
+		if math.Abs(edges[i]) > grid.MaxMagnitude || i > 0 && edges[i] <= edges[i-1] {
+			return nil, 0, errors.New("float64 cannot hold the edges of these bins: shift or scale the coordinates")
+		}
+	}
+	return edges, 0, nil
+}
+
+// fillSteps returns ascending nodes with those that even steps would put
+// between them. If they do not lie on such steps, it returns them as they are.
+func fillSteps(nodes []float64) []float64 {
+	const mostSteps = 1 << 20
+	least := math.Inf(1)
+	for i := 1; i < len(nodes); i++ {
+		least = min(least, nodes[i]-nodes[i-1])
+	}
+	if (nodes[len(nodes)-1]-nodes[0])/least > mostSteps {
+		return nodes
+	}
+	filled := []float64{nodes[0]}
+	for i := 1; i < len(nodes); i++ {
+		gap := nodes[i] - nodes[i-1]
+		steps := math.Round(gap / least)
+		for step := 1.0; step < steps; step++ {
+			filled = append(filled, nodes[i-1]+float64(step*(gap/steps)))
+		}
+		filled = append(filled, nodes[i])
+	}
+	if !isEven(filled) {
+		return nodes
+	}
+	return filled
 }
 
 // offStep returns the index of a node that is not where even steps would put
@@ -124,21 +191,4 @@ func offStep(nodes []float64) int {
 		}
 	}
 	return -1
-}
-
-// divideBySizes turns counts into heights.
-func divideBySizes(t Table) error {
-	stride := len(t.Values)
-	for _, edges := range t.Axes {
-		bins := len(edges) - 1
-		stride /= bins
-		for i, count := range t.Values {
-			bin := i / stride % bins
-			t.Values[i] /= edges[bin+1] - edges[bin]
-			if t.Values[i] > grid.MaxMagnitude || t.Values[i] == 0 && count > 0 {
-				return fmt.Errorf("float64 cannot hold the height of the bin from %g to %g: scale the coordinates or the counts", edges[bin], edges[bin+1])
-			}
-		}
-	}
-	return nil
 }

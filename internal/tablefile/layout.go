@@ -57,7 +57,8 @@ var (
 	openQuote        = regexp.MustCompile(`^([^"]*"[^"]*")*([^"]*[,;\t])?"[^"]*$`)
 )
 
-func findLayout(head []line, wanted []string) (*layout, error) {
+func findLayout(head []line, format Format) (*layout, error) {
+	wanted := format.Columns
 	separator, shapes := findSeparator(head)
 	if shapes == nil {
 		return nil, noRows(head)
@@ -72,19 +73,43 @@ func findLayout(head []line, wanted []string) (*layout, error) {
 		}
 	}
 
+	// A header of nothing but numbers is one if the caller says so.
+	if slices.ContainsFunc(wanted, isMarkedName) && hasAll(l.separator.splitNames(head[first].text, l.width), wanted) && first+1 < len(head) {
+		first++
+	}
 	headerAt := l.findHeader(head[:first], shapes, wanted)
 	// A damaged row must be reported, not taken for a title.
 	for i, s := range shapes[:first] {
-		if i != headerAt && l.mayBeRow(head[i], s, i > headerAt) {
+		if i != headerAt && l.mayBeRow(head[i], s, i > headerAt) || i != headerAt && format.ZeroMissing && l.isBlankRow(head[i], s) {
 			first = i
 			break
 		}
 	}
 	l.data = head[first:]
 	if l.chosen {
-		return l, l.choose(wanted)
+		if err := l.choose(wanted); err != nil {
+			return nil, err
+		}
+		return l, l.checkFirstIsRow(usual)
 	}
 	return l, l.chooseAll()
+}
+
+// isBlankRow reports whether a line is a coordinate with empty cells after it.
+func (l *layout) isBlankRow(candidate line, s shape) bool {
+	return s == "n" && len(l.separator.splitAll(nil, candidate.text)) >= l.width
+}
+
+// checkFirstIsRow refuses a first row with a word above a column of numbers,
+// since it may be a header that names the other columns by numbers.
+func (l *layout) checkFirstIsRow(usual shape) error {
+	for i, cell := range l.separator.cells(nil, l.data[0]) {
+		if l.header == nil && i < len(usual) && usual[i] == 'n' && isNote(cell) && !isMissing(cell) {
+			c := l.column(i)
+			return c.errorAt(l.data[0].number, "%s is not a number, so it is ambiguous whether the line is a header: choose a column by its name, or put # before the line", excerpt(cell))
+		}
+	}
+	return nil
 }
 
 func noRows(head []line) error {

@@ -21,9 +21,13 @@ const (
 	maxBytes     int64 = 4 << 30
 	maxLines           = 30_000_000
 	maxLineBytes       = 1 << 20
+	maxValues          = 1 << 27 // in a matrix: a cube of 512 a side
 )
 
-var errTooLarge = errors.New("the table is past the size limit of 4 GiB or 30 million lines: use a coarser grid")
+var (
+	errTooLarge      = errors.New("the table is past the size limit of 4 GiB or 30 million lines: use a coarser grid")
+	errTooManyValues = fmt.Errorf("the matrix is past the size limit of %d values: use a coarser grid", maxValues)
+)
 
 // A line is UTF-8 text without its line end.
 type line struct {
@@ -36,27 +40,33 @@ type lineReader struct {
 	scanner *bufio.Scanner
 	number  int
 	bytes   int64
+
+	keepsTabs bool  // A line of tabs is then a row of empty cells, and not blank.
+	failure   error // why the lines ended early
 }
 
-func newLineReader(r io.Reader) (*lineReader, error) {
+// sniff returns the first bytes of r, and a reader of all of it.
+func sniff(r io.Reader) (start []byte, whole io.Reader, err error) {
 	if r == nil {
-		return nil, errors.New("the table's reader is nil")
+		return nil, nil, errors.New("the table's reader is nil")
 	}
 	if file, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
 		if info, err := file.Stat(); err == nil && info.Size() > maxBytes {
-			return nil, errTooLarge
+			return nil, nil, errTooLarge
 		}
 	}
 	const sniffed = 256
-	start, err := io.ReadAll(io.LimitReader(r, sniffed))
-	switch {
+	switch start, err = io.ReadAll(io.LimitReader(r, sniffed)); {
 	case err != nil:
-		return nil, fmt.Errorf("reading the table: %w", err)
+		return nil, nil, fmt.Errorf("reading the table: %w", err)
 	case len(start) < sniffed:
-		r = bytes.NewReader(start)
-	default:
-		r = io.MultiReader(bytes.NewReader(start), r)
+		return start, bytes.NewReader(start), nil
 	}
+	return start, io.MultiReader(bytes.NewReader(start), r), nil
+}
+
+// newLineReader reads r, whose first bytes are start.
+func newLineReader(start []byte, r io.Reader) (*lineReader, error) {
 	for magic, kind := range binaryFormats {
 		if bytes.HasPrefix(start, []byte(magic)) {
 			return nil, fmt.Errorf("the table is %s: save it as plain text, such as CSV", kind)
@@ -72,10 +82,9 @@ func newLineReader(r io.Reader) (*lineReader, error) {
 }
 
 var binaryFormats = map[string]string{
-	"PK\x03\x04":       "a workbook or a zip archive",
+	"PK\x03\x04":       "a workbook or a zip archive, as an .npz file is",
 	"\xd0\xcf\x11\xe0": "an Excel workbook",
 	"\x1f\x8b":         "compressed with gzip",
-	"\x93NUMPY":        "a NumPy array",
 	"\x89HDF":          "an HDF5 file",
 }
 
@@ -131,7 +140,7 @@ func (r *lineReader) next() (line, error) {
 		if bytes.IndexByte(raw, 0) >= 0 {
 			return line{}, fmt.Errorf("line %d has a zero byte, so the table is not text: save it as CSV", r.number)
 		}
-		if text := decode(raw); strings.TrimSpace(text) != "" {
+		if text := decode(raw); strings.TrimSpace(text) != "" || r.keepsTabs && strings.Contains(text, "\t") {
 			return line{r.number, text}, nil
 		}
 	}
@@ -142,6 +151,27 @@ func (r *lineReader) next() (line, error) {
 		return line{}, fmt.Errorf("line %d is past the size limit of 1 MiB: save the table as text with one node on each line", r.number+1)
 	default:
 		return line{}, fmt.Errorf("reading the table: %w", err)
+	}
+}
+
+// eachLine visits the lines that have been read already, and then the rest.
+func eachLine(read []line, rest *lineReader, visit func(line) error) error {
+	for _, l := range read {
+		if err := visit(l); err != nil {
+			return err
+		}
+	}
+	for {
+		l, err := rest.next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			rest.failure = err
+			return err
+		}
+		if err := visit(l); err != nil {
+			return err
+		}
 	}
 }
 

@@ -95,3 +95,15 @@ func isNumeric(cell string) bool {
 	_, ok := parseNumber(cell)
 	return ok || placeholder.MatchString(cell) || failedCell.MatchString(cell)
 }
+
+// noValue matches what stands for a value that was never there, as opposed to one that overflowed or failed.
+var noValue = regexp.MustCompile(`(?i)^([-+]?nan|#?n/?a|#nv|<na>|null|none|missing|-{1,3}|[–—.?])$`)
+
+// isMissing reports whether a cell is empty, or says that it is.
+func isMissing(cell string) bool {
+	if cell == "" {
+		return true
+	}
+	last := cell[len(cell)-1]
+	return (last < '0' || last > '9') && noValue.MatchString(cell)
+}

@@ -70,6 +70,17 @@ var spellings = []struct {
 	{text: "2020-01-02 12:00\n-1,0\n0.5,2.5\n0.5,0.001\n1250,4\n"},
 	{text: "Value,Frequency\n-1,0\n0.5,2.5\n0.5,0.001\n1250,4\n", name: "Value"},
 	{text: "x,2020,2021\n-1,1,0\n0.5,1,2.5\n0.5,1,0.001\n1250,1,4\n", name: "x", format: columns("x", "2021")},
+	{text: "x,3,1\n-1,0,1\n0.5,2.5,1\n0.5,0.001,1\n1250,4,1\n", name: "x", format: columns("x", "name:3")},
+	{text: "x,3,1\n-1,1,0\n0.5,1,2.5\n0.5,1,0.001\n1250,1,4\n", name: "x", format: columns("x", "number:3")},
+	{text: "0,1\n-1,0\n0.5,2.5\n0.5,0.001\n1250,4\n", name: "0", format: columns("name:0", "name:1")},
+	{text: "x,unit,f\n-1,keV,0\n0.5,keV,2.5\n0.5,keV,0.001\n1250,keV,4\n", name: "x"},
+	{text: "x,f,edge\n-1,0,K\n0.5,2.5,L1\n0.5,0.001,M\n1250,4,E2\n", name: "x"},
+	{text: "-1 0 min\n0.5 2.5 max\n0.5 0.001 min\n1250 4 peak\n"},
+	{text: "x,f,life,u\n-1,0,1,s\n0.5,2.5,1,min\n0.5,0.001,1,h\n1250,4,1,s\n", name: "x", format: columns("x", "f")},
+	{text: "-1,-1e-17\n0.5,2.5\n0.5,0.001\n1250,4\n"},
+	{text: "-1,-3\n0.5,2.5\n0.5,0.001\n1250,4\n", format: Format{ZeroNegative: true}},
+	{text: "-1,\n0.5,2.5\n0.5,0.001\n1250,4\n", format: Format{ZeroMissing: true}},
+	{text: "x f\n-1 NaN\n0.5 2.5\n0.5 0.001\n1250 4\n", name: "x", format: Format{ZeroMissing: true}},
 }
 
 func TestSpellings(t *testing.T) {
@@ -162,7 +173,7 @@ var faults = []struct {
 	{text: "x,f\n0,\n1,\n", want: "line 2, column 2: the cell is empty"},
 	{text: "x,f\n0 m,1 W\n1,2\n2,3\n", want: "line 2, column 1"},
 	{text: "x,y,f\n0,0,5%\n1,1,6%\n", want: "line 2, column 3"},
-	{text: "x,f\n0,1\n1,-2\n", want: "line 3, column 2 (f): the value \"-2\" is negative"},
+	{text: "x,f\n0,1\n1,-2\n", want: "line 3, column 2 (f): the value -2 is negative"},
 	{text: "x,f\n0,\n1,2\n2,3\n", want: "line 2, column 2 (f): the cell is empty"},
 	{text: "x,y,f\n0,0,\n1,2,\n", want: "line 2, column 3 (f): the cell is empty"},
 	{text: "x\ty\tf\n0\t0\t1\n0\t\t2\n1\t0\t3\n", want: "line 3, column 2 (y): the cell is empty"},
@@ -205,7 +216,7 @@ var faults = []struct {
 	{text: "x,f,f\n0,1,1\n1,2,2\n", want: "both named", format: columns("x", "f")},
 	{text: "0,1\n1,2\n", want: "at least two", format: columns("1")},
 	{text: "0,1\n1,2\n", want: "line 1, column 1: 0 is not positive", format: Format{Interpolation: grid.LogLog}},
-	{text: "1,1,1\n", want: "log-log", format: Format{Interpolation: grid.LogLog}},
+	{text: "1,1,1\n", want: "logarithmic", format: Format{Interpolation: grid.LogLog}},
 	{text: "0,1\n1,2\n", want: "only a histogram", format: Format{BinCounts: true}},
 	{text: "0,1\n1,2\n", want: "centre or its edge", format: bins},
 	{text: "0,1,1\n2,3,1\n", want: "line 1, column 2: the bin from 0 to 1", format: bins},
@@ -213,6 +224,36 @@ var faults = []struct {
 	{text: "0,1\n1,\n2,1\n", want: "line 2, column 2: the cell is empty", format: bins},
 	{text: "a,b,Counts\n0,1,1\n1,3,1\n", want: "suggests counts", format: bins},
 	{text: "0,1\n1,1\n3,1\n", want: "line 2, column 1: the centre 1", format: centres},
+	{text: "x,0,1,2,3\n0,1,1,1,0\n1,0,0,0,1\n", want: "either name:3 or number:3", format: columns("x", "3")},
+	{text: "x,10,20\n0,1,1\n1,2,0\n", want: "whether the line is a header", format: columns("2", "3")},
+	{text: "E,unit,f\n1,keV,5\n2,MeV,3\n", want: `line 3, column 2 (unit): the unit "MeV" differs from "keV" on line 2`},
+	{text: "E,dE,u,f\n1,0,keV,5\n2,0,MeV,3\n", want: "MeV", format: columns("E", "f")},
+	{text: "t,f,Unit\n1,5,fortnight\n2,3,week\n", want: "week"},
+	{text: "1 s 5\n2 h 3\n", want: `"h" differs`},
+	{text: "1 5 mJy\n2 3 Jy\n", want: `"Jy" differs`},
+	{text: "1 5 kDa\n2 3 MDa\n", want: `"MDa" differs`},
+	{text: "1,5,1/keV\n2,3,1/MeV\n", want: "1/MeV", format: columns("1", "2")},
+	{text: "1 5\n2 3 mb\n3 1\n", want: `line 2, column 3: "mb" looks like a unit`},
+	{text: "1 5\n2 3 million\n3 1\n", want: "million"},
+	{text: "0 1\n1 2\n2 1.5 E-5\n", want: `line 3, column 3: "E-5" looks like the exponent of "1.5"`},
+	{text: "0 1 e5\n1 2 e5\n", want: "exponent"},
+	{text: "0,1,D+02\n1,2,D+02\n", want: "exponent"},
+	{text: "0 1 E -5\n1 2 E -6\n", want: "exponent", format: columns("1", "2")},
+	{text: "0 1 × 10^3\n1 2 × 10^2\n", want: "exponent", format: columns("1", "2")},
+	{text: "0,1\n1,nan\n", want: "set missing values to zero"},
+	{text: "0,1\n,2\n3,4\n", want: "line 2, column 1: the cell is empty", format: Format{ZeroMissing: true}},
+	{text: "0,1\n1,***\n", want: "not a number", format: Format{ZeroMissing: true}},
+	{text: "0 0 1\n1 2\n1 1 1\n", want: "spaces do not show", format: Format{ZeroMissing: true}},
+	{text: "0,1\n1,-1e-9\n", want: "set negative values to zero"},
+	{text: "0,1e20\n1e-30,1\n1,-1e-3\n2,1\n", want: "line 3, column 2: the value -0.001 is negative"},
+	{text: "0,1\n1,2\n", want: "0 is not positive", format: Format{Interpolation: grid.LogX}},
+	{text: "0,1,0,3\n1,4,1,0\n0,2,0,1\n", want: matrixRemedy},
+	{text: ",10,20,50\n1,1,2,0\n2,3,4,1\n", want: matrixRemedy},
+	{text: "y\\x 10 20 50\n1 1 2 0\n2 3 4 1\n", want: matrixRemedy},
+	{text: "lo,hi,n\n0,1,10\n1,5,10\n", want: histogramRemedy},
+	{text: "0,1,0,2,6\n1,5,0,2,8\n", want: histogramRemedy},
+	{text: "0 3\n1 8\n5\n", want: histogramRemedy},
+	{text: "\x93NUMPY", want: "read it as a matrix"},
 	{text: "PK\x03\x04", want: "workbook"},
 	{text: "1,2\n\x00\x00", want: "line 2 has a zero byte"},
 }
@@ -249,7 +290,7 @@ func TestLimits(t *testing.T) {
 			t.Errorf("%T: error %v", r, err)
 		}
 	}
-	text, err := newLineReader(endless('\n'))
+	text, err := newLineReader(nil, endless('\n'))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -281,9 +322,10 @@ func FuzzRead(f *testing.F) {
 	for i, c := range faults {
 		f.Add(c.text, strings.Join(c.format.Columns, ","), uint8(i))
 	}
-	formats := []Format{{}, {Interpolation: grid.LogLog}, {Decimal: ','}, bins, centres, counts}
+	formats := []Format{{}, {Interpolation: grid.LogLog}, {Decimal: ','}, bins, centres, counts, {Interpolation: grid.LogX}, {Interpolation: grid.LogY}}
 	f.Fuzz(func(t *testing.T, text, chosen string, kind uint8) {
 		format := formats[int(kind)%len(formats)]
+		format.ZeroMissing, format.ZeroNegative = kind&64 != 0, kind&128 != 0
 		if chosen != "" {
 			format.Columns = strings.Split(chosen, ",")
 		}
@@ -294,7 +336,7 @@ func FuzzRead(f *testing.F) {
 		if _, err := grid.New(table.Axes, table.Values, format.Interpolation); err != nil {
 			t.Fatalf("read %v, which is unsound: %v", table, err)
 		}
-		if format.Interpolation == grid.Histogram {
+		if format.Interpolation == grid.Histogram || len(table.Values) > 1000 {
 			return
 		}
 		var clean strings.Builder

@@ -1,9 +1,7 @@
 package tablefile
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 
@@ -14,8 +12,9 @@ import (
 // rows holds the numbers of a file, column by column.
 type rows struct {
 	coordinates []column
-	value       column
+	value       column  // NaN where a row has none
 	lines       []int32 // the line that each row is on
+	format      Format
 }
 
 func (r *rows) line(row int) int { return int(r.lines[row]) }
@@ -23,8 +22,10 @@ func (r *rows) line(row int) int { return int(r.lines[row]) }
 // A rowReader turns lines into rows.
 type rowReader struct {
 	*layout
-	lines []int32
-	cells []string
+	format Format
+	watch  *skipWatch
+	lines  []int32
+	cells  []string
 
 	// Most coordinates of a grid are those of the row before.
 	previous []string
@@ -41,8 +42,15 @@ type rowReader struct {
 // A doubt is a number such as 1,234, read as if its mark were the decimal mark.
 type doubt struct {
 	row    int32
-	column uint8
+	column int32
 	mark   byte
+}
+
+func newRowReader(l *layout, format Format) *rowReader {
+	return &rowReader{
+		layout: l, format: format, previous: make([]string, len(l.columns)),
+		decimal: byte(format.Decimal), decimalFrom: "was asked for",
+	}
 }
 
 func readRows(l *layout, text *lineReader, format Format) (*rows, error) {
@@ -53,33 +61,22 @@ func readRows(l *layout, text *lineReader, format Format) (*rows, error) {
 	if n := len(l.columns); n < 2 || n > most {
 		return nil, fmt.Errorf("line %d: the table has %d columns of numbers, and needs 1 to %d axes and a value: give one node on each line, or choose the columns", l.data[0].number, n, model.MaxDim)
 	}
-	r := &rowReader{
-		layout: l, previous: make([]string, len(l.columns)),
-		decimal: byte(format.Decimal), decimalFrom: "was asked for",
-		mayOmit: format.Interpolation == grid.Histogram && !format.BinCentres && len(l.columns) == 2,
+	r := newRowReader(l, format)
+	r.watch, r.mayOmit = newSkipWatch(l), r.takesLowEdges()
+	if err := eachLine(l.data, text, r.add); err != nil {
+		return nil, err
 	}
-	for _, next := range l.data {
-		if err := r.add(next); err != nil {
-			return nil, err
-		}
+	if len(r.lines) == 0 {
+		return nil, noRows(l.data)
 	}
-	for {
-		next, err := text.next()
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err == nil {
-			err = r.add(next)
-		}
-		if err != nil {
-			return nil, err
-		}
+	if err := r.watch.checkBlanks(int(r.lines[0])); err != nil {
+		return nil, err
 	}
 	if err := r.settleDoubts(); err != nil {
 		return nil, err
 	}
 	last := len(l.columns) - 1
-	return &rows{l.columns[:last], l.columns[last], r.lines}, nil
+	return &rows{l.columns[:last], l.columns[last], r.lines, format}, nil
 }
 
 func (r *rowReader) add(l line) error {
@@ -87,13 +84,12 @@ func (r *rowReader) add(l line) error {
 	if len(r.cells) == 0 {
 		return nil
 	}
+	if err := r.watch.check(r.cells, l.number); err != nil {
+		return err
+	}
 	for k := range r.columns {
 		c := &r.columns[k]
-		cell := ""
-		if c.index < len(r.cells) {
-			cell = r.cells[c.index]
-		}
-		v, err := r.parse(k, cell, l.number)
+		v, err := r.parse(k, cellAt(r.cells, c.index), l.number)
 		if err != nil {
 			return err
 		}
@@ -123,38 +119,56 @@ func (r *rowReader) checkWidth(line int) error {
 			}
 		}
 	}
-	if r.separator.aligned && r.chosen && len(r.cells) < r.width && !r.topEdge() {
+	if r.separator.aligned && (r.chosen || r.format.ZeroMissing && r.width > 2) && len(r.cells) < r.width && !r.topEdge() {
 		c := r.column(len(r.cells))
 		return c.errorAt(line, "the row has %d cells of %d, and spaces do not show which is empty: fill it in", len(r.cells), r.width)
 	}
 	return nil
 }
 
+func (r *rowReader) takesLowEdges() bool {
+	return r.format.Interpolation == grid.Histogram && !r.format.BinCentres && len(r.columns) == 2
+}
+
 // topEdge reports whether the latest row is the one that left out its value.
 func (r *rowReader) topEdge() bool {
-	return math.IsNaN(r.columns[len(r.columns)-1].values[len(r.lines)-1])
+	return r.takesLowEdges() && math.IsNaN(r.columns[1].values[len(r.lines)-1])
 }
 
 // parse reads the cell for the kth of the columns.
 func (r *rowReader) parse(k int, cell string, line int) (float64, error) {
 	c, isValue := &r.columns[k], k == len(r.columns)-1
 	switch {
-	case cell == "" && isValue && r.mayOmit:
+	case !isMissing(cell):
+		return r.number(k, cell, line)
+	case isValue && (r.format.ZeroMissing || r.mayOmit):
 		r.mayOmit, r.previous[k] = false, ""
 		return math.NaN(), nil
-	case cell == "":
-		return 0, c.errorAt(line, "the cell is empty: fill it in (0 where there is no density), or put # before the line if it is no row")
-	case cell == r.previous[k]:
+	}
+	fault, remedy := "the cell is empty", "fill it in"
+	if cell != "" {
+		fault = excerpt(cell) + " is not a number"
+	}
+	if isValue {
+		remedy += ", set missing values to zero"
+	}
+	return 0, c.errorAt(line, "%s: %s, or put # before the line if it is no row", fault, remedy)
+}
+
+// number reads a cell that is not empty for the kth of the columns.
+func (r *rowReader) number(k int, cell string, line int) (float64, error) {
+	c := &r.columns[k]
+	if cell == r.previous[k] {
 		return c.values[len(c.values)-1], nil
 	}
 	n, ok := parseNumber(cell)
 	switch {
+	case !ok && r.format.Matrix:
+		return 0, c.errorAt(line, "%s is not a number: correct it, or put # before the line if it is no row", excerpt(cell))
 	case !ok:
 		return 0, c.errorAt(line, "%s is not a number: correct it, choose other columns, or put # before the line if it is no row", excerpt(cell))
 	case math.Abs(n.value) > grid.MaxMagnitude:
 		return 0, c.errorAt(line, "%s is too large: scale the column to within %g", excerpt(cell), grid.MaxMagnitude)
-	case n.value < 0 && isValue:
-		return 0, c.errorAt(line, "the value %s is negative, which no density is: correct it, or choose the columns with the value last", excerpt(cell))
 	}
 
 	r.previous[k] = cell
@@ -164,7 +178,7 @@ func (r *rowReader) parse(k int, cell string, line int) (float64, error) {
 		if r.decimal != 0 {
 			return thousands(n.value), nil
 		}
-		r.doubts, r.previous[k] = append(r.doubts, doubt{int32(len(r.lines)), uint8(k), n.mark}), ""
+		r.doubts, r.previous[k] = append(r.doubts, doubt{int32(len(r.lines)), int32(k), n.mark}), ""
 	case r.decimal == 0:
 		r.decimal, r.decimalFrom = n.mark, fmt.Sprintf("line %d has", line)
 	default:
