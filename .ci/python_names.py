@@ -36,4 +36,4 @@ def of_class(name: str, cls: type) -> Iterator[str]:
 
 for name in hypertile.__all__:
     public = getattr(hypertile, name)
-    print(*(of_class if inspect.isclass(public) else of_call)(name, public), sep="\n")
+    print(*(of_class(name, public) if inspect.isclass(public) else of_call(name, public)), sep="\n")

@@ -21,6 +21,10 @@ int recorded_os_error(void);
  * since it may be no address at all, which Go's runtime does not forgive. */
 int call_density(hypertile_density_fn function, const double *points, size_t count, size_t dim,
                  double *values, uintptr_t user);
+void call_point(hypertile_point_fn function, const double *points, size_t count, size_t dim,
+                double *values, uintptr_t user);
+void call_1d(hypertile_1d_fn function, const double *points, size_t count, double *values,
+             uintptr_t user);
 int call_progress(hypertile_progress_fn progress, double done, uintptr_t user);
 
 #pragma GCC visibility pop

@@ -9,12 +9,9 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
-	"slices"
 	"unsafe"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/model"
 )
 
 func densityOf(h C.hypertile_handle) (density.Density, error) {
@@ -122,48 +119,4 @@ func goTableFile(path, columns *C.const_char, interpolation C.int, optionsHandle
 			return density.Tabulated(table)
 		})
 	})
-}
-
-//export goCallback
-func goCallback(function C.hypertile_density_fn, user C.uintptr_t, scale C.int, out *C.hypertile_handle) C.int {
-	return guardNew(out, func() (density.Density, error) {
-		if function == nil {
-			return nil, errNull("function")
-		}
-		log, err := isLog(scale)
-		if err != nil {
-			return nil, err
-		}
-		evaluate := callback{function, user}.evaluate
-		if log {
-			return density.LogBlockFunc(evaluate), nil
-		}
-		return density.BlockFunc(evaluate), nil
-	})
-}
-
-type callback struct {
-	function C.hypertile_density_fn
-	user     C.uintptr_t
-}
-
-// unset is a NaN that no arithmetic gives. A value that a callback forgot
-// would otherwise be the one left there by an earlier block.
-const unset = 0x7ff8_0bad_0bad_0bad
-
-func (c callback) evaluate(dst, points []float64) error {
-	if len(dst) == 0 {
-		return nil
-	}
-	for i := range dst {
-		dst[i] = math.Float64frombits(unset)
-	}
-	dim := len(points) / len(dst)
-	if code := C.call_density(c.function, firstDouble(points), C.size_t(len(dst)), C.size_t(dim), firstDouble(dst), c.user); code != 0 {
-		return fmt.Errorf("%w: the density returned %d", errCallback, code)
-	}
-	if i := slices.IndexFunc(dst, func(v float64) bool { return math.Float64bits(v) == unset }); i >= 0 {
-		return fmt.Errorf("%w: the density set no value at %s; it must set one for every point", errCallback, model.FormatPoint(points[i*dim:][:dim]))
-	}
-	return nil
 }

@@ -94,6 +94,16 @@ int hypertile_callback(hypertile_density_fn function, void *user, int scale,
     RETURN_HANDLE_FROM_GO(density, goCallback(function, (uintptr_t)user, scale, density));
 }
 
+int hypertile_callback_point(hypertile_point_fn function, void *user, int scale,
+                             hypertile_handle *density) {
+    RETURN_HANDLE_FROM_GO(density, goCallbackPoint(function, (uintptr_t)user, scale, density));
+}
+
+int hypertile_callback_1d(hypertile_1d_fn function, void *user, int scale,
+                          hypertile_handle *density) {
+    RETURN_HANDLE_FROM_GO(density, goCallback1D(function, (uintptr_t)user, scale, density));
+}
+
 int hypertile_build(hypertile_handle density, const double *min, const double *max, size_t dim,
                     hypertile_handle options, hypertile_handle *tiling) {
     RETURN_HANDLE_FROM_GO(tiling, goBuild(density, min, max, dim, options, tiling));
@@ -105,6 +115,10 @@ int hypertile_save(hypertile_handle tiling, const char *path) {
 
 int hypertile_load(const char *path, hypertile_handle density, hypertile_handle *tiling) {
     RETURN_HANDLE_FROM_GO(tiling, goLoad(path, density, tiling));
+}
+
+int hypertile_density(hypertile_handle tiling, hypertile_handle *density) {
+    RETURN_HANDLE_FROM_GO(density, goDensity(tiling, density));
 }
 
 int hypertile_box(hypertile_handle tiling, double *min, double *max, size_t dim) {
@@ -132,6 +146,16 @@ int hypertile_stat(hypertile_handle tiling_or_sampler, const char *name, double 
 int call_density(hypertile_density_fn function, const double *points, size_t count, size_t dim,
                  double *values, uintptr_t user) {
     return function(points, count, dim, values, (void *)user);
+}
+
+void call_point(hypertile_point_fn function, const double *points, size_t count, size_t dim,
+                double *values, uintptr_t user) {
+    for (size_t i = 0; i < count; i++) values[i] = function((int)dim, points + i * dim, (void *)user);
+}
+
+void call_1d(hypertile_1d_fn function, const double *points, size_t count, double *values,
+             uintptr_t user) {
+    for (size_t i = 0; i < count; i++) values[i] = function(points[i], (void *)user);
 }
 
 int call_progress(hypertile_progress_fn progress, double done, uintptr_t user) {

@@ -169,6 +169,16 @@ typedef int (*hypertile_density_fn)(const double *points, size_t count, size_t d
 int hypertile_callback(hypertile_density_fn function, void *user, int scale,
                        hypertile_handle *density);
 
+/* The same for a function of one point, as SciPy's integrators take, and of one
+ * number, as GSL's do. Neither can ask to stop, but NaN is ERR_VALUE. */
+typedef double (*hypertile_point_fn)(int dim, const double *point, void *user);
+typedef double (*hypertile_1d_fn)(double x, void *user);
+
+int hypertile_callback_point(hypertile_point_fn function, void *user, int scale,
+                             hypertile_handle *density);
+int hypertile_callback_1d(hypertile_1d_fn function, void *user, int scale,
+                          hypertile_handle *density);
+
 /* ---- Tilings, which never change and serve any number of samplers ---- */
 
 /* Tiles a density on the box from min to max, whose ends may be infinite. For a
@@ -182,6 +192,9 @@ int hypertile_save(hypertile_handle tiling, const char *path);
 /* Reads a saved tiling. The file carries a formula or a table, and density is
  * then 0. A callback must be given again, and is spot-checked against the file. */
 int hypertile_load(const char *path, hypertile_handle density, hypertile_handle *tiling);
+
+/* Gives a handle to the density that was tiled, such as the one a file carried. */
+int hypertile_density(hypertile_handle tiling, hypertile_handle *density);
 
 /* Copies the box that was tiled. It is finite: infinite axes have been cut. dim
  * must be the tiling's. */

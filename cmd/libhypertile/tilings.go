@@ -101,6 +101,17 @@ func goLoad(path *C.const_char, densityHandle C.hypertile_handle, out *C.hyperti
 	})
 }
 
+//export goDensity
+func goDensity(h C.hypertile_handle, out *C.hypertile_handle) C.int {
+	return guardNew(out, func() (density.Density, error) {
+		tiling, err := tilingOf(h)
+		if err != nil {
+			return nil, err
+		}
+		return tiling.Density(), nil
+	})
+}
+
 //export goBox
 func goBox(h C.hypertile_handle, min, max *C.double, dim C.size_t) C.int {
 	return guard(func() error {

@@ -135,6 +135,24 @@ module hypertile
       integer(hypertile_handle), intent(out) :: density
     end function
 
+    integer(c_int) function hypertile_callback_point(function, user, scale, density) &
+        bind(c, name="hypertile_callback_point")
+      import
+      type(c_funptr), value :: function
+      type(c_ptr), value :: user
+      integer(c_int), value :: scale
+      integer(hypertile_handle), intent(out) :: density
+    end function
+
+    integer(c_int) function hypertile_callback_1d(function, user, scale, density) &
+        bind(c, name="hypertile_callback_1d")
+      import
+      type(c_funptr), value :: function
+      type(c_ptr), value :: user
+      integer(c_int), value :: scale
+      integer(hypertile_handle), intent(out) :: density
+    end function
+
     integer(c_int) function hypertile_build(density, min, max, dim, options, tiling) &
         bind(c, name="hypertile_build")
       import
@@ -157,6 +175,13 @@ module hypertile
       character(kind=c_char), intent(in) :: path(*)
       integer(hypertile_handle), value :: density
       integer(hypertile_handle), intent(out) :: tiling
+    end function
+
+    integer(c_int) function hypertile_density(tiling, density) &
+        bind(c, name="hypertile_density")
+      import
+      integer(hypertile_handle), value :: tiling
+      integer(hypertile_handle), intent(out) :: density
     end function
 
     integer(c_int) function hypertile_box(tiling, min, max, dim) &

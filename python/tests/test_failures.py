@@ -1,8 +1,6 @@
 """Bad input, and densities that raise."""
 
 import gc
-import multiprocessing
-import pickle
 import signal
 import sys
 import unittest
@@ -58,7 +56,7 @@ class Callables(unittest.TestCase):
         self.assertIs(sys.unraisablehook, hook)
 
     def test_results_are_checked(self) -> None:
-        for result in (lambda p: 1.0), (lambda p: p), (lambda p: p[1:, 0]):
+        for result in (lambda p: p), (lambda p: p[1:, 0]):
             self.assertRaisesRegex(InputError, "shape", Tiling, result, [BOX, BOX])
         for result in (lambda p: None), (lambda p: p + 1j):
             self.assertRaisesRegex(TypeError, "real", Tiling, result, BOX)
@@ -117,8 +115,3 @@ class Arguments(unittest.TestCase):
         sampler = Sampler(Tiling(lambda p: height[0] * p, BOX), 1, tolerance=0)
         height[0] = 2.0
         self.assertRaises(hypertile.BoundError, sampler.sample, 100_000)
-
-    def test_handles_stay_in_their_process(self) -> None:
-        self.assertRaisesRegex(TypeError, "Tiling.save", pickle.dumps, self.tiling)
-        with multiprocessing.get_context("fork").Pool(1) as pool:
-            self.assertRaisesRegex(hypertile.Error, "spawn", pool.apply, Formula, ("x", "x"))

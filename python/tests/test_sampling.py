@@ -7,29 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from laws import Array, LawTest, N, draw, log_normal
 
 from hypertile import Formula, Function, InputError, Sampler, Table, Tiling
 
-Array = NDArray[np.float64]
-N = 200_000
 
-
-def draw(tiling: Tiling) -> Array:
-    return Sampler(tiling, seed=1).sample(N)
-
-
-def log_normal(points: Array) -> Array:
-    squares: Array = np.sum(points**2, axis=1)
-    return -squares / 2
-
-
-class Laws(unittest.TestCase):
-    def assert_uniform(self, cdf: Array) -> None:
-        """Kolmogorov and Smirnov's test, which a right sample fails once in a million."""
-        distance = np.abs(np.sort(cdf) - (np.arange(cdf.size) + 0.5) / cdf.size).max()
-        self.assertLess(distance, math.sqrt(math.log(2e6) / (2 * cdf.size)))
-
+class Laws(LawTest):
     def test_formula_on_an_infinite_range(self) -> None:
         density = Formula("-k*t + log(u)", ["t", "u"], {"k": 2.5}, log=True)
         tiling = Tiling(density, [(0, math.inf), (0, 1)], rejection=0.02)

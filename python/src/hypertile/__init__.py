@@ -15,6 +15,7 @@ from ._errors import (
     Error,
     InputError,
     NotIntegrableError,
+    TooCostlyError,
     TooLooseError,
     ZeroMassError,
 )
@@ -38,6 +39,7 @@ __all__ = [
     "Table",
     "Tiling",
     "TilingStats",
+    "TooCostlyError",
     "TooLooseError",
     "ZeroMassError",
 ]

@@ -2,8 +2,9 @@
 
 import operator
 import os
+import secrets
 from collections.abc import Iterable
-from typing import SupportsIndex, TypeAlias
+from typing import SupportsIndex, TypeAlias, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +14,14 @@ from ._library import DOUBLES
 
 Array: TypeAlias = NDArray[np.float64]
 FilePath: TypeAlias = str | os.PathLike[str]
+Seed: TypeAlias = Union[
+    int,
+    np.random.Generator,
+    np.random.SeedSequence,
+    np.random.BitGenerator,
+    np.random.RandomState,
+    None,
+]
 
 
 def reals(what: str, values: ArrayLike) -> Array:
@@ -34,6 +43,38 @@ def unsigned(what: str, value: SupportsIndex) -> int:
     if not 0 <= number < 2**64:
         raise InputError(f"{what} is {number}: it must be from 0 to 2**64 - 1")
     return number
+
+
+def count(value: SupportsIndex | float) -> int:
+    """Takes a number of points, which may be written 1e6."""
+    if isinstance(value, (float, np.floating)):
+        if not float(value).is_integer():
+            raise InputError(f"n is {value}: it must be a whole number")
+        value = int(value)
+    return unsigned("n", value)
+
+
+def seed(value: Seed) -> int:
+    """Takes 64 bits from the seed. A generator moves on, as when NumPy draws from it."""
+    if value is None:
+        return secrets.randbits(64)
+    if isinstance(value, np.random.SeedSequence):
+        return int(value.generate_state(1, np.uint64)[0])
+    if isinstance(value, np.random.BitGenerator):
+        value = np.random.Generator(value)
+    if isinstance(value, (np.random.Generator, np.random.RandomState)):
+        return int.from_bytes(value.bytes(8), "little")
+    return unsigned("seed", value)
+
+
+def box(value: ArrayLike | None) -> tuple[object, object, int]:
+    """Gives the header's min, max and dim."""
+    if value is None:
+        return None, None, 0
+    ends = np.atleast_2d(reals("the box's ends", value))
+    if ends.shape[1:] != (2,):
+        raise InputError(f"the box has shape {ends.shape}: give a pair (min, max) for each axis")
+    return pointer(ends[:, 0]), pointer(ends[:, 1]), len(ends)
 
 
 def text(value: str) -> bytes:

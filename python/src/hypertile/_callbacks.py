@@ -6,11 +6,10 @@ import threading
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from . import _arguments, _library
+from . import _library
 from ._arguments import Array
-from ._errors import InputError
+from ._progress import Listener
 
 _GO_ON, _STOP = 0, 1
 
@@ -23,18 +22,31 @@ class _Thread(threading.local):
 _thread = _Thread()
 
 
-def _poll(done: float, user: object) -> int:
-    """Hears of a build's progress, only so that Python gets to handle signals."""
-    return _STOP if _thread.failures else _GO_ON
+def _quiet() -> contextlib.AbstractContextManager[None]:
+    """Silences NumPy: the library probes edges and tails on purpose, and judges the values."""
+    return np.errstate(all="ignore")
 
 
-poll = _library.PROGRESS_FN(_poll)
+def progress_callback(listener: Listener | None) -> object:
+    """Makes a hypertile_progress_fn. Even with no listener, it lets Python handle signals."""
+
+    def hear(done: float, user: object) -> int:
+        failures = _thread.failures
+        assert failures is not None  # The library reports on the calling thread.
+        try:
+            if listener is not None and not failures:
+                listener(done)
+        except BaseException as failure:
+            failures.append(failure)
+        return _STOP if failures else _GO_ON
+
+    return _library.PROGRESS_FN(hear)
 
 
 class DensityCallback:
-    """A vectorised function as a hypertile_density_fn."""
+    """A function from shape (n, d) to shape (n,) as a hypertile_density_fn."""
 
-    def __init__(self, function: Callable[[Array], ArrayLike]) -> None:
+    def __init__(self, function: Callable[[Array], Array]) -> None:
         self._function = function
         self.worker_failure: BaseException | None = None
         self._as_parameter_ = _library.DENSITY_FN(self._evaluate)
@@ -45,13 +57,8 @@ class DensityCallback:
                 return _STOP
             # A copy, since the function or a traceback may keep it.
             block = np.ctypeslib.as_array(points, (count, dim)).copy()
-            result = _arguments.reals("the density's values", self._function(block))
-            if result.shape != (count,) and not (dim == 1 and result.shape == (count, 1)):
-                raise InputError(
-                    f"the density returned shape {result.shape} for points of shape {block.shape}: "
-                    f"it must return one value a row, of shape ({count},)"
-                )
-            np.ctypeslib.as_array(values, (count,))[:] = result.ravel()
+            with _quiet() if _thread.failures is None else contextlib.nullcontext():
+                np.ctypeslib.as_array(values, (count,))[:] = self._function(block)
             return _GO_ON
         except BaseException as failure:
             if _thread.failures is None:
@@ -67,7 +74,7 @@ def passing_exceptions(callback: DensityCallback | None) -> Iterator[None]:
     failures: list[BaseException] = []
     outer, _thread.failures = _thread.failures, failures
     try:
-        with _catching_signals(failures):
+        with _quiet(), _catching_signals(failures):
             yield
     except _library.CallbackError:
         if callback is not None and callback.worker_failure is not None:

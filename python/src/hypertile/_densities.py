@@ -2,26 +2,47 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from ctypes import c_size_t
-from typing import Literal, TypeAlias, get_args
+from functools import cached_property
+from typing import Any, Literal, Protocol, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _library
-from ._arguments import Array, FilePath
+from . import _arguments, _library, _native, _saved
+from ._arguments import FilePath
+from ._blocks import Blocks
 from ._callbacks import DensityCallback
 from ._errors import InputError
 from ._library import Handle
 
-Vectorised: TypeAlias = Callable[[Array], ArrayLike]
+
+class Law(Protocol):
+    def logpdf(self, x: Any, /) -> Any: ...
+
+
+# SciPy's LowLevelCallable is a tuple.
+Code: TypeAlias = Callable[..., Any] | Law | tuple[Any, ...]
 Interpolation: TypeAlias = Literal["linear", "histogram", "loglog"]  # in the header's order
 
 
 class Density:
     """A Formula, a Table or a Function. It need not be normalised."""
 
-    _handle: Handle
     _callback: DensityCallback | None = None
+
+    def _make(self) -> Handle:
+        raise NotImplementedError
+
+    @cached_property
+    def _handle(self) -> Handle:
+        # Unpickling leaves this to the first use: a failure there would hang a Pool.
+        return self._make()
+
+    def _default_box(self) -> ArrayLike | None:
+        return None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self).items() if k not in ("_handle", "_callback")}
 
 
 class Formula(Density):
@@ -40,16 +61,14 @@ class Formula(Density):
         log: bool = False,
     ) -> None:
         params = params or {}
-        values = _arguments.reals("the parameters", [float(value) for value in params.values()])
-        self._handle = Handle(
-            "formula",
-            _arguments.text(text),
-            _arguments.names(axes),
-            _arguments.names(params),
-            _arguments.pointer(values),
-            values.size,
-            bool(log),
-        )
+        self._words = _arguments.text(text), _arguments.names(axes), _arguments.names(params)
+        self._values = _arguments.reals("the parameters", [float(v) for v in params.values()])
+        self._log = bool(log)
+        self._handle = self._make()
+
+    def _make(self) -> Handle:
+        values = _arguments.pointer(self._values), self._values.size
+        return Handle("formula", *self._words, *values, self._log)
 
 
 class Table(Density):
@@ -104,25 +123,77 @@ class Table(Density):
         )
         return table
 
+    def _cover(self) -> Handle:
+        """Gives the smallest tiling, which carries the table and knows its axes."""
+        return Handle("build", self._handle, None, None, 0, _library.options(level=1))
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        return state if "_pickled" in state else {**state, "_pickled": _saved.dump(self._cover())}
+
+    def _make(self) -> Handle:
+        return Handle("density", _saved.restore(vars(self)["_pickled"]))
+
 
 class Function(Density):
-    """A function from points of shape (n, d) to values of shape (n,).
+    """A density given by code. With `log`, the code gives its natural logarithm.
 
-    With `log`, it gives the density's natural logarithm. Its bounds come from
-    probes, so its tilings are not certified.
+    `function` is one of these:
+
+    - a function from points of shape (n, d) to values of shape (n,), which is quickest;
+    - a function of one point of shape (d,), as emcee takes, or of a number in 1D;
+    - a SciPy distribution, or its `pdf`, whose support is then the default box;
+    - a LowLevelCallable, a ctypes function or numba's cfunc, which runs without the
+      interpreter: `double (double)` or `double (int, double *)`, with or without
+      a last `void *`, or hypertile.h's hypertile_density_fn.
+
+    A trial on a few points tells the first two apart, unless `vectorized` does.
+    Bounds come from probes, so tilings are not certified.
     """
 
-    def __init__(self, function: Vectorised, *, log: bool = False) -> None:
-        if not callable(function):
+    def __init__(
+        self, function: Code, *, log: bool = False, vectorized: bool | None = None
+    ) -> None:
+        self._law = getattr(function, "__self__", None)
+        if _is_law(function):
+            self._law, function, log = function, getattr(function, "logpdf"), True
+        self._function, self._log, self._vectorized = function, bool(log), vectorized
+        self._handle = self._make()
+
+    def _make(self) -> Handle:
+        if native := _native.find(self._function):
+            return Handle(native.constructor, native.address, native.user, self._log)
+        if not callable(self._function):
             raise TypeError(
-                f"a density is a Formula, a Table or a callable, not a {type(function).__name__}"
+                "a density is a Formula, a Table, a callable or a continuous distribution, "
+                f"not a {type(self._function).__name__}"
             )
-        self._callback = DensityCallback(function)
-        self._handle = Handle("callback", self._callback, None, bool(log))
+        self._callback = DensityCallback(Blocks(self._function, self._vectorized))
+        return Handle("callback", self._callback, None, self._log)
+
+    def _default_box(self) -> ArrayLike | None:
+        if not _is_law(self._law):
+            return None
+        law: Any = self._law
+        if hasattr(law, "support"):
+            return np.array(law.support())
+        return [(-np.inf, np.inf)] * law.dim if hasattr(law, "dim") else None
 
 
-def as_density(density: Density | Vectorised) -> Density:
-    return density if isinstance(density, Density) else Function(density)
+def _is_law(candidate: object) -> bool:
+    """Recognises SciPy's continuous distributions, old and new."""
+    return hasattr(candidate, "logpdf") and (hasattr(candidate, "rvs") or not callable(candidate))
+
+
+def as_density(density: Density | Code, log: bool = False) -> Density:
+    if not isinstance(density, Density):
+        return Function(density, log=log)
+    if log:
+        raise InputError(
+            f"log=True is for a bare function, and this is a {type(density).__name__}: "
+            "say whether it is a logarithm when you make it"
+        )
+    return density
 
 
 def _code(interpolation: Interpolation) -> int:

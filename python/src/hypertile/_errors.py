@@ -28,6 +28,10 @@ class BudgetError(Error):
     """A target needs more memory than is allowed."""
 
 
+class TooCostlyError(Error):
+    """The build reached `max_evaluations`."""
+
+
 class TooLooseError(Error):
     """Sampling would reject nearly every try."""
 

@@ -32,10 +32,13 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "formula": [c_char_p, c_char_p, c_char_p, DOUBLES, c_size_t, c_int, _NEW],
     "table": [DOUBLES, _SIZES, c_size_t, DOUBLES, c_size_t, c_int, _NEW],
     "table_file": [c_char_p, c_char_p, c_int, _HANDLE, _NEW],
-    "callback": [DENSITY_FN, c_void_p, c_int, _NEW],
+    "callback": [c_void_p, c_void_p, c_int, _NEW],
+    "callback_point": [c_void_p, c_void_p, c_int, _NEW],
+    "callback_1d": [c_void_p, c_void_p, c_int, _NEW],
     "build": [_HANDLE, DOUBLES, DOUBLES, c_size_t, _HANDLE, _NEW],
     "save": [_HANDLE, c_char_p],
     "load": [c_char_p, _HANDLE, _NEW],
+    "density": [_HANDLE, _NEW],
     "box": [_HANDLE, DOUBLES, DOUBLES, c_size_t],
     "axis_name": [_HANDLE, c_size_t, c_char_p, c_size_t, _SIZES],
     "sampler": [_HANDLE, c_uint64, c_uint64, _HANDLE, _NEW],
@@ -58,6 +61,7 @@ _EXCEPTIONS: dict[int, type[_errors.Error]] = {
     8: _errors.BudgetError,
     9: _errors.TooLooseError,
     10: _errors.BoundError,
+    14: _errors.TooCostlyError,
 }
 
 
@@ -98,8 +102,8 @@ class Handle:
 
     def __reduce__(self) -> NoReturn:
         raise TypeError(
-            "hypertile's objects belong to one process: "
-            "use Tiling.save here and Tiling.load in the other"
+            "a Sampler belongs to one process: "
+            "pickle its Tiling, and give each process the same seed and a stream of its own"
         )
 
     def stat(self, name: str) -> float:

@@ -1,13 +1,12 @@
 """From a tiling to points."""
 
 import math
-import secrets
 from dataclasses import dataclass
 
 import numpy as np
 
-from . import _arguments, _callbacks, _library
-from ._arguments import Array
+from . import _arguments, _library
+from ._arguments import Array, Seed
 from ._library import Handle
 from ._tiling import Tiling
 
@@ -30,14 +29,15 @@ class Sampler:
     """Draws points from a tiling, for one thread at a time.
 
     The tiling, `seed` and `stream` fix the points, however the calls are cut up
-    and on any number of `workers`. The streams of a seed are independent.
+    and on any number of `workers`. The streams of a seed are independent. A seed
+    is an integer, or NumPy's Generator, SeedSequence or the like, or None for a new one.
     `tolerance` is the share of misplaced mass that raises BoundError.
     """
 
     def __init__(
         self,
         tiling: Tiling,
-        seed: int | None = None,
+        seed: Seed = None,
         stream: int = 0,
         *,
         workers: int | None = None,
@@ -45,9 +45,9 @@ class Sampler:
     ) -> None:
         if not isinstance(tiling, Tiling):
             raise TypeError(f"a sampler needs a Tiling, not a {type(tiling).__name__}")
-        self._seed = secrets.randbits(64) if seed is None else _arguments.unsigned("seed", seed)
+        self._seed = _arguments.seed(seed)
         self._dim = tiling.dim
-        self._callback = tiling._callback
+        self._tiling = tiling
         options = _library.options(workers=workers, tolerance=tolerance)
         self._handle = Handle(
             "sampler", tiling._handle, self._seed, _arguments.unsigned("stream", stream), options
@@ -57,7 +57,7 @@ class Sampler:
 
     @property
     def seed(self) -> int:
-        """The seed that was given, or else picked at random."""
+        """The seed as an integer, with which to draw these points again."""
         return self._seed
 
     @property
@@ -65,14 +65,14 @@ class Sampler:
         """The sampler's work so far."""
         return self._handle.stats(SamplerStats)
 
-    def sample(self, n: int) -> Array:
+    def sample(self, n: int | float) -> Array:
         """Returns the next n points, of shape (n, d).
 
         An exception in the density is raised here. The sampler then stays failed.
         """
-        points = np.empty((_arguments.unsigned("n", n), self._dim))
-        with _callbacks.passing_exceptions(self._callback):
-            for start in range(0, n, self._points_per_call):
+        points = np.empty((_arguments.count(n), self._dim))
+        with self._tiling._passing_exceptions():
+            for start in range(0, len(points), self._points_per_call):
                 rows = points[start:start + self._points_per_call]
                 _library.call("fill", self._handle, _arguments.pointer(rows), *rows.shape)
         return points

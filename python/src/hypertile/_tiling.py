@@ -1,17 +1,20 @@
 """From a density and a box to a tiling."""
 
+import contextlib
 import ctypes
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _callbacks, _library
+from . import _arguments, _callbacks, _library, _progress, _saved
 from ._arguments import Array, FilePath
-from ._densities import Density, Vectorised, as_density
-from ._errors import InputError
+from ._densities import Code, Density, Function, as_density
 from ._library import Handle
+from ._progress import Progress
 
 
 @dataclass(frozen=True)
@@ -37,20 +40,29 @@ class TilingStats:
     pole_cells: int
     pole_mass: float
     tail_loss: float
+    log_mass_error: float = 0.0
+    modes: int = 0
+    tail_certified: bool = False
 
 
 class Tiling:
     """Tiles that cover a density. A tiling never changes, and serves any number of samplers.
 
-    `box` has a pair (min, max) for each axis, whose ends may be infinite. A
-    table's defaults to its own range. The options are those of hypertile.h,
+    `density` is a Density, or anything that Function takes, with `log` as there.
+    `box` has a pair (min, max) for each axis, whose ends may be infinite. A table's
+    or a distribution's defaults to its own range. The options are those of hypertile.h,
     and `points_of_interest` are places, such as narrow peaks, not to be missed.
     With `workers` above 1, a function is called from several threads.
+
+    A long build shows a bar in a terminal or a notebook. `progress` forces it on or
+    off, or is a function that hears of the share done.
     """
+
+    _density: Density | None
 
     def __init__(
         self,
-        density: Density | Vectorised,
+        density: Density | Code,
         box: ArrayLike | None = None,
         *,
         rejection: float | None = None,
@@ -63,7 +75,12 @@ class Tiling:
         tail_loss: float | None = None,
         points_of_interest: Iterable[ArrayLike] = (),
         workers: int | None = None,
+        log: bool = False,
+        max_evaluations: int | float | None = None,
+        progress: Progress = None,
     ) -> None:
+        self._density = density = as_density(density, log)
+        ends = _arguments.box(density._default_box() if box is None else box)
         options = _library.options(
             rejection=rejection,
             evaluation=evaluation,
@@ -72,32 +89,44 @@ class Tiling:
             equal=equal,
             probe=probe,
             max_memory=max_memory,
+            max_evaluations=max_evaluations,
             tail_loss=tail_loss,
             workers=workers,
         )
-        for given in points_of_interest:
-            point = _arguments.reals("a point of interest", given)
-            _library.call("options_add_point", options, _arguments.pointer(point), point.size)
-        _library.call("options_set_progress", options, _callbacks.poll, None)
-        density = as_density(density)
-        self._callback = density._callback
-        with _callbacks.passing_exceptions(self._callback):
-            self._handle = Handle("build", density._handle, *_box_arguments(box), options)
+        with building(density, options, points_of_interest, progress):
+            self._handle = Handle("build", density._handle, *ends, options)
 
     @classmethod
-    def load(cls, path: FilePath, density: Density | Vectorised | None = None) -> "Tiling":
+    def load(cls, path: FilePath, density: Density | Code | None = None) -> "Tiling":
         """Reads a saved tiling. It carries a formula or a table; a function must be given again."""
-        given = None if density is None else as_density(density)
         tiling = cls.__new__(cls)
-        tiling._callback = given._callback if given else None
-        with _callbacks.passing_exceptions(tiling._callback):
-            tiling._handle = Handle("load", _arguments.path(path), given._handle if given else 0)
+        tiling._density = None if density is None else as_density(density)
+        given = tiling._density._handle if tiling._density else 0
+        with tiling._passing_exceptions():
+            tiling._handle = Handle("load", _arguments.path(path), given)
         return tiling
 
     def save(self, path: FilePath) -> None:
         """Writes the tiling to a file, whole or not at all."""
-        with _callbacks.passing_exceptions(self._callback):
-            _library.call("save", self._handle, _arguments.path(path))
+        _library.call("save", self._handle, _arguments.path(path))
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {k: v for k, v in vars(self).items() if k != "_handle"}
+        if "_pickled" not in state:
+            state["_pickled"] = _saved.dump(self._handle)
+        if not isinstance(self._density, Function):
+            state["_density"] = None  # The saved tiling carries it.
+        return state
+
+    @cached_property
+    def _handle(self) -> Handle:
+        # Unpickling leaves this to the first use: a failure there would hang a Pool.
+        given = self._density._handle if self._density else None
+        with self._passing_exceptions():
+            return _saved.restore(vars(self)["_pickled"], given)
+
+    def _passing_exceptions(self) -> contextlib.AbstractContextManager[None]:
+        return _callbacks.passing_exceptions(self._density._callback if self._density else None)
 
     @property
     def dim(self) -> int:
@@ -130,10 +159,17 @@ class Tiling:
         return name.value.decode(errors="replace")
 
 
-def _box_arguments(box: ArrayLike | None) -> tuple[object, object, int]:
-    if box is None:
-        return None, None, 0
-    ends = np.atleast_2d(_arguments.reals("the box's ends", box))
-    if ends.shape[1:] != (2,):
-        raise InputError(f"the box has shape {ends.shape}: give a pair (min, max) for each axis")
-    return _arguments.pointer(ends[:, 0]), _arguments.pointer(ends[:, 1]), len(ends)
+@contextlib.contextmanager
+def building(
+    density: Density, options: Handle, points_of_interest: Iterable[ArrayLike], progress: Progress
+) -> Iterator[None]:
+    """Completes the options for a call that builds, and surrounds that call."""
+    for given in points_of_interest:
+        point = _arguments.reals("a point of interest", given)
+        _library.call("options_add_point", options, _arguments.pointer(point), point.size)
+    density._handle  # An unpickled function has no callback before this.
+    with _progress.listening(progress) as listener:
+        hear = _callbacks.progress_callback(listener)
+        _library.call("options_set_progress", options, hear, None)
+        with _callbacks.passing_exceptions(density._callback):
+            yield

@@ -1,0 +1,116 @@
+"""Evaluates a Python function on a block of points, whether it takes the block or one point."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from . import _arguments
+from ._arguments import Array
+from ._errors import InputError
+
+_Way: TypeAlias = Callable[[Callable[[Any], Any], Array], Array]
+
+# A trial block has more rows than a point can have coordinates, so that a
+# function cannot take one for the other.
+_TRIAL_ROWS = 11
+# A row's value may depend on the block by this much, through the order of sums.
+_ROUND_OFF = 1e-9
+_VALUES = "the density's values"
+
+
+class Blocks:
+    """A function as one from shape (n, d) to shape (n,). Trial shows how to call it."""
+
+    def __init__(self, function: Callable[[Any], Any], vectorized: bool | None) -> None:
+        self._function = function
+        self._vectorized = vectorized
+        self._way: _Way | None = _at_once if vectorized else None
+
+    def __call__(self, points: Array) -> Array:
+        return (self._way or self._find_way(points))(self._function, points)
+
+    def _find_way(self, points: Array) -> _Way:
+        trial = points[np.linspace(0, len(points) - 1, _TRIAL_ROWS).astype(int)]
+        if self._vectorized is not None:
+            self._way = self._single_way(trial)
+            return self._way
+        try:
+            together = _at_once(self._function, trial.copy())
+        except Exception as as_block:
+            try:
+                self._way = self._single_way(trial)
+            except Exception as as_point:
+                raise _likelier(as_block, as_point)  # with the other as its context
+            return self._way
+
+        # A function of one point may broadcast over a block by chance, and mix its rows.
+        try:
+            alone = _at_once(self._function, trial[-1:].copy())
+            if not np.allclose(alone, together[-1], rtol=_ROUND_OFF, atol=0, equal_nan=True):
+                self._way = self._single_way(trial)
+                return self._way
+        except Exception:
+            self._way = _at_once  # It can be called in no other way.
+        # Agreement shows nothing where the density is zero, or if the rows are all alike.
+        if np.isfinite(together[-1]) and together[-1] != 0 and np.any(trial[0] != trial[-1]):
+            self._way = _at_once
+        return _at_once
+
+    def _single_way(self, trial: Array) -> _Way:
+        if trial.shape[1] == 1:
+            try:
+                _by_number(self._function, trial)
+                return _by_number
+            except (TypeError, IndexError, ValueError, AttributeError):
+                pass
+        _by_point(self._function, trial.copy())
+        return _by_point
+
+
+def _likelier(as_block: Exception, as_point: Exception) -> Exception:
+    """Picks the failure that is the function's own, and not that of a wrong call."""
+    misuse = (IndexError, TypeError, ValueError)
+    if isinstance(as_block, misuse) and not isinstance(as_point, misuse):
+        return as_point
+    return as_block
+
+
+def _at_once(function: Callable[[Any], Any], points: Array) -> Array:
+    count, dim = points.shape
+    values = _arguments.reals(_VALUES, function(points))
+    # SciPy's multivariate laws give a scalar for one row.
+    squeezed = count == values.size == 1
+    if values.shape != (count,) and not squeezed and not (dim == 1 and values.shape == (count, 1)):
+        raise InputError(
+            f"the density returned shape {values.shape} for points of shape {points.shape}: "
+            f"it must return one value a row, of shape ({count},), or take one point"
+        )
+    return values.ravel()
+
+
+def _by_point(function: Callable[[Any], Any], points: Array) -> Array:
+    values = _arguments.reals(_VALUES, [_value(function, x) for x in points])
+    if values.size != len(points):
+        raise InputError(
+            f"the density returned shape {values.shape[1:]} for one point: it must return one value"
+        )
+    return values.ravel()
+
+
+def _by_number(function: Callable[[Any], Any], points: Array) -> Array:
+    return _by_point(function, points[:, 0])
+
+
+def _value(function: Callable[[Any], Any], x: Any) -> Any:
+    """Gives NaN where the math module raises and NumPy would not, as for log(0) on an edge."""
+    try:
+        value = function(x)
+    except (ZeroDivisionError, OverflowError):
+        return math.nan
+    except ValueError as error:
+        if str(error).startswith(("math domain error", "expected a positive", "expected a nonneg")):
+            return math.nan
+        raise
+    return value if isinstance(value, float) else _arguments.reals(_VALUES, value).squeeze()
