@@ -66,7 +66,7 @@ func newEngine(set *tiles.Set, source rand.Source) *engine {
 		probes:   make([]float64, blockTries*dim),
 		values:   make([]float64, blockTries),
 	}
-	if set.Tilts != nil {
+	if set.Roofs != nil {
 		e.slopes = newSlopes(blockTries)
 	}
 	return e

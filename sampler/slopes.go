@@ -28,7 +28,7 @@ func newSlopes(tries int) *slopes {
 // their coordinates. It lists those that are not also under the floor.
 func (e *engine) tilt(words []uint64, border []uint32) (inBand []uint32) {
 	s := e.slopes
-	above, n := e.kernel.Tilt(e.set.Tilts, e.cells, border, words, e.randomIn(s.words, (len(border)+1)/2), s.tilted)
+	above, n := e.kernel.Tilt(e.set.Roofs, e.dim, e.cells, border, words, e.randomIn(s.words, (len(border)+1)/2), s.tilted)
 	kernel.Reflect(words, e.dim, s.tilted.Above[:above])
 	inBand = s.tilted.InBand[:n]
 	for i, lift := range s.tilted.Lifts[:n] {

@@ -156,6 +156,12 @@ more:
 	VMOVDQU V, (DI);       \
 	ADDQ    DX, DI
 
+// PAIR is ROW for two axes, whose row is one word.
+#define PAIR(i) \
+	MOVL (4*i)(SI), AX;  \
+	MOVQ (BX)(AX*8), AX; \
+	MOVQ AX, (8*i)(DI)
+
 // func expandAVX2(rows []uint32, dim int, cells, ids []uint32)
 TEXT ·expandAVX2(SB), NOSPLIT, $0-80
 	MOVQ rows_base+0(FP), BX
@@ -164,9 +170,28 @@ TEXT ·expandAVX2(SB), NOSPLIT, $0-80
 	MOVQ cells_len+40(FP), CX
 	MOVQ ids_base+56(FP), DI
 	SHLQ $2, DX                // bytes in a row
+	CMPQ DX, $8
+	JEQ  morePairs
 	CMPQ DX, $16
 	JLE  moreShort             // a narrower load straddles fewer cache lines
 	JMP  moreLong
+
+pairs:
+	PAIR(0)
+	PAIR(1)
+	PAIR(2)
+	PAIR(3)
+	PAIR(4)
+	PAIR(5)
+	PAIR(6)
+	PAIR(7)
+	ADDQ $32, SI
+	ADDQ $64, DI
+
+morePairs:
+	SUBQ $8, CX
+	JGE  pairs
+	RET
 
 short:
 	ROW(0, X0)
@@ -347,7 +372,7 @@ more:
 	VMOVDQU (SI)(AX*8), Y
 
 // TWO_TRIES leaves the top 16 bits of the words of tries i and i+1 in Y, as
-// words 0 and 1 of each and then 2 and 3 of each, and their tilts in X.
+// words 0 and 1 of each and then 2 and 3 of each, and their roofs in X.
 #define TWO_TRIES(i, Y, X) \
 	TRY(i, Y);                 \
 	VMOVQ   (BX)(R11*8), X;    \
@@ -361,16 +386,15 @@ more:
 	VMOVQ        AX, X;     \
 	VPBROADCASTD X, Y
 
-// func tiltAVX2(tilts *Tilts, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
-TEXT ·tiltAVX2(SB), NOSPLIT, $0-128
-	MOVQ tilts+0(FP), AX
-	MOVQ Tilts_rows(AX), BX
-	MOVQ Tilts_dim(AX), DX
-	MOVQ cells_base+8(FP), R13
-	MOVQ tries_base+32(FP), R12
-	MOVQ tries_len+40(FP), CX
-	MOVQ words_base+56(FP), SI
-	MOVQ heights_base+80(FP), DI
+// func tiltAVX2(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
+TEXT ·tiltAVX2(SB), NOSPLIT, $0-152
+	MOVQ roofs_base+0(FP), BX
+	MOVQ dim+24(FP), DX
+	MOVQ cells_base+32(FP), R13
+	MOVQ tries_base+56(FP), R12
+	MOVQ tries_len+64(FP), CX
+	MOVQ words_base+80(FP), SI
+	MOVQ heights_base+104(FP), DI
 	LEAQ ·setBits(SB), R10
 	XORQ R8, R8                  // tries above
 	XORQ R9, R9                  // tries in the band
@@ -419,7 +443,7 @@ next:
 	VPANDN   Y4, Y2, Y2  // above
 	VPAND    Y4, Y3, Y3  // in the band
 
-	MOVQ      out+104(FP), R14
+	MOVQ      out+128(FP), R14
 	VMOVMSKPS Y2, AX
 	VPMOVZXBD (R10)(AX*8), Y2
 	VPERMD    (R12), Y2, Y2
@@ -447,7 +471,7 @@ more:
 	TESTQ CX, CX
 	JG    next
 
-	MOVQ R8, above+112(FP)
-	MOVQ R9, inBand+120(FP)
+	MOVQ R8, above+136(FP)
+	MOVQ R9, inBand+144(FP)
 	VZEROUPPER
 	RET

@@ -247,36 +247,35 @@ more:
 	IMULL DX, AX
 
 // FOUR_TRIES takes tries i, i+1, i+4 and i+5. It leaves the top 16 bits of their
-// words in Z, and their tilts in Ytilts. Each 256 bits of Z hold words 0 and 1 of two
+// words in Z, and their roofs in Yroofs. Each 256 bits of Z hold words 0 and 1 of two
 // tries, and then their words 2 and 3.
-#define FOUR_TRIES(i, Y, Z, Xtilts, Ytilts) \
+#define FOUR_TRIES(i, Y, Z, Xroofs, Yroofs) \
 	TRY(i);                                   \
 	VMOVDQU      (SI)(AX*8), Y;               \
-	VMOVQ        (BX)(R11*8), Xtilts;         \
+	VMOVQ        (BX)(R11*8), Xroofs;         \
 	TRY(i+1);                                 \
 	VMOVDQU      (SI)(AX*8), Y8;              \
-	VMOVHPD      (BX)(R11*8), Xtilts, Xtilts; \
+	VMOVHPD      (BX)(R11*8), Xroofs, Xroofs; \
 	TRY(i+4);                                 \
 	VINSERTI64X4 $1, (SI)(AX*8), Z, Z;        \
 	VMOVQ        (BX)(R11*8), X9;             \
 	TRY(i+5);                                 \
 	VINSERTI64X4 $1, (SI)(AX*8), Z8, Z8;      \
 	VMOVHPD      (BX)(R11*8), X9, X9;         \
-	VINSERTI128  $1, X9, Ytilts, Ytilts;      \
+	VINSERTI128  $1, X9, Yroofs, Yroofs;      \
 	VSHUFPS      $0xdd, Z8, Z, Z;             \
 	VPSRAD       $16, Z, Z
 
-// func tiltAVX512(tilts *Tilts, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
-TEXT ·tiltAVX512(SB), NOSPLIT, $0-128
-	MOVQ tilts+0(FP), AX
-	MOVQ Tilts_rows(AX), BX
-	MOVQ Tilts_dim(AX), DX
-	MOVQ cells_base+8(FP), R13
-	MOVQ tries_base+32(FP), R12
-	MOVQ tries_len+40(FP), CX
-	MOVQ words_base+56(FP), SI
-	MOVQ heights_base+80(FP), DI
-	MOVQ out+104(FP), R10
+// func tiltAVX512(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
+TEXT ·tiltAVX512(SB), NOSPLIT, $0-152
+	MOVQ roofs_base+0(FP), BX
+	MOVQ dim+24(FP), DX
+	MOVQ cells_base+32(FP), R13
+	MOVQ tries_base+56(FP), R12
+	MOVQ tries_len+64(FP), CX
+	MOVQ words_base+80(FP), SI
+	MOVQ heights_base+104(FP), DI
+	MOVQ out+128(FP), R10
 	XORQ R8, R8                  // tries above
 	XORQ R9, R9                  // tries in the band
 
@@ -352,7 +351,7 @@ more:
 	TESTQ CX, CX
 	JG    next
 
-	MOVQ R8, above+112(FP)
-	MOVQ R9, inBand+120(FP)
+	MOVQ R8, above+136(FP)
+	MOVQ R9, inBand+144(FP)
 	VZEROUPPER
 	RET

@@ -44,7 +44,7 @@ type Kernel struct {
 	// holds it against the roof of cells[try] above the point that its row of words
 	// selects. It returns the lengths of the lists in out. It takes any number of
 	// tries, and needs Width elements of spare capacity in tries, words and heights.
-	Tilt func(tilts *Tilts, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
+	Tilt func(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
 
 	// Place sets dst[i] to the point of spans[ids[i]] that words[i] selects.
 	Place func(spans []Span, ids []uint32, words []uint64, dst []float64)

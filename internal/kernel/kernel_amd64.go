@@ -8,11 +8,11 @@ func accelerated() []*Kernel {
 	if !cpu.X86.HasAVX2 || !cpu.X86.HasPOPCNT {
 		return nil
 	}
-	avx2 := &Kernel{"avx2", randomAVX2, pickAVX2, expandAVX2, tiltVector(tiltAVX2), placeAVX2, judgeVector, layerAVX2}
+	avx2 := &Kernel{"avx2", randomAVX2, pickAVX2, expandAVX2, tiltAVX2, placeAVX2, judgeVector, layerAVX2}
 	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512BW {
 		return []*Kernel{avx2}
 	}
-	return []*Kernel{{"avx512", randomAVX512, pickAVX512, expandAVX2, tiltVector(tiltAVX512), placeAVX512, judgeVector, layerAVX512}, avx2}
+	return []*Kernel{{"avx512", randomAVX512, pickAVX512, expandAVX2, tiltAVX512, placeAVX512, judgeVector, layerAVX512}, avx2}
 }
 
 // judgeVector leaves the last few tries, which fill no vector, to the Go kernel.
@@ -21,18 +21,6 @@ func judgeVector(heights []Span, cells, tries []uint32, words []uint64, values [
 	n, within := judgeAVX2(heights, cells, tries[:whole], words, values, rejected)
 	more, also := judgeGeneric(heights, cells, tries[whole:], words[whole:], values[whole:], rejected[n:])
 	return n + more, within && also
-}
-
-type tiltPass = func(tilts *Tilts, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
-
-// tiltVector leaves rows that are wider than a word to the Go kernel.
-func tiltVector(vector tiltPass) tiltPass {
-	return func(tilts *Tilts, cells, tries []uint32, words, heights []uint64, out *Tilted) (int, int) {
-		if tilts.dim > vectorDim {
-			return tiltGeneric(tilts, cells, tries, words, heights, out)
-		}
-		return vector(tilts, cells, tries, words, heights, out)
-	}
 }
 
 // setBits[m] lists the set bits of m. It stands in for the compress
@@ -57,7 +45,7 @@ func randomAVX512(gen *Generator, words []uint64)
 func pickAVX512(table Alias, words []uint64, cells, border []uint32) int
 
 //go:noescape
-func tiltAVX512(tilts *Tilts, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
+func tiltAVX512(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
 
 //go:noescape
 func placeAVX512(spans []Span, ids []uint32, words []uint64, dst []float64)
@@ -75,7 +63,7 @@ func pickAVX2(table Alias, words []uint64, cells, border []uint32) int
 func expandAVX2(rows []uint32, dim int, cells, ids []uint32)
 
 //go:noescape
-func tiltAVX2(tilts *Tilts, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
+func tiltAVX2(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
 
 //go:noescape
 func placeAVX2(spans []Span, ids []uint32, words []uint64, dst []float64)

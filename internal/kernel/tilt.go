@@ -18,38 +18,17 @@ const (
 	FullBand = 1<<16 - 1
 )
 
-// vectorDim is the most axes for which a row of Tilts fills one word, as the
-// assembly needs. With more, the density costs far more than this pass.
-const vectorDim = 3
+// MaxTiltDim is the most axes that a sloped tile has, so that its Roof fits one
+// word. With more axes, cells are too wide for a plane to repay its cost.
+const MaxTiltDim = 3
 
-// Tilts holds a row for each cell: the slopes of its roof, whose magnitudes sum
-// to less than 1<<15, and last the depth of its band. Tries deeper under the
-// roof than that are accepted without evaluating the density.
-type Tilts struct {
-	rows []int16 // first, for the assembly
-	dim  int
+// A Roof is the top of a cell's border tile.
+type Roof struct {
+	// Slopes sum, in magnitude, to less than 1<<15. Those of absent axes are 0.
+	Slopes [MaxTiltDim]int16
+	// Band is the depth below which tries are accepted without evaluating the density.
+	Band uint16
 }
-
-// NewTilts returns rows of zeros.
-func NewTilts(cells, dim int) *Tilts {
-	t := &Tilts{dim: dim}
-	t.rows = make([]int16, cells*t.width())
-	return t
-}
-
-func (t *Tilts) width() int { return max(t.dim, vectorDim) + 1 }
-
-// Slopes returns the slopes of a cell, which may be set.
-func (t *Tilts) Slopes(cell uint32) []int16 { return t.rows[int(cell)*t.width():][:t.dim] }
-
-// Band returns the depth of a cell's band.
-func (t *Tilts) Band(cell uint32) uint16 { return uint16(t.rows[int(cell+1)*t.width()-1]) }
-
-// SetBand sets the depth of a cell's band.
-func (t *Tilts) SetBand(cell uint32, depth uint16) { t.rows[int(cell+1)*t.width()-1] = int16(depth) }
-
-// Bytes returns the memory that the rows hold.
-func (t *Tilts) Bytes() int { return 2 * len(t.rows) }
 
 // A Tilted is what the Tilt pass finds. Each list needs room for all the tries.
 type Tilted struct {
@@ -67,22 +46,18 @@ func NewTilted(n int) *Tilted {
 // the cell and in units of 1/SlopeUnit of its width. A complement negates it.
 func offset(word uint64) int32 { return int32(word>>48|1) - 1<<15 }
 
-func tiltGeneric(t *Tilts, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int) {
-	// A row has slopes for three axes at least, so the words of the next try may serve as padding.
-	dim, width, rows, lists := t.dim, t.width(), t.rows, *out
+func tiltGeneric(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int) {
+	lists := *out
 	for i, try := range tries {
-		row, w := rows[int(cells[try])*width:][:width], words[int(try)*dim:][:width-1]
-		lift := int32(row[2])*offset(w[2]) + int32(row[1])*offset(w[1]) + int32(row[0])*offset(w[0])
-		for k := vectorDim; k < len(w); k++ {
-			lift += int32(row[k]) * offset(w[k])
-		}
+		roof, w := &roofs[cells[try]], words[int(try)*dim:][:MaxTiltDim] // padded by the next try's words
+		lift := int32(roof.Slopes[0])*offset(w[0]) + int32(roof.Slopes[1])*offset(w[1]) + int32(roof.Slopes[2])*offset(w[2])
 		excess := int32(heights[i>>1]>>(i&1*32))>>1 - lift
 		under := excess >> 31 // all ones, or zero
 		depth := uint32(excess ^ under)
 		lists.Above[above] = try
 		above += int(1 + under)
 		lists.InBand[inBand], lists.Lifts[inBand] = try, under-(lift^under)
-		inBand += count(depth/BandUnit < uint32(uint16(row[len(w)])))
+		inBand += count(depth/BandUnit < uint32(roof.Band))
 	}
 	return above, inBand
 }
@@ -90,6 +65,10 @@ func tiltGeneric(t *Tilts, cells, tries []uint32, words, heights []uint64, out *
 // Reflect complements the listed rows of words, which are dim wide.
 func Reflect(words []uint64, dim int, tries []uint32) {
 	switch dim { // A loop over so few axes would cost more than its body.
+	case 1:
+		for _, try := range tries {
+			words[try] = ^words[try]
+		}
 	case 2:
 		rows := arrays[uint64, [2]uint64]{}.view(words)
 		for _, try := range tries {
@@ -101,13 +80,6 @@ func Reflect(words []uint64, dim int, tries []uint32) {
 		for _, try := range tries {
 			w := &rows[try]
 			w[0], w[1], w[2] = ^w[0], ^w[1], ^w[2]
-		}
-	default:
-		for _, try := range tries {
-			w := words[int(try)*dim:][:dim]
-			for k := range w {
-				w[k] = ^w[k]
-			}
 		}
 	}
 }

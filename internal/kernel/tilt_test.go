@@ -6,17 +6,17 @@ import (
 	"testing"
 )
 
-// randomTilts has slopes up to the steepest allowed, and bands of every depth.
-func randomTilts(rng *rand.Rand, cells, dim int) *Tilts {
-	t := NewTilts(cells, dim)
-	for c := range uint32(cells) {
+// randomRoofs has slopes up to the steepest allowed, and bands of every depth.
+func randomRoofs(rng *rand.Rand, cells, dim int) []Roof {
+	t := make([]Roof, cells)
+	for c := range t {
 		left := 1<<15 - 1
 		for _, k := range rng.Perm(dim) {
 			size := []int{left, rng.IntN(left + 1)}[rng.IntN(2)]
-			t.Slopes(c)[k] = int16(size * (1 - 2*rng.IntN(2)))
+			t[c].Slopes[k] = int16(size * (1 - 2*rng.IntN(2)))
 			left -= size
 		}
-		t.SetBand(c, []uint16{0, FullBand, uint16(rng.Uint32()), uint16(rng.Uint32())}[rng.IntN(4)])
+		t[c].Band = []uint16{0, FullBand, uint16(rng.Uint32()), uint16(rng.Uint32())}[rng.IntN(4)]
 	}
 	return t
 }
@@ -31,14 +31,14 @@ func extremeWords(rng *rand.Rand, n int) []uint64 {
 func TestKernelsAgreeOnTilts(t *testing.T) {
 	const block, cellCount = 128, 50
 	rng := rand.New(rand.NewPCG(6, 6))
-	for dim := 1; dim <= 8; dim++ {
+	for dim := 1; dim <= MaxTiltDim; dim++ {
 		for n := range block {
-			tilts, cells := randomTilts(rng, cellCount, dim), randomSlice(block, func() uint32 { return rng.Uint32N(cellCount) })
+			roofs, cells := randomRoofs(rng, cellCount, dim), randomSlice(block, func() uint32 { return rng.Uint32N(cellCount) })
 			tries := randomSlice(n+Width, func() uint32 { return rng.Uint32N(block) })[:n]
 			words, heights := extremeWords(rng, block*dim), extremeWords(rng, (n+1)/2)
 			run := func(k *Kernel) Tilted {
 				out := NewTilted(n)
-				above, inBand := k.Tilt(tilts, cells, tries, words, heights, out)
+				above, inBand := k.Tilt(roofs, dim, cells, tries, words, heights, out)
 				return Tilted{out.Above[:above], out.InBand[:inBand], out.Lifts[:inBand]}
 			}
 			want := run(&generic)
@@ -56,12 +56,12 @@ func TestKernelsAgreeOnTilts(t *testing.T) {
 func TestReflectionPairsTries(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 7))
 	for range 20000 {
-		dim := 1 + rng.IntN(8)
-		tilts, words, height := randomTilts(rng, 1, dim), extremeWords(rng, dim), extremeWords(rng, 1)[0]&(1<<32-1)
+		dim := 1 + rng.IntN(MaxTiltDim)
+		roofs, words, height := randomRoofs(rng, 1, dim), extremeWords(rng, dim), extremeWords(rng, 1)[0]&(1<<32-1)
 		words = append(words, words...)
 		Reflect(words, dim, []uint32{1})
 		out := NewTilted(2)
-		above, inBand := tiltGeneric(tilts, []uint32{0, 0}, []uint32{0, 1}, words, []uint64{height | ^height<<32}, out)
+		above, inBand := tiltGeneric(roofs, dim, []uint32{0, 0}, []uint32{0, 1}, words, []uint64{height | ^height<<32}, out)
 		Reflect(words, dim, out.Above[:above])
 		if above != 1 || inBand == 1 || !slices.Equal(words[:dim], words[dim:]) || inBand == 2 && out.Lifts[0] != out.Lifts[1] {
 			t.Fatalf("%d of a pair were reflected and %d are in the band, with the words %x", above, inBand, words)
@@ -72,13 +72,13 @@ func TestReflectionPairsTries(t *testing.T) {
 func BenchmarkTilt(b *testing.B) {
 	const tries, cellCount, dim = 256, 1024, 3
 	rng := rand.New(rand.NewPCG(8, 8))
-	tilts, cells := randomTilts(rng, cellCount, dim), randomSlice(tries, func() uint32 { return rng.Uint32N(cellCount) })
+	roofs, cells := randomRoofs(rng, cellCount, dim), randomSlice(tries, func() uint32 { return rng.Uint32N(cellCount) })
 	list := randomSlice(tries+Width, func() uint32 { return rng.Uint32N(tries) })[:tries]
 	words, heights, out := extremeWords(rng, tries*dim), extremeWords(rng, tries/2), NewTilted(tries)
 	for _, k := range available {
 		b.Run(k.Name, func(b *testing.B) {
 			for b.Loop() {
-				above, _ := k.Tilt(tilts, cells, list, words, heights, out)
+				above, _ := k.Tilt(roofs, dim, cells, list, words, heights, out)
 				Reflect(words, dim, out.Above[:above])
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/tries, "ns/try")

@@ -18,8 +18,8 @@ func (f *File) slopesFault() string {
 	switch {
 	case f.Bands == nil:
 		return ""
-	case f.Level != 0:
-		return "its equal tiles have slopes"
+	case f.Level != 0 || f.Dim() > tiles.MaxSlopedDim:
+		return "it has slopes that its tiles cannot have"
 	case len(f.Bands) != len(f.Bounds)*tiles.BandWidth(f.Dim()):
 		return "its cells do not agree with their slopes"
 	}

@@ -14,6 +14,9 @@ import (
 // bounds. The floor may dip below the lower bound, and the roof never does.
 type Band []float32
 
+// MaxSlopedDim is the most axes that a layout with bands has.
+const MaxSlopedDim = kernel.MaxTiltDim
+
 const (
 	// highestRoof is the most that a roof may have at the centre.
 	highestRoof = 2
@@ -105,18 +108,18 @@ func (l *Layout) MeanBounds(cell int) Span {
 
 // meanFloor returns the mean of the floor where it is positive, and of 0
 // elsewhere. Along each axis the mean of a power is the difference of the next
-// power at the ends. Those differences cancel on a gentle slope, so only the
-// steepest count; to ignore one can only lower the result.
+// power at the ends. Those differences cancel on a gentle slope, which is
+// therefore ignored: that can only lower the result.
 func (b Band) meanFloor() float64 {
 	floor, reach := b.Floor(), b.reach()
 	if math.Abs(floor) >= reach {
 		return max(floor, 0)
 	}
-	const mostAxes, gentle = 3, 0.01
-	corners, signs := [1 << mostAxes]float64{floor}, [1 << mostAxes]float64{1}
+	const gentle = 0.01
+	corners, signs := [1 << MaxSlopedDim]float64{floor}, [1 << MaxSlopedDim]float64{1}
 	axes, divisor := 0, 1.0
 	for _, slope := range b.Slopes() {
-		if s := math.Abs(float64(slope)); s > gentle*reach && axes < mostAxes {
+		if s := math.Abs(float64(slope)); s > gentle*reach {
 			for i := range 1 << axes {
 				corners[i+1<<axes], signs[i+1<<axes] = corners[i]-s/2, -signs[i]
 				corners[i] += s / 2
@@ -154,7 +157,7 @@ func (l *Layout) top(cell int) float64 {
 
 // indexBands puts each band in the kernel's terms, once Border is settled.
 func (s *Set) indexBands() {
-	s.Tilts = kernel.NewTilts(len(s.Bounds), s.Dim())
+	s.Roofs = make([]kernel.Roof, len(s.Bounds))
 	stairs := StairError(s.Dim())
 	for c, bounds := range s.Bounds {
 		band, border, depth := s.Band(c), s.Border[c], float64(kernel.FullBand)
@@ -162,14 +165,13 @@ func (s *Set) indexBands() {
 		if height := border.Hi - border.Lo; !band.IsLevel() && height > 0 && height <= 4*greatestGap {
 			// The cap only keeps rounding in height from overflowing the slopes.
 			gap := min((bounds.Hi-bounds.Lo)/height, (1-0x1p-15)/band.Roof())
-			slopes := s.Tilts.Slopes(uint32(c))
 			for k, slope := range band.Slopes() {
-				slopes[k] = int16(float64(slope) * gap * (kernel.MeanRoof / kernel.SlopeUnit))
+				s.Roofs[c].Slopes[k] = int16(float64(slope) * gap * (kernel.MeanRoof / kernel.SlopeUnit))
 			}
 			share := (border.Hi-bounds.Lo)/height - float64(band.Floor()*gap) + stairs
 			depth = min(depth, math.Ceil(share*(kernel.MeanRoof/kernel.BandUnit)))
 		}
-		s.Tilts.SetBand(uint32(c), uint16(depth))
+		s.Roofs[c].Band = uint16(depth)
 	}
 }
 
@@ -177,7 +179,7 @@ func (s *Set) indexBands() {
 // given the roof's lift there.
 func (s *Set) Heights(cell uint32, lift int32) Span {
 	border := s.Border[cell]
-	if depth := int(s.Tilts.Band(cell)) * kernel.BandUnit; lift != 0 || depth < kernel.MeanRoof {
+	if depth := int(s.Roofs[cell].Band) * kernel.BandUnit; lift != 0 || depth < kernel.MeanRoof {
 		roof := kernel.MeanRoof + int64(lift)
 		unit := (border.Hi - border.Lo) / kernel.MeanRoof
 		return Span{Lo: border.Lo + float64(unit*float64(max(roof-int64(depth), 0))), Hi: border.Lo + float64(unit*float64(roof))}

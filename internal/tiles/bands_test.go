@@ -40,6 +40,9 @@ func TestStairsEncloseThePlanes(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	sloped := 0
 	eachLayout(t, func(t *testing.T, l Layout) {
+		if l.Dim() > MaxSlopedDim {
+			return
+		}
 		l = withRandomBands(random, l)
 		s, dim := New(l, model.Model{}), l.Dim()
 		x := make([]float64, dim)
@@ -50,7 +53,7 @@ func TestStairsEncloseThePlanes(t *testing.T) {
 			for range 8 {
 				var lift, steepness int64
 				for k, id := range l.Row(c) {
-					word, slope := []uint64{0, 1<<64 - 1, random.Uint64()}[random.IntN(3)], int64(s.Tilts.Slopes(uint32(c))[k])
+					word, slope := []uint64{0, 1<<64 - 1, random.Uint64()}[random.IntN(3)], int64(s.Roofs[c].Slopes[k])
 					x[k] = l.Spans[id].At(word)
 					lift += slope * (int64(word>>48|1) - 1<<15)
 					steepness += max(slope, -slope)
@@ -71,7 +74,7 @@ func TestMeanBoundsAreTheMeans(t *testing.T) {
 	const points = 20000
 	random := rand.New(rand.NewPCG(3, 3))
 	for trial := range 100 {
-		dim := 1 + trial%5
+		dim := 1 + trial%MaxSlopedDim
 		l := withRandomBands(random, randomLayout(random, dim, 1, 1, 1))
 		var sum Span
 		x := make([]float64, dim)
@@ -83,7 +86,7 @@ func TestMeanBoundsAreTheMeans(t *testing.T) {
 			sum.Lo, sum.Hi = sum.Lo+at.Lo/points, sum.Hi+at.Hi/points
 		}
 		got, noise := l.MeanBounds(0), 1.5*(l.Bounds[0].Hi-l.Bounds[0].Lo)/math.Sqrt(points)+1e-11
-		if math.Abs(got.Hi-sum.Hi) > noise || got.Lo > sum.Lo+noise || dim <= 3 && got.Lo < sum.Lo-noise {
+		if math.Abs(got.Hi-sum.Hi) > noise || math.Abs(got.Lo-sum.Lo) > noise {
 			t.Errorf("the band %v has the means %v, and random points give %v", l.Band(0), got, sum)
 		}
 	}

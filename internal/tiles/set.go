@@ -39,8 +39,8 @@ type Layout struct {
 	Bounds   []Span
 	LogScale float64
 
-	// Bands holds a Band for each cell, or is nil if all tiles are flat. Bounds
-	// hold with or without them.
+	// Bands holds a Band for each cell, or is nil if all tiles are flat, as they are
+	// with more than MaxSlopedDim axes. Bounds hold with or without them.
 	Bands []float32
 
 	// Noise is how far below zero rounding may take the density.
@@ -87,7 +87,7 @@ type Set struct {
 	// Border holds the heights of each cell's border tiles as they are drawn.
 	// Where one slopes, Hi is the mean height of its roof.
 	Border []Span
-	Tilts  *kernel.Tilts // nil if Bands is
+	Roofs  []kernel.Roof // nil if Bands is
 
 	Layers *kernel.Layers // take most of the squeeze of a 1D Fitted tiling; may be nil
 	Alias  kernel.Alias   // picks among what is left of the Fitted tiles
@@ -113,13 +113,10 @@ func New(l Layout, m model.Model) *Set {
 
 // Bytes returns the memory that the arrays and tables hold.
 func (s *Set) Bytes() int64 {
-	n := 4*int64(len(s.Cells)+len(s.Flat)+len(s.Column)+len(s.Bands)) + 8*int64(len(s.Alias)) +
+	n := 4*int64(len(s.Cells)+len(s.Flat)+len(s.Column)+len(s.Bands)) + 8*int64(len(s.Alias)+len(s.Roofs)) +
 		16*int64(len(s.Spans)+len(s.Bounds)) + int64(s.Squeeze.Bytes())
 	if s.Level == 0 {
 		n += 16 * int64(len(s.Border))
-	}
-	if s.Tilts != nil {
-		n += int64(s.Tilts.Bytes())
 	}
 	if s.Layers != nil {
 		n += 16 * kernel.LayerSlots
