@@ -113,13 +113,14 @@ func boxOf(axes []axis) (box nd.Box) {
 	return box
 }
 
-// axesOf calls the axes x1, x2 and so on if names is nil.
+// axesOf calls the axes x1, x2 and so on if names is nil. Names
+// come from files too, so it makes them fit to be shown.
 func axesOf(names []string, box nd.Box) []axis {
 	axes := make([]axis, len(box.Min))
 	for k := range axes {
 		axes[k] = axis{fmt.Sprint("x", k+1), box.Min[k], box.Max[k]}
 		if names != nil {
-			axes[k].Name = names[k]
+			axes[k].Name = legible(names[k])
 		}
 	}
 	return axes

@@ -32,8 +32,8 @@ type problem struct {
 
 func (d *densityFlags) register(flags *pflag.FlagSet) {
 	d.bounds, d.tailLoss = "auto", 1e-12
-	flags.StringVar(&d.pdf, "pdf", "", "the density, as a `formula`; it need not be normalised")
-	flags.StringVar(&d.logPDF, "logpdf", "", "the density's natural logarithm, as a `formula`")
+	flags.Var(formulaIn(&d.pdf), "pdf", "the density, as a `formula` or @file; it need not be normalised")
+	flags.Var(formulaIn(&d.logPDF), "logpdf", "the density's natural logarithm, as a `formula` or @file")
 	flags.StringArrayVar(&d.box, "box", nil, "the axes, in order, as `name=min:max,...`; an end may be inf or 2*pi")
 	flags.StringArrayVar(&d.params, "param", nil, "named constants, as `name=value,...`")
 	d.table.register(flags)

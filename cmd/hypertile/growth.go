@@ -41,8 +41,8 @@ the axes, x is the coordinate and i its number from 1. The dimension is d.`,
 	}
 	flags := cmd.Flags()
 	flags.StringSliceVar(&f.names, "density", familyNames()[:1], "the `names` of built-in densities: "+strings.Join(familyNames(), ", "))
-	flags.StringVar(&f.pdf, "pdf", "", "a density of your own, as a `formula`")
-	flags.StringVar(&f.logPDF, "logpdf", "", "its natural logarithm, as a `formula`")
+	flags.Var(formulaIn(&f.pdf), "pdf", "a density of your own, as a `formula` or @file")
+	flags.Var(formulaIn(&f.logPDF), "logpdf", "its natural logarithm, as a `formula` or @file")
 	flags.StringArrayVar(&f.box, "box", nil, "the range of every axis of that formula, as `x=min:max`")
 	flags.StringArrayVar(&f.params, "param", nil, "named constants, as `name=value,...`")
 	flags.Var(wholeIn(&f.maxDim, 1, model.MaxDim), "max-dim", "the highest dimension")

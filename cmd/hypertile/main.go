@@ -11,9 +11,9 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 	"syscall"
 
+	"github.com/hypertile/hypertile/internal/version"
 	"github.com/spf13/cobra"
 )
 
@@ -33,7 +33,7 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	if err == nil || errors.Is(err, syscall.EPIPE) { // A reader that has left wants no more.
 		return 0
 	}
-	fmt.Fprintln(stderr, "hypertile:", advise(err))
+	fmt.Fprintln(stderr, "hypertile:", legibleLines(advise(err)))
 	return 1
 }
 
@@ -46,7 +46,7 @@ Give it a formula and a box, or a table. The density need not be normalised.`,
 		Example: `  hypertile sample --pdf 'exp(-(x^2+y^2)/2)' --box x=-5:5,y=-5:5 -n 1e6 --seed 1 -o points.npy
   hypertile info --logpdf '-x^2/2' --box x=-inf:inf
   hypertile plot --table spectrum.csv -o spectrum.png`,
-		Version:       version(),
+		Version:       version.Number,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
@@ -70,16 +70,9 @@ func noArguments(_ *cobra.Command, args []string) error {
 	return nil
 }
 
-func version() string {
-	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
-		return build.Main.Version
-	}
-	return "(devel)"
-}
-
 // notef tells the user something that is not part of the output.
 func notef(cmd *cobra.Command, format string, args ...any) {
-	cmd.PrintErrf("hypertile: "+format+"\n", args...)
+	cmd.PrintErrln("hypertile:", legibleLines(fmt.Sprintf(format, args...)))
 }
 
 // forbid refuses the named flags, which would have no effect.

@@ -75,9 +75,9 @@ func (f *plotFlags) plot(cmd *cobra.Command, w io.Writer, format string) error {
 	noteViolations(cmd, s.Stats())
 
 	if !cmd.Flags().Changed("title") {
-		f.title = f.defaultTitle(t)
+		f.title = f.defaultTitle(cmd, t)
 	}
-	picture, err := figure.Scene{Title: f.title, Tiling: t, Names: namesOf(axes), Points: points, View: view}.Figure()
+	picture, err := figure.Scene{Title: legible(f.title), Tiling: t, Names: namesOf(axes), Points: points, View: view}.Figure()
 	if err != nil {
 		return err
 	}
@@ -97,7 +97,10 @@ func viewOf(axes, ranges []axis) (nd.Box, error) {
 	return boxOf(view), err
 }
 
-func (f *plotFlags) defaultTitle(t *nd.Tiling) string {
+func (f *plotFlags) defaultTitle(cmd *cobra.Command, t *nd.Tiling) string {
+	if path := inputPath(cmd, "pdf") + inputPath(cmd, "logpdf"); path != "" && path != "-" {
+		return filepath.Base(path)
+	}
 	m := model.Of(t.Density())
 	formula := f.density.pdf + f.density.logPDF
 	if m.Recipe != nil {

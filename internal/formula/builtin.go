@@ -20,8 +20,13 @@ var builtins = map[string]builtin{
 	"sinh": functionBuiltin(sinhFunction), "cosh": functionBuiltin(coshFunction), "tanh": functionBuiltin(tanhFunction),
 	"erf": functionBuiltin(erfFunction), "erfc": functionBuiltin(erfcFunction),
 	"gamma": functionBuiltin(gammaFunction), "lgamma": functionBuiltin(lgammaFunction),
-	"besselk0": functionBuiltin(besselK0Function),
-	"stable":   {arity: 3, params: "x, alpha, beta", build: (*graph).stable},
+	"besselj0": functionBuiltin(besselJ0Function), "besselj1": functionBuiltin(besselJ1Function),
+	"besseli0": functionBuiltin(besselI0Function), "besseli1": functionBuiltin(besselI1Function),
+	"besselk0": functionBuiltin(besselK0Function), "besselk1": functionBuiltin(besselK1Function),
+	"stable": {arity: 3, params: "x, alpha, beta", build: (*graph).stable},
+	"pow": {arity: 2, params: "x, y", build: func(g *graph, args []*node) (*node, error) {
+		return g.pow(args[0], args[1]), nil
+	}},
 	"atan2": {arity: 2, params: "y, x", build: func(g *graph, args []*node) (*node, error) {
 		return g.call(atan2Function, args...), nil
 	}},

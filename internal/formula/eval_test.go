@@ -45,6 +45,8 @@ func TestFunctionsMatchMath(t *testing.T) {
 		"sinh(x)": math.Sinh, "cosh(x)": math.Cosh, "tanh(x)": math.Tanh,
 		"erf(x)": math.Erf, "erfc(x)": math.Erfc, "gamma(x)": math.Gamma,
 		"besselk0(x)": special.BesselK0, "stable(x,1.5,-0.3)": law.PDF,
+		"besselj0(x)": math.J0, "besselj1(x)": math.J1, "besseli0(x)": special.BesselI0, "besseli1(x)": special.BesselI1,
+		"besselk1(x)": special.BesselK1, "pow(x,3)": power(3), "pow(x,-0.9)": power(-0.9),
 		"x^0": power(0), "x^1": power(1), "x^2": power(2), "x**3": power(3), "x^10": power(10),
 		"x^-1": power(-1), "x^-2": power(-2), "x^-3": power(-3), "x^0.5": power(0.5), "x^-0.5": power(-0.5),
 		"x^1.5": power(1.5), "x^-2.5": power(-2.5), "x^0.3": power(0.3), "x^-0.9": power(-0.9),

@@ -8,24 +8,6 @@ import (
 	"github.com/hypertile/hypertile/internal/special"
 )
 
-var besselK0Function = &function{
-	point: special.BesselK0, bound: besselK0Bound, relative: interval.WideTolerance, costly: true,
-	// The derivative is -K1, and K0 < K1 < K0 (1 + 1/x).
-	derivative: func(x, y interval.Interval) interval.Interval {
-		return interval.New(-y.Hi*(1+1/x.Lo), -y.Lo)
-	},
-}
-
-func besselK0Bound(x interval.Interval) interval.Interval {
-	const underflow = 750
-	y := interval.Interval{MaybeNaN: x.MaybeNaN || x.Lo < 0}
-	if x.Lo > underflow || x.Hi < 0 {
-		return y
-	}
-	y.Lo, y.Hi = special.BesselK0(x.Hi), special.BesselK0(max(x.Lo, 0))
-	return y.Blur(interval.WideTolerance)
-}
-
 // stable returns the node for stable(x, alpha, beta).
 func (g *graph) stable(args []*node) (*node, error) {
 	x, alpha, beta := args[0], args[1], args[2]

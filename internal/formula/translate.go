@@ -184,12 +184,12 @@ func (t *translator) invoke(at token, arguments []ast.Node) *node {
 
 // foreignFunctions says how to write functions from other languages.
 var foreignFunctions = map[string]string{
-	"ln": "log(x)", "lg": "log10(x)", "log2": "log(x)/log(2)", "pow": "x^y", "power": "x^y", "cbrt": "x^(1/3)",
+	"ln": "log(x)", "lg": "log10(x)", "log2": "log(x)/log(2)", "power": "x^y", "cbrt": "x^(1/3)",
 	"fabs": "abs(x)", "ceil": "-floor(-x)", "round": "floor(x+0.5)", "sign": "(x>0)-(x<0)", "mod": "a-b*floor(a/b)",
 	"arcsin": "asin(x)", "arccos": "acos(x)", "arctan": "atan(x)", "arctan2": "atan2(y, x)",
 	"sec": "1/cos(x)", "csc": "1/sin(x)", "cot": "1/tan(x)", "sech": "1/cosh(x)", "sinc": "sin(x)/x",
 	"tgamma": "gamma(x)", "gammaln": "lgamma(x)", "loggamma": "lgamma(x)", "factorial": "gamma(n+1)",
-	"beta": "exp(lgamma(a)+lgamma(b)-lgamma(a+b))", "k0": "besselk0(x)", "heaviside": "(x>0)", "step": "(x>0)",
+	"beta": "exp(lgamma(a)+lgamma(b)-lgamma(a+b))", "heaviside": "(x>0)", "step": "(x>0)",
 	"if": "condition ? a : b", "where": "condition ? a : b", "ifelse": "condition ? a : b",
 }
 
@@ -200,6 +200,8 @@ func (t *translator) functionRemedy(name string) string {
 		return fmt.Sprintf("to multiply, write %s*(...)", name)
 	case isFunction(lower):
 		return "write " + lower
+	case isFunction("bessel" + lower):
+		return "write bessel" + lower
 	case foreignFunctions[lower] != "":
 		return "write " + foreignFunctions[lower]
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/special"
 )
 
 const (
@@ -76,29 +77,14 @@ func limit(sums []float64) (value float64, ok bool) {
 	drift := 1e-3
 	for order := range 3 {
 		for n := max(len(sums)/2, minShells); n <= len(sums); n++ {
-			estimate := shanks(sums[:n], order)
-			moved := math.Abs(shanks(sums[:n*3/4], order)/estimate - 1)
+			estimate := special.Shanks(sums[:n], order)
+			moved := math.Abs(special.Shanks(sums[:n*3/4], order)/estimate - 1)
 			if moved < drift && estimate >= sums[n-1] {
 				value, drift, ok = estimate, moved, true
 			}
 		}
 	}
 	return value, ok
-}
-
-// shanks returns the limit of a sequence whose distance from it is a sum of
-// order geometric terms, by Wynn's epsilon algorithm.
-func shanks(sums []float64, order int) float64 {
-	column := sums[len(sums)-2*order-1:]
-	previous := make([]float64, len(column))
-	for len(column) > 1 {
-		next := make([]float64, len(column)-1)
-		for i := range next {
-			next[i] = previous[i+1] + 1/(column[i+1]-column[i])
-		}
-		previous, column = column, next
-	}
-	return column[0]
 }
 
 // integrate is the adaptive Simpson rule. Its nodes are binary fractions of
