@@ -6,8 +6,8 @@ import (
 	"io"
 
 	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/build/audit"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/refine"
 	"github.com/hypertile/hypertile/internal/tilefile"
 	"github.com/hypertile/hypertile/internal/tiles"
 )
@@ -54,7 +54,7 @@ func Load(r io.Reader, f density.Density) (*Tiling, error) {
 	if m.Names == nil {
 		m.Names = file.Names
 	}
-	if err := refine.SpotCheck(&file.Layout, m, file.Report); err != nil {
+	if err := audit.SpotCheck(&file.Layout, m, file.Report); err != nil {
 		return nil, err
 	}
 	return newTiling(f, tiles.New(file.Layout, m), file.Report), nil

@@ -1,15 +1,18 @@
-// Package refine is the builder: it turns a density and a box into cells with
-// bounds, in any dimension and under either rule.
+// Package refine drives a build, from a density and a box to a layout of tiles.
+// The stages are the packages under internal/build, and tile lists them in order.
 //
-// Cells form a binary tree (tree.go) that grows best first (grow.go) until a
-// goal is met (fitted.go, plan.go). A cell's bounds come from the density (bounded.go) or
-// from probes (lattice.go, star.go), which climbs, a search for modes, the
-// cell's neighbours and an audit all correct. Poles end in flat cells
-// (poles.go). Infinite axes are cut beforehand (tails.go), and Equal tiles are
-// laid over the finished tree (equal.go).
+// They share these terms:
 //
-// Bounds, volumes and masses are logarithms throughout, since the first bounds
-// of a log density may be off by e^1e8. The scale is fixed last (export.go).
+//	probe     a point, with the logarithm of the density there
+//	cell      a box of the tree; the leaves carry the tiles
+//	mesh      a tree with bounds on every cell
+//	envelope  all the tiles: the squeeze below the graph, and the border around it
+//	rough     said of a cell whose probes fit no gentle curve
+//	witness   a probe that the bounds of every cell around it must respect
+//	flat      said of a cell at a pole, where the density is replaced by its mean
+//	chart     coordinates in which an infinite box is finite
+//	view      the density on a chart, tempered so that its tails show
+//	survey    a rough mesh of a view
 package refine
 
 import (
@@ -17,144 +20,120 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/bounds"
+	"github.com/hypertile/hypertile/internal/build/checks"
+	"github.com/hypertile/hypertile/internal/build/equal"
+	"github.com/hypertile/hypertile/internal/build/eval"
+	"github.com/hypertile/hypertile/internal/build/export"
+	"github.com/hypertile/hypertile/internal/build/fitted"
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/mesh"
+	"github.com/hypertile/hypertile/internal/build/poles"
+	"github.com/hypertile/hypertile/internal/build/tails"
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiles"
 )
 
-// Short names for what package build holds.
-type (
-	Goal   = build.Goal
-	Report = build.Report
-)
-
-// Short names for the errors of package build.
-var ErrZeroMass, ErrNotIntegrable, ErrBudget, ErrTooLoose = build.ErrZeroMass, build.ErrNotIntegrable, build.ErrBudget, build.ErrTooLoose
-
-// A job is what the stages of one build share.
-type job struct {
-	ctx         context.Context
-	goal        Goal
-	evaluations int64
-	done        float64 // as last reported
-}
-
-// Build tiles m on the box [lo, hi], which the caller has checked.
-func Build(ctx context.Context, m model.Model, lo, hi []float64, goal Goal) (tiles.Layout, Report, error) {
-	j := &job{ctx: ctx, goal: goal}
-	var root box
-	copy(root.lo[:], lo)
-	copy(root.hi[:], hi)
-	m.Dim = len(lo)
-	m.Hints = slices.Concat(m.Hints, goal.Hints)
-
-	layout, report, err := j.build(m, root)
-	if errors.Is(err, errNoBound) && m.NewBound != nil {
-		// Intervals find no bound along a curve where the formula is 0/0, or around
-		// a point where it cancels. Probes do, unless it really is a pole.
-		m.NewBound, m.Proven = nil, false
-		layout, report, err = j.build(m, root)
-	}
-	if err != nil {
-		return tiles.Layout{}, Report{}, err
-	}
-	report.Evaluations = j.evaluations
-	j.report(len(layout.Bounds), 1)
-	return layout, report, nil
-}
-
-// fitTree cuts the tails of whole, and fits a tree to what is left.
-func (j *job) fitTree(m model.Model, whole box) (*builder, Report, error) {
-	goal := j.goal
-	if goal.Equal { // The tree only guides the columns.
-		goal = Goal{Memory: goal.Memory / 2, Workers: goal.Workers}
-	}
-	const attempts = 4
+// Build tiles f on the box [lo, hi], which the caller has checked.
+func Build(ctx context.Context, f model.Model, lo, hi []float64, goal build.Goal) (tiles.Layout, build.Report, error) {
+	const attempts = 4 // at cutting the tails, each with one more hint
+	whole, meter := geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}, eval.NewMeter(ctx, goal.MaxEvaluations)
+	f.Dim, f.Hints = len(lo), slices.Concat(f.Hints, goal.Hints)
+	progress := progress{report: goal.Progress}
+	goal.Progress = progress.grown
 	for attempt := 1; ; attempt++ {
-		tails, err := j.cutTails(m, whole)
-		if err != nil {
-			return nil, Report{}, err
+		layout, report, err := tile(f, meter, whole, goal)
+		var past *spill
+		switch {
+		case errors.As(err, &past) && attempt < attempts:
+			f.Hints = append(f.Hints, past.at)
+		case errors.Is(err, poles.ErrNoBound) && f.NewBound != nil:
+			// Intervals find no bound along a curve where the formula is 0/0, or around
+			// a point where it cancels. Probes do, unless it really is a pole.
+			f.NewBound, f.Proven = nil, false
+		case err != nil:
+			return tiles.Layout{}, build.Report{}, err
+		default:
+			report.Evaluations = meter.Count()
+			progress.tell(len(layout.Bounds), 1)
+			return layout, report, nil
 		}
-		b, err := j.newBuilder(m, tails.box, goal)
-		if err != nil {
-			return nil, Report{}, err
-		}
-		report, err := b.fit(tails.seen)
-		report.TailLoss = tails.share + math.Exp(tails.logLoss-report.LogMass)
-		var spill *point
-		if ends := whole.infiniteEnds(m.Dim); err == nil && len(ends) > 0 {
-			spill, err = b.spill(ends, j.goal.TailLoss)
-		}
-		if err == nil && spill == nil {
-			return b, report, nil
-		}
-		b.countEvaluations()
-		if err != nil {
-			return nil, report, err
-		}
-		if attempt == attempts {
-			return nil, report, fmt.Errorf("%w, or its mass is too hard to find: there is still some past the cut, at %s; give a finite box",
-				ErrNotIntegrable, model.FormatPoint(spill[:m.Dim]))
-		}
-		m.Hints = append(slices.Clip(m.Hints), spill[:m.Dim])
 	}
 }
 
-func (j *job) build(m model.Model, whole box) (layout tiles.Layout, report Report, err error) {
-	b, report, err := j.fitTree(m, whole)
+// tile is one pass through the stages.
+func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (l tiles.Layout, r build.Report, err error) {
+	// Make the box finite.
+	cut, err := tails.Find(f, meter, whole, goal)
 	if err != nil {
-		return layout, report, err
+		return l, r, err
 	}
-	defer b.countEvaluations()
-	if j.goal.Equal {
-		layout, err = b.equalTiles(j.goal, &report)
+	// Bound it as one cell, after a search for modes if that needs one.
+	meshGoal := meshGoal(goal, cut.Empty)
+	m, err := mesh.New(f, meter, cut.Box, cut.Known, meshGoal, bounds.Options{Slack: fitted.Slack(meshGoal)})
+	if err != nil {
+		return l, r, err
+	}
+	// Split, close in on poles and audit, until the goal is met.
+	fit, err := fitted.Grow(m, meshGoal)
+	if err != nil {
+		return l, r, err
+	}
+	// Refuse what cannot be sampled.
+	r, envelope := fit.Report, fit.LogEnvelope
+	typical, err := checks.Values(m, r.LogMass, envelope)
+	if err = cmp.Or(err, fit.Missed); err != nil || cut.Empty {
+		return l, r, cmp.Or(err, checks.ZeroMass(f))
+	}
+	// Look just past the cuts.
+	if past, err := cut.Spill(m, r.LogMass, envelope, goal.TailLoss); err != nil || past != nil {
+		return l, r, cmp.Or[error](err, &spill{past})
+	}
+	// Lay the tiles.
+	if goal.Equal {
+		l, envelope, r.TailLoss, err = equal.Tiles(m, goal, typical, r.LogMass)
 	} else {
-		layout = b.export()
+		l = export.Fitted(m, typical, r.LogMass)
 	}
-	if err != nil {
-		return layout, report, err
-	}
-	if accepted := math.Exp(b.logMass - b.logEnvelope); accepted < tiles.MinAcceptance && j.goal.Level == 0 {
-		err = fmt.Errorf("%w: only %.2g of the tries on its %d cells would be accepted; %s", ErrTooLoose, accepted, len(layout.Bounds), j.looseRemedy(m))
-	}
-	return layout, report, err
+	r.TailLoss += cut.Loss(r.LogMass)
+	return l, r, cmp.Or(err, checks.Acceptance(f, goal, fmath.Exp(r.LogMass-envelope), len(l.Bounds)))
 }
 
-// looseRemedy suggests how to get a closer fit.
-func (j *job) looseRemedy(m model.Model) string {
+// meshGoal returns what the mesh must meet, which is less than the goal if it is not to be the tiling.
+func meshGoal(goal build.Goal, empty bool) build.Goal {
 	switch {
-	case j.goal.Equal:
-		return "use fitted tiles, narrow the box, or flatten any pole"
-	case m.NewBound != nil:
-		return "narrow the box, allow more memory, use probed bounds, or choose variables that are less correlated"
+	case empty: // It only names the cause: no mass, or none that is valid.
+		return build.Goal{Level: 1, Memory: goal.Memory, Workers: 1}
+	case goal.Equal: // It only guides the columns.
+		return build.Goal{Memory: goal.Memory / 2, Workers: goal.Workers, Progress: goal.Progress}
 	}
-	return "narrow the box, allow more memory, or choose variables that are less correlated"
+	return goal
 }
 
-// withGauge runs task on a gauge of m that belongs to no builder, and counts its
-// evaluations. An error of the task's comes before one of the density's.
-func (j *job) withGauge(m model.Model, task func(g *gauge) error) (err error) {
-	defer model.Recover(&err)
-	g := newGauge(m)
-	err = task(g)
-	j.evaluations += g.evaluations
-	return cmp.Or(err, g.err)
+// A spill is a point with mass beyond a cut.
+type spill struct{ at []float64 }
+
+func (s *spill) Unwrap() error { return build.ErrNotIntegrable }
+
+func (s *spill) Error() string {
+	return fmt.Sprintf("%v, or its mass is too hard to find: there is still some past the cut, at %s; give a finite box", s.Unwrap(), model.FormatPoint(s.at))
 }
 
-// alive reports whether a long search should go on.
-func (j *job) alive(g *gauge) bool {
-	if len(g.points) == 0 { // between batches
-		g.fail(j.ctx.Err())
-	}
-	return g.err == nil
+// progress turns the stages' estimates into one that never goes back.
+type progress struct {
+	report func(cells int, done float64)
+	done   float64
 }
 
-func (j *job) report(cells int, done float64) {
-	if j.goal.Progress != nil {
-		j.done = max(j.done, done)
-		j.goal.Progress(cells, j.done)
+// grown leaves a share for the audit and the export.
+func (p *progress) grown(cells int, done float64) { p.tell(cells, 0.95*done) }
+
+func (p *progress) tell(cells int, done float64) {
+	if p.done = max(p.done, done); p.report != nil {
+		p.report(cells, p.done)
 	}
 }

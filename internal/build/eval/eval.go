@@ -7,14 +7,19 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/special"
 )
 
 // Batch is a number of points over which a call of the density is well spread.
 const Batch = 256
+
+// Noise is how far below zero rounding may take a density, as a share of its
+// typical height.
+const Noise = 1e-12
 
 // An Evaluator serves one goroutine. Queue points, then evaluate them all with
 // Raw, Checked, Logs, LogsOrZero or LogsOrInf, whose result lasts until the next.
@@ -54,6 +59,15 @@ func (e *Evaluator) Fail(err error) {
 	}
 }
 
+// FailInfinite notes that the density is +Inf over a region around p.
+func (e *Evaluator) FailInfinite(p geom.Point) {
+	e.Fail(infiniteError{model.NewValueError(p[:e.Dim], logs.Inf)})
+}
+
+type infiniteError struct{ *model.ValueError }
+
+func (e infiniteError) Unwrap() []error { return []error{e.ValueError, build.ErrNotIntegrable} }
+
 // Zero is the value of no density, in the density's own terms.
 func (e *Evaluator) Zero() float64 {
 	if e.Log {
@@ -67,7 +81,7 @@ func (e *Evaluator) ToLog(value float64) float64 {
 	if e.Log {
 		return value
 	}
-	return special.Log(max(value, 0))
+	return fmath.Log(max(value, 0))
 }
 
 // Reserve queues n points, and returns their rows to be filled in. A whole

@@ -58,6 +58,14 @@ func Narrowest(dim int) float64 {
 // Width returns the length of axis k.
 func (x *Box) Width(k int) float64 { return x.Hi[k] - x.Lo[k] }
 
+// Widths returns a share of the length of every axis.
+func (x *Box) Widths(share float64) (w Point) {
+	for k := range w {
+		w[k] = share * x.Width(k)
+	}
+	return w
+}
+
 // Middle returns where axis k is halved.
 func (x *Box) Middle(k int) float64 { return Middle(x.Lo[k], x.Hi[k]) }
 

@@ -3,7 +3,11 @@
 // may be off by e^1e8.
 package logs
 
-import "math"
+import (
+	"math"
+
+	"github.com/hypertile/hypertile/internal/fmath"
+)
 
 // Zero and Inf are the logarithms of zero and of infinity.
 var Zero, Inf = math.Inf(-1), math.Inf(1)
@@ -13,7 +17,7 @@ func Diff(high, low float64) float64 {
 	if low >= high {
 		return Zero
 	}
-	return high + math.Log(1-math.Exp(low-high))
+	return high + math.Log(1-fmath.Exp(low-high))
 }
 
 // Add returns log(e^a + e^b).
@@ -41,9 +45,9 @@ func (s *Sum) AddTimes(term, factor float64) {
 	case term == s.largest:
 		s.sum += factor
 	case term < s.largest:
-		s.sum += factor * math.Exp(term-s.largest)
+		s.sum += factor * fmath.Exp(term-s.largest)
 	default:
-		s.largest, s.sum = term, s.sum*math.Exp(s.largest-term)+factor
+		s.largest, s.sum = term, s.sum*fmath.Exp(s.largest-term)+factor
 	}
 }
 
@@ -72,3 +76,14 @@ func (a Interval) Meet(b Interval) Interval {
 
 // Gap is the logarithm of the border tile's height.
 func (a Interval) Gap() float64 { return Diff(a.High, a.Low) }
+
+// HighestFinite returns the highest of values that is below Inf, or else Zero.
+func HighestFinite(values []float64) float64 {
+	highest := Zero
+	for _, v := range values {
+		if v > highest && v < Inf {
+			highest = v
+		}
+	}
+	return highest
+}

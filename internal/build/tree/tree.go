@@ -7,8 +7,8 @@ import (
 	"iter"
 
 	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/special"
 )
 
 // An ID numbers a cell. They count up from Root in the order of their making.
@@ -55,7 +55,7 @@ func New(dim int, whole geom.Box) *Tree {
 }
 
 func (t *Tree) newSpan(lo, hi float64, depth int32) int32 {
-	return t.Spans.Push(Span{Lo: lo, Hi: hi, LogWidth: special.Log(hi - lo), Depth: depth})
+	return t.Spans.Push(Span{Lo: lo, Hi: hi, LogWidth: fmath.Log(hi - lo), Depth: depth})
 }
 
 // Cell returns a cell, which never moves.

@@ -1,0 +1,184 @@
+package bounds
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/build/eval"
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/build/tree"
+	"github.com/hypertile/hypertile/internal/fmath"
+)
+
+// Up to three dimensions a cell is probed on a lattice: both ends and the
+// middle of every axis. Its children inherit two thirds of their probes.
+const (
+	maxLatticeDim  = 3
+	maxLatticeSize = 27
+)
+
+// A lattice numbers its probes in base three, with a digit for each axis.
+type lattice struct {
+	dim, size int
+	digits    [maxLatticeSize][maxLatticeDim]uint8
+	stride    [maxLatticeDim]int
+	lines     [maxLatticeDim][]int // the first probe of each line along an axis
+	// values has a row for each leaf, as the density gave them: what stands in for
+	// 0/0 in a cell does not suit its children.
+	values tree.Pages[float64]
+}
+
+func newLattice(dim int) *lattice {
+	l := &lattice{dim: dim, size: 1}
+	for k := range dim {
+		l.stride[k] = l.size
+		l.size *= 3
+	}
+	l.values.Width = l.size
+	for i := range l.size {
+		for k := range dim {
+			if l.digits[i][k] = uint8(i / l.stride[k] % 3); l.digits[i][k] == 0 {
+				l.lines[k] = append(l.lines[k], i)
+			}
+		}
+	}
+	return l
+}
+
+func (l *lattice) point(x *geom.Box, i int) (p geom.Point) {
+	for k := range l.dim {
+		p[k] = x.Node(k, int(l.digits[i][k]))
+	}
+	return p
+}
+
+// probe evaluates the whole lattice of x.
+func (l *lattice) probe(e *eval.Evaluator, x *geom.Box, values []float64) {
+	for i := range l.size {
+		p := l.point(x, i)
+		e.Queue(&p)
+	}
+	copy(values, e.Raw())
+}
+
+// extendLattices fills the lattices of the parents' children, for which only
+// each child's middle plane is new.
+func (p *probed) extendLattices(e *eval.Evaluator, parents []tree.ID) {
+	l, plane := p.lattice, p.lattice.size/3
+	rows := e.Reserve(2 * plane * len(parents))
+	for _, id := range parents {
+		x, k := p.Tree.Box(id), p.Cell(id).Axis
+		var n [maxLatticeDim][3]float64
+		for j := range l.dim {
+			n[j] = [3]float64{x.Lo[j], x.Middle(j), x.Hi[j]}
+		}
+		old := n[k]
+		for side := range 2 {
+			n[k][0] = geom.Middle(old[side], old[side+1])
+			for _, i := range l.lines[k] {
+				d, row := l.digits[i], (*[maxLatticeDim]float64)(rows)
+				row[0], row[1], row[2], rows = n[0][d[0]], n[1][d[1]], n[2][d[2]], rows[l.dim:]
+			}
+		}
+	}
+	fresh := e.Raw()
+	for _, id := range parents {
+		c := p.Cell(id)
+		lower, upper := l.values.Row(p.notes.At(c.Children).lattice), l.values.Row(p.notes.At(c.Children+1).lattice)
+		step := l.stride[c.Axis]
+		for j, i := range l.lines[c.Axis] {
+			upper[i], upper[i+step], upper[i+2*step] = lower[i+step], fresh[plane+j], lower[i+2*step]
+			lower[i+step], lower[i+2*step] = fresh[j], upper[i]
+		}
+		fresh = fresh[2*plane:]
+	}
+}
+
+// read bounds the density on x from its lattice of values.
+//
+// A smooth function passes its highest probe by at most an eighth of its downward
+// second differences, summed over the axes, and one with a kink by half; likewise
+// its lowest, by the upward ones. So the margin shrinks as the square of the cell.
+func (l *lattice) read(e *eval.Evaluator, values []float64, x *geom.Box, r *reading) {
+	const (
+		always  = 1.0 / 32 // of a bend, even where the slope rules out a turn
+		extreme = 600      // the logarithm past which differences overflow, or lose their digits
+	)
+	var mended, shares [maxLatticeSize]float64
+	least, top, zero := logs.Inf, logs.Zero, e.Zero()
+	for i, v := range values {
+		if !(v >= zero) {
+			values = append(mended[:0], values...)
+			v = e.Mend(l.point(x, i), v, *x)
+			values[i] = v
+		}
+		if v > top {
+			top = v
+		}
+		if v < least {
+			least = v
+		}
+	}
+	logTop := e.ToLog(top)
+	r.Interval, r.best.Value, r.rough = logs.UpTo(logTop), logTop, logTop == logs.Inf
+
+	if !math.IsInf(logTop, 0) {
+		heights, unit := values, top
+		if e.Log || math.Abs(logTop) > extreme {
+			heights, unit, least = shares[:len(values)], 1, fmath.Exp(e.ToLog(least)-logTop)
+			for i, v := range values {
+				heights[i] = fmath.Exp(e.ToLog(v) - logTop)
+			}
+		}
+		above, below := 0.0, 0.0 // the margins
+		for k := range l.dim {
+			variation, up, down := l.along(k, heights)
+			r.variation[k] = -variation
+			bend := max(up, down)
+			above, below = above+always*bend, below+always*bend
+			if variation < 3*bend*float64(len(l.lines[k])) { // Or else it is too steep to turn back.
+				above, below = above+down/2, below+up/2
+			}
+			if bend > (unit-least)/2 && bend > noise*unit && !r.rough {
+				r.rough = l.kinkedAlong(e, k, heights, values)
+			}
+		}
+		if r.rough { // A jump is no sign of a peak, and a climb will look for one.
+			above, below = min(max(above, below), unit/4), max(above, below)
+		}
+		if least > below {
+			r.Low = logTop + math.Log((least-below)/unit)
+		}
+		// Padé's approximant of log(1+m), which is cheaper and never less.
+		m := above / unit
+		r.High = logTop + m*(6+m)/(6+4*m)
+	}
+	if r.rough {
+		r.best.At = l.point(x, slices.Index(values, top))
+	}
+}
+
+// along returns the total variation along axis k, and the largest second
+// differences upward and downward.
+func (l *lattice) along(k int, v []float64) (variation, up, down float64) {
+	step := l.stride[k]
+	for _, i := range l.lines[k] {
+		first, second := v[i+step]-v[i], v[i+2*step]-v[i+step]
+		variation += math.Abs(first) + math.Abs(second)
+		up, down = max(up, second-first), max(down, first-second)
+	}
+	return variation, up, down
+}
+
+// kinkedAlong reports whether the line along axis k that bends most is kinked.
+// A steep tail bends too, but its logarithm does not.
+func (l *lattice) kinkedAlong(e *eval.Evaluator, k int, heights, values []float64) bool {
+	step, most, line := l.stride[k], 0.0, 0
+	for _, i := range l.lines[k] {
+		if bend := math.Abs(heights[i] - 2*heights[i+step] + heights[i+2*step]); bend > most {
+			most, line = bend, i
+		}
+	}
+	return kinked(e.ToLog(values[line]), e.ToLog(values[line+step]), e.ToLog(values[line+2*step]))
+}

@@ -1,0 +1,112 @@
+// Package checks refuses a density that cannot be sampled. A grown mesh and its
+// mass go in; the density's typical height, or the reason and a remedy, comes out.
+package checks
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/eval"
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/build/mesh"
+	"github.com/hypertile/hypertile/internal/build/tree"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/tiles"
+)
+
+// Values refuses a density that is negative, undefined, zero or too small for
+// float64. It returns the logarithm of the density's typical height.
+func Values(m *mesh.Mesh, logMass, logEnvelope float64) (typical float64, err error) {
+	const (
+		underflow = 1e-310 // where fewer than 14 digits are left
+		vast      = 1e13   // a logarithm whose rounding step is 0.002
+	)
+	if err := m.Bounder.HuntFaults(); err != nil {
+		return 0, err
+	}
+	f, negative, typical := m.Pool.Model, m.Pool.Negative(), typicalHeight(m, logEnvelope)
+	switch coarse, found := unresolved(m, logEnvelope); {
+	case negative.Value < 0 && (logMass == logs.Zero || math.Log(-negative.Value/eval.Noise) > typical):
+		err = model.NewValueError(negative.At[:m.Dim], negative.Value)
+	case logMass == logs.Zero && !m.Exhausted():
+		err = fmt.Errorf("%w: the density is zero at every point of the audit, though its bounds on %d cells allow some mass; "+
+			"check that it is not zero everywhere, or %s", build.ErrTooLoose, m.Size(), looseRemedy(f))
+	case logMass == logs.Zero:
+		err = ZeroMass(f)
+	case found:
+		err = fmt.Errorf("%w to speak of, or a pole that is not integrable: all of it lies within a rounding step of %s; "+
+			"leave such a pole out of the box, or shift the variable so that float64 can resolve it",
+			build.ErrZeroMass, model.FormatPoint(coarse[:m.Dim]))
+	case !f.Log && typical < math.Log(underflow):
+		err = fmt.Errorf("%w to speak of: its values underflow float64; give it as a log density", build.ErrZeroMass)
+	case math.Abs(typical) > vast:
+		err = fmt.Errorf("%w: the log density is about %.3g at its peak, where float64 cannot resolve its shape; subtract a constant from it", build.ErrTooLoose, typical)
+	}
+	return typical, err
+}
+
+// typicalHeight returns the mean of the logarithm of the upper bound, over the
+// cells that hold the envelope. Unlike the highest value, a pole does not throw it.
+func typicalHeight(m *mesh.Mesh, logEnvelope float64) float64 {
+	const slight = 5 // e^-5 of the mean cell's volume: such cells hold under 1% together
+	least := logEnvelope - math.Log(float64(m.Size())) - slight
+	sum, weights := 0.0, 0.0
+	for id, c := range m.Leaves() {
+		if w := m.Bounds(id).High + c.LogVolume - least; w > 0 {
+			sum, weights = sum+w*m.Bounds(id).High, weights+w
+		}
+	}
+	if weights == 0 { // no mass, or logarithms too large to tell cells apart
+		return logEnvelope - m.LogVolume(tree.Root)
+	}
+	return sum / weights
+}
+
+// unresolved returns a cell that is one float64 wide and far from level, and
+// whether such cells hold most of the envelope.
+func unresolved(m *mesh.Mesh, logEnvelope float64) (at geom.Point, found bool) {
+	var coarse logs.Sum
+	highest := logs.Zero
+	for _, id := range slices.Compact(slices.Sorted(slices.Values(m.Indivisible))) {
+		if c := m.Bounds(id); m.IsLeaf(id) && c.Low < c.High-math.Ln2 {
+			if coarse.Add(c.High + m.LogVolume(id)); c.High > highest {
+				highest, at = c.High, m.Box(id).Lo
+			}
+		}
+	}
+	return at, coarse.Log() > logEnvelope-math.Ln2
+}
+
+// Acceptance refuses a tiling that would take too long to sample, unless the goal names its level.
+func Acceptance(f model.Model, goal build.Goal, accepted float64, cells int) error {
+	if accepted >= tiles.MinAcceptance || goal.Level > 0 {
+		return nil
+	}
+	remedy := looseRemedy(f)
+	if goal.Equal {
+		remedy = "use fitted tiles, narrow the box, or flatten any pole"
+	}
+	return fmt.Errorf("%w: only %.2g of the tries on its %d cells would be accepted; %s", build.ErrTooLoose, accepted, cells, remedy)
+}
+
+func looseRemedy(f model.Model) string {
+	if f.NewBound != nil {
+		return "narrow the box, allow more memory, use probed bounds, or warp it"
+	}
+	return "narrow the box, allow more memory, or warp it"
+}
+
+// ZeroMass is the refusal of a density that is zero wherever it was tried.
+func ZeroMass(f model.Model) error {
+	remedy := "check the box"
+	if f.NewBound == nil {
+		remedy += "; if its mass is in a tiny region, name a point of interest there"
+	}
+	if !f.Log {
+		remedy += "; if it underflows, give it as a log density"
+	}
+	return fmt.Errorf("%w: it is zero at every point tried; %s", build.ErrZeroMass, remedy)
+}

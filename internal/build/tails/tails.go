@@ -1,0 +1,181 @@
+// Package tails makes a box finite. A density and a box with infinite ends go in;
+// out comes a finite box beyond which lies less than the caller will lose. It finds
+// the mass (explore.go, ridge.go), surveys it on a chart (chart.go), widens the
+// chart until its ends hold nothing, and cuts (survey.go). It knows nothing of tiles.
+package tails
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/eval"
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/build/mesh"
+	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+// A Cut is the finite part of a box.
+type Cut struct {
+	Box   geom.Box
+	Known []geom.Probe // where there is mass, for the probes that follow
+	// Empty is set if no mass was found. Box is then the middle of the whole.
+	Empty bool
+
+	ends           []end
+	logLoss, share float64 // What lies beyond is known either as a mass or as a share of all.
+}
+
+// Loss returns the share of the mass that lies beyond the cut.
+func (c *Cut) Loss(logMass float64) float64 { return c.share + fmath.Exp(c.logLoss-logMass) }
+
+// An end is one infinite end of an axis.
+type end struct {
+	axis int
+	sign float64
+}
+
+// of returns the coordinate of x at this end.
+func (to end) of(x *geom.Box) *float64 {
+	if to.sign < 0 {
+		return &x.Lo[to.axis]
+	}
+	return &x.Hi[to.axis]
+}
+
+// edges returns how far the two faces of x lie toward this end.
+func (to end) edges(x geom.Box) (inner, outer float64) {
+	lo, hi := to.sign*x.Lo[to.axis], to.sign*x.Hi[to.axis]
+	return min(lo, hi), max(lo, hi)
+}
+
+func (to end) undying(x float64) error {
+	return fmt.Errorf("%w: along axis %d it has not died away by %.3g, or its tail is too heavy for float64; "+
+		"give a finite range, or allow a larger tail loss", build.ErrNotIntegrable, to.axis+1, x)
+}
+
+// A cutter cuts the ends of one box.
+type cutter struct {
+	f     model.Model
+	meter *eval.Meter
+	goal  build.Goal // its resources and its tail loss
+	whole geom.Box
+	ends  []end
+}
+
+// Find cuts the infinite ends of whole, if it has any.
+func Find(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (Cut, error) {
+	c := &cutter{f: f, meter: meter, whole: whole}
+	c.goal = build.Goal{TailLoss: goal.TailLoss, Memory: goal.Memory, Workers: goal.Workers, Progress: goal.Progress}
+	for i := range 2 * f.Dim {
+		if to := (end{i / 2, float64(i%2*2 - 1)}); math.IsInf(*to.of(&whole), 0) {
+			c.ends = append(c.ends, to)
+		}
+	}
+	if len(c.ends) == 0 {
+		return Cut{Box: whole, logLoss: logs.Zero}, nil
+	}
+	var cut Cut
+	err := eval.NewPool(f, meter, 1).Do(func(e *eval.Evaluator) { cut = c.cut(e) })
+	cut.ends = c.ends
+	return cut, err
+}
+
+// cut, like all that it calls, leaves its faults in e.
+func (c *cutter) cut(e *eval.Evaluator) Cut {
+	const middle = 3 // in t: ten units
+	known := c.explore(e)
+	if len(known) == 0 {
+		ch := c.originChart(middle)
+		return Cut{Box: geom.Box{Lo: ch.pointToX(ch.box.Lo), Hi: ch.pointToX(ch.box.Hi)}, Empty: true}
+	}
+	ch := c.chartAround(e, known)
+	cut, done := c.followRidges(e, ch, known)
+	if !done {
+		ch.cover(cut.Known)
+	}
+	for !done && e.Err() == nil {
+		var err error
+		cut, done, err = c.cutChart(ch, cut.Known)
+		e.Fail(err)
+	}
+	for _, to := range c.ends {
+		c.checkCut(e, ch, to, *to.of(&cut.Box))
+	}
+	return cut
+}
+
+// checkCut makes sure that what lies just past a cut is little mass, and not a
+// fault that the view read as none.
+func (c *cutter) checkCut(e *eval.Evaluator, ch *chart, to end, cut float64) {
+	const past = 0.01 // in t
+	k, p, peak := to.axis, ch.centre, e.LogAt(ch.centre)
+	p[k] = ch.toX(k, ch.toT(k, cut)+past*to.sign)
+	e.Queue(&p)
+	switch v := e.Raw()[0]; {
+	case v == e.Zero() && c.overflowsBefore(e, ch, to, p):
+		e.Fail(fmt.Errorf("%w as written: along axis %d it overflows or underflows to zero by %.4g, where it still has mass; "+
+			"rewrite it, such as by giving it as a log density", build.ErrNotIntegrable, k+1, p[k]))
+	case v == logs.Inf:
+		e.FailInfinite(p)
+	case math.IsNaN(v) || v < e.Zero() && math.Log(-v/eval.Noise) > peak:
+		e.Fail(model.NewValueError(p[:e.Dim], v))
+	}
+}
+
+// overflowsBefore reports whether the density, which is zero at p, got there by
+// overflowing while it still had mass. It may also end by design: then a formula has
+// a condition in it, and a function ends neither where exp does nor very far out.
+func (c *cutter) overflowsBefore(e *eval.Evaluator, ch *chart, to end, p geom.Point) bool {
+	const far = 1e26 // widths
+	k := to.axis
+	inside, outside, last := ch.centre[k], p[k], logs.Zero
+	for range 64 {
+		p[k] = geom.Middle(inside, outside)
+		if v := e.LogAt(p); v > logs.Zero {
+			inside, last = p[k], v
+		} else {
+			outside = p[k]
+		}
+	}
+	x, widths, axes := math.Abs(inside), math.Abs(inside-ch.centre[k])/ch.scale[k], 1.0
+	if widths > far { // Only a power law gets there, and it may spread over every axis.
+		axes = float64(e.Dim)
+	} else if !c.f.Seamless && (x < 709.4 || x > 710.5 || x == 710) {
+		return false
+	}
+	p[k] = ch.toX(k, to.sign) // about a width out, since the centre may be a pole
+	return last+axes*math.Log(widths) > e.LogAt(p)+math.Log(c.goal.TailLoss)
+}
+
+// Spill returns a point just past a cut where the finished mesh shows the cut to
+// be badly wrong, or nil. It guards against a search that stopped short.
+func (c *Cut) Spill(m *mesh.Mesh, logMass, logEnvelope, tailLoss float64) (at []float64, err error) {
+	const (
+		loose      = 1e3       // A mesh that is looser than this may have missed most of the mass.
+		badly, low = 100, 1e-7 // times the tail loss, and at least; one point says little of a cell
+		past       = 0x1p-10   // of the cell
+	)
+	if len(c.ends) == 0 {
+		return nil, nil
+	}
+	worst := max(logMass, logEnvelope-math.Log(loose)) + math.Log(max(low, badly*tailLoss))
+	err = m.Pool.Do(func(e *eval.Evaluator) {
+		for id, cell := range m.Leaves() {
+			x := m.Box(id)
+			for _, to := range c.ends {
+				if *to.of(&x) != *to.of(&c.Box) || m.Bounds(id).High+cell.LogVolume < worst {
+					continue
+				}
+				p := x.Centre()
+				p[to.axis] = math.Nextafter(*to.of(&x)+to.sign*past*x.Width(to.axis), to.sign*logs.Inf)
+				if mass := e.LogAt(p) + cell.LogVolume; mass > worst && mass < logs.Inf {
+					at, worst = p[:m.Dim], mass
+				}
+			}
+		}
+	})
+	return at, err
+}
