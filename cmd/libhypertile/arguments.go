@@ -42,6 +42,23 @@ func text(what string, s *C.const_char) (string, error) {
 	return C.GoString(s), nil
 }
 
+// copyText gives the caller a string, or its length, or both.
+func copyText(what, s string, dst *C.char, capacity C.size_t, length *C.size_t) error {
+	if length != nil {
+		*length = C.size_t(len(s))
+	}
+	switch {
+	case dst == nil && length == nil:
+		return errNull(what)
+	case dst == nil:
+		return nil
+	case capacity <= C.size_t(len(s)):
+		return fmt.Errorf("%q does not fit in %d bytes: give it %d", s, capacity, len(s)+1)
+	}
+	copy(unsafe.Slice((*byte)(unsafe.Pointer(dst)), len(s)+1), s+"\x00")
+	return nil
+}
+
 // list splits names at commas. NULL and "" are empty lists.
 func list(names *C.const_char) []string {
 	joined := strings.TrimSpace(C.GoString(names))

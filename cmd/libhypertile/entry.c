@@ -80,13 +80,28 @@ int hypertile_formula(const char *text, const char *axes, const char *param_name
 int hypertile_table(const double *coordinates, const size_t *sizes, size_t dim,
                     const double *values, size_t value_count, int interpolation,
                     hypertile_handle *density) {
+    return hypertile_table_with(coordinates, sizes, dim, values, value_count, interpolation, 0, density);
+}
+
+int hypertile_table_with(const double *coordinates, const size_t *sizes, size_t dim,
+                         const double *values, size_t value_count, int interpolation,
+                         hypertile_handle options, hypertile_handle *density) {
     RETURN_HANDLE_FROM_GO(
-        density, goTable(coordinates, sizes, dim, values, value_count, interpolation, density));
+        density, goTable(coordinates, sizes, dim, values, value_count, interpolation, options, density));
 }
 
 int hypertile_table_file(const char *path, const char *columns, int interpolation,
                          hypertile_handle options, hypertile_handle *density) {
     RETURN_HANDLE_FROM_GO(density, goTableFile(path, columns, interpolation, options, density));
+}
+
+int hypertile_matrix_file(const char *path, const double *min, const double *max, size_t dim,
+                          int interpolation, hypertile_handle options, hypertile_handle *density) {
+    RETURN_HANDLE_FROM_GO(density, goMatrixFile(path, min, max, dim, interpolation, options, density));
+}
+
+int hypertile_notes(hypertile_handle density, char *notes, size_t capacity, size_t *length) {
+    RETURN_FROM_GO(goNotes(density, notes, capacity, length));
 }
 
 int hypertile_callback(hypertile_density_fn function, void *user, int scale,
@@ -128,6 +143,11 @@ int hypertile_box(hypertile_handle tiling, double *min, double *max, size_t dim)
 int hypertile_axis_name(hypertile_handle tiling, size_t axis, char *name, size_t capacity,
                         size_t *length) {
     RETURN_FROM_GO(goAxisName(tiling, axis, name, capacity, length));
+}
+
+int hypertile_distribution(hypertile_handle tiling, int function, const double *points,
+                           size_t count, size_t dim, double *values) {
+    RETURN_FROM_GO(goDistribution(tiling, function, points, count, dim, values));
 }
 
 int hypertile_sampler(hypertile_handle tiling, uint64_t seed, uint64_t stream,

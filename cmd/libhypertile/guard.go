@@ -54,7 +54,7 @@ func guard(body func() error) C.int {
 	}
 	status, point := classify(err)
 	errno, _ := errors.AsType[syscall.Errno](err)
-	message := C.CString(err.Error())
+	message := C.CString(withRemedies(err.Error()))
 	defer C.free(unsafe.Pointer(message))
 	C.record_failure(message, C.int(errno), firstDouble(point), C.size_t(len(point)))
 	return status

@@ -43,6 +43,14 @@ func TestHeaderListsEveryOptionAndStatistic(t *testing.T) {
 	}
 }
 
+func TestRemediesNameOptionsThatExist(t *testing.T) {
+	for remedy, option := range remedyOptions {
+		if _, ok := settings[option]; !ok {
+			t.Errorf("to %s, errors advise the unknown option %q", remedy, option)
+		}
+	}
+}
+
 func TestFortranModuleCoversTheHeader(t *testing.T) {
 	const module = "../../examples/fortran/hypertile.f90"
 	for inC, inFortran := range map[string]string{

@@ -104,10 +104,13 @@ int hypertile_options(hypertile_handle *options);
  *   "tolerance"       the share of misplaced mass that is ERR_BOUND; 1e-6 by default
  * For both:
  *   "workers"         the number of threads; 1 by default. Results do not depend on it
- * For hypertile_table_file:
+ * For tables:
  *   "decimal_comma"   1 if 1,234 is just over one, 0 if 1.234 is; found out by default
  *   "bin_centres"     1 if a histogram's rows give the bins' centres, not their edges
  *   "bin_counts"      1 if a histogram's values are the bins' contents, not their heights
+ *   "bin_heights"     1 if uneven bins hold heights, though a file's heading suggests counts
+ *   "zero_negative"   1 to take negative values for zero, as after subtracting a background
+ *   "zero_missing"    1 to take NaN, an empty cell or an absent row for zero
  */
 int hypertile_options_set(hypertile_handle options, const char *name, double value);
 
@@ -139,7 +142,9 @@ int hypertile_formula(const char *text, const char *axes, const char *param_name
 enum {
     HYPERTILE_LINEAR = 0,    /* multilinear; in 1D a repeated coordinate is a jump */
     HYPERTILE_HISTOGRAM = 1, /* constant within each bin */
-    HYPERTILE_LOGLOG = 2     /* a power law; 1D only */
+    HYPERTILE_LOGLOG = 2,    /* a power law; 1D only, as are the rest */
+    HYPERTILE_LOGX = 3,      /* linear in the logarithm of the coordinate */
+    HYPERTILE_LOGY = 4       /* an exponential */
 };
 
 /* Makes a table on a grid. coordinates holds the dim axes end to end, with
@@ -150,10 +155,26 @@ int hypertile_table(const double *coordinates, const size_t *sizes, size_t dim,
                     const double *values, size_t value_count, int interpolation,
                     hypertile_handle *density);
 
+/* The same, with options. */
+int hypertile_table_with(const double *coordinates, const size_t *sizes, size_t dim,
+                         const double *values, size_t value_count, int interpolation,
+                         hypertile_handle options, hypertile_handle *density);
+
 /* Reads a table from a text file with a node in each row. columns picks columns
  * by name or number, the value last, as in "energy,flux"; NULL takes them all. */
 int hypertile_table_file(const char *path, const char *columns, int interpolation,
                          hypertile_handle options, hypertile_handle *density);
+
+/* Reads a table from a text file with a value in each cell, or from a NumPy .npy
+ * array. The first axis runs down the rows. If a text's corner is empty or a word,
+ * its first row and column are coordinates, and min, max and dim may be NULL, NULL
+ * and 0. Otherwise the nodes, or the bins' edges, run evenly from min to max. */
+int hypertile_matrix_file(const char *path, const double *min, const double *max, size_t dim,
+                          int interpolation, hypertile_handle options, hypertile_handle *density);
+
+/* Copies a line for each change or doubt in making a table, or "" if there was
+ * none. Show them to the user. The arguments work as in hypertile_axis_name. */
+int hypertile_notes(hypertile_handle density, char *notes, size_t capacity, size_t *length);
 
 /* Sets each of values[0..count-1] to the density at that row of points, which
  * has count rows of dim coordinates, and keeps neither array. It returns 0 to go
@@ -206,6 +227,22 @@ int hypertile_box(hypertile_handle tiling, double *min, double *max, size_t dim)
 int hypertile_axis_name(hypertile_handle tiling, size_t axis, char *name, size_t capacity,
                         size_t *length);
 
+/* ---- A tiling as a distribution ---- */
+
+/* Besides HYPERTILE_PDF and HYPERTILE_LOGPDF, a tiling of one axis has these. */
+enum {
+    HYPERTILE_CDF = 2,
+    HYPERTILE_SURVIVAL = 3, /* 1 - CDF, with its digits kept in the upper tail */
+    HYPERTILE_QUANTILE = 4  /* of a probability; it never decreases, and is NaN outside [0, 1] */
+};
+
+/* Sets values[0..count-1] to a function of the normalised density, at count rows
+ * of dim coordinates. In 1D values may be points, probabilities are within 1e-10,
+ * and the first call integrates the density into a table. In more dimensions the
+ * density is divided by the tiling's estimate of its integral. */
+int hypertile_distribution(hypertile_handle tiling, int function, const double *points,
+                           size_t count, size_t dim, double *values);
+
 /* ---- Samplers ---- */
 
 /* Makes a sampler. A tiling, a seed and a stream fix its points, however the
@@ -225,6 +262,7 @@ int hypertile_fill(hypertile_handle sampler, double *points, size_t count, size_
  *
  * Of a tiling:
  *   "dim", "cells", "tiles", "bytes"  its size, the sampler's tables included
+ *   "given"                           the number of its leading axes that are given
  *   "equal", "level"                  whether tiles are equal, and then their level
  *   "rejection", "evaluation"         the shares of tries rejected, and evaluated
  *   "certified"                       whether its bounds are proven

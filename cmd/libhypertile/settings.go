@@ -36,6 +36,9 @@ var settings = map[string]setting{
 	"probe":           yesOrNo,
 	"bin_centres":     yesOrNo,
 	"bin_counts":      yesOrNo,
+	"bin_heights":     yesOrNo,
+	"zero_negative":   yesOrNo,
+	"zero_missing":    yesOrNo,
 	"decimal_comma":   yesOrNo,
 	"workers": {
 		maxWhole: math.MaxInt32,
@@ -80,8 +83,12 @@ func (c choices) forSampler() (opts []sampler.Option) {
 	return opts
 }
 
-func (c choices) forTableFile(columns []string, between density.Interpolation) density.TableFormat {
-	format := density.TableFormat{Columns: columns, Interpolation: between, BinCentres: c["bin_centres"] == 1, BinCounts: c["bin_counts"] == 1}
+func (c choices) forTable(between density.Interpolation) density.TableFormat {
+	format := density.TableFormat{
+		Interpolation: between,
+		BinCentres:    c["bin_centres"] == 1, BinCounts: c["bin_counts"] == 1, BinHeights: c["bin_heights"] == 1,
+		ZeroNegative: c["zero_negative"] == 1, ZeroMissing: c["zero_missing"] == 1,
+	}
 	if comma, chosen := c["decimal_comma"]; chosen {
 		format.Decimal = '.'
 		if comma == 1 {

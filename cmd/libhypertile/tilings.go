@@ -11,7 +11,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"unsafe"
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/atomicfile"
@@ -145,18 +144,6 @@ func goAxisName(h C.hypertile_handle, axis C.size_t, dst *C.char, capacity C.siz
 		if names := tiling.Names(); names != nil {
 			name = names[axis]
 		}
-		if length != nil {
-			*length = C.size_t(len(name))
-		}
-		switch {
-		case dst == nil && length == nil:
-			return errNull("name")
-		case dst == nil:
-			return nil
-		case capacity <= C.size_t(len(name)):
-			return fmt.Errorf("the name %q does not fit in %d bytes: give it %d", name, capacity, len(name)+1)
-		}
-		copy(unsafe.Slice((*byte)(unsafe.Pointer(dst)), len(name)+1), name+"\x00")
-		return nil
+		return copyText("name", name, dst, capacity, length)
 	})
 }

@@ -34,12 +34,17 @@ module hypertile
   enum, bind(c)
     enumerator :: HYPERTILE_PDF = 0
     enumerator :: HYPERTILE_LOGPDF = 1
+    enumerator :: HYPERTILE_CDF = 2
+    enumerator :: HYPERTILE_SURVIVAL = 3
+    enumerator :: HYPERTILE_QUANTILE = 4
   end enum
 
   enum, bind(c)
     enumerator :: HYPERTILE_LINEAR = 0
     enumerator :: HYPERTILE_HISTOGRAM = 1
     enumerator :: HYPERTILE_LOGLOG = 2
+    enumerator :: HYPERTILE_LOGX = 3
+    enumerator :: HYPERTILE_LOGY = 4
   end enum
 
   interface
@@ -116,6 +121,17 @@ module hypertile
       integer(hypertile_handle), intent(out) :: density
     end function
 
+    integer(c_int) function hypertile_table_with(coordinates, sizes, dim, values, value_count, interpolation, options, density) &
+        bind(c, name="hypertile_table_with")
+      import
+      real(c_double), intent(in) :: coordinates(*), values(*)
+      integer(c_size_t), intent(in) :: sizes(*)
+      integer(c_size_t), value :: dim, value_count
+      integer(c_int), value :: interpolation
+      integer(hypertile_handle), value :: options
+      integer(hypertile_handle), intent(out) :: density
+    end function
+
     integer(c_int) function hypertile_table_file(path, columns, interpolation, options, density) &
         bind(c, name="hypertile_table_file")
       import
@@ -124,6 +140,26 @@ module hypertile
       integer(c_int), value :: interpolation
       integer(hypertile_handle), value :: options
       integer(hypertile_handle), intent(out) :: density
+    end function
+
+    integer(c_int) function hypertile_matrix_file(path, min, max, dim, interpolation, options, density) &
+        bind(c, name="hypertile_matrix_file")
+      import
+      character(kind=c_char), intent(in) :: path(*)
+      real(c_double), intent(in), optional :: min(*), max(*)
+      integer(c_size_t), value :: dim
+      integer(c_int), value :: interpolation
+      integer(hypertile_handle), value :: options
+      integer(hypertile_handle), intent(out) :: density
+    end function
+
+    integer(c_int) function hypertile_notes(density, notes, capacity, length) &
+        bind(c, name="hypertile_notes")
+      import
+      integer(hypertile_handle), value :: density
+      character(kind=c_char), intent(out), optional :: notes(*)
+      integer(c_size_t), value :: capacity
+      integer(c_size_t), intent(out), optional :: length
     end function
 
     integer(c_int) function hypertile_callback(function, user, scale, density) &
@@ -199,6 +235,16 @@ module hypertile
       integer(c_size_t), value :: axis, capacity
       character(kind=c_char), intent(out), optional :: name(*)
       integer(c_size_t), intent(out), optional :: length
+    end function
+
+    integer(c_int) function hypertile_distribution(tiling, function, points, count, dim, values) &
+        bind(c, name="hypertile_distribution")
+      import
+      integer(hypertile_handle), value :: tiling
+      integer(c_int), value :: function
+      real(c_double), intent(in) :: points(*)
+      integer(c_size_t), value :: count, dim
+      real(c_double), intent(out) :: values(*)
     end function
 
     integer(c_int) function hypertile_sampler(tiling, seed, stream, options, sampler) &

@@ -1,14 +1,38 @@
 ! Calls those bindings of the Fortran module that its example does not. It
 ! writes files in the working directory.
+module ramps
+  use, intrinsic :: iso_c_binding
+  implicit none
+contains
+
+  real(c_double) function of_number(x, user) bind(c)
+    real(c_double), value :: x
+    real(c_double), intent(in) :: user
+
+    of_number = user*x
+  end function
+
+  real(c_double) function of_point(dim, point, user) bind(c)
+    integer(c_int), value :: dim
+    real(c_double), intent(in) :: point(dim), user
+
+    of_point = user*point(dim)
+  end function
+
+end module
+
 program bindings
   use hypertile
+  use ramps
   implicit none
 
   integer, parameter :: dp = c_double, sz = c_size_t
   integer(hypertile_handle) :: density, options, tiling, loaded
   integer(sz) :: length
   real(dp) :: low(2), high(2), value, point(HYPERTILE_MAX_DIM)
+  real(dp), target :: slope = 3
   character(len=8) :: name
+  character(len=200) :: notes
   integer :: unit
 
   ! One bin of 2 by 10 has height 3, and one of 1 by 20 has height 1.
@@ -34,6 +58,30 @@ program bindings
   call must(hypertile_axis_name(tiling, 0_sz, name, len(name, sz), length))
   if (name(:length) /= "energy") error stop "wrong name"
 
+  call must(hypertile_options(options))
+  call must(hypertile_options_set(options, "zero_negative"//c_null_char, 1.0_dp))
+  call must(hypertile_table_with(real([0, 1, 2], dp), [3_sz], 1_sz, real([-1, 0, 2], dp), 3_sz, HYPERTILE_LINEAR, options, density))
+  call must(hypertile_notes(density, notes, len(notes, sz), length))
+  if (index(notes(:length), "negative") == 0) error stop "no note"
+  call expect_median(density, 0.0_dp, 2.0_dp, 1 + sqrt(0.5_dp))
+
+  open (newunit=unit, file="map.txt")
+  write (unit, '(a)') "1 1 1", "1 1 1"
+  close (unit)
+  call must(hypertile_matrix_file("map.txt"//c_null_char, real([0, 0], dp), real([2, 5], dp), 2_sz, HYPERTILE_LINEAR, &
+                                  options, density))
+  call must(hypertile_build(density, dim=0_sz, options=HYPERTILE_NONE, tiling=tiling))
+  call must(hypertile_distribution(tiling, HYPERTILE_PDF, [1.0_dp, 4.0_dp], 1_sz, 2_sz, low))
+  if (abs(low(1) - 0.1_dp) > 1e-9_dp) error stop "wrong density"
+
+  call must(hypertile_callback_1d(c_funloc(of_number), c_loc(slope), HYPERTILE_PDF, density))
+  call expect_median(density, 0.0_dp, 1.0_dp, sqrt(0.5_dp))
+  call must(hypertile_callback_point(c_funloc(of_point), c_loc(slope), HYPERTILE_PDF, density))
+  call expect_median(density, 0.0_dp, 2.0_dp, sqrt(2.0_dp))
+  call must(hypertile_density(tiling, density))
+  call expect_median(density, 0.0_dp, 4.0_dp, sqrt(8.0_dp))
+  if (.not. c_associated(hypertile_version())) error stop "no version"
+
   call must(hypertile_formula("-x"//c_null_char, "x"//c_null_char, param_count=0_sz, scale=HYPERTILE_PDF, density=density))
   if (hypertile_build(density, [1.0_dp], [2.0_dp], 1_sz, HYPERTILE_NONE, tiling) /= HYPERTILE_ERR_VALUE) error stop "no error"
   if (index(hypertile_message(), "negative") == 0) error stop "wrong message"
@@ -42,6 +90,16 @@ program bindings
   print '(a)', "the Fortran bindings hold"
 
 contains
+
+  subroutine expect_median(f, min, max, exact)
+    integer(hypertile_handle), intent(in) :: f
+    real(dp), intent(in) :: min, max, exact
+    real(dp) :: median(1)
+
+    call must(hypertile_build(f, [min], [max], 1_sz, HYPERTILE_NONE, tiling))
+    call must(hypertile_distribution(tiling, HYPERTILE_QUANTILE, [0.5_dp], 1_sz, 1_sz, median))
+    if (abs(median(1) - exact) > 1e-9_dp) error stop "wrong median"
+  end subroutine
 
   subroutine must(status)
     integer(c_int), intent(in) :: status

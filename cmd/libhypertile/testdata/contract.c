@@ -114,7 +114,7 @@ static void test_bad_arguments(void) {
     FAILS(INPUT, "1 to 8", hypertile_table(ramp, &two, 9, ramp, 2, HYPERTILE_LINEAR, &h));
     FAILS(INPUT, "negative", hypertile_table(ramp, &negative, 1, ramp, 2, HYPERTILE_LINEAR, &h));
     FAILS(INPUT, "", hypertile_table(ramp, &two, 1, ramp, 1, HYPERTILE_LINEAR, &h));
-    FAILS(INPUT, "interpolation", hypertile_table(ramp, &two, 1, ramp, 2, 3, &h));
+    FAILS(INPUT, "interpolation", hypertile_table(ramp, &two, 1, ramp, 2, 5, &h));
     FAILS(INPUT, "NULL", hypertile_table_file(NULL, NULL, HYPERTILE_LINEAR, 0, &h));
     FAILS(INPUT, "NULL", hypertile_callback(NULL, NULL, HYPERTILE_PDF, &h));
 
@@ -226,6 +226,72 @@ static void test_arrays_are_not_kept(void) {
     CHECK(fabs(statistic(tiling, "log_mass") - log(0.5)) < 0.01);
 }
 
+static double power(double x, void *user) { return pow(x, *(double *)user); }
+
+static double last_power(int dim, const double *point, void *user) { return power(point[dim - 1], user); }
+
+static int has_mass(hypertile_handle density, const double *min, const double *max, size_t dim, double mass) {
+    hypertile_handle tiling;
+    OK(hypertile_build(density, min, max, dim, 0, &tiling));
+    return fabs(statistic(tiling, "log_mass") - log(mass)) < 0.005;
+}
+
+static void test_functions_of_one_point(void) {
+    const double min[] = {0, 0}, max[] = {2, 3};
+    double exponent = 2;
+    hypertile_handle density, h;
+    OK(hypertile_callback_point(last_power, &exponent, HYPERTILE_PDF, &density));
+    CHECK(has_mass(density, min, max, 2, 18));
+    OK(hypertile_callback_1d(power, &exponent, HYPERTILE_PDF, &density));
+    CHECK(has_mass(density, min, max, 1, 8.0 / 3));
+    FAILS(INPUT, "one number", hypertile_build(density, min, max, 2, 0, &h));
+    FAILS(INPUT, "NULL", hypertile_callback_1d(NULL, NULL, HYPERTILE_PDF, &h));
+    FAILS(INPUT, "NULL", hypertile_callback_point(NULL, NULL, HYPERTILE_PDF, &h));
+}
+
+static void test_table_options(void) {
+    const double x[] = {1, 2, 4}, subtracted[] = {3, -1}, decay[] = {1, exp(-1)}, min[] = {0, 0}, max[] = {2, 6};
+    const size_t two = 2, three = 3;
+    char notes[200];
+    hypertile_handle density;
+    FAILS(INPUT, "zero_negative", hypertile_table(x, &three, 1, subtracted, 2, HYPERTILE_HISTOGRAM, &density));
+    OK(hypertile_table_with(x, &three, 1, subtracted, 2, HYPERTILE_HISTOGRAM, option("zero_negative", 1), &density));
+    OK(hypertile_notes(density, notes, sizeof notes, NULL));
+    CHECK(has_mass(density, NULL, NULL, 0, 3) && strstr(notes, "negative"));
+    OK(hypertile_notes(formula("1"), notes, sizeof notes, NULL));
+    CHECK(notes[0] == 0);
+
+    OK(hypertile_table(x, &two, 1, decay, 2, HYPERTILE_LOGY, &density));
+    CHECK(has_mass(density, NULL, NULL, 0, 1 - exp(-1)));
+    OK(hypertile_table(x, &two, 1, max, 2, HYPERTILE_LOGX, &density));
+    CHECK(has_mass(density, NULL, NULL, 0, 10 - 4 / log(2)));
+
+    FILE *file = fopen("map.txt", "w");
+    CHECK(file && fputs("1 2 3\n4 nan 6\n", file) >= 0 && fclose(file) == 0);
+    FAILS(INPUT, "zero_missing", hypertile_matrix_file("map.txt", min, max, 2, HYPERTILE_HISTOGRAM, 0, &density));
+    OK(hypertile_matrix_file("map.txt", min, max, 2, HYPERTILE_HISTOGRAM, option("zero_missing", 1), &density));
+    CHECK(has_mass(density, NULL, NULL, 0, 32));
+}
+
+static void test_distribution(void) {
+    const double x = 1.25, pdf = exp(-x * x / 2) / sqrt(2 * M_PI), cdf = erfc(-x / sqrt(2)) / 2;
+    const double exact[] = {pdf, log(pdf), cdf, 1 - cdf}, min = -INFINITY, max = INFINITY;
+    double value;
+    hypertile_handle tiling, density;
+    OK(hypertile_density(tile(formula("exp(-x^2/2)"), 0), &density));
+    OK(hypertile_build(density, &min, &max, 1, 0, &tiling));
+    for (int function = HYPERTILE_PDF; function <= HYPERTILE_SURVIVAL; function++) {
+        OK(hypertile_distribution(tiling, function, &x, 1, 1, &value));
+        CHECK(fabs(value - exact[function]) <= 1e-10);
+    }
+    value = cdf;
+    OK(hypertile_distribution(tiling, HYPERTILE_QUANTILE, &value, 1, 1, &value));
+    CHECK(fabs(value - x) * pdf <= 1e-10);
+    FAILS(INPUT, "function", hypertile_distribution(tiling, 5, &x, 1, 1, &value));
+    FAILS(INPUT, "dim", hypertile_distribution(tiling, HYPERTILE_PDF, a, 1, 2, &value));
+    FAILS(INPUT, "NULL", hypertile_distribution(tiling, HYPERTILE_PDF, &x, 1, 1, NULL));
+}
+
 static void test_files(void) {
     struct normal n;
     hypertile_handle density = callback(&n), tiling = tile(density, 0), loaded;
@@ -306,11 +372,15 @@ static void test_fork(void) {
 
 int main(void) {
     test_fork();
+    CHECK(strcmp(hypertile_version(), HYPERTILE_VERSION) == 0);
     test_bad_arguments();
     test_handles();
     test_refused_densities();
     test_callbacks();
     test_arrays_are_not_kept();
+    test_functions_of_one_point();
+    test_table_options();
+    test_distribution();
     test_files();
     test_threads();
     test_floating_point_environment();

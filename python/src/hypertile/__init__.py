@@ -7,7 +7,7 @@
 (1000, 2)
 """
 
-from ._densities import Density, Formula, Function, Table
+from ._densities import Density, Formula, Function
 from ._errors import (
     BoundError,
     BudgetError,
@@ -20,6 +20,7 @@ from ._errors import (
     ZeroMassError,
 )
 from ._sampler import Sampler, SamplerStats
+from ._table import Table
 from ._tiling import Tiling, TilingStats
 
 __version__ = "0.2.0"

@@ -1,15 +1,13 @@
 """What can be sampled."""
 
 from collections.abc import Callable, Iterable, Mapping
-from ctypes import c_size_t
 from functools import cached_property
-from typing import Any, Literal, Protocol, TypeAlias, get_args
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _library, _native, _saved
-from ._arguments import FilePath
+from . import _arguments, _native
 from ._blocks import Blocks
 from ._callbacks import DensityCallback
 from ._errors import InputError
@@ -22,7 +20,6 @@ class Law(Protocol):
 
 # SciPy's LowLevelCallable is a tuple.
 Code: TypeAlias = Callable[..., Any] | Law | tuple[Any, ...]
-Interpolation: TypeAlias = Literal["linear", "histogram", "loglog"]  # in the header's order
 
 
 class Density:
@@ -69,70 +66,6 @@ class Formula(Density):
     def _make(self) -> Handle:
         values = _arguments.pointer(self._values), self._values.size
         return Handle("formula", *self._words, *values, self._log)
-
-
-class Table(Density):
-    """Values on a grid: `values[i, j]` is at `(axes[0][i], axes[1][j])`. Its tilings are certified.
-
-    A histogram's axes are the edges of its bins, as from numpy.histogramdd with density=True.
-    """
-
-    def __init__(
-        self, axes: Iterable[ArrayLike], values: ArrayLike, interpolation: Interpolation = "linear"
-    ) -> None:
-        grid = [_arguments.reals("an axis", axis) for axis in axes]
-        if not grid or any(axis.ndim != 1 for axis in grid):
-            raise InputError("axes must be a list of 1D arrays, such as [x] or [x, y]")
-        nodes = _arguments.reals("the values", values)
-        shape = tuple(axis.size - (interpolation == "histogram") for axis in grid)
-        if nodes.shape != shape:
-            raise InputError(f"the values have shape {nodes.shape}: these axes need {shape}")
-        self._handle = Handle(
-            "table",
-            _arguments.pointer(np.concatenate(grid)),
-            (c_size_t * len(grid))(*(axis.size for axis in grid)),
-            len(grid),
-            _arguments.pointer(nodes),
-            nodes.size,
-            _code(interpolation),
-        )
-
-    @classmethod
-    def read(
-        cls,
-        path: FilePath,
-        columns: str | Iterable[str | int] = (),
-        interpolation: Interpolation = "linear",
-        *,
-        decimal_comma: bool | None = None,
-        bin_centres: bool = False,
-        bin_counts: bool = False,
-    ) -> "Table":
-        """Reads a text file with a node in each row.
-
-        `columns` picks columns by name, or by number from 1, the value last.
-        The other options are those of hypertile.h.
-        """
-        picked = _arguments.names(columns if isinstance(columns, str) else map(str, columns))
-        options = _library.options(
-            decimal_comma=decimal_comma, bin_centres=bin_centres, bin_counts=bin_counts
-        )
-        table = cls.__new__(cls)
-        table._handle = Handle(
-            "table_file", _arguments.path(path), picked, _code(interpolation), options
-        )
-        return table
-
-    def _cover(self) -> Handle:
-        """Gives the smallest tiling, which carries the table and knows its axes."""
-        return Handle("build", self._handle, None, None, 0, _library.options(level=1))
-
-    def __getstate__(self) -> dict[str, Any]:
-        state = super().__getstate__()
-        return state if "_pickled" in state else {**state, "_pickled": _saved.dump(self._cover())}
-
-    def _make(self) -> Handle:
-        return Handle("density", _saved.restore(vars(self)["_pickled"]))
 
 
 class Function(Density):
@@ -194,10 +127,3 @@ def as_density(density: Density | Code, log: bool = False) -> Density:
             "say whether it is a logarithm when you make it"
         )
     return density
-
-
-def _code(interpolation: Interpolation) -> int:
-    known = get_args(Interpolation)
-    if interpolation not in known:
-        raise InputError(f"there is no interpolation {interpolation!r}: use one of {known}")
-    return known.index(interpolation)

@@ -30,7 +30,9 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "options_add_point": [_HANDLE, DOUBLES, c_size_t],
     "options_set_progress": [_HANDLE, PROGRESS_FN, c_void_p],
     "formula": [c_char_p, c_char_p, c_char_p, DOUBLES, c_size_t, c_int, _NEW],
-    "table": [DOUBLES, _SIZES, c_size_t, DOUBLES, c_size_t, c_int, _NEW],
+    "table_with": [DOUBLES, _SIZES, c_size_t, DOUBLES, c_size_t, c_int, _HANDLE, _NEW],
+    "matrix_file": [c_char_p, DOUBLES, DOUBLES, c_size_t, c_int, _HANDLE, _NEW],
+    "notes": [_HANDLE, c_char_p, c_size_t, _SIZES],
     "table_file": [c_char_p, c_char_p, c_int, _HANDLE, _NEW],
     "callback": [c_void_p, c_void_p, c_int, _NEW],
     "callback_point": [c_void_p, c_void_p, c_int, _NEW],
@@ -41,6 +43,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "density": [_HANDLE, _NEW],
     "box": [_HANDLE, DOUBLES, DOUBLES, c_size_t],
     "axis_name": [_HANDLE, c_size_t, c_char_p, c_size_t, _SIZES],
+    "distribution": [_HANDLE, c_int, DOUBLES, c_size_t, c_size_t, DOUBLES],
     "sampler": [_HANDLE, c_uint64, c_uint64, _HANDLE, _NEW],
     "fill": [_HANDLE, DOUBLES, c_size_t, c_size_t],
     "stat": [_HANDLE, c_char_p, DOUBLES],
@@ -65,6 +68,16 @@ _EXCEPTIONS: dict[int, type[_errors.Error]] = {
 }
 
 
+# The library names its options in errors. These remedies are spelt otherwise in C.
+_REMEDIES = {
+    "as a log density": "log=True",
+    "give it as one": "log=True",
+    "read it as a matrix": "matrix=True",
+    "read it as a histogram": 'interpolation="histogram"',
+    "give the range of each axis": "box",
+}
+
+
 @functools.cache
 def _load() -> ctypes.CDLL:
     """Loads the library at first use, so that a process that only imports it may fork."""
@@ -85,6 +98,8 @@ def call(name: str, *arguments: object) -> None:
     message = library.hypertile_last_error().decode(errors="replace")
     if status == _ERR_IO:
         raise OSError(ctypes.get_errno(), message)
+    for remedy, argument in _REMEDIES.items():
+        message = message.replace(remedy, f"{remedy} ({argument})")
     error = _EXCEPTIONS.get(status, _errors.Error)(message)
     point = (c_double * MAX_DIM)()
     error.point = tuple(point[: library.hypertile_last_error_point(point)])
@@ -105,6 +120,14 @@ class Handle:
             "a Sampler belongs to one process: "
             "pickle its Tiling, and give each process the same seed and a stream of its own"
         )
+
+    def text(self, name: str, *arguments: object) -> str:
+        """Returns the string that hypertile_<name> copies."""
+        length = c_size_t()
+        call(name, self, *arguments, None, 0, length)
+        copied = ctypes.create_string_buffer(length.value + 1)
+        call(name, self, *arguments, copied, len(copied), None)
+        return copied.value.decode(errors="replace")
 
     def stat(self, name: str) -> float:
         value = c_double()

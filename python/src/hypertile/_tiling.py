@@ -1,7 +1,6 @@
 """From a density and a box to a tiling."""
 
 import contextlib
-import ctypes
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,8 +12,11 @@ from numpy.typing import ArrayLike
 from . import _arguments, _callbacks, _library, _progress, _saved
 from ._arguments import Array, FilePath
 from ._densities import Code, Density, Function, as_density
+from ._errors import InputError
 from ._library import Handle
 from ._progress import Progress
+
+_PDF, _LOGPDF, _CDF, _SURVIVAL, _QUANTILE = range(5)
 
 
 @dataclass(frozen=True)
@@ -144,19 +146,45 @@ class Tiling:
     @property
     def names(self) -> tuple[str, ...]:
         """The names of the axes, which are empty where the density has none."""
-        return tuple(self._name(axis) for axis in range(self.dim))
+        return tuple(self._handle.text("axis_name", axis) for axis in range(self.dim))
 
     @property
     def stats(self) -> TilingStats:
         """The tiling's size and quality, and the density's integral."""
         return self._handle.stats(TilingStats)
 
-    def _name(self, axis: int) -> str:
-        length = ctypes.c_size_t()
-        _library.call("axis_name", self._handle, axis, None, 0, length)
-        name = ctypes.create_string_buffer(length.value + 1)
-        _library.call("axis_name", self._handle, axis, name, len(name), None)
-        return name.value.decode(errors="replace")
+    def pdf(self, x: ArrayLike) -> Array:
+        """The normalised density. With several axes, x has shape (..., d), and else any."""
+        return self._distribution(_PDF, x)
+
+    def logpdf(self, x: ArrayLike) -> Array:
+        """The logarithm of `pdf`."""
+        return self._distribution(_LOGPDF, x)
+
+    def cdf(self, x: ArrayLike) -> Array:
+        """The probability of a value up to x, within 1e-10. The tiling must have one axis."""
+        return self._distribution(_CDF, x)
+
+    def sf(self, x: ArrayLike) -> Array:
+        """The survival function, 1 - `cdf`, with its digits kept in the upper tail."""
+        return self._distribution(_SURVIVAL, x)
+
+    def ppf(self, q: ArrayLike) -> Array:
+        """The quantile: the inverse of `cdf`. It never decreases, and is NaN outside [0, 1]."""
+        return self._distribution(_QUANTILE, q)
+
+    def _distribution(self, function: int, x: ArrayLike) -> Array:
+        points, dim = _arguments.reals("the points", x), self.dim
+        if dim > 1 and function >= _CDF:
+            raise InputError(f"the tiling has {dim} axes: only one of a single axis has a cdf")
+        if dim > 1 and points.shape[-1:] != (dim,):
+            raise InputError(f"the points have shape {points.shape}: it must be (..., {dim})")
+        values = np.empty(points.shape if dim == 1 else points.shape[:-1])
+        arguments = _arguments.pointer(points), values.size, dim, _arguments.pointer(values)
+        with self._passing_exceptions():
+            _library.call("distribution", self._handle, function, *arguments)
+        result: Array = values[()]  # A number for a number, as in SciPy.
+        return result
 
 
 @contextlib.contextmanager

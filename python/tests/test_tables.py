@@ -1,0 +1,66 @@
+"""Tables as users hold them."""
+
+import math
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from laws import LawTest, draw
+
+from hypertile import InputError, Table, Tiling
+
+
+class Arrays(LawTest):
+    def test_numpy_histogram_with_uneven_bins(self) -> None:
+        counts, x, y = np.histogram2d([0.5, 2, 2, 2], [1, 1, 1, 1], [[0, 1, 4], [0, 2]])
+        self.assertRaisesRegex(InputError, "bin_counts", Table, [x, y], counts)
+        points = draw(Tiling(Table([x, y], counts, bin_counts=True)))
+        self.assert_uniform(points / [4, 2])
+
+    def test_centres(self) -> None:
+        self.assertEqual(Tiling(Table([[1, 3]], [1, 1], bin_centres=True)).box.tolist(), [[0, 4]])
+
+    def test_negative_and_missing_values(self) -> None:
+        masked = np.ma.masked_equal([7, 0, 1], 7)  # type: ignore[no-untyped-call]
+        cases = ("negative", [-1, 0, 1]), ("missing", [np.nan, 0, 1]), ("missing", masked)
+        for word, values in cases:
+            self.assertRaises(InputError, Table, [[-1, 0, 1]], values)
+            with self.assertWarnsRegex(UserWarning, word) as caught:
+                table = Table([[-1, 0, 1]], values, "linear", **{"zero_" + word: True})
+            self.assertEqual(caught.filename, __file__)
+            points = draw(Tiling(table))
+            self.assert_uniform(points * abs(points))
+
+    def test_logarithmic_interpolations(self) -> None:
+        x = draw(Tiling(Table([[1, math.e]], [0, 1], "logx")))
+        self.assert_uniform(x * np.log(x) - x + 1)
+        x = draw(Tiling(Table([[0, 3]], [1, math.exp(-3)], "logy")))
+        self.assert_uniform(np.expm1(-x) / np.expm1(-3))
+
+
+class Files(LawTest):
+    def setUp(self) -> None:
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def test_matrix_with_coordinates(self) -> None:
+        path = self.folder / "map.csv"
+        path.write_text(",0,1,2\n0,0,0,0\n4,1,1,1\n")
+        points = draw(Tiling(Table.read(path, matrix=True)))
+        self.assert_uniform((points / [4, 2]) ** [2, 1])
+        self.assertRaisesRegex(InputError, "columns", Table.read, path, [1, 2], matrix=True)
+
+    def test_npy_spread_over_a_box(self) -> None:
+        path = self.folder / "cube.npy"
+        np.save(path, np.asfortranarray(np.broadcast_to(np.arange(3, dtype="i2"), (2, 4, 3))))
+        self.assertRaisesRegex(InputError, "matrix=True", Table.read, path)
+        self.assertRaisesRegex(InputError, "box", Table.read, path, matrix=True)
+        table = Table.read(path, matrix=True, box=[(0, 1), (0, 2), (0, 3)])
+        self.assert_uniform((draw(Tiling(table)) / [1, 2, 3]) ** [1, 1, 2])
+
+    def test_uneven_bins_headed_as_counts(self) -> None:
+        path = self.folder / "bins.csv"
+        path.write_text("low,high,yield\n0,1,2\n1,3,2\n")
+        self.assertRaisesRegex(InputError, "bin_heights", Table.read, path, (), "histogram")
+        self.assert_uniform(draw(Tiling(Table.read(path, (), "histogram", bin_heights=True))) / 3)
