@@ -127,6 +127,9 @@ func (g *graph) powInt(a *node, n int) *node {
 }
 
 func (g *graph) log(a *node) *node {
+	if a.fn == besselI0Function { // It overflows in the likelihoods of Rice and von Mises.
+		return g.call(logBesselI0Function, a.args[0])
+	}
 	// log(1+x) would be 0 on a whole stretch beside x = 0.
 	if a.op == opAffine && a.offset == 1 {
 		return g.call(log1pFunction, g.affine(a.args[0], a.k, 0))

@@ -18,6 +18,11 @@ var (
 	besselI1Function = &function{point: special.BesselI1, bound: besselI1Bound, relative: interval.WideTolerance, costly: true,
 		derivative: func(x, _ interval.Interval) interval.Interval { return risingOn(x.Abs(), besselI1Slope) }}
 
+	logBesselI0Function = &function{point: special.LogBesselI0, bound: logBesselI0Bound, absolute: interval.Tolerance, costly: true,
+		derivative: func(x, _ interval.Interval) interval.Interval {
+			return odd(x, func(x interval.Interval) interval.Interval { return risingOn(x, special.BesselIRatio) })
+		}}
+
 	besselK0Function = &function{point: special.BesselK0, bound: besselK0Bound, relative: interval.WideTolerance, costly: true,
 		derivative: func(x, _ interval.Interval) interval.Interval { return besselK1Bound(x).Neg() }}
 	besselK1Function = &function{point: special.BesselK1, bound: besselK1Bound, relative: interval.WideTolerance, costly: true,
@@ -92,6 +97,11 @@ func besselJ1Derivative(x, _ interval.Interval) interval.Interval {
 const tinyArgument = 0x1p-30
 
 func besselI0Bound(x interval.Interval) interval.Interval { return risingOn(x.Abs(), special.BesselI0) }
+
+func logBesselI0Bound(x interval.Interval) interval.Interval {
+	// Near 0 the error is not relative.
+	return risingOn(x.Abs(), special.LogBesselI0).Add(interval.New(-interval.Tolerance, interval.Tolerance)).Clamp(0, math.Inf(1))
+}
 
 func besselI1Bound(x interval.Interval) interval.Interval {
 	return odd(x, func(x interval.Interval) interval.Interval { return risingOn(x, special.BesselI1) })

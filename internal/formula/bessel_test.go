@@ -11,6 +11,7 @@ import (
 func TestBesselBoundsAreSoundAndTight(t *testing.T) {
 	for name, f := range map[string]*function{
 		"J0": besselJ0Function, "J1": besselJ1Function, "I0": besselI0Function, "I1": besselI1Function, "K0": besselK0Function, "K1": besselK1Function,
+		"log I0": logBesselI0Function,
 	} {
 		for _, width := range []float64{1e-3, 0.1, 1, 7} {
 			for lo := -30.01; lo < 30; lo += 0.07 {

@@ -110,7 +110,7 @@ func checkEnclosure(t failer, text string, f *Formula, rng *rand.Rand, boxes int
 // templates holds every operator and function, with @ for each operand.
 var templates = func() []string {
 	list := []string{
-		"-@", "not @", "@?@:@", "@<@?@:@", "@<@<=@", "(@>0)*@", "@<0.3?@:@", "(1-(@<1))*@", "exp(@)-1", "log(1+@)",
+		"-@", "not @", "@?@:@", "@<@?@:@", "@<@<=@", "(@>0)*@", "@<0.3?@:@", "(1-(@<1))*@", "exp(@)-1", "log(1+@)", "log(besseli0(@))",
 		"@^0", "@^2", "@^3", "@^8", "@^-1", "@^-2", "@^-3", "@^0.5", "@^-0.5", "@^2.5", "@^0.3", "@^-1.7", "@^1001", "@^5001", "2^@", "(-2)^@",
 	}
 	for _, op := range strings.Fields("+ - * / + - * / ^ < <= > >= == != && ||") {

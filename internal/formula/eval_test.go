@@ -93,6 +93,7 @@ func TestEdgeValues(t *testing.T) {
 		{"x^-3", -1e-200, -inf}, {"x^0", 0, 1}, {"x/(exp(x)-1)", 1e-30, 1}, {"x/(1-exp(-x))", 1e-30, 1},
 		{"log(x)", 0x1p-1074, -1074 * math.Ln2}, {"exp(x)", -800, 0}, {"exp(x)", 800, inf}, {"exp(x)", 0, 1},
 		{"floor(log10(x))", 1000, 3}, {"2^x == 8", 3, 1}, {"atan2(-x,-1)", 0, math.Pi}, {"3*(x-1e12)", 1e12 + 0.125, 0.375},
+		{"log(besseli0(x))", -3000, 2995.0779193565836}, {"log(besseli0(x))", 3, 1.585307621813421},
 		{"x>0 ? -x : -inf", -1, -inf}, {"hypot(x,x)", 1e300, math.Sqrt2 * 1e300},
 	} {
 		if got := valueAt(t, c.text, c.x); !near(got, c.want, 1e-15) {

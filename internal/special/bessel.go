@@ -26,26 +26,35 @@ func BesselI1(x float64) float64 { return math.Copysign(besselI(1, math.Abs(x)),
 // lastTerm is the share of a sum at which a series may stop.
 const lastTerm = 1e-17
 
+// LogBesselI0 returns the logarithm of [BesselI0], also where that overflows.
+func LogBesselI0(x float64) float64 {
+	if x = math.Abs(x); x >= iAsymptotic && x <= math.MaxFloat64 {
+		return x + fmath.Log(scaledI(0, x))
+	}
+	return fmath.Log(besselI(0, x))
+}
+
+// BesselIRatio returns I1(x)/I0(x), the derivative of [LogBesselI0].
+func BesselIRatio(x float64) float64 {
+	if size := min(math.Abs(x), 1e100); size >= iAsymptotic {
+		return math.Copysign(scaledI(1, size)/scaledI(0, size), x)
+	}
+	return BesselI1(x) / BesselI0(x)
+}
+
+// From iAsymptotic on, the terms of the asymptotic series fall below lastTerm.
+const iAsymptotic = 20
+
 // besselI takes the order 0 or 1, and an x that is not negative.
 func besselI(order, x float64) float64 {
-	const (
-		asymptotic = 20 // From here the terms of the asymptotic series fall below lastTerm.
-		overflow   = 720
-	)
-	sum, term := 1.0, 1.0
 	switch {
-	case x > overflow:
-		return math.Inf(1)
-	case x >= asymptotic:
-		for k := 1.0; math.Abs(term) > lastTerm; k++ {
-			term *= ((2*k-1)*(2*k-1) - 4*order) / (8 * k * x)
-			sum += term
-		}
-		root := fmath.Exp(x / 2) // Exp(x) overflows before the result does.
-		return root * (sum / math.Sqrt(2*math.Pi*x)) * root
-	case math.IsNaN(x):
+	case !(x <= math.MaxFloat64):
 		return x
+	case x >= iAsymptotic:
+		root := fmath.Exp(x / 2) // Exp(x) overflows before the result does.
+		return root * scaledI(order, x) * root
 	}
+	sum, term := 1.0, 1.0
 	for k := 1.0; term > lastTerm*sum; k++ {
 		term *= x * x / (4 * k * (k + order))
 		sum += term
@@ -54,6 +63,16 @@ func besselI(order, x float64) float64 {
 		return x / 2 * sum
 	}
 	return sum
+}
+
+// scaledI sums the asymptotic series of exp(-x) I(x).
+func scaledI(order, x float64) float64 {
+	sum, term := 1.0, 1.0
+	for k := 1.0; math.Abs(term) > lastTerm; k++ {
+		term *= ((2*k-1)*(2*k-1) - 4*order) / (8 * k * x)
+		sum += term
+	}
+	return sum / (math.Sqrt2 * math.SqrtPi * math.Sqrt(x))
 }
 
 // BesselK0 returns the modified Bessel function of the second kind and order

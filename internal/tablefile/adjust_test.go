@@ -46,6 +46,8 @@ func TestNotes(t *testing.T) {
 		{text: "0 0 1\n1 1 2\n2 0 3\n", want: "set 3 missing values of 6 to zero", format: sparse(Format{})},
 		{text: "0 0 1\n1 1 2\n5 0 3\n", want: "between 1 and 5 in column 1", format: sparse(Format{})},
 		{text: "0,1,3\n1,2,8\n", want: histogramRemedy, format: sparse(Format{})},
+		{text: "1,2\n,\n3,4\n", want: "1 row of empty cells, from line 2", format: sparse(spread)},
+		{text: ",2,\n3,4,\n", want: "a last column", format: sparse(spread)},
 		{text: "0,1,2,3\n5,1,7,2\n", want: "line 1 was read as values", format: spread},
 	} {
 		notes := ""

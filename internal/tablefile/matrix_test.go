@@ -31,6 +31,7 @@ func TestMatrices(t *testing.T) {
 	for _, text := range labelledMatrices {
 		checkRead(t, text, labelled, Table{nil, [][]float64{{1, 2}, {10, 20, 50}}, matrixCells})
 	}
+	checkRead(t, "Title,,,,\n,,,,\n,10,20,50,\n1,1,2.5,,\n,,,,\n2,3,4,1,\n", sparse(spread), Table{nil, [][]float64{{1, 2}, {10, 20, 50}}, matrixCells})
 	checkRead(t, "E\\t,10,20,50\n1,1,2.5,\n2,3,4,1\n", sparse(spread), Table{[]string{"E", "t"}, [][]float64{{1, 2}, {10, 20, 50}}, matrixCells})
 	even := [][]float64{{1, 2}, {10, 30, 50}}
 	checkRead(t, "Title\n1 2.5 0\n3 4 1\n", spread, Table{nil, even, matrixCells})
@@ -58,6 +59,7 @@ var matrixFaults = []struct {
 	{"1,2,3\n4,,6\n", "line 2, column 2: the value is missing", spread},
 	{"1,x,3\n4,5,6\n7,8,9\n", "line 1, column 2", spread},
 	{"1,2,3\n4,-5,6\n", "line 2, column 2: the value -5 is negative", spread},
+	{"Title,,\n,,\n1,2,3\n4,5,6\n", "a gap below the title", sparse(spread)},
 	{"1,2,\n4,5,\n", "ends in a separator", sparse(spread)},
 	{",a,b\n0,1,2\n1,3,4\n", "line 1 has words", spread},
 	{",1,3,2\n1,1,1,1\n2,1,1,1\n", "line 1: the corner is no number", labelled},

@@ -1,0 +1,174 @@
+package tablefile
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
+// table finds the axes of the matrix, in its first row and column or in the format.
+func (m *matrix) table() (table Table, err error) {
+	core := m.withoutBlanks()
+	down, across := slices.Clone(core.columns[0].values[1:]), core.row(0)[1:]
+	// Where values may be missing, the corner may be one of them.
+	if !m.hasCorner || m.format.ZeroMissing && !m.cornerCut && isMissing(m.corner) && !(isAxis(down) && isAxis(across)) {
+		table, err = m.spread()
+	} else {
+		table, err = core.withCoordinates(down, across)
+	}
+	if err != nil {
+		return Table{}, err
+	}
+	return table, table.adjust(m.format, func(value float64, fault string) error {
+		for _, c := range slices.Backward(m.columns) {
+			for row, v := range slices.Backward(c.values) {
+				if v == value {
+					return c.errorAt(int(m.lines[row]), "%s", fault)
+				}
+			}
+		}
+		return errors.New(fault)
+	})
+}
+
+// withoutBlanks returns the matrix without its empty rows, or empty columns at
+// its end. Beside coordinates they are not missing values.
+func (m *matrix) withoutBlanks() *matrix {
+	core, reader, shape := *m, *m.rowReader, *m.layout
+	core.rowReader, reader.layout = &reader, &shape
+	for core.width > 1 && core.columns[core.width-1].isBlank() {
+		core.width--
+	}
+	core.columns = slices.Clone(m.columns[:core.width])
+	if len(m.blank) > 0 {
+		core.lines = keepRows(m, m.lines)
+		for k := range core.columns {
+			core.columns[k].values = keepRows(m, m.columns[k].values)
+		}
+	}
+	return &core
+}
+
+// keepRows returns the items of a column of m that are not in its empty rows.
+func keepRows[T any](m *matrix, items []T) (kept []T) {
+	for row, item := range items {
+		if _, blank := slices.BinarySearch(m.blank, m.lines[row]); !blank {
+			kept = append(kept, item)
+		}
+	}
+	return kept
+}
+
+func (c *column) isBlank() bool {
+	return !slices.ContainsFunc(c.values, func(v float64) bool { return !math.IsNaN(v) })
+}
+
+func (m *matrix) row(i int) []float64 {
+	row := make([]float64, len(m.columns))
+	for k := range row {
+		row[k] = m.columns[k].values[i]
+	}
+	return row
+}
+
+// spread returns a matrix that has nothing but values.
+func (m *matrix) spread() (Table, error) {
+	// A file that has no other empty cell more likely ends its lines in a separator.
+	top := m.separator.matrixCells(nil, m.data[0])
+	if last := &m.columns[m.width-1]; m.format.ZeroMissing && last.isBlank() && cellAt(top, m.width-1) == "" {
+		if filled(top) == m.width-1 {
+			return Table{}, last.errorAt(int(m.lines[0]), "every row ends in a separator, so it is ambiguous whether this is a column: remove that, or write 0 after it")
+		}
+		m.format.notef("every row ends in a separator, which was taken for a last column of missing values")
+	}
+	if len(m.blank) > 0 {
+		m.format.notef("took %s of empty cells, from line %d, for missing values: remove any that is only a gap", counted(len(m.blank), "row"), m.blank[0])
+	}
+	values, err := m.values(0, len(m.lines), m.width)
+	if err != nil {
+		return Table{}, err
+	}
+	axes, err := spreadAxes([]int{len(m.lines), m.width}, m.format)
+	if err == nil && m.width > 3 && len(m.lines) > 1 && isEven(m.row(0)[1:]) && !isEven(m.row(1)[1:]) {
+		m.format.notef("line %d was read as values, though it looks like coordinates: if it is, leave the corner empty, or put # before the line", m.lines[0])
+	}
+	return Table{Axes: axes, Values: values}, err
+}
+
+// values returns, row by row, the cells from the first row and column up to the given ones.
+func (m *matrix) values(first, rows, columns int) ([]float64, error) {
+	values := make([]float64, 0, (rows-first)*(columns-first))
+	for i := first; i < rows; i++ {
+		for k := first; k < columns; k++ {
+			v := m.columns[k].values[i]
+			if math.IsNaN(v) && !m.format.ZeroMissing {
+				return nil, m.columns[k].errorAt(int(m.lines[i]), "the value is missing: fill it in, or set missing values to zero")
+			}
+			values = append(values, v)
+		}
+	}
+	return values, nil
+}
+
+// withCoordinates returns a matrix whose first column and row are its axes.
+func (m *matrix) withCoordinates(down, across []float64) (Table, error) {
+	if err := m.format.Interpolation.Check(2); err != nil {
+		return Table{}, err
+	}
+	const why = "the corner is no number, so the first row and column hold coordinates, two or more in ascending or descending order"
+	if !isAxis(across) {
+		return Table{}, fmt.Errorf("line %d: %s: correct this row, or, if its first value is missing, set missing values to zero", m.lines[0], why)
+	}
+	if !isAxis(down) {
+		return Table{}, m.columns[0].errorAt(int(m.lines[min(1, len(down))]), "%s: correct this column", why)
+	}
+	rows, columns := len(m.lines), m.width
+	if m.takesEdges() {
+		rows, columns = rows-1, columns-1
+		if slices.ContainsFunc(slices.Concat(m.row(rows)[1:], m.columns[columns].values[1:]), func(v float64) bool { return !math.IsNaN(v) }) {
+			return Table{}, fmt.Errorf("line %d: it is ambiguous whether %g is a bin's centre or its edge: state that the coordinates are centres, or end the first row and column with the last edges, and no values", m.lines[0], across[0])
+		}
+	}
+	values, err := m.values(1, rows, columns)
+	if err != nil {
+		return Table{}, err
+	}
+	if down[0] > down[1] { // This turns the rows round too.
+		slices.Reverse(down)
+		slices.Reverse(values)
+		reverseRows(values, columns-1)
+	}
+	if across[0] > across[1] {
+		slices.Reverse(across)
+		reverseRows(values, columns-1)
+	}
+	table := Table{Axes: [][]float64{down, across}, Values: values}
+	if rowName, columnName, ok := strings.Cut(m.corner, `\`); ok {
+		table.Names = []string{strings.TrimSpace(rowName), strings.TrimSpace(columnName)}
+	}
+	for k := 0; m.format.BinCentres && k < 2; k++ {
+		if table.Axes[k], _, err = edgesAround(table.Axes[k]); err != nil {
+			return Table{}, fmt.Errorf("axis %d of the matrix: %w", k+1, err)
+		}
+	}
+	corner := column{index: m.margin, name: m.corner}
+	return table, checkHeights(table, m.format, &corner, int(m.lines[0]))
+}
+
+func reverseRows(values []float64, width int) {
+	for row := range slices.Chunk(values, width) {
+		slices.Reverse(row)
+	}
+}
+
+// isAxis reports whether x has two or more numbers, each beyond the one before.
+func isAxis(x []float64) bool {
+	return len(x) >= 2 && !slices.ContainsFunc(x, math.IsNaN) && isMonotonic(x) && len(slices.Compact(slices.Clone(x))) == len(x)
+}
+
+// isEven reports whether x is an axis with even steps.
+func isEven(x []float64) bool {
+	return isAxis(x) && offStep(slices.Sorted(slices.Values(x))) < 0
+}
