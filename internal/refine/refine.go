@@ -32,6 +32,7 @@ import (
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/mesh"
 	"github.com/hypertile/hypertile/internal/build/poles"
+	"github.com/hypertile/hypertile/internal/build/search"
 	"github.com/hypertile/hypertile/internal/build/tails"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
@@ -54,7 +55,7 @@ func Build(ctx context.Context, f model.Model, lo, hi []float64, goal build.Goal
 		case errors.Is(err, poles.ErrNoBound) && f.NewBound != nil:
 			// Intervals find no bound along a curve where the formula is 0/0, or around
 			// a point where it cancels. Probes do, unless it really is a pole.
-			f.NewBound, f.Proven = nil, false
+			f.NewBound, f.NewSlopedBound, f.Proven = nil, nil, false
 		case err != nil:
 			return tiles.Layout{}, build.Report{}, err
 		default:
@@ -74,12 +75,15 @@ func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (l 
 	}
 	// Bound it as one cell, after a search for modes if that needs one.
 	meshGoal := meshGoal(goal, cut.Empty)
-	m, err := mesh.New(f, meter, cut.Box, cut.Known, meshGoal, bounds.Options{Slack: fitted.Slack(meshGoal)})
+	modes := func(e *eval.Evaluator) []geom.Probe {
+		return search.Modes(e, &cut.Box, cut.Known, f.Hints, meshGoal.Memory)
+	}
+	m, err := mesh.New(f, meter, cut.Box, modes, meshGoal, bounds.Options{Slack: fitted.Slack(meshGoal)})
 	if err != nil {
 		return l, r, err
 	}
 	// Split, close in on poles and audit, until the goal is met.
-	fit, err := fitted.Grow(m, meshGoal)
+	fit, err := fitted.Grow(m, meshGoal, nil)
 	if err != nil {
 		return l, r, err
 	}

@@ -27,7 +27,7 @@ type Cell struct {
 // their faults in it. Box, Within and Centre may run on many goroutines.
 type Bounder interface {
 	// Root bounds the whole box. It calls modes if it needs to know where the peaks are.
-	Root(e *eval.Evaluator, modes func() []geom.Probe)
+	Root(e *eval.Evaluator, modes func(*eval.Evaluator) []geom.Probe)
 	// ChooseAxes settles the Axis of leaves that are about to be cut.
 	ChooseAxes(leaves []tree.ID) error
 	// Children bounds the halves of the cells just cut, given in that order.

@@ -102,8 +102,8 @@ func (p *probed) Centre(e *eval.Evaluator, id tree.ID) float64 {
 	return p.table.Centre(e, id)
 }
 
-func (p *probed) Root(e *eval.Evaluator, modes func() []geom.Probe) {
-	for _, mode := range modes() {
+func (p *probed) Root(e *eval.Evaluator, modes func(*eval.Evaluator) []geom.Probe) {
+	for _, mode := range modes(e) {
 		p.addWitness(tree.Root, mode)
 	}
 	if l := p.lattice; l != nil {

@@ -38,7 +38,7 @@ func (p *proven) Within(e *eval.Evaluator, id tree.ID, x *geom.Box) logs.Interva
 	return p.Box(e, x).Meet(p.cells.At(id).Interval)
 }
 
-func (p *proven) Root(e *eval.Evaluator, _ func() []geom.Probe) {
+func (p *proven) Root(e *eval.Evaluator, _ func(*eval.Evaluator) []geom.Probe) {
 	p.bound(e, p.doubtful.Add(), logs.UpTo(logs.Inf))
 }
 

@@ -31,6 +31,7 @@ type Fit struct {
 type fitter struct {
 	*mesh.Mesh
 	goal    build.Goal
+	watch   func(mesh.Totals) error
 	poles   *poles.Closer
 	auditor audit.Auditor
 	spent   int64   // evaluations before it began
@@ -44,9 +45,10 @@ func Slack(goal build.Goal) float64 {
 	return min(usual, ofRate*cmp.Or(goal.Rejection, 1), ofRate*cmp.Or(goal.Evaluation, 1), 0.1/math.Sqrt(goal.Draws))
 }
 
-// Grow grows m until it meets the goal and passes an audit.
-func Grow(m *mesh.Mesh, goal build.Goal) (Fit, error) {
-	f := &fitter{Mesh: m, goal: goal, poles: poles.New(m), auditor: audit.Auditor{Mesh: m, Draws: goal.Draws}, spent: m.Pool.Meter.Count()}
+// Grow grows m until it meets the goal and passes an audit. Before each spell of
+// growth it calls watch, if that is not nil, which may end the build.
+func Grow(m *mesh.Mesh, goal build.Goal, watch func(mesh.Totals) error) (Fit, error) {
+	f := &fitter{Mesh: m, goal: goal, watch: watch, poles: poles.New(m), auditor: audit.Auditor{Mesh: m, Draws: goal.Draws}, spent: m.Pool.Meter.Count()}
 	f.wantedE = min(cmp.Or(goal.Evaluation, 1), 2*cmp.Or(goal.Rejection, 1)) // R is about half of E.
 	m.Planned = defaultCells[m.Dim]
 	for {
@@ -98,6 +100,11 @@ func (f *fitter) refine() (mesh.Totals, error) {
 		if f.Room() == 0 {
 			return t, fmt.Errorf("%w: level %d does not fit in %d bytes, which hold %d cells at E = %.3g; allow more memory or lower the level",
 				build.ErrBudget, f.goal.Level, f.Memory, f.Size(), t.Evaluation())
+		}
+		if f.watch != nil {
+			if err := f.watch(t); err != nil {
+				return t, err
+			}
 		}
 		if err := f.Mesh.Grow(f.nextSize(), logs.Zero); err != nil {
 			return t, err

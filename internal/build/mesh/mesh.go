@@ -15,7 +15,6 @@ import (
 	"github.com/hypertile/hypertile/internal/build/eval"
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
-	"github.com/hypertile/hypertile/internal/build/search"
 	"github.com/hypertile/hypertile/internal/build/tree"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
@@ -52,9 +51,9 @@ const (
 	workersShare = 32
 )
 
-// New returns a mesh of one cell, whose bounds respect the known probes. Of the
-// goal it heeds the resources, and how fine the rates may need it to be.
-func New(f model.Model, meter *eval.Meter, x geom.Box, known []geom.Probe, goal build.Goal, opts bounds.Options) (*Mesh, error) {
+// New returns a mesh of one cell, whose bounds respect the modes if they need them.
+// Of the goal it heeds the resources, and how fine the rates may need it to be.
+func New(f model.Model, meter *eval.Meter, x geom.Box, modes func(*eval.Evaluator) []geom.Probe, goal build.Goal, opts bounds.Options) (*Mesh, error) {
 	const finest, ofRate = 1e-10, 1e-6 // A million such borders would not show in the rates.
 	workers := min(int64(goal.Workers), maxWorkers, 1+goal.Memory/workersShare/int64(evaluatorBytes*f.Dim))
 	m := &Mesh{
@@ -64,9 +63,7 @@ func New(f model.Model, meter *eval.Meter, x geom.Box, known []geom.Probe, goal 
 	if m.Bounder, m.cells = bounds.New(m.Tree, m.Pool, opts); m.Room() < 8 {
 		return nil, fmt.Errorf("%w: %d bytes do not hold the smallest tiling; allow a megabyte or more", build.ErrBudget, goal.Memory)
 	}
-	err := m.Pool.Do(func(e *eval.Evaluator) {
-		m.Bounder.Root(e, func() []geom.Probe { return search.Modes(e, &x, known, f.Hints, goal.Memory) })
-	})
+	err := m.Pool.Do(func(e *eval.Evaluator) { m.Bounder.Root(e, modes) })
 	m.Admit(tree.Root)
 	return m, err
 }

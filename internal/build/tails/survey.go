@@ -10,6 +10,7 @@ import (
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/build/mesh"
+	"github.com/hypertile/hypertile/internal/build/search"
 	"github.com/hypertile/hypertile/internal/build/tree"
 	"github.com/hypertile/hypertile/internal/model"
 )
@@ -23,7 +24,8 @@ func (c *cutter) survey(ch *chart, view model.Model, known []geom.Probe) (*mesh.
 	for i, p := range known {
 		placed[i] = ch.place(p)
 	}
-	m, err := mesh.New(view, c.meter.Free(), ch.box, placed, c.goal, bounds.Options{IgnorePoles: true})
+	modes := func(e *eval.Evaluator) []geom.Probe { return search.Modes(e, &ch.box, placed, nil, c.goal.Memory) }
+	m, err := mesh.New(view, c.meter.Free(), ch.box, modes, c.goal, bounds.Options{IgnorePoles: true})
 	for last, size := 0, surveyCells[ch.dim]; err == nil && m.Size() > last && m.Size() < size; {
 		last = m.Size()
 		if err = m.Grow(min(2*last, size), logs.Zero); err == nil {

@@ -1,0 +1,51 @@
+package poles_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/buildtest"
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/poles"
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+// closed returns a mesh of f whose poles have been closed in on.
+func closed(t *testing.T, f model.Model, x geom.Box) (*poles.Closer, error) {
+	m, _ := buildtest.Mesh(t, f, x, 1)
+	c := poles.New(m)
+	_, err := m.Settle(c.Close)
+	return c, err
+}
+
+func TestLastCellKeepsTheMassOfAPowerLaw(t *testing.T) {
+	random := geom.NewRandom(1, 0)
+	for range 5 {
+		at, power := 1+random.Uniform(), 0.5+0.4*random.Uniform()
+		buildtest.BothWays(t, 1, fmt.Sprintf("(%v-x)^-%v", at, power), func(t *testing.T, f model.Model) {
+			c, err := closed(t, f, buildtest.Cube(1, 0, at))
+			buildtest.Must(t, err)
+			width := 0.0
+			for id := range c.Leaves() {
+				if x := c.Box(id); c.Bounds(id).Flat {
+					width += x.Width(0)
+				}
+			}
+			_, mass, err := c.Weigh(0)
+			if want := math.Pow(width, 1-power) / (1 - power); err != nil || len(c.Unbounded) > 0 || !(math.Abs(mass/want-1) < 0.05) {
+				t.Errorf("flat cells %g wide hold %g, want %g; the error is %v", width, mass, want, err)
+			}
+		})
+	}
+}
+
+func TestInfiniteMassIsRefused(t *testing.T) {
+	buildtest.BothWays(t, 1, "1/(1-x)", func(t *testing.T, f model.Model) {
+		if _, err := closed(t, f, buildtest.Cube(1, 0, 1)); !errors.Is(err, build.ErrNotIntegrable) {
+			t.Errorf("the error is %v", err)
+		}
+	})
+}
