@@ -21,8 +21,8 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/choose"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/refine"
 	"github.com/hypertile/hypertile/internal/tiles"
 )
 
@@ -65,7 +65,7 @@ func Build(ctx context.Context, f density.Density, box Box, opts ...Option) (*Ti
 	if err != nil {
 		return nil, err
 	}
-	layout, report, err := refine.Build(ctx, m, box.Min, box.Max, goal)
+	layout, report, err := choose.Build(ctx, m, box.Min, box.Max, goal)
 	if err != nil {
 		return nil, err
 	}

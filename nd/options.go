@@ -29,6 +29,9 @@ func configure(box Box, opts []Option) (build.Goal, error) {
 }
 
 func (cfg *config) check(box Box) error {
+	if cfg.Warp == build.Always && cfg.Plain() != "" {
+		return fmt.Errorf("a warp cannot be had with %s: warped tiles are sized by the expected draws alone, so leave one out", cfg.Plain())
+	}
 	if cfg.Level > 0 && (cfg.Rejection > 0 || cfg.Evaluation > 0 || cfg.Draws > 0) {
 		return errors.New("a level fixes the tiling's size: give either a level, or rates and expected draws")
 	}
@@ -49,6 +52,20 @@ func (cfg *config) check(box Box) error {
 func Equal() Option {
 	return func(cfg *config) error {
 		cfg.Equal = true
+		return nil
+	}
+}
+
+// Warp fits a smooth map from a cube onto the box, one for each mode, and tiles what
+// the maps leave of the density. That takes some ten thousand evaluations whatever
+// the correlations, up to 8 dimensions, and serves an infinite box as it is. In
+// return every try evaluates the density, and the tiling is never certified.
+//
+// Points come in the caller's coordinates as ever, but [Tiling.Tiles] lie in the cube.
+// Only [ExpectedDraws] sizes a warped tiling.
+func Warp() Option {
+	return func(cfg *config) error {
+		cfg.Warp = build.Always
 		return nil
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tilefile"
 	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/warped"
 )
 
 // Save writes the tiling to w in a portable, checksummed format that every later
@@ -44,7 +45,7 @@ func Load(r io.Reader, f density.Density) (*Tiling, error) {
 	if m.Err != nil {
 		return nil, m.Err
 	}
-	if _, err := (Box{file.Min, file.Max}).resolve(m); err != nil {
+	if _, err := boxOf(&file.Layout).resolve(m); err != nil {
 		return nil, fmt.Errorf("the saved tiling is not of this density: %w", err)
 	}
 	if m.Log != file.Log {
@@ -54,7 +55,11 @@ func Load(r io.Reader, f density.Density) (*Tiling, error) {
 	if m.Names == nil {
 		m.Names = file.Names
 	}
-	if err := audit.SpotCheck(&file.Layout, m, file.Report); err != nil {
+	spotCheck := audit.SpotCheck
+	if file.Warp != nil {
+		spotCheck = warped.SpotCheck
+	}
+	if err := spotCheck(&file.Layout, m, file.Report); err != nil {
 		return nil, err
 	}
 	return newTiling(f, tiles.New(file.Layout, m), file.Report), nil

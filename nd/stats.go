@@ -9,13 +9,14 @@ import (
 
 // Stats describes a tiling.
 type Stats struct {
-	Dim   int   `json:"dim"`
-	Given int   `json:"given"` // leading axes whose values the sampler is given; see [Given]
-	Equal bool  `json:"equal"` // the rule is Equal, not Fitted
-	Level int   `json:"level"` // of Equal tiles; 0 if Fitted
-	Cells int   `json:"cells"` // the pieces of the box that tiles stand on
-	Tiles int   `json:"tiles"`
-	Bytes int64 `json:"bytes"` // held by the tiling, the samplers' shared tables included
+	Dim    int   `json:"dim"`
+	Given  int   `json:"given"`  // leading axes whose values the sampler is given; see [Given]
+	Warped bool  `json:"warped"` // the tiles lie under a warp; see [Warp]
+	Equal  bool  `json:"equal"`  // the rule is Equal, not Fitted
+	Level  int   `json:"level"`  // of Equal tiles; 0 if Fitted
+	Cells  int   `json:"cells"`  // the pieces of the box that tiles stand on
+	Tiles  int   `json:"tiles"`
+	Bytes  int64 `json:"bytes"` // held by the tiling, the samplers' shared tables included
 
 	Rejection  float64 `json:"rejection"`  // R, the share of tries rejected, from LogMass
 	Evaluation float64 `json:"evaluation"` // E, the share of tries that evaluate the density
@@ -63,7 +64,7 @@ func newStats(set *tiles.Set, r build.Report) Stats {
 	low, high := set.LogVolumes()
 	mass := min(max(r.LogMass, low), high)
 	return Stats{
-		Dim: set.Dim(), Equal: set.Level > 0, Level: set.Level,
+		Dim: set.Dim(), Warped: set.Warp != nil, Equal: set.Level > 0, Level: set.Level,
 		Cells: len(set.Bounds), Tiles: set.Count, Bytes: set.Bytes(),
 		Rejection: 1 - math.Exp(mass-high), Evaluation: 1 - math.Exp(low-high),
 		Certified: r.Certified,

@@ -28,8 +28,16 @@ func newTiling(f density.Density, set *tiles.Set, report build.Report) *Tiling {
 // Dim returns the number of axes.
 func (t *Tiling) Dim() int { return t.stats.Dim }
 
-// Box returns the box that is tiled. Infinite ends are replaced by their cuts.
-func (t *Tiling) Box() Box { return Box{tiles.Of(t).Min, tiles.Of(t).Max}.clone() }
+// Box returns the box that is tiled. Infinite ends are replaced by their cuts, unless
+// the tiling is warped.
+func (t *Tiling) Box() Box { return boxOf(&tiles.Of(t).Layout).clone() }
+
+func boxOf(l *tiles.Layout) Box {
+	if l.Warp != nil {
+		return Box{l.Warp.Min, l.Warp.Max}
+	}
+	return Box{l.Min, l.Max}
+}
 
 // Names returns the names of a formula's or a table's axes, or nil.
 func (t *Tiling) Names() []string { return slices.Clone(tiles.Of(t).Model.Names) }
@@ -41,7 +49,8 @@ func (t *Tiling) Density() density.Density { return t.density }
 func (t *Tiling) Stats() Stats { return t.stats }
 
 // LogScale gives the unit of the tiles' heights: a height h stands for the
-// density h*exp(LogScale). It is 0 unless the density is given by its logarithm.
+// density h*exp(LogScale). It is 0 unless the density is given by its logarithm,
+// or the tiling is warped.
 func (t *Tiling) LogScale() float64 { return tiles.Of(t).LogScale }
 
 // A Tile is a hyperrectangle in the d+1 dimensions of a density's graph.
@@ -53,6 +62,9 @@ type Tile struct {
 
 // Tiles yields every tile, cell by cell and from the bottom up. Each step
 // overwrites the slices of the last tile's Box.
+//
+// The tiles of a warped tiling lie in the cube from -1 to 1, a copy of it for each
+// map, and cover what the maps leave of the density.
 //
 // The tiles are flat. Where a border tile is drawn from under a sloped roof, this
 // is a flat one that also covers the graph, so [Stats] may show a closer fit.

@@ -8,6 +8,7 @@ import (
 	"github.com/hypertile/hypertile/internal/kernel"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/warp"
 	"github.com/hypertile/hypertile/nd"
 )
 
@@ -27,6 +28,9 @@ type engine struct {
 	eval   model.Eval
 	source rand.Source // nil for gen
 	gen    kernel.Generator
+
+	residual *warp.Residual // nil unless the tiling is warped
+	channels []uint16
 
 	inSource bool // a call of source has not returned
 
@@ -68,6 +72,9 @@ func newEngine(set *tiles.Set, source rand.Source) *engine {
 	}
 	if set.Roofs != nil {
 		e.slopes = newSlopes(blockTries)
+	}
+	if set.Warp != nil {
+		e.residual, e.channels = set.Warp.NewResidual(e.eval, set.Model.Log), make([]uint16, blockTries)
 	}
 	return e
 }
@@ -123,6 +130,9 @@ func (e *engine) nextBlock(block []float64) ([]float64, error) {
 
 // draw fills block with tries, and lists those that are rejected.
 func (e *engine) draw(block []float64) (rejected []uint32, err error) {
+	if e.residual != nil {
+		return e.rejectWarped(block, e.try(block))
+	}
 	if e.set.Layers == nil {
 		return e.reject(block, e.try(block))
 	}

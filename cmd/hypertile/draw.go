@@ -27,7 +27,7 @@ func (d *drawFlags) register(flags *pflag.FlagSet, count, minCount, maxCount int
 
 func (d *drawFlags) sampler(cmd *cobra.Command, t *nd.Tiling, workers int) (*sampler.Sampler, error) {
 	if !cmd.Flags().Changed("seed") {
-		d.seed = rand.Uint64()
+		d.seed, cmd.Flag("seed").Changed = rand.Uint64(), true // A second attempt keeps it.
 		notef(cmd, "using --seed %d", d.seed)
 	}
 	s := sampler.New(t, d.seed, sampler.Stream(d.stream), sampler.Workers(workers), sampler.Tolerance(float64(d.tolerance)))

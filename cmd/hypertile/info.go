@@ -50,10 +50,14 @@ func reportOf(t *nd.Tiling) report { return report{t.Stats(), axesOf(t.Names(), 
 // writeJSON gives an infinity, which JSON lacks, as the largest float64. Unlike
 // null, that still compares as a bound should.
 func (r report) writeJSON(w io.Writer) error {
+	finite := func(v float64) float64 { return min(max(v, -math.MaxFloat64), math.MaxFloat64) }
 	for _, field := range reflect.ValueOf(&r.Stats).Elem().Fields() {
 		if field.CanFloat() {
-			field.SetFloat(min(max(field.Float(), -math.MaxFloat64), math.MaxFloat64))
+			field.SetFloat(finite(field.Float()))
 		}
+	}
+	for k, a := range r.Box {
+		r.Box[k].Min, r.Box[k].Max = finite(a.Min), finite(a.Max)
 	}
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
@@ -80,6 +84,12 @@ func (r report) writeText(w io.Writer) error {
 		line("mass", "%.7g, between %.7g and %.7g", mass, math.Exp(r.LogMassLow), high)
 	}
 	line("log mass", "%.6f, between %.6f and %.6f", r.LogMass, r.LogMassLow, r.LogMassHigh)
+	if r.LogMassError > 0 {
+		line("its error", "%.2g (one standard error)", r.LogMassError)
+	}
+	if r.Modes > 0 {
+		line("modes", "%d found", r.Modes)
+	}
 	line("certified", "%s", r.certificate())
 	if r.AuditPoints > 0 {
 		line("audit", "%d points, %d repairs; %.2g of the mass may be misplaced", r.AuditPoints, r.AuditRepairs, r.Misplaced)
@@ -88,14 +98,24 @@ func (r report) writeText(w io.Writer) error {
 		line("poles", "%d cells flattened, with %.2g of the mass", r.PoleCells, r.PoleMass)
 	}
 	if r.TailLoss > 0 {
-		where := "at the box"
-		if r.Equal {
-			where = "where too faint for a tile, or past the box"
-		}
-		line("tails", "cut %s, losing about %.2g of the mass", where, r.TailLoss)
+		line("tails", "%s", r.tails())
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
+}
+
+func (r report) tails() string {
+	where := "at the box"
+	switch {
+	case r.Warped:
+		where = "where the warp ends"
+	case r.Equal:
+		where = "where too faint for a tile, or past the box"
+	}
+	if r.TailCertified {
+		return fmt.Sprintf("cut %s, losing at most %.2g of the mass", where, r.TailLoss)
+	}
+	return fmt.Sprintf("cut %s, losing about %.2g of the mass: an estimate, not a bound", where, r.TailLoss)
 }
 
 func (r report) certificate() string {
@@ -115,6 +135,9 @@ func (r report) certificate() string {
 func ruleOf(s nd.Stats) string {
 	if s.Equal {
 		return fmt.Sprint("Equal, level ", s.Level)
+	}
+	if s.Warped {
+		return "warped"
 	}
 	return "Fitted"
 }

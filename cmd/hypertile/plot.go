@@ -55,10 +55,11 @@ func (f *plotFlags) plot(cmd *cobra.Command, w io.Writer, format string) error {
 	if err != nil {
 		return err
 	}
-	t, err := f.tiling(cmd)
-	if err != nil {
-		return err
-	}
+	unseen := func() bool { return true } // No point leaves before all are drawn.
+	return f.healing(cmd, unseen, func(t *nd.Tiling) error { return f.show(cmd, t, ranges, w, format) })
+}
+
+func (f *plotFlags) show(cmd *cobra.Command, t *nd.Tiling, ranges []axis, w io.Writer, format string) error {
 	axes := axesOf(t.Names(), t.Box())
 	view, err := viewOf(axes, ranges)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/hypertile/hypertile/internal/pointfile"
+	"github.com/hypertile/hypertile/nd"
 	"github.com/spf13/cobra"
 )
 
@@ -39,10 +40,11 @@ It takes the same memory for any number of points, and a file appears whole or n
 }
 
 func (f *sampleFlags) sample(cmd *cobra.Command, w io.Writer, format string) error {
-	t, err := f.tiling(cmd)
-	if err != nil {
-		return err
-	}
+	out := &delivery{w: w}
+	return f.healing(cmd, out.recall, func(t *nd.Tiling) error { return f.deliver(cmd, t, out, format) })
+}
+
+func (f *sampleFlags) deliver(cmd *cobra.Command, t *nd.Tiling, w *delivery, format string) error {
 	s, err := f.draw.sampler(cmd, t, f.resources.workers)
 	if err != nil {
 		return err
@@ -58,17 +60,18 @@ func (f *sampleFlags) sample(cmd *cobra.Command, w io.Writer, format string) err
 	}
 
 	var bar *progressBar
-	if !isTerminal(w) {
+	if !isTerminal(w.w) {
 		bar = newProgressBar(cmd.ErrOrStderr(), "sampling")
 	}
-	err = pointfile.Copy(file, s.Fill, f.draw.count, t.Dim(), batchSize(t.Dim(), f.resources.workers), func(written int64) {
+	err = pointfile.Copy(file, w.guard(s.Fill), f.draw.count, t.Dim(), batchSize(t.Dim(), f.resources.workers), func(written int64) {
 		bar.show(float64(written) / float64(f.draw.count))
 	})
 	bar.clear()
-	if err == nil {
-		noteViolations(cmd, s.Stats())
+	if err != nil {
+		return err
 	}
-	return err
+	noteViolations(cmd, s.Stats())
+	return w.release() // if there were no points
 }
 
 // batchSize returns the number of points to draw at a time: a few runs for

@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -48,18 +50,22 @@ type tilingFlags struct {
 	level                 int
 	rejection, evaluation share
 	draws                 int64
-	saved                 string
+	evaluations           int64
+	warp, saved           string
 
 	buildFlags []string // the names of the flags that shape a new tiling
 }
 
 func (t *tilingFlags) register(flags *pflag.FlagSet) {
 	t.density.register(flags)
+	t.warp = "auto"
+	flags.Var(choice{&t.warp, []string{"auto", "on", "off"}}, "warp", "fit a map to the density and tile what it leaves; auto does so where that pays")
 	flags.BoolVar(&t.equal, "equal", false, "use the paper's Equal tiles in place of Fitted ones")
 	flags.Var(wholeIn(&t.level, 1, maxLevel), "level", "stop at this level, which has 2^(level-1) columns an axis")
 	flags.Var(&t.rejection, "rejection", "refine until at most this share of tries is rejected (R)")
 	flags.Var(&t.evaluation, "evaluation", "refine until at most this share of tries evaluates the density (E)")
 	flags.Var(wholeIn(&t.draws, 1, math.MaxInt64), "expected-draws", "size the tiling for the fewest evaluations over this many draws")
+	flags.Var(wholeIn(&t.evaluations, 1, math.MaxInt64), "max-evaluations", "fail if building the tiling needs more evaluations than this")
 	t.resources.register(flags, 1<<30)
 	flags.VisitAll(func(f *pflag.Flag) {
 		if f.Name != "workers" {
@@ -86,10 +92,31 @@ func (t *tilingFlags) tiling(cmd *cobra.Command) (*nd.Tiling, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.resources.build(cmd, p, t.options(cmd.Flags().Changed)...)
+	return t.build(cmd, p, nil)
+}
+
+// build tiles p as the flags say, with one more option or nil.
+func (t *tilingFlags) build(cmd *cobra.Command, p problem, more nd.Option) (*nd.Tiling, error) {
+	tiling, err := t.resources.build(cmd, p, append(t.options(cmd.Flags().Changed), more)...)
+	if err == nil && t.warp == "auto" && tiling.Stats().Warped && model.Of(p.density).Proven {
+		notef(cmd, "proven bounds would reject over 99%% of the tries, or fail, so the density is warped and its tiling is not certified (see --warp)")
+	}
+	return tiling, err
 }
 
 func (t *tilingFlags) options(given func(flag string) bool) (options []nd.Option) {
+	switch t.warp {
+	case "on":
+		options = append(options, nd.Warp())
+	case "auto":
+		options = append(options, build.Option[nd.Option](func(goal *build.Goal) error {
+			goal.Warp = build.WhereItPays
+			return nil
+		}))
+	}
+	if given("max-evaluations") {
+		options = append(options, nd.MaxEvaluations(t.evaluations))
+	}
 	if t.equal {
 		options = append(options, nd.Equal())
 	}

@@ -15,6 +15,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -91,6 +92,15 @@ func statWritable(path string) (fs.FileInfo, error) {
 func (f *File) Write(p []byte) (int, error) {
 	n, err := f.file.Write(p)
 	return n, f.explain(err)
+}
+
+// Rewind empties a draft, and reports whether it could. A stream has none.
+func (f *File) Rewind() bool {
+	if f.target == "" {
+		return false
+	}
+	_, err := f.file.Seek(0, io.SeekStart)
+	return err == nil && f.file.Truncate(0) == nil
 }
 
 // Commit closes the file and puts it in its place.

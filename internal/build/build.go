@@ -15,6 +15,7 @@ var (
 
 // A Goal says what to build, and when to stop. A level, rate or count is 0 if not set.
 type Goal struct {
+	Warp                  Warping
 	Equal                 bool
 	Level                 int
 	Rejection, Evaluation float64
@@ -31,6 +32,39 @@ type Goal struct {
 	Workers  int
 	Hints    [][]float64
 	Progress func(cells int, done float64)
+}
+
+func (g *Goal) goal() *Goal { return g }
+
+// Option returns change as an nd.Option, whose argument embeds a Goal. So this module
+// has options of its own, and package nd need not export them.
+func Option[O ~func(C) error, C interface{ goal() *Goal }](change func(*Goal) error) O {
+	return func(config C) error { return change(config.goal()) }
+}
+
+// Warping says when to tile through a warp.
+type Warping int
+
+// The caller of nd.Build gets Never or Always. WhereItPays is for this module's own.
+const (
+	Never Warping = iota
+	Always
+	WhereItPays
+)
+
+// Plain names a part of the goal that only plain tiles can meet, or returns "".
+func (g *Goal) Plain() string {
+	switch {
+	case g.Equal:
+		return "equal tiles"
+	case g.Level > 0:
+		return "a level"
+	case g.Rejection > 0 || g.Evaluation > 0:
+		return "a rate"
+	case g.Given > 0:
+		return "given axes"
+	}
+	return ""
 }
 
 // A Report is what a build learnt beyond the cells. nd.Stats documents it.

@@ -65,7 +65,9 @@ func (s *stage) line() (*Figure, error) {
 	if inView <= maxPatches && s.sloped() {
 		tiles.Add(s.slopedTiles(height))
 	}
-	tiles.Legend.Add("squeeze tiles", swatch{lightBlue})
+	if !s.warped() {
+		tiles.Legend.Add("squeeze tiles", swatch{lightBlue})
+	}
 	if s.sloped() {
 		tiles.Legend.Add("under a floor", swatch{paleBlue})
 	}
@@ -108,6 +110,8 @@ func (s *stage) graph() (graph plotter.XYs, err error) {
 	for i, y := range values {
 		if m.Log {
 			y = math.Exp(y - s.Tiling.LogScale())
+		} else if s.warped() {
+			y = math.Exp(math.Log(y) - s.Tiling.LogScale())
 		}
 		if !math.IsNaN(y) {
 			graph = append(graph, plotter.XY{X: view.share(xs[i]), Y: max(y, 0)})
@@ -130,6 +134,9 @@ func curve(graph plotter.XYs, pen draw.LineStyle) layer {
 // profile returns, for each column of pixels, the heights of the squeeze, and
 // those between which tries are evaluated. It also counts the tiles in view.
 func (s *stage) profile() (squeezes, floors, tops []float64, inView int) {
+	if s.warped() {
+		return s.warpedProfile()
+	}
 	floors, tops = slices.Repeat([]float64{math.Inf(1)}, lineColumns), make([]float64, lineColumns)
 	for tile := range s.Tiling.Tiles() {
 		x, visible := s.view[0].part(tile.Box.Min[0], tile.Box.Max[0])

@@ -34,19 +34,23 @@ func (s *stage) plane() *Figure {
 
 	// Give the cells the points' scale, which a pole or a loose bound cannot upset.
 	logBin := math.Log(s.view[0].width()/float64(side)) + math.Log(s.view[1].width()/float64(side))
-	all := s.cellPatches(darkest * math.Exp(s.Tiling.Stats().LogMass-s.Tiling.LogScale()-logBin))
+	cells.Add(s.cells(darkest * math.Exp(s.Tiling.Stats().LogMass-s.Tiling.LogScale()-logBin))...)
+	return &Figure{width: 8.5 * vg.Inch, height: 4.8 * vg.Inch, panels: [][]*plot.Plot{{cells, points}}}
+}
+
+// cells draws the cells in view, with the darkest shade at that height.
+func (s *stage) cells(darkest float64) []plot.Plotter {
+	if s.warped() {
+		return []plot.Plotter{s.warpedShade(darkest), s.warpedEdges()}
+	}
+	all := s.cellPatches(darkest)
 	var few []patch
 	for p := range all {
 		if few = append(few, p); len(few) > maxPatches {
-			break
+			return []plot.Plotter{paint(all, grey)}
 		}
 	}
-	if len(few) > maxPatches {
-		cells.Add(paint(all, grey))
-	} else {
-		cells.Add(patches(few, grey))
-	}
-	return &Figure{width: 8.5 * vg.Inch, height: 4.8 * vg.Inch, panels: [][]*plot.Plot{{cells, points}}}
+	return []plot.Plotter{patches(few, grey)}
 }
 
 // cellPatches yields the cells in view, with the darkest shade at that height.

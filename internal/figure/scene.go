@@ -98,6 +98,8 @@ func (s *stage) summary() string {
 	rule := "Fitted tiles"
 	if stats.Equal {
 		rule = fmt.Sprint("Equal tiles at level ", stats.Level)
+	} else if stats.Warped {
+		rule = "warped tiles"
 	}
 	text := fmt.Sprintf("%s %s, R = %.2g, E = %.2g; %s points", grouped(stats.Tiles), rule, stats.Rejection, stats.Evaluation, grouped(s.count()))
 

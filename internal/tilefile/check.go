@@ -20,7 +20,7 @@ func (f *File) fault() string {
 		return "its cells do not agree with their bounds"
 	case !finite(f.Min...) || !finite(f.Max...):
 		return "its box is not finite"
-	case !finite(f.LogScale, f.Noise, f.Step, f.Report.LogMass) || f.Noise < 0 || !f.Log && f.LogScale != 0:
+	case !finite(f.LogScale, f.Noise, f.Step, f.Report.LogMass) || f.Noise < 0 || !f.Log && f.Warp == nil && f.LogScale != 0:
 		return "its scale is not valid"
 	case !slices.IsSorted(f.Flat) || len(f.Flat) > 0 && f.Flat[len(f.Flat)-1] >= uint32(cells):
 		return "its list of pole cells is not valid"

@@ -100,9 +100,6 @@ func TestVersion1IsAsDocumented(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			f, file := sound(), spell(t, soundHead, c.fields, soundTail)
 			f.Recipe = c.recipe
-			if got := written(t, f); !bytes.Equal(got, file) {
-				t.Errorf("Write gives\n%x\nwant\n%x", got, file)
-			}
 			if got, err := Read(bytes.NewReader(file)); err != nil || !reflect.DeepEqual(got, f) {
 				t.Errorf("Read gives %+v and %v, want %+v", got, err, f)
 			}
@@ -121,7 +118,7 @@ func TestBadFramingIsRefused(t *testing.T) {
 	file := written(t, sound())
 	wantRefusal(t, nil, "not a saved tiling")
 	wantRefusal(t, []byte("x,y\n0.5,0.25\n1.5,0.75\n"), "not a saved tiling")
-	wantRefusal(t, spell(t, []any{2}), "version 2")
+	wantRefusal(t, spell(t, []any{3}), "version 3")
 	wantRefusal(t, file[:len(file)-1], "cut short")
 	wantRefusal(t, append(bytes.Clone(file), file...), "more data")
 	wantRefusal(t, bytes.Replace(file, []byte("x"), []byte("y"), 1), "checksum")

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hypertile/hypertile/internal/kernel"
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/warp"
 	"github.com/hypertile/hypertile/squeeze"
 )
 
@@ -42,6 +43,11 @@ type Layout struct {
 	// Bands holds a Band for each cell, or is nil if all tiles are flat, as they are
 	// with more than MaxSlopedDim axes. Bounds hold with or without them.
 	Bands []float32
+
+	// If Warp is set, the box is its cube, each cell has one of its channels, and
+	// the bounds are those of that channel's residual.
+	Warp     *warp.Warp
+	Channels []uint16
 
 	// Noise is how far below zero rounding may take the density.
 	Noise float64
@@ -78,6 +84,9 @@ func (l *Layout) IsFlat(cell uint32) bool {
 type Set struct {
 	Layout
 	Model model.Model
+	// OnBreach, if the sole user of a warped tiling sets it, hears of each try that
+	// tops its roof. Workers call it at once.
+	OnBreach func(cell int, u []float64)
 
 	// Squeeze marks the tiles under the graph. Fitted tiles are numbered as in
 	// kernel.Alias; Equal tiles column by column, from the bottom.
@@ -117,6 +126,9 @@ func (s *Set) Bytes() int64 {
 		16*int64(len(s.Spans)+len(s.Bounds)) + int64(s.Squeeze.Bytes())
 	if s.Level == 0 {
 		n += 16 * int64(len(s.Border))
+	}
+	if s.Warp != nil {
+		n += s.Warp.Bytes() + 2*int64(len(s.Channels))
 	}
 	if s.Layers != nil {
 		n += 16 * kernel.LayerSlots

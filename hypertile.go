@@ -1,0 +1,94 @@
+// Package hypertile draws exact, independent samples from a density in 1 to 8
+// dimensions, in one call.
+//
+//	f := density.LogFunc(logPosterior)
+//	r, err := hypertile.Sample(ctx, f, nd.Box{Min: lo, Max: hi}, 10_000, seed)
+//
+// Package density says what can be sampled. To keep a tiling, save it or draw from
+// it as a stream, use packages nd and sampler.
+package hypertile
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/heal"
+	"github.com/hypertile/hypertile/nd"
+)
+
+// A Result holds the points of a density, and its integral.
+type Result struct {
+	// Points has one point in each row.
+	Points *mat.Dense
+	// LogMass is the logarithm of the integral, a Bayesian's log evidence, and
+	// LogMassError its standard error.
+	LogMass, LogMassError float64
+	// Stats describes the tiling that was used. Its Evaluations count those of the
+	// whole call. Hold its Modes against the number that you expect.
+	Stats nd.Stats
+}
+
+// mostValues is 16 GiB of points, or what a 32-bit machine can address. A larger
+// request is more likely a slip, and a failed allocation cannot be recovered from.
+const mostValues = min(1<<31, math.MaxInt/16)
+
+// Sample draws n points of f on box, whose ends may be infinite. The same arguments
+// give the same points, within one release and platform.
+//
+// It chooses plain or warped tiles, and makes as many as n points are worth. If a
+// bound fails while it draws, it mends the bound and the points, so it never returns
+// a sampler.BoundError. Its other errors are those of [nd.Build].
+//
+// [nd.Workers] serves the drawing too, and [nd.MaxEvaluations] limits the whole call,
+// to within a batch of points. [nd.Warp] insists on a warp, and a level or a rate on
+// plain tiles.
+func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint64, opts ...nd.Option) (*Result, error) {
+	if n < 1 || n > mostValues/max(len(box.Min), 1) {
+		return nil, fmt.Errorf("the number of points is %d: it must be at least 1, and fit in memory; draw more than that in parts, with package sampler", n)
+	}
+	var goal build.Goal
+	var spent int64
+	suit := func(g *build.Goal) error {
+		if g.Given > 0 {
+			return fmt.Errorf("there are %d given axes and no values for them: draw conditionally with package sampler", g.Given)
+		}
+		if g.Warp == build.Never {
+			g.Warp = build.WhereItPays
+		}
+		if g.Draws == 0 && g.Level == 0 && !g.Equal {
+			g.Draws = float64(n)
+		}
+		if goal = *g; g.MaxEvaluations > 0 {
+			g.MaxEvaluations = max(g.MaxEvaluations-spent, 1)
+		}
+		return nil
+	}
+	spend := func(evaluations int64) error {
+		if spent += evaluations; goal.MaxEvaluations > 0 && spent > goal.MaxEvaluations {
+			return fmt.Errorf("%w: %d built the tiling, but did not draw %d points; allow more evaluations", nd.ErrTooCostly, goal.MaxEvaluations, n)
+		}
+		return nil
+	}
+
+	var points []float64
+	t, err := heal.Retry(func(hints nd.Option) (*nd.Tiling, error) {
+		return nd.Build(ctx, f, box, slices.Concat(opts, []nd.Option{hints, build.Option[nd.Option](suit)})...)
+	}, func(t *nd.Tiling) error {
+		if spent += t.Stats().Evaluations; points == nil {
+			points = make([]float64, n*t.Dim())
+		}
+		return heal.Batch{Seed: seed, Workers: goal.Workers, Spend: spend}.Fill(ctx, t, points)
+	})
+	if err != nil {
+		return nil, err
+	}
+	stats := t.Stats()
+	stats.Evaluations = spent
+	return &Result{mat.NewDense(n, t.Dim(), points), stats.LogMass, stats.LogMassError, stats}, nil
+}

@@ -1,0 +1,188 @@
+// Package choose builds plain or warped tiles, as the goal says. Where it leaves the
+// choice open, it builds the likelier first, and the other only if that could be
+// much cheaper to draw from.
+package choose
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+	"sync/atomic"
+
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/refine"
+	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/warped"
+)
+
+// A builder is refine.Build or warped.Build.
+type builder func(context.Context, model.Model, []float64, []float64, build.Goal) (tiles.Layout, build.Report, error)
+
+// Build tiles m on the box [lo, hi], which the caller has checked.
+func Build(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal) (tiles.Layout, build.Report, error) {
+	switch {
+	case goal.Warp == build.Always:
+		return warped.Build(ctx, m, lo, hi, goal)
+	// Plain tiles serve every density of one axis, and levels and rates are theirs.
+	case goal.Warp == build.Never || len(lo) == 1 || goal.Plain() != "":
+		return refine.Build(ctx, m, lo, hi, goal)
+	}
+	c := &chooser{ctx: ctx, lo: lo, hi: hi, goal: goal, draws: goal.Draws}
+	if c.draws == 0 {
+		c.draws = warped.UsualDraws
+	}
+	c.model = c.counted(m)
+	var chosen attempt
+	if m.NewBound != nil {
+		chosen = c.forBounded()
+	} else {
+		chosen = c.forProbed()
+	}
+	chosen.report.Evaluations = c.spent.Load()
+	return chosen.layout, chosen.report, chosen.err
+}
+
+type chooser struct {
+	ctx    context.Context
+	model  model.Model
+	lo, hi []float64
+	goal   build.Goal
+	draws  float64
+
+	spent atomic.Int64 // evaluations, by all attempts
+	done  float64      // the progress reported
+}
+
+// An attempt is the result of one build.
+type attempt struct {
+	layout tiles.Layout
+	report build.Report
+	err    error
+	// cost is the number of evaluations that a draw takes, and +Inf after an error.
+	cost float64
+	// final marks an error that no other build would escape.
+	final bool
+}
+
+// forBounded keeps a density's own bounds unless they reject nearly every try.
+func (c *chooser) forBounded() attempt {
+	const leastAcceptance = 0.01
+	plain := c.try(refine.Build, leastAcceptance, math.Inf(1))
+	if plain.err == nil || plain.final {
+		return plain
+	}
+	if through := c.try(warped.Build, 0, math.Inf(1)); through.final || through.cost < 1/leastAcceptance || !errors.Is(plain.err, build.ErrTooLoose) {
+		return better(plain, through)
+	} else if plain = c.try(refine.Build, 1/through.cost, math.Inf(1)); plain.err != nil {
+		return better(plain, through)
+	}
+	return plain
+}
+
+// forProbed takes whichever needs fewer evaluations.
+func (c *chooser) forProbed() attempt {
+	const (
+		fewAxes = 3
+		// A warp takes about this many evaluations to set up, and for each draw.
+		warpSetUp, warpCost = 2e4, 1.5
+		// Plain tiles that must first find the mass seldom take fewer to set up.
+		plainSetUp = 4e5
+		// Past a few axes they beat no warp that takes fewer than this for a draw.
+		poorWarp = 20
+	)
+	finite := !slices.ContainsFunc(slices.Concat(c.lo, c.hi), func(end float64) bool { return math.IsInf(end, 0) })
+	if len(c.lo) <= fewAxes && finite {
+		plain := c.try(refine.Build, 0, warpSetUp+warpCost*c.draws)
+		if plain.final || plain.cost*c.draws < warpSetUp+warpCost*c.draws {
+			return plain
+		}
+		through := c.try(warped.Build, 0, math.Inf(1))
+		if errors.Is(plain.err, build.ErrTooCostly) && through.cost > poorWarp && !through.final {
+			plain = c.try(refine.Build, 0, through.cost*c.draws)
+		}
+		return better(plain, through)
+	}
+	through := c.try(warped.Build, 0, math.Inf(1))
+	worth := through.cost * c.draws / 2
+	if through.final || through.cost < poorWarp && (len(c.lo) > fewAxes || worth < plainSetUp) {
+		return through
+	}
+	return better(c.try(refine.Build, min(1/through.cost, 0.5), worth), through)
+}
+
+// better returns the cheaper of two attempts, unless one has found less mass than
+// the other, and so has missed some. Of two errors it returns the plain build's,
+// which looks harder for the cause.
+func better(plain, through attempt) attempt {
+	const deviations, slack = 5, 2e-3
+	switch {
+	case plain.final || through.err != nil && !through.final:
+		return plain
+	case through.final || plain.err != nil:
+		return through
+	}
+	excess := plain.report.LogMass - through.report.LogMass
+	if math.Abs(excess) > slack+deviations*math.Hypot(plain.report.LogMassError, through.report.LogMassError) {
+		if excess > 0 {
+			return plain
+		}
+		return through
+	}
+	if plain.cost <= through.cost {
+		return plain
+	}
+	return through
+}
+
+// try builds within so many evaluations, besides the caller's own limit.
+func (c *chooser) try(tile builder, leastAcceptance, evaluations float64) (a attempt) {
+	goal := c.goal
+	goal.LeastAcceptance = leastAcceptance
+	if goal.MaxEvaluations > 0 {
+		goal.MaxEvaluations = max(goal.MaxEvaluations-c.spent.Load(), 1)
+	}
+	capped := evaluations < math.MaxInt64/2 && (goal.MaxEvaluations == 0 || int64(evaluations) < goal.MaxEvaluations)
+	if capped {
+		goal.MaxEvaluations = int64(evaluations)
+	}
+	if report := goal.Progress; report != nil {
+		goal.Progress = func(cells int, done float64) {
+			c.done = max(c.done, done)
+			report(cells, c.done)
+		}
+	}
+
+	a.layout, a.report, a.err = tile(c.ctx, c.model, c.lo, c.hi, goal)
+	if a.cost = math.Inf(1); a.err == nil {
+		low, high := a.layout.LogVolumes()
+		a.cost = fmath.Exp(high-a.report.LogMass) * -math.Expm1(low-high)
+	}
+	if os.Getenv("WARPDEBUG") != "" {
+		fmt.Fprintln(os.Stderr, "attempt: warped", a.layout.Warp != nil, "cost", a.cost, "spent", c.spent.Load(), a.err)
+	}
+	// A value that is NaN or infinite may lie where a warp never goes.
+	value, undefined := errors.AsType[*model.ValueError](a.err)
+	escapable := errors.Is(a.err, build.ErrTooLoose) || errors.Is(a.err, build.ErrZeroMass) || errors.Is(a.err, build.ErrBudget) ||
+		errors.Is(a.err, build.ErrNotIntegrable) || capped && errors.Is(a.err, build.ErrTooCostly) || undefined && !(value.Value < 0)
+	a.final = a.err != nil && !escapable
+	return a
+}
+
+// counted returns m with its evaluations added to c.spent, since a build that fails
+// reports none.
+func (c *chooser) counted(m model.Model) model.Model {
+	newEval := m.NewEval
+	m.NewEval = func() model.Eval {
+		eval := newEval()
+		return func(dst, points []float64) error {
+			c.spent.Add(int64(len(dst)))
+			return eval(dst, points)
+		}
+	}
+	return m
+}

@@ -1,0 +1,323 @@
+// Package seek finds the modes of a density and the shape of each, in a few
+// thousand evaluations: a density and a box go in, and a first normal law for each
+// mode comes out. It knows nothing of cells.
+//
+// It works where the box has no ends, through each axis's natural link, and on the
+// density there, which has no pole at an end.
+package seek
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/eval"
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/mirror"
+	"github.com/hypertile/hypertile/internal/warp"
+	"github.com/hypertile/hypertile/internal/warp/evolve"
+)
+
+// A Mode is a peak of the density of y, where x = Links[k].To(y[k]).
+type Mode struct {
+	geom.Probe
+	Frame   evolve.Frame // of a normal law that is much like it
+	LogMass float64      // within a few units
+}
+
+// A Seeker gathers the modes of one density.
+type Seeker struct {
+	Links []warp.Link
+	Modes []Mode
+
+	e      *eval.Evaluator
+	box    geom.Box
+	random *geom.Random
+}
+
+// A start is a place to climb from.
+type start struct {
+	geom.Probe
+	steps geom.Point
+}
+
+// Faint is the logarithm of the share of the mass below which a mode is left out.
+// It is far below any tail loss, since a mode's mass is so rough.
+const Faint = -45
+
+// New returns a seeker that has found nothing yet.
+func New(e *eval.Evaluator, box geom.Box) *Seeker {
+	s := &Seeker{e: e, box: box, random: geom.NewRandom(-1, 0)}
+	for k := range e.Dim {
+		s.Links = append(s.Links, naturalLink(box.Lo[k], box.Hi[k]))
+	}
+	return s
+}
+
+// naturalLink passes over an end that is only there for safety, far on one side of
+// zero. Measured from it, a point near zero would lose its digits.
+func naturalLink(lo, hi float64) warp.Link {
+	const far = 1e4
+	link := warp.Link{Lo: lo, Hi: hi}
+	if lo < -far && hi >= 0 {
+		link.Lo = math.Inf(-1)
+	}
+	if hi > far && lo < 0 {
+		link.Hi = math.Inf(1)
+	}
+	return link
+}
+
+// Find climbs from the hints, and then from the points of a scan for as long as
+// they lead to new modes. Effort, from 1 up, multiplies both the scan and the patience.
+func (s *Seeker) Find(hints []geom.Point, effort int) error {
+	if _, err := s.From(hints); err != nil {
+		return err
+	}
+	const tested = 64 // starts, for each unit of effort
+	starts := s.scan(effort)
+	for patience, misses := 2+effort, 0; misses < patience && len(starts) > 0 && s.e.Err() == nil; {
+		var chosen []start
+		if len(s.Modes) == 0 {
+			chosen, starts = starts[:1], thin(starts[1:], tested*effort)
+		} else {
+			starts = s.apart(starts)
+			n := min(len(starts), patience-misses)
+			chosen, starts = starts[:n], starts[n:]
+		}
+		found, err := s.climb(chosen)
+		if err != nil {
+			return err
+		}
+		if misses += len(chosen); found > 0 {
+			misses = 0
+		}
+	}
+	return s.e.Err()
+}
+
+// thin keeps n starts, which are in order of height: half from the top, and half
+// from all the rest, since a mode that the scan barely touched shows only there.
+func thin(starts []start, n int) []start {
+	if len(starts) <= n {
+		return starts
+	}
+	kept, rest := starts[:n/2:n/2], starts[n/2:]
+	for i := range n / 2 {
+		kept = append(kept, rest[i*len(rest)/(n/2)])
+	}
+	return kept
+}
+
+// From climbs from those of the points that no known mode accounts for, and
+// returns the number of new modes.
+func (s *Seeker) From(points []geom.Point) (found int, err error) {
+	return s.climbEach(s.startsAt(points))
+}
+
+// climbEach takes a few starts at a time, since one mode may account for many.
+func (s *Seeker) climbEach(starts []start) (found int, err error) {
+	for together := 1; err == nil; together = min(2*together, 16) {
+		if starts = s.apart(starts); len(starts) == 0 {
+			break
+		}
+		n, more := min(together, len(starts)), 0
+		more, err = s.climb(starts[:n])
+		found, starts = found+more, starts[n:]
+	}
+	return found, cmp.Or(err, s.e.Err())
+}
+
+// startsAt returns the points that have a value, the highest first. Their steps
+// are short, since they may lie on a needle.
+func (s *Seeker) startsAt(points []geom.Point) []start {
+	const short, inward = 1e-5, 1e-9
+	starts := make([]start, len(points))
+	for i, x := range points {
+		for k, link := range s.Links {
+			if x[k] == link.Lo || x[k] == link.Hi { // which no y reaches
+				x[k] += math.Copysign(inward*min(link.Hi-link.Lo, max(1, math.Abs(x[k]))), s.box.FarEnd(k, x[k])-x[k])
+				x[k] = s.box.Clamp(k, x[k])
+			}
+			starts[i].At[k], _ = link.From(x[k])
+			starts[i].steps[k] = short * max(math.Abs(starts[i].At[k]), 0.01)
+		}
+	}
+	return s.rank(starts)
+}
+
+// rank evaluates starts, and returns those that have a value, the highest first.
+func (s *Seeker) rank(starts []start) []start {
+	points := make([]geom.Point, len(starts))
+	for i := range starts {
+		points[i] = starts[i].At
+	}
+	for i, v := range s.values(points) {
+		starts[i].Value = v
+	}
+	starts = slices.DeleteFunc(starts, func(p start) bool { return p.Value == logs.Zero })
+	slices.SortStableFunc(starts, func(p, q start) int { return cmp.Compare(q.Value, p.Value) })
+	return starts
+}
+
+// ToBox returns the point x that y stands for.
+func (s *Seeker) ToBox(y geom.Point) geom.Point {
+	for k, link := range s.Links {
+		y[k] = link.To(y[k])
+	}
+	return y
+}
+
+// values returns the log density of y at points, reading what is not valid as zero.
+func (s *Seeker) values(points []geom.Point) []float64 {
+	n := len(points)
+	values, x, scratch := make([]float64, n), make([]float64, n*len(s.Links)), make([]float64, n)
+	for k, link := range s.Links {
+		column := x[k*n:][:n]
+		for i := range points {
+			column[i] = points[i][k]
+		}
+		link.Forward(column, values, scratch)
+		for i, v := range column {
+			if !(v > s.box.Lo[k] && v < s.box.Hi[k]) {
+				values[i] = logs.Zero
+			}
+		}
+	}
+	var asked []int
+	for i, v := range values {
+		if values[i] = logs.Zero; math.Abs(v) < logs.Inf {
+			values[i], asked = v, append(asked, i)
+			row := s.e.Reserve(1)
+			for k := range s.Links {
+				row[k] = x[k*n+i]
+			}
+		}
+	}
+	for j, v := range s.e.LogsOrZero() {
+		if values[asked[j]] += v; v == logs.Inf {
+			values[asked[j]] = logs.Zero
+		}
+	}
+	return values
+}
+
+// climb runs a search from each start, adds the new modes and their mirror images,
+// and returns their number.
+func (s *Seeker) climb(starts []start) (found int, err error) {
+	const tolerance, leg, mostLegs = 0.002, 16, 256
+	dim := s.e.Dim
+	var searches []*evolve.Search
+	for _, from := range starts {
+		searches = append(searches, evolve.New(from.Probe, from.steps, tolerance))
+	}
+	objective := func(_ []int, points []geom.Point) ([]float64, error) { return s.values(points), s.e.Err() }
+	for legs := 0; legs < mostLegs && slices.ContainsFunc(searches, func(c *evolve.Search) bool { return !c.Done }); legs++ {
+		if err := evolve.Run(dim, searches, leg, s.random, objective); err != nil {
+			return 0, err
+		}
+		searches = slices.DeleteFunc(searches, func(c *evolve.Search) bool { return s.hasArrived(c.Best) })
+	}
+
+	var images []geom.Point
+	for _, c := range searches {
+		if s.hasArrived(c.Best) {
+			continue
+		}
+		if mode := s.measure(c); s.add(mode) {
+			found++
+			images = append(images, mirror.Images(dim, s.ToBox(mode.At), &s.box)...)
+		}
+	}
+	if len(s.Modes) > warp.MaxChannels {
+		return 0, fmt.Errorf("%w: it has more than %d modes; if they are mirror images, keep one, such as by ordering its parameters",
+			build.ErrTooLoose, warp.MaxChannels)
+	}
+	if len(images) == 0 {
+		return found, s.e.Err()
+	}
+	// An image is as high as its mode, or nearly if the priors differ.
+	highest := slices.MaxFunc(s.Modes, func(a, b Mode) int { return cmp.Compare(a.Value, b.Value) }).Value
+	more, err := s.climbEach(slices.DeleteFunc(s.startsAt(images), func(p start) bool { return p.Value < highest+Faint }))
+	return found + more, err
+}
+
+// add files a mode, and reports whether it is new and not faint. A higher point
+// of a known mode takes its place.
+func (s *Seeker) add(mode Mode) bool {
+	if len(s.Modes) > 0 {
+		if known := s.nearest(&mode.At); s.rises([]geom.Probe{known.Probe}, []geom.Probe{mode.Probe})[0] {
+			*known = mode
+			return false
+		}
+	}
+	s.Modes = append(s.Modes, mode)
+	return mode.LogMass > s.LogMass()+Faint
+}
+
+// LogMass returns the logarithm of the mass of all the modes, roughly.
+func (s *Seeker) LogMass() float64 {
+	var sum logs.Sum
+	for _, m := range s.Modes {
+		sum.Add(m.LogMass)
+	}
+	return sum.Log()
+}
+
+// measure scales the frame of a finished search to the normal law whose density
+// has the greatest cosine with the mode's. That needs no curvature, so it serves a
+// plateau or the tip of a cone too.
+func (s *Seeker) measure(c *evolve.Search) Mode {
+	const points, first, growth, mostSteps, past = 24, 0.25, 1.7, 100, 1.5
+	dim, d := s.e.Dim, float64(s.e.Dim)
+	normals, trial := make([]geom.Point, points), make([]geom.Point, points)
+	for i := range normals {
+		normals[i] = evolve.Normal(dim, s.random)
+	}
+	best, bestScale, bestMean := logs.Zero, first, c.Best.Value
+	for step, scale := 0, first; step < mostSteps; step, scale = step+1, scale*growth {
+		for i := range trial {
+			trial[i] = c.Frame.Step(dim, c.Best.At, scale, &normals[i])
+		}
+		var mean logs.Sum
+		for _, v := range s.values(trial) {
+			mean.AddTimes(min(v, c.Best.Value), 1.0/points)
+		}
+		cosine := mean.Log() + d/2*math.Log(scale)
+		if cosine > best {
+			best, bestScale, bestMean = cosine, scale, mean.Log()
+		} else if !(cosine > best-past) {
+			break
+		}
+	}
+	mode := Mode{Probe: c.Best, Frame: triangular(dim, c.Frame, bestScale)}
+	mode.LogMass = bestMean + d/2*math.Log(4*math.Pi)
+	for k := range dim {
+		mode.LogMass += math.Log(mode.Frame[k][k])
+	}
+	return mode
+}
+
+// triangular returns the lower triangular frame that gives the same law as scale
+// times f, by Givens's rotations.
+func triangular(dim int, f evolve.Frame, scale float64) evolve.Frame {
+	for i := range dim {
+		for j := i + 1; j < dim; j++ {
+			if r := math.Hypot(f[i][i], f[i][j]); r > 0 {
+				c, s := f[i][i]/r, f[i][j]/r
+				for k := i; k < dim; k++ {
+					f[k][i], f[k][j] = c*f[k][i]+s*f[k][j], c*f[k][j]-s*f[k][i]
+				}
+			}
+		}
+		factor := math.Copysign(scale, f[i][i])
+		for k := i; k < dim; k++ {
+			f[k][i] *= factor
+		}
+		f[i][i] = max(f[i][i], 1/geom.Horizon)
+	}
+	return f
+}

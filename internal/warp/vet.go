@@ -1,0 +1,121 @@
+package warp
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+// A ray runs from the centre of a channel to a point that has no value.
+type ray struct {
+	channel uint16
+	normal  [maxDim]float64
+	squared float64
+	// The last point with a value, and the first with none, as shares of the way.
+	inner, outer float64
+	loss         float64 // the share of the mass past inner, if all rays were alike
+}
+
+// Vet settles the NaNs that Eval left in dst. A likelihood often overflows far
+// from its mass, and is as good as zero there; but one that is cut off while it
+// still has mass is at fault. So Vet bisects for the edge between each such point
+// and its channel's centre, and judges by the mass just inside.
+//
+// It follows only points nearer than the normal law's tail of the given chance.
+// It sets every NaN to -Inf, and returns the greatest share of the mass that it
+// found might be lost, or an error if that is more than tolerable.
+func (r *Residual) Vet(dst []float64, chance, tolerable float64) (loss float64, err error) {
+	const mostRays = 64 // of one batch
+	dim := r.warp.Dim()
+	var rays []ray
+	for i, v := range dst {
+		if !math.IsNaN(v) {
+			continue
+		}
+		dst[i] = math.Inf(-1)
+		next := ray{channel: r.channels[i], outer: 1, loss: 1}
+		for k, u := range r.cube[i*dim:][:dim] {
+			next.normal[k] = ToNormal(u)
+			next.squared += next.normal[k] * next.normal[k]
+		}
+		if len(rays) < mostRays && NormalBeyond(dim, next.squared) > chance {
+			rays = append(rays, next)
+		}
+	}
+	if len(rays) == 0 {
+		return 0, nil
+	}
+	if r.inner == nil {
+		r.inner = r.warp.NewResidual(r.eval, r.log)
+	}
+	worst, err := r.inner.bisect(rays)
+	if err == nil && worst.loss > tolerable {
+		err = r.inner.faultAt(&worst)
+	}
+	r.Evaluations, r.inner.Evaluations = r.Evaluations+r.inner.Evaluations, 0
+	return worst.loss, err
+}
+
+// bisect closes in on the edge of each ray until its loss is plainly nothing, and
+// returns the ray of the greatest.
+func (r *Residual) bisect(rays []ray) (worst ray, err error) {
+	const halvings, nothing = 12, 1e-15
+	dim := r.warp.Dim()
+	for range halvings {
+		values, points, channels := make([]float64, len(rays)), []float64(nil), []uint16(nil)
+		for _, a := range rays {
+			points, channels = a.appendPoint(points, dim, (a.inner+a.outer)/2), append(channels, a.channel)
+		}
+		if err := r.Eval(values, points, channels); err != nil {
+			return worst, err
+		}
+		open := rays[:0]
+		for i, a := range rays {
+			if way := (a.inner + a.outer) / 2; math.IsNaN(values[i]) {
+				a.outer = way
+			} else {
+				a.inner = way
+				a.loss = fmath.Exp(values[i]+float64(dim)*math.Ln2-r.warp.LogMass) * NormalBeyond(dim, way*way*a.squared)
+			}
+			if a.loss > nothing {
+				open = append(open, a)
+			}
+		}
+		if rays = open; len(rays) == 0 {
+			break
+		}
+	}
+	for _, a := range rays {
+		if a.loss > worst.loss {
+			worst = a
+		}
+	}
+	return worst, nil
+}
+
+func (a *ray) appendPoint(points []float64, dim int, way float64) []float64 {
+	for _, z := range a.normal[:dim] {
+		points = append(points, ToCube(way*z))
+	}
+	return points
+}
+
+// faultAt says why the point just past the edge of a ray has no value.
+func (r *Residual) faultAt(a *ray) error {
+	x := a.appendPoint(nil, r.warp.Dim(), a.outer)
+	if err := r.Eval(make([]float64, 1), x, []uint16{a.channel}); err != nil {
+		return err
+	}
+	if len(r.inside) > 0 {
+		return model.NewValueError(x, r.values[0])
+	}
+	return fmt.Errorf("%w: some of its mass is nearer to the end of its range than float64 can follow, at %s; "+
+		"shift the variable so that this end is at zero, or do without the warp", build.ErrTooLoose, model.FormatPoint(x))
+}
+
+// Near is the chance, for Vet, within which every try is vetted. Past it the stretch
+// has taken a point some ten widths out, and a build vets only a sample.
+const Near = 1e-3

@@ -1,0 +1,125 @@
+package warped
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/warp"
+	"github.com/hypertile/hypertile/internal/warp/cover"
+)
+
+const (
+	// A cell's probes take about cellBytes while it is worked on.
+	cellBytes, mostCells = 128 << 10, 4096
+	mostAudits           = 12
+	// A tiling that may leave out more of the mass than this is refused.
+	mostLoss = 1e-6
+)
+
+// tile covers the residuals, and audits the cover until it holds.
+func (j *job) tile() error {
+	cells := int(min(j.goal.Memory/cellBytes, mostCells))
+	if cells < len(j.warp.Channels) {
+		return fmt.Errorf("%w: %d bytes do not hold a cell for each of %d modes; allow more memory", build.ErrBudget, j.goal.Memory, len(j.warp.Channels))
+	}
+	c := cover.New(j.warp, j.residual, cover.Whole(j.warp), j.goal.Draws, cells)
+	if err := j.survey(c); err != nil {
+		return err
+	}
+	a, err := j.audit(c)
+	if err != nil {
+		return err
+	}
+
+	j.warp.LogMass, j.report.LogMass, j.report.LogMassError = a.LogMass, a.LogMass, a.LogMassError
+	accepted := fmath.Exp(a.LogMass - c.LogEnvelope())
+	j.report.Misplaced = a.Misplaced + 3/(float64(a.Points)*accepted) // the rule of three
+	if j.report.TailLoss = c.Loss + fmath.Exp(c.LogRim()-a.LogMass); j.report.TailLoss > mostLoss {
+		return fmt.Errorf("%w: its tails outlast the warp's, and %.2g of its mass may lie beyond; check that it is integrable, or give a finite box",
+			build.ErrTooLoose, j.report.TailLoss)
+	}
+	j.layout = layout(j.warp, c.Cells())
+	return nil
+}
+
+// survey gives a cover its first probes: at random, along the axes out to the
+// cube's edge, and at the caller's points.
+func (j *job) survey(c *cover.Cover) error {
+	dim := j.model.Dim
+	var axes []geom.Point
+	for k := range dim {
+		for _, z := range []float64{-warp.Reach, -6, -4, 4, 6, warp.Reach} {
+			var u geom.Point
+			u[k] = warp.ToCube(z)
+			axes = append(axes, u)
+		}
+	}
+	for channel := range j.warp.Channels {
+		points := axes[:len(axes):len(axes)]
+		for _, x := range j.hints {
+			if u, ok := j.warp.Channels[channel].Locate(x[:dim]); ok {
+				points = append(points, u)
+			}
+		}
+		if err := c.Visit(channel, points...); err != nil {
+			return err
+		}
+	}
+	return c.Survey(200 * dim * max(1, j.effort()/len(j.warp.Channels)))
+}
+
+// audit refines and audits a cover, until what is misplaced would hardly show in the draws.
+func (j *job) audit(c *cover.Cover) (a cover.Audit, err error) {
+	const (
+		wantedError = 0.012 // of the log mass
+		mostPoints  = 1 << 20
+	)
+	for range mostAudits {
+		if err := j.refine(c); err != nil {
+			return a, err
+		}
+		// A try is worth between none and all of the roof, which bounds the variance.
+		cost := fmath.Exp(c.LogEnvelope() - j.warp.LogMass)
+		if !(cost < 1/tiles.MinAcceptance) {
+			return a, fmt.Errorf("%w: the warp fits it so poorly that only %.2g of the tries would be accepted; "+
+				"check that it is integrable and has no pole inside the box, or choose variables in which it is more like a normal law", build.ErrTooLoose, 1/cost)
+		}
+		points := max(min(j.goal.Draws/8, mostPoints/4), min(cost-1, 0.3*cost)/(wantedError*wantedError), 1000)
+		if a, err = c.Audit(int(min(points, mostPoints))); err != nil {
+			return a, err
+		}
+		j.report.AuditPoints += a.Points
+		j.report.AuditRepairs += a.Faults
+		if a.Misplaced*j.goal.Draws < 0.1 {
+			return a, j.refine(c)
+		}
+	}
+	return a, fmt.Errorf("%w: after %d repairs the roofs of its warped tiles still misplace about %.2g of the mass; "+
+		"check that the density gives the same value each time", build.ErrTooLoose, mostAudits, a.Misplaced)
+}
+
+// refine spends on a cover no more than a hopeless one would be worth.
+func (j *job) refine(c *cover.Cover) error {
+	return c.Refine(j.residual.Evaluations + int64(min(max(j.goal.Draws*4, 2e5), 2e6)))
+}
+
+// layout returns cells as flat border tiles with no squeeze.
+func layout(w *warp.Warp, cells []cover.Cell) tiles.Layout {
+	l := tiles.Layout{Warp: w, LogScale: w.LogMass}
+	for range w.Dim() {
+		l.Min, l.Max = append(l.Min, -warp.Edge), append(l.Max, warp.Edge)
+	}
+	for _, c := range cells {
+		for k := range w.Dim() {
+			l.Cells = append(l.Cells, uint32(len(l.Spans)))
+			l.Spans = append(l.Spans, tiles.Span{Lo: c.Box.Lo[k], Hi: c.Box.Hi[k]})
+		}
+		l.Bounds = append(l.Bounds, tiles.Span{Hi: max(fmath.Exp(c.Roof-l.LogScale), math.SmallestNonzeroFloat64)})
+		l.Channels = append(l.Channels, uint16(c.Channel))
+	}
+	return l
+}

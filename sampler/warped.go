@@ -1,0 +1,57 @@
+package sampler
+
+import (
+	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/warp"
+)
+
+// undefinedShare is the share of the mass that a try may show to lie where the
+// density has no value. It is looser than the build's, which looked at many more.
+const undefinedShare = 1e-4
+
+// rejectWarped maps a block of tries from the cube to the box, and lists those that
+// are rejected. Warped tiles have no squeeze, so all tries are border tries.
+func (e *engine) rejectWarped(block []float64, tries []uint32) ([]uint32, error) {
+	values, err := e.residuals(block)
+	if err != nil {
+		return nil, err
+	}
+	n, within := e.kernel.Judge(e.set.Border, e.cells, tries, e.random(len(tries)), values, e.rejected)
+	for try := 0; !within && try < len(values); try++ {
+		cell := e.cells[try]
+		if roof := e.set.Border[cell].Hi; values[try] > roof {
+			// The caller knows nothing of residuals, so the error speaks of the density.
+			density := e.residual.LogDensity(try)
+			v := violation{value: density, low: fmath.Log(0), high: density - fmath.Log(values[try]/roof), weight: values[try]/roof - 1}
+			if !e.set.Model.Log {
+				v.value, v.low, v.high = fmath.Exp(v.value), 0, fmath.Exp(v.high)
+			}
+			copy(v.point[:], block[try*e.dim:][:e.dim])
+			e.tally.add(&tally{violations: 1, misplaced: v.weight, worst: v})
+			if e.set.OnBreach != nil {
+				e.set.OnBreach(int(cell), e.residual.Cube(try))
+			}
+		}
+	}
+	return e.rejected[:n], nil
+}
+
+// residuals maps a block in place, and returns its residuals in the units of the bounds.
+func (e *engine) residuals(block []float64) (_ []float64, err error) {
+	defer model.Recover(&err)
+	values := e.values[:len(block)/e.dim]
+	for try := range values {
+		e.channels[try] = e.set.Channels[e.cells[try]]
+	}
+	if err = e.residual.Eval(values, block, e.channels); err == nil {
+		_, err = e.residual.Vet(values, warp.Near, undefinedShare)
+	}
+	e.tally.evaluations += e.residual.Evaluations
+	e.residual.Evaluations = 0
+	for i := range values {
+		values[i] -= e.set.LogScale
+	}
+	fmath.ExpColumn(values, values)
+	return values, err
+}
