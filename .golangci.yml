@@ -8,6 +8,7 @@ linters:
   enable:
     - durationcheck
     - errorlint
+    - forbidigo
     - misspell
     - nolintlint
     - revive
@@ -16,6 +17,13 @@ linters:
     - usetesting
     - wastedassign
   settings:
+    forbidigo:
+      analyze-types: true
+      forbid:
+        - pattern: ^math\.(Exp|Pow|Sinh|Cosh|Tanh|Erf|Erfc|Gamma)$
+          msg: its last bits depend on the processor, and so would a seed's points; use internal/fmath
+        - pattern: ^(cmplx\.|mathext\.|floats\.LogSum|.*\.(Norm|Exp)Float64$)
+          msg: it may call math.Exp, whose last bits depend on the processor; build on internal/fmath
     misspell:
       locale: UK
       mode: restricted # Comments only: other people's identifiers are spelt as they are.
@@ -32,6 +40,9 @@ linters:
   exclusions:
     presets:
       - std-error-handling
+    rules:
+      - linters: [forbidigo] # These shape no tiling and no point.
+        path: _test\.go$|^(benchmarks|cmd|examples|internal/figure|internal/lawtest)/
 
 formatters:
   enable:

@@ -113,7 +113,7 @@ func CheckShape(axes [][]float64, count int, interpolation Interpolation) error 
 		size *= float64(interpolation.valuesAlong(nodes))
 	}
 	if interpolation.LogCoordinates() && axes[0][0] <= 0 {
-		return fmt.Errorf("the table starts at %g, and a logarithmic axis needs positive coordinates: drop that node, or interpolate linearly", axes[0][0])
+		return fmt.Errorf("the table starts at %g, and a logarithmic axis needs positive coordinates: drop that node, or use linear interpolation", axes[0][0])
 	}
 	if size != float64(count) {
 		each := "node"

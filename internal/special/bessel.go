@@ -143,6 +143,3 @@ var kWeights = func() (w [26]float64) {
 	w[0] /= 2
 	return w
 }()
-
-// Log is [fmath.Log].
-func Log(x float64) float64 { return fmath.Log(x) }
