@@ -72,10 +72,10 @@ func (e element) part(raw []byte) (float64, error) {
 func half(bits uint16) float64 {
 	exponent, fraction := int(bits>>10&0x1f), float64(bits&0x3ff)
 	size := math.Ldexp(1024+fraction, exponent-25)
-	switch {
-	case exponent == 0:
+	switch exponent {
+	case 0:
 		size = math.Ldexp(fraction, -24)
-	case exponent == 0x1f:
+	case 0x1f:
 		size = nonFinite(fraction != 0)
 	}
 	return withSign(size, bits)

@@ -58,7 +58,7 @@ func (t Table) adjust(format Format, at blame) error {
 		return nil
 	case n.RoundOff:
 	case format.ZeroNegative:
-		format.notef("set %s of %d to zero, the lowest %g, which had %.3g%% as much mass as the rest", counted(n.Count, "negative value"), len(t.Values), lowest, 100*n.Share)
+		format.notef("set %s of %d to zero: the lowest was %g, and the negative mass was %.3g times the positive", counted(n.Count, "negative value"), len(t.Values), lowest, n.Share)
 	case at == nil:
 		return nil
 	default:

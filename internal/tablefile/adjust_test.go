@@ -42,12 +42,13 @@ func TestNotes(t *testing.T) {
 		{text: "1 5\n2 4\n3 3\n0 0\n", want: "line 4,"},
 		{text: "3 5\n1 4\n5 3\n2 2\n4 1\n"},
 		{text: "0,1\n1,-1e-17\n", format: Format{ZeroNegative: true}},
-		{text: "0,1\n1,3\n2,-0.4\n3,2\n", want: "set 1 negative value of 4 to zero, the lowest -0.4, which had 8.89% as much", format: Format{ZeroNegative: true}},
+		{text: "0,1\n1,3\n2,-0.4\n3,2\n", want: "set 1 negative value of 4 to zero: the lowest was -0.4, and the negative mass was 0.0889 times", format: Format{ZeroNegative: true}},
 		{text: "0 0 1\n1 1 2\n2 0 3\n", want: "set 3 missing values of 6 to zero", format: sparse(Format{})},
 		{text: "0 0 1\n1 1 2\n5 0 3\n", want: "between 1 and 5 in column 1", format: sparse(Format{})},
 		{text: "0,1,3\n1,2,8\n", want: histogramRemedy, format: sparse(Format{})},
 		{text: "1,2\n,\n3,4\n", want: "1 row of empty cells, from line 2", format: sparse(spread)},
 		{text: ",2,\n3,4,\n", want: "a last column", format: sparse(spread)},
+		{text: "0,5\n1,1\n2,7\n3,2\n", want: "the first column was read as values", format: spread},
 		{text: "0,1,2,3\n5,1,7,2\n", want: "line 1 was read as values", format: spread},
 	} {
 		notes := ""

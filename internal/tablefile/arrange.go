@@ -21,7 +21,7 @@ func (r *rows) curve() (Table, error) {
 		case i > 1 && x[i] == x[i-2]:
 			return Table{}, c.errorAt(r.line(i), "%g is on lines %d and %d too: a jump has two rows, so remove one, or choose other columns", x[i], r.line(i-2), r.line(i-1))
 		case x[i] == x[i-1] && values[i] != values[i-1] && !inOrder && (i+1 == len(x) || x[i+1] != x[i]):
-			return Table{}, c.errorAt(r.line(i), "%g is on line %d too, and with the rows out of order it is ambiguous which side of the jump each is on: sort the rows", x[i], r.line(i-1))
+			return Table{}, c.errorAt(r.line(i), "%g is on line %d too, and with the rows out of order it is ambiguous which side of the jump each is on: sort the rows, or put # before one that is no row", x[i], r.line(i-1))
 		}
 	}
 	if x[0] == x[len(x)-1] {

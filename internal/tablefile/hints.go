@@ -14,14 +14,14 @@ const (
 	matrixRemedy    = "if the file is a map with a value in each cell, read it as a matrix"
 )
 
-// likelyForm returns the remedy for a file that was taken for one node a row,
+// likelyForms returns the remedies for a file that was taken for one node a row,
 // if its first lines look like those of a histogram or a matrix.
-func likelyForm(head []line, format Format) string {
+func likelyForms(head []line, format Format) (remedies []string) {
 	separator, shapes := findSeparator(head)
 	usual := usualShape(shapes)
 	first := slices.IndexFunc(shapes, func(s shape) bool { return s.numbers() >= 2 })
 	if first < 0 {
-		return ""
+		return nil
 	}
 	var rows [][]string
 	for i, s := range shapes[first:] {
@@ -29,17 +29,18 @@ func likelyForm(head []line, format Format) string {
 			rows = append(rows, separator.cells(nil, head[first+i]))
 		}
 	}
-	if format.Interpolation != grid.Histogram && (hasEdgePair(rows) || usual == "nn" && shapes[len(shapes)-1] == "n") {
-		return histogramRemedy
+	hasTopEdge := usual == "nn" && shapes[len(shapes)-1] == "n"
+	if format.Interpolation != grid.Histogram && (hasTopEdge || len(usual) <= 2*model.MaxDim+1 && hasEdgePair(rows)) {
+		remedies = append(remedies, histogramRemedy)
 	}
 	// A matrix has coordinates above its columns, or else nothing but numbers.
 	top := shapes[first]
 	hasCoordinates := top != usual && top[1:].numbers() == len(top)-1 && len(top) >= len(usual)-1
 	hasHeader := slices.ContainsFunc(shapes[:first], func(s shape) bool { return s.texts() == len(usual) })
 	if len(usual) > 2 && len(format.Columns) == 0 && (hasCoordinates || !hasHeader || len(usual) > model.MaxDim+1) {
-		return matrixRemedy
+		remedies = append(remedies, matrixRemedy)
 	}
-	return ""
+	return remedies
 }
 
 // hasEdgePair reports whether two neighbouring columns could hold the low and high edges of bins.

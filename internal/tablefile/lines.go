@@ -82,7 +82,7 @@ func newLineReader(start []byte, r io.Reader) (*lineReader, error) {
 }
 
 var binaryFormats = map[string]string{
-	"PK\x03\x04":       "a workbook or a zip archive, as an .npz file is",
+	"PK\x03\x04":       "a workbook, an .npz file or another zip archive",
 	"\xd0\xcf\x11\xe0": "an Excel workbook",
 	"\x1f\x8b":         "compressed with gzip",
 	"\x89HDF":          "an HDF5 file",

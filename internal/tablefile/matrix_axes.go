@@ -13,7 +13,8 @@ func (m *matrix) table() (table Table, err error) {
 	core := m.withoutBlanks()
 	down, across := slices.Clone(core.columns[0].values[1:]), core.row(0)[1:]
 	// Where values may be missing, the corner may be one of them.
-	if !m.hasCorner || m.format.ZeroMissing && !m.cornerCut && isMissing(m.corner) && !(isAxis(down) && isAxis(across)) {
+	mayBeValue, hasAxes := m.format.ZeroMissing && !m.cornerCut && isMissing(m.corner), isAxis(down) && isAxis(across)
+	if !m.hasCorner || mayBeValue && !hasAxes {
 		table, err = m.spread()
 	} else {
 		table, err = core.withCoordinates(down, across)
@@ -91,8 +92,12 @@ func (m *matrix) spread() (Table, error) {
 		return Table{}, err
 	}
 	axes, err := spreadAxes([]int{len(m.lines), m.width}, m.format)
-	if err == nil && m.width > 3 && len(m.lines) > 1 && isEven(m.row(0)[1:]) && !isEven(m.row(1)[1:]) {
-		m.format.notef("line %d was read as values, though it looks like coordinates: if it is, leave the corner empty, or put # before the line", m.lines[0])
+	if m.width > 1 && len(m.lines) > 1 {
+		if looksLikeAxis(m.row(0)[1:], m.row(1)[1:]) {
+			m.format.notef("line %d was read as values, though it looks like coordinates: if it is, leave the corner empty, or put # before the line", m.lines[0])
+		} else if looksLikeAxis(m.columns[0].values[1:], m.columns[1].values[1:]) {
+			m.format.notef("the first column was read as values, though it looks like coordinates: if it is, put those of the other axis in a first row, after an empty corner")
+		}
 	}
 	return Table{Axes: axes, Values: values}, err
 }
@@ -171,4 +176,10 @@ func isAxis(x []float64) bool {
 // isEven reports whether x is an axis with even steps.
 func isEven(x []float64) bool {
 	return isAxis(x) && offStep(slices.Sorted(slices.Values(x))) < 0
+}
+
+// looksLikeAxis reports whether the cells at the rim of a matrix are far more
+// orderly than those next to them.
+func looksLikeAxis(rim, next []float64) bool {
+	return len(rim) >= 3 && isEven(rim) && !isEven(next) || len(rim) >= 6 && isAxis(rim) && !isMonotonic(next)
 }

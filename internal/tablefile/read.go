@@ -68,7 +68,7 @@ func Read(r io.Reader, format Format) (Table, error) {
 	if format.Matrix {
 		table, err = readMatrix(head, text, format)
 	} else if table, err = readList(head, text, format); err != nil && text.failure == nil {
-		if remedy := likelyForm(head, format); remedy != "" {
+		for _, remedy := range likelyForms(head, format) {
 			err = fmt.Errorf("%w; %s", err, remedy)
 		}
 	}
@@ -112,7 +112,7 @@ func readList(head []line, text *lineReader, format Format) (Table, error) {
 	// Where gaps are allowed, a file of the wrong form is no longer refused.
 	if format.ZeroMissing && format.Interpolation != grid.Histogram && len(table.Values) > len(rows.lines) {
 		rows.noteGaps(table)
-		if likelyForm(head, format) == histogramRemedy {
+		if slices.Contains(likelyForms(head, format), histogramRemedy) {
 			format.notef("each row was read as a node, though two columns look like edges: %s", histogramRemedy)
 		}
 	}

@@ -229,6 +229,7 @@ var faults = []struct {
 	{text: "E,unit,f\n1,keV,5\n2,MeV,3\n", want: `line 3, column 2 (unit): the unit "MeV" differs from "keV" on line 2`},
 	{text: "E,dE,u,f\n1,0,keV,5\n2,0,MeV,3\n", want: "MeV", format: columns("E", "f")},
 	{text: "t,f,Unit\n1,5,fortnight\n2,3,week\n", want: "week"},
+	{text: "1 metres 5\n2 Kilometres 3\n", want: "Kilometres"},
 	{text: "1 s 5\n2 h 3\n", want: `"h" differs`},
 	{text: "1 5 mJy\n2 3 Jy\n", want: `"Jy" differs`},
 	{text: "1 5 kDa\n2 3 MDa\n", want: `"MDa" differs`},

@@ -48,7 +48,9 @@ var (
 	multiplier     = regexp.MustCompile(`(?i)^(%|‰|percent|pp[mb]|thousand|[mb]illion)s?$`)
 	unitHeading    = regexp.MustCompile(`(?i)(^|[^a-z])(units?|uom|einheit|unité|unidad|scale|prefix|multiplier)$`)
 	errorHeading   = regexp.MustCompile(`(?i)err|unc|sig|std|^[dδ]|±|\+/?-`)
-	moreUnits      = regexp.MustCompile(`^([fpnuµμmckMGT]?(barn|Bq|Ci|Gy|Sv|Jy|pc|yr|erg|cal|bar|Torr|[lLNT])|h|hr|d|y|ft|lb|oz|atm|psi|AU|ly|°?F|(?i:[kmgt]?ev|hours?|angstroms?|microns?|arc(min|sec)))$`)
+	moreUnits      = regexp.MustCompile(`^([fpnuµμmckMGT]?(barn|Bq|Ci|Gy|Sv|Jy|pc|yr|erg|cal|bar|Torr|[lLNT])|h|hr|d|y|ft|lb|oz|atm|psi|AU|ly|°?F|` +
+		`(?i:[kmgt]?ev|(pico|nano|micro|mill?i|centi|kilo|mega|giga)?(met(re|er)|second|gram|lit(re|er)|joule|watt|(electron.?)?volt|hertz|barn|parsec|radian)s?|` +
+		`(minute|hour|week|month|inch|inche|foot|feet|mile|pound|ton|tonne|kelvin|celsius|[aå]ngstr[oö]m|micron|arcmin|arcsec)s?))$`)
 )
 
 // check looks at the cells of a row that are not read.
