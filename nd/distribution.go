@@ -1,6 +1,7 @@
 package nd
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -125,13 +126,32 @@ func (t *Tiling) makeTable() (*cumulative.Table, error) {
 	if table := d.table.Load(); table != nil || d.rough != nil {
 		return table, d.rough
 	}
-	set := tiles.Of(t)
-	table, err := cumulative.New(&set.Layout, set.Model, t.stats.LogMass)
+	plain, err := t.unwarped()
+	if err != nil {
+		return nil, err
+	}
+	set := tiles.Of(plain)
+	table, err := cumulative.New(&set.Layout, set.Model, plain.stats.LogMass)
 	if errors.Is(err, cumulative.ErrRough) {
 		d.rough = err
 	}
 	d.table.Store(table)
 	return table, err
+}
+
+// unwarped returns a tiling of one axis whose cells lie on that axis.
+func (t *Tiling) unwarped() (*Tiling, error) {
+	w := tiles.Of(t).Warp
+	if w == nil {
+		return t, nil
+	}
+	var modes [][]float64
+	for _, channel := range w.Channels {
+		if x := []float64{channel.Map[0].Link.To(channel.Map[0].Mean)}; t.Box().contains(x) {
+			modes = append(modes, x)
+		}
+	}
+	return Build(context.Background(), t.density, t.Box(), PointsOfInterest(modes...))
 }
 
 // logMass returns the best value that there is of the integral's logarithm.

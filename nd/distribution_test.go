@@ -165,7 +165,7 @@ func TestDistributionDoesNotDependOnTheTiles(t *testing.T) {
 		if c.name != "gap" && c.name != "gamma" && c.name != "normal" {
 			continue
 		}
-		for name, opt := range map[string]nd.Option{"coarse": nd.Level(2), "equal": nd.Equal(), "few draws": nd.ExpectedDraws(10)} {
+		for name, opt := range map[string]nd.Option{"coarse": nd.Level(2), "equal": nd.Equal(), "few draws": nd.ExpectedDraws(10), "warped": nd.Warp()} {
 			if name == "equal" && c.name == "gamma" {
 				continue // Equal tiles cannot hold a pole.
 			}

@@ -1,16 +1,99 @@
 package nd
 
-import "fmt"
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/audit"
+	"github.com/hypertile/hypertile/internal/conditional"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/tilefile"
+	"github.com/hypertile/hypertile/internal/tiles"
+)
 
 // Given makes the first k axes conditions. A sampler of the tiling reads them
 // from each row that it is handed, and draws the other axes from the density's
-// conditional law at those values.
+// conditional law at those values, however little of the joint mass lies there.
+// The density need not be integrable over the given axes.
+//
+// Build tiles the given range in a few hundred slabs. Where those are too coarse,
+// as far out on an infinite range, samplers tile finer ones on first use and share
+// them; the points do not depend on that. The tiling's Box keeps its infinite ends,
+// it has no mass, and its Tiles yields nothing.
+//
+// Given excludes [Equal], [Level] and a warp.
 func Given(k int) Option {
 	return func(cfg *config) error {
 		if k < 1 {
 			return fmt.Errorf("the number of given axes is %d: it must be at least 1, or leave the option out", k)
 		}
 		cfg.Given = k
-		return fmt.Errorf("given axes are not supported yet")
+		return nil
 	}
+}
+
+type familyHandle = conditional.Handle
+
+func (cfg *config) checkGiven(box Box) error {
+	switch {
+	case cfg.Given == 0:
+		return nil
+	case cfg.Given >= len(box.Min):
+		return fmt.Errorf("%d of the %d axes are given: leave at least one to be drawn", cfg.Given, len(box.Min))
+	case cfg.Equal:
+		return errors.New("equal tiles cannot have given axes: use fitted tiles, the default")
+	case cfg.Level > 0:
+		return errors.New("a tiling with given axes has no level: size it by a rate or by the expected draws")
+	}
+	return nil
+}
+
+func buildGiven(ctx context.Context, f density.Density, m model.Model, box Box, goal build.Goal) (*Tiling, error) {
+	family, report, err := conditional.Build(ctx, m, box.Min, box.Max, goal)
+	if err != nil {
+		return nil, err
+	}
+	return newGivenTiling(f, family, box, report), nil
+}
+
+// loadGiven checks m against a few of the file's slabs.
+func loadGiven(f density.Density, m model.Model, file *tilefile.File) (*Tiling, error) {
+	const checked = 16
+	var tiled []*tiles.Layout
+	for i := range file.Family.Slabs {
+		if l := &file.Family.Slabs[i].Layout; len(l.Bounds) > 0 {
+			tiled = append(tiled, l)
+		}
+	}
+	for i := 0; i < len(tiled); i += 1 + len(tiled)/checked {
+		if err := audit.SpotCheck(tiled[i], m, file.Report); err != nil {
+			return nil, err
+		}
+	}
+	return newGivenTiling(f, conditional.New(*file.Family, m, file.Min, file.Max), Box{file.Min, file.Max}, file.Report), nil
+}
+
+func newGivenTiling(f density.Density, family *conditional.Family, box Box, r build.Report) *Tiling {
+	sum := family.Summary()
+	return &Tiling{
+		handle:       tiles.Wrap(&tiles.Set{Layout: tiles.Layout{Min: box.Min, Max: box.Max}, Model: family.Model}),
+		familyHandle: conditional.Wrap(family),
+		density:      f, report: r,
+		stats: Stats{
+			Dim: len(box.Min), Given: family.Given, Cells: sum.Cells, Tiles: sum.Tiles, Bytes: sum.Bytes,
+			Rejection: sum.Rejection, Evaluation: sum.Evaluation, PoleCells: sum.PoleCells,
+			Certified: r.Certified, Evaluations: r.Evaluations, TailLoss: r.TailLoss,
+		},
+	}
+}
+
+// savedFamily returns what Save writes of the given axes, or nil if there are none.
+func (t *Tiling) savedFamily() *tiles.Family {
+	if family := conditional.Of(t); family != nil {
+		return &family.Family
+	}
+	return nil
 }

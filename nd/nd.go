@@ -65,6 +65,9 @@ func Build(ctx context.Context, f density.Density, box Box, opts ...Option) (*Ti
 	if err != nil {
 		return nil, err
 	}
+	if goal.Given > 0 {
+		return buildGiven(ctx, f, m, box, goal)
+	}
 	layout, report, err := choose.Build(ctx, m, box.Min, box.Max, goal)
 	if err != nil {
 		return nil, err

@@ -43,7 +43,7 @@ func (cfg *config) check(box Box) error {
 			return fmt.Errorf("the point of interest %s is not in the box: give a coordinate within the range of each axis", model.FormatPoint(x))
 		}
 	}
-	return nil
+	return cfg.checkGiven(box)
 }
 
 // Equal selects the paper's rule: at each level every tile is halved on every

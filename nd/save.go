@@ -20,7 +20,7 @@ func (t *Tiling) Save(w io.Writer) error {
 	set := tiles.Of(t)
 	return tilefile.Write(w, &tilefile.File{
 		Layout: set.Layout, Report: t.report,
-		Names: set.Model.Names, Log: set.Model.Log, Recipe: set.Model.Recipe,
+		Names: set.Model.Names, Log: set.Model.Log, Recipe: set.Model.Recipe, Family: t.savedFamily(),
 	})
 }
 
@@ -54,6 +54,9 @@ func Load(r io.Reader, f density.Density) (*Tiling, error) {
 	}
 	if m.Names == nil {
 		m.Names = file.Names
+	}
+	if file.Family != nil {
+		return loadGiven(f, m, file)
 	}
 	spotCheck := audit.SpotCheck
 	if file.Warp != nil {

@@ -13,6 +13,7 @@ import (
 // of goroutines may share it. [Build] and [Load] make one.
 type Tiling struct {
 	handle
+	familyHandle
 	density density.Density
 	report  build.Report
 	stats   Stats
@@ -22,7 +23,7 @@ type Tiling struct {
 type handle = tiles.Handle
 
 func newTiling(f density.Density, set *tiles.Set, report build.Report) *Tiling {
-	return &Tiling{tiles.Wrap(set), f, report, newStats(set, report), new(distribution)}
+	return &Tiling{tiles.Wrap(set), familyHandle{}, f, report, newStats(set, report), new(distribution)}
 }
 
 // Dim returns the number of axes.

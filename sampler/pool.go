@@ -126,6 +126,5 @@ func (p *pool) collect(e *engine, err error) (part []float64, run uint64) {
 }
 
 func (p *pool) stats() Stats {
-	t := &p.tally
-	return Stats{Points: p.points, Tries: t.tries, Evaluations: t.evaluations, Violations: t.violations, Misplaced: t.misplacedShare()}
+	return p.tally.stats(p.points)
 }

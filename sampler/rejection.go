@@ -57,12 +57,18 @@ func (e *engine) evaluate(block []float64, tries []uint32) (_ []float64, err err
 // outOfBounds deals with a value outside the heights of its try, and returns the
 // value by which to judge the try.
 func (e *engine) outOfBounds(x []float64, cell uint32, heights tiles.Span, value float64) (float64, error) {
-	switch {
-	case e.set.IsFlat(cell):
+	if e.set.IsFlat(cell) {
 		return e.set.Bounds[cell].Hi, nil
-	case math.IsNaN(value) && e.onEdge(x, cell):
+	}
+	return e.tally.judge(&e.set.Layout, &e.set.Model, x, e.onEdge(x, cell), heights, value)
+}
+
+// judge is outOfBounds for a cell of l that is not flat. It counts a violation.
+func (t *tally) judge(l *tiles.Layout, m *model.Model, x []float64, onEdge bool, heights tiles.Span, value float64) (float64, error) {
+	switch {
+	case math.IsNaN(value) && onEdge:
 		return 0, nil // such as 0/0, on a set of no volume
-	case math.IsNaN(value) || value < -e.set.Noise:
+	case math.IsNaN(value) || value < -l.Noise:
 		return 0, model.NewValueError(x, value)
 	}
 
@@ -71,15 +77,15 @@ func (e *engine) outOfBounds(x []float64, cell uint32, heights tiles.Span, value
 	if excess <= 1e-12*heights.Hi {
 		return value, nil // rounding
 	}
-	if e.set.Model.Edges != nil && e.onEdge(x, cell) {
+	if m.Edges != nil && onEdge {
 		return value, nil // from across a jump
 	}
-	v := violation{
-		value: e.asGiven(value), low: e.asGiven(heights.Lo), high: e.asGiven(heights.Hi),
-		weight: excess / (heights.Hi - heights.Lo),
+	v := violation{value: value, low: heights.Lo, high: heights.Hi, weight: excess / (heights.Hi - heights.Lo)}
+	if m.Log { // as the caller's density gives them
+		v.value, v.low, v.high = math.Log(v.value)+l.LogScale, math.Log(v.low)+l.LogScale, math.Log(v.high)+l.LogScale
 	}
 	copy(v.point[:], x)
-	e.tally.add(&tally{violations: 1, misplaced: v.weight, worst: v})
+	t.add(&tally{violations: 1, misplaced: v.weight, worst: v})
 	return value, nil
 }
 
@@ -90,12 +96,4 @@ func (e *engine) onEdge(x []float64, cell uint32) bool {
 		}
 	}
 	return false
-}
-
-// asGiven converts a height to what the caller's density returns.
-func (e *engine) asGiven(height float64) float64 {
-	if e.set.Model.Log {
-		return math.Log(height) + e.set.LogScale
-	}
-	return height
 }

@@ -17,6 +17,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hypertile/hypertile/internal/conditional"
 	"github.com/hypertile/hypertile/internal/tiles"
 	"github.com/hypertile/hypertile/nd"
 )
@@ -32,6 +33,7 @@ type Sampler struct {
 	tiling *nd.Tiling
 	dim    int
 	pool   pool
+	given  *givenPool  // takes its place if the tiling has given axes
 	busy   atomic.Bool // in a call of Fill
 	fault  atomic.Pointer[error]
 
@@ -59,6 +61,10 @@ func New(t *nd.Tiling, seed uint64, opts ...Option) *Sampler {
 		s.fail(err)
 		return s
 	}
+	if family := conditional.Of(t); family != nil {
+		s.given = newGivenPool(family, cfg)
+		return s
+	}
 	s.pool.init(tiles.Of(t), cfg)
 	return s
 }
@@ -69,9 +75,16 @@ func New(t *nd.Tiling, seed uint64, opts ...Option) *Sampler {
 //
 // It fails if the density fails, panics, or is NaN or negative, and with a
 // [*BoundError] if it leaves its bounds by more than the [Tolerance].
+//
+// If the tiling was built with [nd.Given], Fill reads the given columns of each
+// row and draws the others. One row is a single draw. Values that are outside the
+// box or have no mass are a [*GivenError].
 func (s *Sampler) Fill(points []float64) error {
 	if s.Err() == nil && len(points)%s.dim != 0 {
 		return fmt.Errorf("%d values are not a whole number of points: give a multiple of the dimension, %d", len(points), s.dim)
+	}
+	if s.given != nil {
+		return s.fillGiven(points)
 	}
 	if s.Err() == nil {
 		if err := s.fillAlone(points); err != nil {
@@ -104,7 +117,7 @@ func (s *Sampler) fillAlone(points []float64) error {
 // it. After a fault the point is NaN, and Err tells why.
 func (s *Sampler) Rand(x []float64) []float64 {
 	if x == nil {
-		x = make([]float64, s.dim)
+		x = s.newPoint()
 	}
 	if i := s.next; len(x) == s.dim && i+len(x) <= s.end && s.fault.Load() == nil {
 		point := s.pool.current.buffer[i:]
@@ -115,7 +128,7 @@ func (s *Sampler) Rand(x []float64) []float64 {
 		return x
 	}
 	s.expect(len(x), "Rand was given a slice")
-	_ = s.Fill(x) // kept for Err
+	s.keep(s.Fill(x))
 	return x
 }
 
@@ -128,7 +141,7 @@ func (s *Sampler) Sample(batch *mat.Dense) {
 	m := batch.RawMatrix()
 	s.expect(m.Cols, "Sample was given rows")
 	if m.Stride == m.Cols {
-		_ = s.Fill(m.Data[:m.Rows*m.Cols]) // kept for Err
+		s.keep(s.Fill(m.Data[:m.Rows*m.Cols]))
 		return
 	}
 	for i := range m.Rows {
@@ -149,6 +162,9 @@ func (s *Sampler) fail(err error) { s.fault.CompareAndSwap(nil, &err) }
 
 // Stats returns the counts so far.
 func (s *Sampler) Stats() Stats {
+	if s.given != nil {
+		return s.given.tally.stats(s.given.points)
+	}
 	stats := s.pool.stats()
 	if e := s.pool.current; e != nil {
 		stats.Points += int64((len(e.ready) - (s.end - s.next)) / s.dim) // taken by Rand

@@ -65,6 +65,10 @@ func (t *tally) add(other *tally) {
 	}
 }
 
+func (t *tally) stats(points int64) Stats {
+	return Stats{Points: points, Tries: t.tries, Evaluations: t.evaluations, Violations: t.violations, Misplaced: t.misplacedShare()}
+}
+
 func (t *tally) misplacedShare() float64 {
 	if t.misplaced == 0 {
 		return 0

@@ -45,7 +45,7 @@ func FromTiling(t *nd.Tiling, seed uint64, opts ...sampler.Option) (*Sampler, er
 	if t.Dim() != 2 {
 		return nil, fmt.Errorf("the tiling's dimension is %d, not 2: draw from it with sampler.New", t.Dim())
 	}
-	return &Sampler{tiling: t, source: source}, nil
+	return &Sampler{tiling: t, source: source, given: t.Stats().Given > 0}, nil
 }
 
 // Func returns f as a density, for [FromDensity], [density.WithBounds] and the like.

@@ -38,14 +38,10 @@ func randomGeneric(g *Generator, words []uint64) {
 }
 
 func pickGeneric(table Alias, words []uint64, cells, border []uint32) int {
-	mask, listed := uint64(len(table)-1), 0
+	listed := 0
 	cells = cells[:len(words)]
 	for i, word := range words {
-		own := word & mask
-		slot := table[own]
-		// All ones if the tile stays. A branch here would be a coin toss.
-		stays := uint64(int64(word>>32-slot>>32) >> 63)
-		tile := uint32(slot ^ (slot^own)&stays)
+		tile := table.Tile(word)
 		cells[i] = tile >> 1
 		border[listed] = uint32(i)
 		listed += int(tile & 1)

@@ -16,6 +16,8 @@ func (f *File) fault() string {
 	switch {
 	case dim < 1 || dim > model.MaxDim || len(f.Max) != dim || len(f.Names) != 0 && len(f.Names) != dim:
 		return "its axes do not agree"
+	case f.Family != nil:
+		return f.familyFault()
 	case cells < 1 || cells > tiles.MaxCells || len(f.Cells) != cells*dim:
 		return "its cells do not agree with their bounds"
 	case !finite(f.Min...) || !finite(f.Max...):

@@ -40,6 +40,7 @@ type File struct {
 	Names  []string
 	Log    bool
 	Recipe *model.Recipe
+	Family *tiles.Family // nil unless axes are given; Layout then holds only the box
 }
 
 // Write writes f to w.

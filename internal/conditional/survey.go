@@ -1,0 +1,190 @@
+package conditional
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/build/eval"
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/build/tree"
+	"github.com/hypertile/hypertile/internal/fmath"
+)
+
+// A survey is what evaluating a mesh shows. Volumes are shares of its envelope.
+type survey struct {
+	envelope  float64   // its logarithm
+	accepted  []float64 // at each anchor
+	variation float64   // between the anchors, point by point
+	border    float64
+	repaired  bool // some value broke its bounds, so the rest is out of date
+}
+
+func (s *survey) worst() float64 { return slices.Min(s.accepted) }
+
+// survey evaluates one random point of each leaf at every anchor.
+func (m *mesh) survey(e *eval.Evaluator, random *geom.Random) survey {
+	s := survey{envelope: m.envelope(), accepted: make([]float64, len(m.anchors))}
+	var ids []tree.ID
+	for id := range m.Leaves() {
+		if x := m.Box(id); m.cells.At(id).High < logs.Inf {
+			p := random.In(&x, m.Dim)
+			for i := range m.anchors {
+				copy(p[:m.Given], m.anchors[i][:])
+				e.Queue(&p)
+				ids = append(ids, id)
+			}
+		}
+	}
+	shares, repaired := m.check(e, ids)
+	if s.repaired = repaired; repaired || s.envelope == logs.Zero {
+		return s
+	}
+	for first := 0; first < len(ids); first += len(m.anchors) {
+		c, own := m.cells.At(ids[first]), shares[first:first+len(m.anchors)]
+		weight := fmath.Exp(c.High + m.LogVolume(ids[first]) - s.envelope)
+		low, high := m.bounder.Padded(c)
+		s.border += weight * (high - low)
+		s.variation += weight * (slices.Max(own) - slices.Min(own))
+		for i, share := range own {
+			s.accepted[i] += weight * share
+		}
+	}
+	return s
+}
+
+// audit evaluates random points of every leaf, anywhere in the slab, and reports
+// whether any broke its bounds.
+func (m *mesh) audit(e *eval.Evaluator, random *geom.Random, effort int) (repaired bool) {
+	const each, byVolume = 8, 512
+	if m.bounder.Traits().Certified {
+		return false // The survey has checked them.
+	}
+	var ids []tree.ID
+	for id, cell := range m.Leaves() {
+		if x := m.Box(id); m.cells.At(id).High < logs.Inf {
+			for range effort * (each + int(byVolume*fmath.Exp(cell.LogVolume-m.LogVolume(tree.Root)))) {
+				p := random.In(&x, m.Dim)
+				e.Queue(&p)
+				ids = append(ids, id)
+			}
+		}
+	}
+	_, repaired = m.check(e, ids)
+	return repaired
+}
+
+// check evaluates the queued points, of which point i is in the leaf ids[i]. It
+// returns the values as shares of their upper bounds, and repairs any that fail.
+func (m *mesh) check(e *eval.Evaluator, ids []tree.ID) (shares []float64, repaired bool) {
+	const faint = 0x1p-1060 // Below this a value is too coarse to hold against a bound.
+	faults := map[tree.ID]geom.Probe{}
+	shares = e.Checked(func(i int) geom.Box { return m.Box(ids[i]) })
+	var low, high, top float64
+	for i, v := range shares {
+		if i == 0 || ids[i] != ids[i-1] {
+			low, high = m.bounder.Padded(m.cells.At(ids[i]))
+			top = m.cells.At(ids[i]).High
+		}
+		value := e.ToLog(v)
+		if shares[i] = 0; value > logs.Zero {
+			shares[i] = min(fmath.Exp(value-top), math.MaxFloat64)
+		}
+		if (shares[i] > high || shares[i] < low) && (e.Log || max(v, fmath.Exp(top)) > faint) {
+			faults[ids[i]] = geom.Probe{At: e.Point(i), Value: value}
+		}
+		shares[i] = min(shares[i], high)
+	}
+	if len(faults) == 0 {
+		return shares, false
+	}
+	for _, id := range slices.Compact(ids) {
+		if fault, ok := faults[id]; ok && e.Err() == nil {
+			m.bounder.Repair(e, id, fault)
+			m.admit(id)
+		}
+	}
+	return nil, true
+}
+
+// spills reports whether more than the tail loss may lie past the reach, at the
+// centre or a corner of the slab.
+func (m *mesh) spills(e *eval.Evaluator, envelope float64) bool {
+	var volumes []float64
+	corners := m.corners(&m.Whole)
+	for id, cell := range m.Leaves() {
+		x := m.Box(id)
+		for k := m.Given; k < m.Dim; k++ {
+			for _, node := range []int{0, 2} {
+				if !math.IsInf(m.Family.Whole.Node(k, node), 0) || x.Node(k, node) != m.Whole.Node(k, node) {
+					continue
+				}
+				p := x.Centre()
+				p[k] = x.Node(k, node)
+				for _, corner := range corners {
+					copy(p[:m.Given], corner[:])
+					e.Queue(&p)
+					// As if it stayed level for as far again as the reach is wide.
+					volumes = append(volumes, cell.LogVolume+fmath.Log(m.Whole.Width(k))-fmath.Log(x.Width(k)))
+				}
+			}
+		}
+	}
+	for i, v := range e.LogsOrZero() {
+		if v+volumes[i] > envelope+fmath.Log(m.TailLoss) {
+			return true
+		}
+	}
+	return false
+}
+
+// peakPasses reports whether a peak of the centre is gone at both ends of a given
+// axis. Probes cannot bound such a slab: the peak crosses cells between them.
+func (m *mesh) peakPasses(e *eval.Evaluator, s *survey) bool {
+	const fall = 1.5 // A bell that has moved by 0.9 of its width.
+	for _, x := range m.modes[:m.central] {
+		for i := range m.anchors {
+			p := m.join(&m.anchors[i], x)
+			e.Queue(&p)
+		}
+		v := e.LogsOrZero()
+		height := func(i int) float64 { return v[i] - fmath.Log(s.accepted[i]) }
+		for k := range m.Given {
+			if height(0) > max(height(1+2*k), height(2+2*k))+fmath.Log(fall) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// costliestAxis returns the given axis that, when held fixed, leaves the least of
+// the largest border tiles, or geom.NoAxis if none stands out.
+func (m *mesh) costliestAxis(e *eval.Evaluator) int {
+	const (
+		leaves     = 8
+		nearMiddle = 0.4857 // not on it, where a pole often is
+		clearly    = 0.05
+	)
+	if m.Given == 1 {
+		return 0
+	}
+	ranked := slices.DeleteFunc(slices.Clone(m.queue), func(q tree.Entry) bool { return !m.IsLeaf(q.ID) })
+	slices.SortFunc(ranked, func(a, b tree.Entry) int { return cmp.Or(cmp.Compare(b.Rank, a.Rank), cmp.Compare(a.ID, b.ID)) })
+	left := make([]float64, m.Given)
+	for k := range left {
+		var sum logs.Sum
+		for i := range min(leaves, len(ranked)) {
+			id := ranked[i*max(1, len(ranked)/2/leaves)].ID
+			x := m.Box(id)
+			x.Lo[k], x.Hi[k] = x.At(k, nearMiddle), x.At(k, nearMiddle)
+			sum.Add(min(m.bounder.Box(e, &x).Gap(), m.cells.At(id).Gap()) + m.LogVolume(id))
+		}
+		left[k] = sum.Log()
+	}
+	if least := slices.Min(left); slices.Max(left)-least > clearly {
+		return slices.Index(left, least)
+	}
+	return geom.NoAxis
+}
