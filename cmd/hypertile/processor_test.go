@@ -17,6 +17,7 @@ func TestEveryProcessorGivesTheSameResults(t *testing.T) {
 		"--pdf 'stable(x,1.5,0.5)' --box x=-9:9 --equal" + small,
 		"--logpdf '-x^2/2-2*(y-x^2/2)^2-lgamma(2+y^2)' --box x=-inf:inf,y=-inf:inf" + small,
 		"--pdf 'x^-0.7*exp(-x-y)' --box x=0:inf,y=0:3 --bounds probe" + small,
+		"--logpdf '-x^2/2-2*(y-x^2/2)^2-z' --box x=-inf:inf,y=-9:30,z=0:inf --warp on --expected-draws 1e4",
 		"--table decay.csv --interpolation loglog",
 		"--table decay.csv --interpolation logy --equal" + small,
 		"--table labelled.csv --matrix" + small,
