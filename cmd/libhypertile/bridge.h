@@ -14,7 +14,7 @@ typedef const size_t const_size_t;
 #pragma GCC visibility push(hidden)
 
 /* Each thread remembers its latest failure. */
-void record_failure(const char *message, int os_error, const double *point, size_t dim);
+void record_failure(const char *message, int os_error, const double *point, size_t dim, size_t row);
 int recorded_os_error(void);
 
 /* Go cannot call through a C pointer. The user's pointer travels as an integer,

@@ -27,7 +27,7 @@ static int enter(struct environment *callers) {
     if (forked) {
         record_failure("hypertile does not work in a process forked after it was loaded: start "
                        "processes afresh (in Python, with the \"spawn\" method), or use threads",
-                       0, NULL, 0);
+                       0, NULL, 0, 0);
         return 0;
     }
     use_default_environment(callers);
@@ -156,7 +156,15 @@ int hypertile_sampler(hypertile_handle tiling, uint64_t seed, uint64_t stream,
 }
 
 int hypertile_fill(hypertile_handle sampler, double *points, size_t count, size_t dim) {
-    RETURN_FROM_GO(goFill(sampler, points, count, dim));
+    RETURN_FROM_GO(goFill(sampler, points, count, dim, 0));
+}
+
+int hypertile_fill_given(hypertile_handle sampler, double *points, size_t count, size_t dim) {
+    RETURN_FROM_GO(goFill(sampler, points, count, dim, 1));
+}
+
+int hypertile_draw_given(hypertile_handle sampler, double *point, size_t dim) {
+    RETURN_FROM_GO(goFill(sampler, point, 1, dim, 1));
 }
 
 int hypertile_stat(hypertile_handle tiling_or_sampler, const char *name, double *value) {

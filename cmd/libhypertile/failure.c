@@ -12,7 +12,7 @@
 
 struct failure {
     int os_error;
-    size_t dim;
+    size_t dim, row;
     double point[HYPERTILE_MAX_DIM];
     char message[];
 };
@@ -26,12 +26,13 @@ __attribute__((constructor)) static void make_key(void) {
 
 static struct failure *latest(void) { return have_key ? pthread_getspecific(key) : NULL; }
 
-void record_failure(const char *message, int os_error, const double *point, size_t dim) {
+void record_failure(const char *message, int os_error, const double *point, size_t dim, size_t row) {
     struct failure *old = latest();
     struct failure *failure = malloc(sizeof *failure + strlen(message) + 1);
     if (failure) {
         failure->os_error = os_error;
         failure->dim = dim;
+        failure->row = row;
         for (size_t k = 0; k < dim; k++) failure->point[k] = point[k];
         strcpy(failure->message, message);
     }
@@ -54,4 +55,9 @@ size_t hypertile_last_error_point(double point[HYPERTILE_MAX_DIM]) {
     if (!failure || !point) return 0;
     memcpy(point, failure->point, failure->dim * sizeof *point);
     return failure->dim;
+}
+
+size_t hypertile_last_error_row(void) {
+    const struct failure *failure = latest();
+    return failure ? failure->row : 0;
 }

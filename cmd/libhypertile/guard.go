@@ -53,10 +53,14 @@ func guard(body func() error) C.int {
 		return C.HYPERTILE_OK
 	}
 	status, point := classify(err)
+	row := 0
+	if given, ok := errors.AsType[*sampler.GivenError](err); ok {
+		status, point, row = C.HYPERTILE_ERR_GIVEN, given.Values, given.Row
+	}
 	errno, _ := errors.AsType[syscall.Errno](err)
 	message := C.CString(withRemedies(err.Error()))
 	defer C.free(unsafe.Pointer(message))
-	C.record_failure(message, C.int(errno), firstDouble(point), C.size_t(len(point)))
+	C.record_failure(message, C.int(errno), firstDouble(point), C.size_t(len(point)), C.size_t(row))
 	return status
 }
 

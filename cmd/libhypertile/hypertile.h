@@ -59,7 +59,8 @@ enum {
     HYPERTILE_ERR_BUSY = 11,          /* the sampler is in another call */
     HYPERTILE_ERR_FORKED = 12,        /* this process is the child of a fork() */
     HYPERTILE_ERR_INTERNAL = 13,      /* a fault in the library */
-    HYPERTILE_ERR_TOO_COSTLY = 14     /* the build reached its cap on evaluations */
+    HYPERTILE_ERR_TOO_COSTLY = 14,    /* the build reached its cap on evaluations */
+    HYPERTILE_ERR_GIVEN = 15          /* given values are outside the box, or have no mass */
 };
 
 /* The message of this thread's latest failure, or "". It is valid until the
@@ -67,10 +68,14 @@ enum {
 const char *hypertile_last_error(void);
 
 /* Copies the point of this thread's latest failure, and returns the number of
- * its coordinates. Only ERR_VALUE and ERR_BOUND have one; otherwise, or if
- * point is NULL, it returns 0. To mend ERR_BOUND, give the point to
- * hypertile_options_add_point and build again. */
+ * its coordinates. Only ERR_VALUE and ERR_BOUND have one, and ERR_GIVEN its given
+ * values; otherwise, or if point is NULL, it returns 0. To mend ERR_BOUND, give
+ * the point to hypertile_options_add_point and build again. */
 size_t hypertile_last_error_point(double point[HYPERTILE_MAX_DIM]);
+
+/* The row, counted from 0, of this thread's latest failure if that was ERR_GIVEN,
+ * and otherwise 0. */
+size_t hypertile_last_error_row(void);
 
 /* ---- Handles ---- */
 
@@ -96,6 +101,7 @@ int hypertile_options(hypertile_handle *options);
  *   "expected_draws"  spend the fewest evaluations in all on this many points
  *   "level"           stop at 2^((level-1) dim) cells
  *   "equal"           1 for equal tiles; 0, the default, for fitted ones
+ *   "given"           the number of leading axes that hypertile_fill_given reads; 0 by default
  *   "probe"           1 to probe a formula whose proven bounds are too loose; 0 by default
  *   "max_memory"      a cap in bytes on the build's peak; 2^30 by default
  *   "max_evaluations" a cap on the build's evaluations of the density; none by default
@@ -255,6 +261,15 @@ int hypertile_sampler(hypertile_handle tiling, uint64_t seed, uint64_t stream,
  * tiling's, and points may be NULL if count is 0. If drawing fails, discard the
  * rows and the sampler: its later calls fail too. */
 int hypertile_fill(hypertile_handle sampler, double *points, size_t count, size_t dim);
+
+/* Conditional draws, from a tiling with k given axes, which hypertile_fill refuses.
+ * It reads the first k coordinates of each row, and draws the rest from their law
+ * at those values. After ERR_GIVEN the rows before hypertile_last_error_row are
+ * drawn, the drawn coordinates of the others are NaN, and the sampler goes on. */
+int hypertile_fill_given(hypertile_handle sampler, double *points, size_t count, size_t dim);
+
+/* The same for one point, as in an event loop. */
+int hypertile_draw_given(hypertile_handle sampler, double *point, size_t dim);
 
 /* ---- Statistics ---- */
 

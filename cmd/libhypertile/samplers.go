@@ -7,6 +7,7 @@ import "C"
 
 import (
 	"cmp"
+	"errors"
 	"sync"
 
 	"github.com/hypertile/hypertile/nd"
@@ -19,6 +20,7 @@ type exclusiveSampler struct {
 	inUse   sync.Mutex
 	sampler *sampler.Sampler
 	dim     int
+	given   bool // its tiling has given axes
 }
 
 func (s *exclusiveSampler) with(use func(*sampler.Sampler) error) error {
@@ -27,6 +29,18 @@ func (s *exclusiveSampler) with(use func(*sampler.Sampler) error) error {
 	}
 	defer s.inUse.Unlock()
 	return use(s.sampler)
+}
+
+// serves keeps rows that were never set from being read, and given values from
+// being overwritten.
+func (s *exclusiveSampler) serves(conditional bool) error {
+	switch {
+	case s.given && !conditional:
+		return errors.New("the tiling has given axes: draw from it with hypertile_fill_given")
+	case !s.given && conditional:
+		return errors.New("the tiling has no given axes: build it with the option given")
+	}
+	return nil
 }
 
 //export goSampler
@@ -38,19 +52,19 @@ func goSampler(tilingHandle C.hypertile_handle, seed, stream C.uint64_t, options
 			return nil, err
 		}
 		s := sampler.New(tiling, uint64(seed), append(o.forSampler(), sampler.Stream(uint64(stream)))...)
-		return &exclusiveSampler{sampler: s, dim: tiling.Dim()}, s.Err()
+		return &exclusiveSampler{sampler: s, dim: tiling.Dim(), given: tiling.Stats().Given > 0}, s.Err()
 	})
 }
 
 //export goFill
-func goFill(h C.hypertile_handle, first *C.double, count, dim C.size_t) C.int {
+func goFill(h C.hypertile_handle, first *C.double, count, dim C.size_t, conditional C.int) C.int {
 	return guard(func() error {
 		exclusive, err := lookup[*exclusiveSampler](handle(h), "a sampler")
 		if err != nil {
 			return err
 		}
 		points, err := doubles("points", first, count, dim)
-		if err := cmp.Or(matchDim(dim, exclusive.dim), err); err != nil {
+		if err := cmp.Or(exclusive.serves(conditional != 0), matchDim(dim, exclusive.dim), err); err != nil {
 			return err
 		}
 		return exclusive.with(func(s *sampler.Sampler) error { return s.Fill(points) })

@@ -32,6 +32,7 @@ var settings = map[string]setting{
 	"level":           {maxWhole: math.MaxInt32, build: func(v float64) nd.Option { return nd.Level(int(v)) }},
 	"max_memory":      {maxWhole: 1 << 62, build: func(v float64) nd.Option { return nd.MaxMemory(int64(v)) }},
 	"max_evaluations": {maxWhole: 1 << 62, build: func(v float64) nd.Option { return nd.MaxEvaluations(int64(v)) }},
+	"given":           {maxWhole: math.MaxInt32, build: given},
 	"equal":           yesOrNo,
 	"probe":           yesOrNo,
 	"bin_centres":     yesOrNo,
@@ -45,6 +46,14 @@ var settings = map[string]setting{
 		build:    func(v float64) nd.Option { return nd.Workers(int(v)) },
 		sample:   func(v float64) sampler.Option { return sampler.Workers(int(v)) },
 	},
+}
+
+// given takes 0 for the default, as a program that computes the number expects.
+func given(axes float64) nd.Option {
+	if axes == 0 {
+		return nil
+	}
+	return nd.Given(int(axes))
 }
 
 // choices holds the value of each setting that the caller chose.

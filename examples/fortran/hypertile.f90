@@ -3,6 +3,7 @@
 !
 ! - A string ends in c_null_char.
 ! - Points are points(dim, count), and a table's values are values(ny, nx).
+! - Axes and rows count from 0, as in C.
 ! - Where the header allows NULL, leave the argument out.
 ! - A callback is c_funloc of a bind(c) function.
 module hypertile
@@ -29,6 +30,7 @@ module hypertile
     enumerator :: HYPERTILE_ERR_FORKED = 12
     enumerator :: HYPERTILE_ERR_INTERNAL = 13
     enumerator :: HYPERTILE_ERR_TOO_COSTLY = 14
+    enumerator :: HYPERTILE_ERR_GIVEN = 15
   end enum
 
   enum, bind(c)
@@ -62,6 +64,11 @@ module hypertile
         bind(c, name="hypertile_last_error_point")
       import
       real(c_double), intent(out) :: point(*)
+    end function
+
+    integer(c_size_t) function hypertile_last_error_row() &
+        bind(c, name="hypertile_last_error_row")
+      import
     end function
 
     integer(c_int) function hypertile_free(handle) &
@@ -261,6 +268,22 @@ module hypertile
       integer(hypertile_handle), value :: sampler
       real(c_double), intent(out) :: points(*)
       integer(c_size_t), value :: count, dim
+    end function
+
+    integer(c_int) function hypertile_fill_given(sampler, points, count, dim) &
+        bind(c, name="hypertile_fill_given")
+      import
+      integer(hypertile_handle), value :: sampler
+      real(c_double), intent(inout) :: points(*)
+      integer(c_size_t), value :: count, dim
+    end function
+
+    integer(c_int) function hypertile_draw_given(sampler, point, dim) &
+        bind(c, name="hypertile_draw_given")
+      import
+      integer(hypertile_handle), value :: sampler
+      real(c_double), intent(inout) :: point(*)
+      integer(c_size_t), value :: dim
     end function
 
     integer(c_int) function hypertile_stat(tiling_or_sampler, name, value) &

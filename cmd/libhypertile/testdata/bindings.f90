@@ -27,10 +27,11 @@ program bindings
   implicit none
 
   integer, parameter :: dp = c_double, sz = c_size_t
-  integer(hypertile_handle) :: density, options, tiling, loaded
+  integer(hypertile_handle) :: density, options, tiling, loaded, sampler
   integer(sz) :: length
   real(dp) :: low(2), high(2), value, point(HYPERTILE_MAX_DIM)
   real(dp), target :: slope = 3
+  real(dp) :: rows(2, 2)
   character(len=8) :: name
   character(len=200) :: notes
   integer :: unit
@@ -81,6 +82,19 @@ program bindings
   call must(hypertile_density(tiling, density))
   call expect_median(density, 0.0_dp, 4.0_dp, sqrt(8.0_dp))
   if (.not. c_associated(hypertile_version())) error stop "no version"
+
+  ! Given x, y lies between x and x + 1.
+  call must(hypertile_formula("y >= x and y <= x+1"//c_null_char, "x,y"//c_null_char, param_count=0_sz, &
+                              scale=HYPERTILE_PDF, density=density))
+  call must(hypertile_options_set(options, "given"//c_null_char, 1.0_dp))
+  call must(hypertile_build(density, real([0, 0], dp), real([9, 10], dp), 2_sz, options, tiling))
+  call must(hypertile_sampler(tiling, 1_c_int64_t, 0_c_int64_t, HYPERTILE_NONE, sampler))
+  rows(1, :) = [3, 20]
+  if (hypertile_fill_given(sampler, rows, 2_sz, 2_sz) /= HYPERTILE_ERR_GIVEN) error stop "no error"
+  if (hypertile_last_error_row() /= 1) error stop "wrong row"
+  rows(1, 2) = 7
+  call must(hypertile_draw_given(sampler, rows(:, 2), 2_sz))
+  if (any(floor(rows(2, :)) /= [3, 7])) error stop "wrong conditional draws"
 
   call must(hypertile_formula("-x"//c_null_char, "x"//c_null_char, param_count=0_sz, scale=HYPERTILE_PDF, density=density))
   if (hypertile_build(density, [1.0_dp], [2.0_dp], 1_sz, HYPERTILE_NONE, tiling) /= HYPERTILE_ERR_VALUE) error stop "no error"

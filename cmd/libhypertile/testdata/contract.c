@@ -292,6 +292,34 @@ static void test_distribution(void) {
     FAILS(INPUT, "NULL", hypertile_distribution(tiling, HYPERTILE_PDF, &x, 1, 1, NULL));
 }
 
+static void test_conditional_draws(void) {
+    const double min[] = {1, 0}, max[] = {100, INFINITY};
+    double point[HYPERTILE_MAX_DIM], sum = 0;
+    hypertile_handle density, tiling;
+    OK(hypertile_formula("exp(-k*x)", "k,x", NULL, NULL, 0, HYPERTILE_PDF, &density));
+    OK(hypertile_build(density, min, max, 2, option("given", 1), &tiling));
+    CHECK(statistic(tiling, "given") == 1);
+
+    const hypertile_handle block = start(tiling, 0, 0), single = start(tiling, 0, 0);
+    int status = HYPERTILE_OK;
+    for (size_t i = 0; i < N; i += 2) {
+        a[i] = b[i] = (double)(1 + i % 100);
+        status |= hypertile_draw_given(single, b + i, 2);
+        sum += b[i] * b[i + 1]; /* which is exponential, with mean and variance 1 */
+    }
+    OK(status | hypertile_fill_given(block, a, N / 2, 2));
+    CHECK(memcmp(a, b, sizeof a) == 0 && fabs(sum / (N / 2) - 1) < 5 / sqrt(N / 2));
+
+    a[2 * 7] = 101;
+    FAILS(GIVEN, "row 7", hypertile_fill_given(block, a, 10, 2));
+    CHECK(hypertile_last_error_row() == 7 && hypertile_last_error_point(point) == 1 && point[0] == 101);
+    OK(hypertile_draw_given(block, a, 2));
+    FAILS(INPUT, "hypertile_fill_given", hypertile_fill(block, a, 1, 2));
+    CHECK(hypertile_last_error_row() == 0);
+    FAILS(INPUT, "no given", hypertile_draw_given(start(tile(formula("1"), option("given", 0)), 0, 0), a, 1));
+    FAILS(INPUT, "NULL", hypertile_draw_given(block, NULL, 2));
+}
+
 static void test_files(void) {
     struct normal n;
     hypertile_handle density = callback(&n), tiling = tile(density, 0), loaded;
@@ -381,6 +409,7 @@ int main(void) {
     test_functions_of_one_point();
     test_table_options();
     test_distribution();
+    test_conditional_draws();
     test_files();
     test_threads();
     test_floating_point_environment();

@@ -24,6 +24,12 @@ class NotIntegrableError(InputError):
     """A pole or a tail has infinite mass."""
 
 
+class GivenError(InputError):
+    """The given values in `row`, which are `point`, are outside the box or have no mass."""
+
+    row: int = 0
+
+
 class BudgetError(Error):
     """A target needs more memory than is allowed."""
 

@@ -46,6 +46,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "distribution": [_HANDLE, c_int, DOUBLES, c_size_t, c_size_t, DOUBLES],
     "sampler": [_HANDLE, c_uint64, c_uint64, _HANDLE, _NEW],
     "fill": [_HANDLE, DOUBLES, c_size_t, c_size_t],
+    "fill_given": [_HANDLE, DOUBLES, c_size_t, c_size_t],
     "stat": [_HANDLE, c_char_p, DOUBLES],
 }
 
@@ -65,6 +66,7 @@ _EXCEPTIONS: dict[int, type[_errors.Error]] = {
     9: _errors.TooLooseError,
     10: _errors.BoundError,
     14: _errors.TooCostlyError,
+    15: _errors.GivenError,
 }
 
 
@@ -86,6 +88,7 @@ def _load() -> ctypes.CDLL:
         getattr(library, "hypertile_" + name).argtypes = arguments
     library.hypertile_last_error.restype = c_char_p
     library.hypertile_last_error_point.restype = c_size_t
+    library.hypertile_last_error_row.restype = c_size_t
     return library
 
 
@@ -103,6 +106,8 @@ def call(name: str, *arguments: object) -> None:
     error = _EXCEPTIONS.get(status, _errors.Error)(message)
     point = (c_double * MAX_DIM)()
     error.point = tuple(point[: library.hypertile_last_error_point(point)])
+    if isinstance(error, _errors.GivenError):
+        error.row = library.hypertile_last_error_row()
     raise error
 
 

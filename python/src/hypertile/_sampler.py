@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _arguments, _library
 from ._arguments import Array, Seed
+from ._errors import InputError
 from ._library import Handle
 from ._tiling import Tiling
 
@@ -47,6 +49,7 @@ class Sampler:
             raise TypeError(f"a sampler needs a Tiling, not a {type(tiling).__name__}")
         self._seed = _arguments.seed(seed)
         self._dim = tiling.dim
+        self._given = int(tiling._handle.stat("given"))
         self._tiling = tiling
         options = _library.options(workers=workers, tolerance=tolerance)
         self._handle = Handle(
@@ -70,9 +73,32 @@ class Sampler:
 
         An exception in the density is raised here. The sampler then stays failed.
         """
+        if self._given:
+            raise InputError("the tiling has given axes: pass their values to sample_given")
         points = np.empty((_arguments.count(n), self._dim))
         with self._tiling._passing_exceptions():
             for start in range(0, len(points), self._points_per_call):
                 rows = points[start:start + self._points_per_call]
                 _library.call("fill", self._handle, _arguments.pointer(rows), *rows.shape)
+        return points
+
+    def sample_given(self, values: ArrayLike) -> Array:
+        """Returns a whole point for each row of values, from a tiling built with `given=k`.
+
+        `values` has shape (n, k), or (n,) if k is 1, and the result (n, d). Its other
+        columns follow their conditional law. The sampler outlives a GivenError.
+        """
+        if not self._given:
+            raise InputError("the tiling has no given axes: build it with given=1 or more")
+        given = _arguments.reals("the given values", values)
+        if given.ndim < 2:
+            given = given.reshape((-1, 1) if self._given == 1 else (1, -1))
+        if given.shape[1:] != (self._given,):
+            raise InputError(
+                f"the given values have shape {np.shape(values)}: it must be (n, {self._given})"
+            )
+        points = np.empty((len(given), self._dim))
+        points[:, :self._given] = given
+        with self._tiling._passing_exceptions():
+            _library.call("fill_given", self._handle, _arguments.pointer(points), *points.shape)
         return points

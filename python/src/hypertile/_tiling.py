@@ -45,6 +45,7 @@ class TilingStats:
     log_mass_error: float = 0.0
     modes: int = 0
     tail_certified: bool = False
+    given: int = 0
 
 
 class Tiling:
@@ -78,6 +79,7 @@ class Tiling:
         points_of_interest: Iterable[ArrayLike] = (),
         workers: int | None = None,
         log: bool = False,
+        given: int | None = None,
         max_evaluations: int | float | None = None,
         progress: Progress = None,
     ) -> None:
@@ -90,6 +92,7 @@ class Tiling:
             level=level,
             equal=equal,
             probe=probe,
+            given=given,
             max_memory=max_memory,
             max_evaluations=max_evaluations,
             tail_loss=tail_loss,
