@@ -9,6 +9,7 @@ var remedyOptions = map[string]string{
 	"allow more evaluations":      "max_evaluations",
 	"allow a larger tail loss":    "tail_loss",
 	"use a higher level":          "level",
+	"warp it":                     "warp",
 	"use probed bounds":           "probe",
 	"state the decimal mark":      "decimal_comma",
 	"the values are counts":       "bin_counts",

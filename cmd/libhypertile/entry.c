@@ -119,6 +119,13 @@ int hypertile_callback_1d(hypertile_1d_fn function, void *user, int scale,
     RETURN_HANDLE_FROM_GO(density, goCallback1D(function, (uintptr_t)user, scale, density));
 }
 
+int hypertile_sample(hypertile_handle density, const double *min, const double *max, size_t dim,
+                     size_t count, uint64_t seed, hypertile_handle options, double *points,
+                     hypertile_handle *report) {
+    RETURN_HANDLE_FROM_GO(
+        report, goSample(density, min, max, dim, count, seed, options, points, report));
+}
+
 int hypertile_build(hypertile_handle density, const double *min, const double *max, size_t dim,
                     hypertile_handle options, hypertile_handle *tiling) {
     RETURN_HANDLE_FROM_GO(tiling, goBuild(density, min, max, dim, options, tiling));

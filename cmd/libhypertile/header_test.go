@@ -33,9 +33,9 @@ func matches(t *testing.T, file, section, pattern string) []string {
 
 func TestHeaderListsEveryOptionAndStatistic(t *testing.T) {
 	for section, known := range map[string][]string{
-		`For hypertile_build:.*?\*/`:  slices.Sorted(maps.Keys(settings)),
-		`Of a tiling:.*?Of a sampler`: slices.Sorted(maps.Keys(tilingStats(nd.Stats{}))),
-		`Of a sampler:.*?\*/`:         slices.Sorted(maps.Keys(samplerStats(sampler.Stats{}))),
+		`For hypertile_build and.*?\*/`: slices.Sorted(maps.Keys(settings)),
+		`Of a tiling.*?Of a sampler`:    slices.Sorted(maps.Keys(tilingStats(nd.Stats{}))),
+		`Of a sampler:.*?\*/`:           slices.Sorted(maps.Keys(samplerStats(sampler.Stats{}))),
 	} {
 		if listed := matches(t, "hypertile.h", section, `"(\w+)"`); !slices.Equal(listed, known) {
 			t.Errorf("the header lists %v, and the library knows %v", listed, known)

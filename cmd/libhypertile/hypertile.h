@@ -2,11 +2,9 @@
  *
  *     const double min[] = {-5, -5}, max[] = {5, 5};
  *     double points[1000][2];
- *     hypertile_handle density, tiling, sampler;
+ *     hypertile_handle density;
  *     if (hypertile_formula("exp(-(x^2+y^2)/2)", "x,y", NULL, NULL, 0, HYPERTILE_PDF, &density) ||
- *         hypertile_build(density, min, max, 2, 0, &tiling) ||
- *         hypertile_sampler(tiling, 42, 0, 0, &sampler) ||
- *         hypertile_fill(sampler, points[0], 1000, 2))
+ *         hypertile_sample(density, min, max, 2, 1000, 42, 0, points[0], NULL))
  *         fprintf(stderr, "%s\n", hypertile_last_error());
  *
  * Strings are UTF-8. Strings and arrays are not kept after a call returns. A
@@ -79,8 +77,8 @@ size_t hypertile_last_error_row(void);
 
 /* ---- Handles ---- */
 
-/* A density, a set of options, a tiling or a sampler. No handle is 0, and none
- * is issued twice. A function that makes a handle stores 0 if it fails. */
+/* A density, a set of options, a tiling, a sampler or a report. No handle is 0,
+ * and none is issued twice. A function that makes a handle stores 0 if it fails. */
 typedef uint64_t hypertile_handle;
 
 /* Releases a handle; 0 is ignored. Any order will do: a tiling keeps its
@@ -95,12 +93,14 @@ int hypertile_options(hypertile_handle *options);
 
 /* Sets an option by name. The call that reads it checks its range.
  *
- * For hypertile_build:
+ * For hypertile_build and hypertile_sample:
  *   "rejection"       refine until at most this share of tries is rejected
  *   "evaluation"      refine until at most this share evaluates the density
  *   "expected_draws"  spend the fewest evaluations in all on this many points
  *   "level"           stop at 2^((level-1) dim) cells
  *   "equal"           1 for equal tiles; 0, the default, for fitted ones
+ *   "warp"            1 to fit a map to the density and tile what it leaves over, which
+ *                     suits posteriors and more than three axes; 0 by default
  *   "given"           the number of leading axes that hypertile_fill_given reads; 0 by default
  *   "probe"           1 to probe a formula whose proven bounds are too loose; 0 by default
  *   "max_memory"      a cap in bytes on the build's peak; 2^30 by default
@@ -108,7 +108,7 @@ int hypertile_options(hypertile_handle *options);
  *   "tail_loss"       the share of mass that infinite axes may lose; 1e-12 by default
  * For hypertile_sampler:
  *   "tolerance"       the share of misplaced mass that is ERR_BOUND; 1e-6 by default
- * For both:
+ * For all three:
  *   "workers"         the number of threads; 1 by default. Results do not depend on it
  * For tables:
  *   "decimal_comma"   1 if 1,234 is just over one, 0 if 1.234 is; found out by default
@@ -206,6 +206,17 @@ int hypertile_callback_point(hypertile_point_fn function, void *user, int scale,
 int hypertile_callback_1d(hypertile_1d_fn function, void *user, int scale,
                           hypertile_handle *density);
 
+/* ---- Points in one call ---- */
+
+/* Draws count points, in rows of dim coordinates, on the box from min to max, whose
+ * ends may be infinite. For a table's own range, min and max are NULL. It picks
+ * plain or warped tiles, sizes the work to count, and mends a bound that fails, so
+ * ERR_BOUND is not for the caller to handle. Unless report is NULL it gets a handle
+ * for hypertile_stat, whose "log_mass" is a Bayesian's log evidence. */
+int hypertile_sample(hypertile_handle density, const double *min, const double *max, size_t dim,
+                     size_t count, uint64_t seed, hypertile_handle options, double *points,
+                     hypertile_handle *report);
+
 /* ---- Tilings, which never change and serve any number of samplers ---- */
 
 /* Tiles a density on the box from min to max, whose ends may be infinite. For a
@@ -275,9 +286,10 @@ int hypertile_draw_given(hypertile_handle sampler, double *point, size_t dim);
 
 /* Gets a statistic by name. Yes is 1 and no is 0.
  *
- * Of a tiling:
+ * Of a tiling or a report:
  *   "dim", "cells", "tiles", "bytes"  its size, the sampler's tables included
  *   "given"                           the number of its leading axes that are given
+ *   "warped"                          whether its tiles lie under a fitted map
  *   "equal", "level"                  whether tiles are equal, and then their level
  *   "rejection", "evaluation"         the shares of tries rejected, and evaluated
  *   "certified"                       whether its bounds are proven

@@ -34,6 +34,7 @@ var settings = map[string]setting{
 	"max_evaluations": {maxWhole: 1 << 62, build: func(v float64) nd.Option { return nd.MaxEvaluations(int64(v)) }},
 	"given":           {maxWhole: math.MaxInt32, build: given},
 	"equal":           yesOrNo,
+	"warp":            yesOrNo,
 	"probe":           yesOrNo,
 	"bin_centres":     yesOrNo,
 	"bin_counts":      yesOrNo,
@@ -74,6 +75,9 @@ func (c choices) set(name string, value float64) error {
 func (c choices) forBuild() (opts []nd.Option) {
 	if c["equal"] == 1 {
 		opts = append(opts, nd.Equal())
+	}
+	if c["warp"] == 1 {
+		opts = append(opts, nd.Warp())
 	}
 	for _, name := range slices.Sorted(maps.Keys(c)) {
 		if option := settings[name].build; option != nil {

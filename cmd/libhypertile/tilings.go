@@ -30,7 +30,9 @@ func goBuild(densityHandle C.hypertile_handle, min, max *C.const_double, dim C.s
 		if err := cmp.Or(errDensity, errBox, errOptions); err != nil {
 			return nil, err
 		}
-		return build(f, box, o)
+		return underOptions(o, f, func(ctx context.Context, f density.Density, opts []nd.Option) (*nd.Tiling, error) {
+			return nd.Build(ctx, f, box, opts...)
+		})
 	})
 }
 
@@ -46,7 +48,8 @@ func boxOf(min, max *C.const_double, dim C.size_t) (nd.Box, error) {
 	return nd.Box{Min: slices.Clone(lo), Max: slices.Clone(hi)}, nil
 }
 
-func build(f density.Density, box nd.Box, o options) (*nd.Tiling, error) {
+// underOptions calls build with the context, density and Go options that o asks for.
+func underOptions[T any](o options, f density.Density, build func(context.Context, density.Density, []nd.Option) (T, error)) (T, error) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	defer cancel(nil)
 	if o.choices["probe"] == 1 {
@@ -63,8 +66,8 @@ func build(f density.Density, box nd.Box, o options) (*nd.Tiling, error) {
 			}
 		}))
 	}
-	tiling, err := nd.Build(ctx, f, box, opts...)
-	return tiling, cmp.Or(context.Cause(ctx), err)
+	built, err := build(ctx, f, opts)
+	return built, cmp.Or(context.Cause(ctx), err)
 }
 
 //export goSave

@@ -196,6 +196,17 @@ module hypertile
       integer(hypertile_handle), intent(out) :: density
     end function
 
+    integer(c_int) function hypertile_sample(density, min, max, dim, count, seed, options, points, report) &
+        bind(c, name="hypertile_sample")
+      import
+      integer(hypertile_handle), value :: density, options
+      real(c_double), intent(in), optional :: min(*), max(*)
+      integer(c_size_t), value :: dim, count
+      integer(c_int64_t), value :: seed
+      real(c_double), intent(out) :: points(*)
+      integer(hypertile_handle), intent(out), optional :: report
+    end function
+
     integer(c_int) function hypertile_build(density, min, max, dim, options, tiling) &
         bind(c, name="hypertile_build")
       import

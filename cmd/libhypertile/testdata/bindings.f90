@@ -27,11 +27,11 @@ program bindings
   implicit none
 
   integer, parameter :: dp = c_double, sz = c_size_t
-  integer(hypertile_handle) :: density, options, tiling, loaded, sampler
+  integer(hypertile_handle) :: density, options, tiling, loaded, sampler, report
   integer(sz) :: length
   real(dp) :: low(2), high(2), value, point(HYPERTILE_MAX_DIM)
   real(dp), target :: slope = 3
-  real(dp) :: rows(2, 2)
+  real(dp) :: rows(2, 2), draws(1000)
   character(len=8) :: name
   character(len=200) :: notes
   integer :: unit
@@ -58,6 +58,13 @@ program bindings
   call must(hypertile_build(density, dim=0_sz, options=HYPERTILE_NONE, tiling=tiling))
   call must(hypertile_axis_name(tiling, 0_sz, name, len(name, sz), length))
   if (name(:length) /= "energy") error stop "wrong name"
+
+  ! That table is 1 + x on [1, 3], with mean 19/9 and a variance below 1/3.
+  call must(hypertile_sample(density, dim=1_sz, count=size(draws, kind=sz), seed=1_c_int64_t, options=HYPERTILE_NONE, &
+                             points=draws, report=report))
+  if (abs(sum(draws)/size(draws) - 19.0_dp/9) > 5/sqrt(3.0_dp*size(draws))) error stop "wrong mean"
+  call must(hypertile_stat(report, "log_mass"//c_null_char, value))
+  if (abs(exp(value)/6 - 1) > 0.01_dp) error stop "wrong evidence"
 
   call must(hypertile_options(options))
   call must(hypertile_options_set(options, "zero_negative"//c_null_char, 1.0_dp))

@@ -320,6 +320,49 @@ static void test_conditional_draws(void) {
     FAILS(INPUT, "NULL", hypertile_draw_given(block, NULL, 2));
 }
 
+/* Each coordinate is the one before plus a narrow normal step. */
+static double log_walk(int dim, const double *x, void *user) {
+    double sum = x[0] * x[0];
+    for (int k = 1; k < dim; k++) sum += pow((x[k] - x[k - 1]) / *(double *)user, 2);
+    return -sum / 2;
+}
+
+static int steps_are_normal(const double *points, size_t count, size_t dim, double step) {
+    double squares = 0;
+    for (size_t i = 0; i < count; i++) squares -= 2 * log_walk((int)dim, points + i * dim, &step);
+    return fabs(squares / (double)(count * dim) - 1) < 5 * sqrt(2 / (double)(count * dim));
+}
+
+static void test_posterior(void) {
+    enum { DIM = 5, COUNT = 10000 };
+    double min[DIM], max[DIM], step = 0.01;
+    for (int k = 0; k < DIM; k++) min[k] = -INFINITY, max[k] = INFINITY;
+    const double log_mass = DIM * log(2 * M_PI) / 2 + (DIM - 1) * log(step);
+    hypertile_handle density, report, tiling;
+    OK(hypertile_callback_point(log_walk, &step, HYPERTILE_LOGPDF, &density));
+
+    OK(hypertile_sample(density, min, max, DIM, COUNT, 1, 0, a, &report));
+    const double error = statistic(report, "log_mass_error");
+    CHECK(steps_are_normal(a, COUNT, DIM, step) && statistic(report, "warped") == 1);
+    CHECK(error < 0.02 && fabs(statistic(report, "log_mass") - log_mass) <= 5 * error);
+    OK(hypertile_free(report));
+    OK(hypertile_sample(density, min, max, DIM, COUNT, 1, option("workers", 2), b, NULL));
+    CHECK(memcmp(a, b, COUNT * DIM * sizeof *a) == 0);
+
+    OK(hypertile_build(density, min, max, DIM, option("warp", 1), &tiling));
+    OK(hypertile_fill(start(tiling, 0, 0), a, COUNT, DIM));
+    CHECK(steps_are_normal(a, COUNT, DIM, step) && statistic(tiling, "warped") == 1);
+
+    const hypertile_handle capped = option("max_evaluations", 100);
+    FAILS(TOO_COSTLY, "max_evaluations", hypertile_build(density, min, max, DIM, capped, &tiling));
+    FAILS(TOO_COSTLY, "max_evaluations", hypertile_sample(density, min, max, DIM, COUNT, 1, capped, a, &report));
+    CHECK(report == 0);
+    FAILS(INPUT, "NULL", hypertile_sample(density, min, max, DIM, COUNT, 1, 0, NULL, NULL));
+    FAILS(INPUT, "", hypertile_sample(density, NULL, NULL, DIM, COUNT, 1, 0, a, NULL));
+    FAILS(INPUT, "", hypertile_sample(density, min, max, DIM, COUNT, 1, option("given", 1), a, NULL));
+    FAILS(INPUT, "dim", hypertile_sample(formula("1"), NULL, NULL, 2, COUNT, 1, 0, a, NULL));
+}
+
 static void test_files(void) {
     struct normal n;
     hypertile_handle density = callback(&n), tiling = tile(density, 0), loaded;
@@ -410,6 +453,7 @@ int main(void) {
     test_table_options();
     test_distribution();
     test_conditional_draws();
+    test_posterior();
     test_files();
     test_threads();
     test_floating_point_environment();

@@ -1,6 +1,12 @@
 """Independent, exact samples from any density in 1 to 8 dimensions.
 
 >>> import hypertile
+>>> result = hypertile.sample(lambda p: -(p**2).sum(axis=1), [(-5, 5)] * 3, 1000, seed=1, log=True)
+>>> result.points.shape, round(result.log_mass, 1)
+((1000, 3), 1.7)
+
+To draw again and again, tile once:
+
 >>> density = hypertile.Formula("exp(-(x^2+y^2)/2)", ["x", "y"])
 >>> tiling = hypertile.Tiling(density, [(-5, 5), (-5, 5)])
 >>> hypertile.Sampler(tiling, seed=42).sample(1000).shape
@@ -20,6 +26,7 @@ from ._errors import (
     TooLooseError,
     ZeroMassError,
 )
+from ._sample import Result, sample
 from ._sampler import Sampler, SamplerStats
 from ._table import Table
 from ._tiling import Tiling, TilingStats
@@ -37,6 +44,7 @@ __all__ = [
     "GivenError",
     "InputError",
     "NotIntegrableError",
+    "Result",
     "Sampler",
     "SamplerStats",
     "Table",
@@ -45,4 +53,5 @@ __all__ = [
     "TooCostlyError",
     "TooLooseError",
     "ZeroMassError",
+    "sample",
 ]

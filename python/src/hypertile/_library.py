@@ -37,6 +37,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "callback": [c_void_p, c_void_p, c_int, _NEW],
     "callback_point": [c_void_p, c_void_p, c_int, _NEW],
     "callback_1d": [c_void_p, c_void_p, c_int, _NEW],
+    "sample": [_HANDLE, DOUBLES, DOUBLES, c_size_t, c_size_t, c_uint64, _HANDLE, DOUBLES, _NEW],
     "build": [_HANDLE, DOUBLES, DOUBLES, c_size_t, _HANDLE, _NEW],
     "save": [_HANDLE, c_char_p],
     "load": [c_char_p, _HANDLE, _NEW],

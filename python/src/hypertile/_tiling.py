@@ -46,6 +46,7 @@ class TilingStats:
     modes: int = 0
     tail_certified: bool = False
     given: int = 0
+    warped: bool = False
 
 
 class Tiling:
@@ -79,6 +80,7 @@ class Tiling:
         points_of_interest: Iterable[ArrayLike] = (),
         workers: int | None = None,
         log: bool = False,
+        warp: bool = False,
         given: int | None = None,
         max_evaluations: int | float | None = None,
         progress: Progress = None,
@@ -92,6 +94,7 @@ class Tiling:
             level=level,
             equal=equal,
             probe=probe,
+            warp=warp,
             given=given,
             max_memory=max_memory,
             max_evaluations=max_evaluations,
