@@ -234,8 +234,8 @@ int hypertile_load(const char *path, hypertile_handle density, hypertile_handle 
 /* Gives a handle to the density that was tiled, such as the one a file carried. */
 int hypertile_density(hypertile_handle tiling, hypertile_handle *density);
 
-/* Copies the box that was tiled. It is finite: infinite axes have been cut. dim
- * must be the tiling's. */
+/* Copies the box that was tiled. Infinite axes have been cut, unless the tiling is
+ * warped or has given axes. dim must be the tiling's. */
 int hypertile_box(hypertile_handle tiling, double *min, double *max, size_t dim);
 
 /* Copies the name of an axis, counted from 0, or "" if it has none. It is an

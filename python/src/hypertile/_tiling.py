@@ -143,7 +143,7 @@ class Tiling:
 
     @property
     def box(self) -> Array:
-        """The box that was tiled, of shape (d, 2). Infinite axes have been cut."""
+        """The box that was tiled, of shape (d, 2). Plain tiles cut infinite axes."""
         low, high = np.empty((2, self.dim))
         pointers = _arguments.pointer(low), _arguments.pointer(high)
         _library.call("box", self._handle, *pointers, low.size)
