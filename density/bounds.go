@@ -54,7 +54,7 @@ func WithLipschitz(f Density, constant float64) Density {
 // serves a formula whose interval bounds are too loose to be of use.
 func Probed(f Density) Density {
 	m := modelOf(f)
-	m.NewBound, m.NewSlopedBound, m.Proven = nil, nil, false
+	m.NewBound, m.NewSlopedBound, m.Edges, m.Proven = nil, nil, nil, false
 	return (*modelled)(&m)
 }
 

@@ -30,7 +30,7 @@ func Tabulated(t Table) (Density, error) {
 	m := &modelled{
 		Dim: len(t.Axes), Names: slices.Clone(t.Names),
 		NewEval: g.NewEval, NewBound: g.NewBound, Proven: true, Recipe: recipe,
-		NewSlopedBound: g.NewSlopedBound, Edges: recipe.Axes,
+		NewSlopedBound: g.NewSlopedBound, Edges: recipe.Axes, Stepwise: t.Interpolation == Histogram,
 	}
 	for _, nodes := range t.Axes {
 		m.Min, m.Max = append(m.Min, nodes[0]), append(m.Max, nodes[len(nodes)-1])

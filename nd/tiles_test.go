@@ -9,6 +9,7 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/lawtest"
+	"github.com/hypertile/hypertile/internal/tiles"
 	"github.com/hypertile/hypertile/nd"
 )
 
@@ -145,6 +146,13 @@ func checkTotals(t *testing.T, tiling *nd.Tiling) {
 		if s.Equal && math.Abs(volume(tile)/volume(all[0])-1) > 1e-12 {
 			t.Fatalf("equal tiles have volumes %g and %g", volume(all[0]), volume(tile))
 		}
+	}
+	if tiles.Of(tiling).Bands != nil { // Sloped tiles fit more closely than the flat ones that stand for them.
+		low, high := math.Exp(s.LogMassLow), math.Exp(s.LogMassHigh)
+		if !(squeeze < low && high < envelope) {
+			t.Errorf("the mass is between %g and %g, and the flat tiles give %g and %g", low, high, squeeze, envelope)
+		}
+		squeeze, envelope = low, high
 	}
 	for name, pair := range map[string][2]float64{
 		"LogMassLow":  {math.Exp(s.LogMassLow) / envelope, squeeze / envelope},

@@ -34,6 +34,8 @@ type Model struct {
 	// at a table's nodes. Cells fit best if they end there. At an edge the density
 	// has the value of the upper side. It may be nil.
 	Edges [][]float64
+	// Stepwise is set if the density is constant between its Edges, if it has any.
+	Stepwise bool
 
 	// Hints are points that probes must not miss.
 	Hints [][]float64

@@ -78,7 +78,7 @@ func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (l 
 	modes := func(e *eval.Evaluator) []geom.Probe {
 		return search.Modes(e, &cut.Box, cut.Known, f.Hints, meshGoal.Memory)
 	}
-	m, err := mesh.New(f, meter, cut.Box, modes, meshGoal, bounds.Options{Slack: fitted.Slack(meshGoal)})
+	m, err := mesh.New(f, meter, cut.Box, modes, meshGoal, bounds.Options{Slack: fitted.Slack(meshGoal), Final: !goal.Equal})
 	if err != nil {
 		return l, r, err
 	}

@@ -45,7 +45,7 @@ func (b Band) reach() (sum float64) {
 }
 
 // IsLevel reports whether b says no more than the cell's bounds.
-func (b Band) IsLevel() bool { return b[0] == 0 && b[1] == 1 && b.reach() == 0 }
+func (b Band) IsLevel() bool { return b[1] == 1 && b[0] == 0 && b.reach() == 0 }
 
 // Suits reports whether b is a valid band for a cell with these bounds.
 func (b Band) Suits(bounds Span) bool {
@@ -95,15 +95,27 @@ func (l *Layout) BoundsAt(cell int, x []float64) Span {
 	return Span{Lo: bounds.Lo + gap*max(band.Floor()+lift, 0), Hi: bounds.Lo + gap*(band.Roof()+lift)}
 }
 
-// MeanBounds returns the means of BoundsAt over a cell. The lower one may be a
-// little low, where the floor dips.
+// Means returns the mean heights of the floor and the roof as they are drawn,
+// with room for the kernel's stairs. The lower may be a little low, where the
+// floor dips.
+func (b Band) Means() Span {
+	if b.IsLevel() {
+		return Span{Hi: 1}
+	}
+	return Span{Lo: max(b.meanFloor()-b.stairs(), 0), Hi: b.Roof() + b.stairs()}
+}
+
+func (b Band) stairs() float64 { return float64(b.Roof() * StairError(len(b.Slopes()))) }
+
+// MeanBounds returns the means over a cell of the heights between which tries
+// are evaluated.
 func (l *Layout) MeanBounds(cell int) Span {
 	bounds := l.Bounds[cell]
 	if l.Bands == nil || l.Band(cell).IsLevel() {
 		return bounds
 	}
-	band, gap := l.Band(cell), bounds.Hi-bounds.Lo
-	return Span{Lo: bounds.Lo + gap*band.meanFloor(), Hi: bounds.Lo + gap*band.Roof()}
+	mean, gap := l.Band(cell).Means(), bounds.Hi-bounds.Lo
+	return Span{Lo: bounds.Lo + gap*mean.Lo, Hi: bounds.Lo + gap*mean.Hi}
 }
 
 // meanFloor returns the mean of the floor where it is positive, and of 0
@@ -146,13 +158,13 @@ func (b Band) meanFloor() float64 {
 // costs 2^-15, as do the stairs of all axes together; one more is to spare.
 func StairError(dim int) float64 { return float64(dim+2) * 0x1p-15 }
 
-// top returns the mean height of the roof that is drawn under.
+// top is MeanBounds(cell).Hi, for less work.
 func (l *Layout) top(cell int) float64 {
 	bounds := l.Bounds[cell]
 	if l.Bands == nil || l.Band(cell).IsLevel() {
 		return bounds.Hi
 	}
-	return bounds.Lo + float64((bounds.Hi-bounds.Lo)*l.Band(cell).Roof()*(1+StairError(l.Dim())))
+	return bounds.Lo + float64((bounds.Hi-bounds.Lo)*(l.Band(cell).Roof()+l.Band(cell).stairs()))
 }
 
 // indexBands puts each band in the kernel's terms, once Border is settled.

@@ -34,16 +34,16 @@ func SpotCheck(l *tiles.Layout, m model.Model, report build.Report) (err error) 
 		allowed = spots / 64
 	}
 	for i, value := range e.Checked(func(i int) geom.Box { return boxes[i] }) {
-		v, bounds := value, l.Bounds[cells[i]]
+		p := e.Point(i)
+		v, bounds := value, l.BoundsAt(cells[i], p[:m.Dim])
 		if m.Log {
 			v = fmath.Exp(v - l.LogScale)
 		}
-		slack := 1e-9*bounds.Hi + l.Noise // Another platform rounds otherwise.
+		slack := 1e-9*l.Bounds[cells[i]].Hi + l.Noise // Another platform rounds otherwise.
 		if l.IsFlat(uint32(cells[i])) || v >= bounds.Lo-slack && v <= bounds.Hi+slack {
 			continue
 		}
 		if allowed--; allowed < 0 {
-			p := e.Point(i)
 			e.Fail(fmt.Errorf("the saved tiling is not of this density, whose value %g at %s is outside the stored bounds: "+
 				"give the density that it was made for, or build it again", value, model.FormatPoint(p[:m.Dim])))
 			break

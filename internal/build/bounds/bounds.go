@@ -13,6 +13,7 @@ import (
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/build/tree"
 	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/tiles"
 )
 
 // A Cell is what is known of the density on a cell of the tree.
@@ -30,6 +31,8 @@ type Bounder interface {
 	Root(e *eval.Evaluator, modes func(*eval.Evaluator) []geom.Probe)
 	// ChooseAxes settles the Axis of leaves that are about to be cut.
 	ChooseAxes(leaves []tree.ID) error
+	// Cut returns where to cut a leaf across its Axis.
+	Cut(leaf tree.ID) float64
 	// Children bounds the halves of the cells just cut, given in that order.
 	Children(parents []tree.ID) error
 	// Reconcile lets new cells and their neighbours correct each other.
@@ -44,6 +47,10 @@ type Bounder interface {
 	// Padded returns bounds as they are audited and exported: as shares of
 	// e^c.High, so that they neither overflow nor vanish.
 	Padded(c *Cell) (low, high float64)
+	// Band returns the planes within a leaf's bounds, or nil if it has none.
+	Band(leaf tree.ID) tiles.Band
+	// PaddedBand sets padded to the planes within a leaf's Padded bounds, which are given.
+	PaddedBand(leaf tree.ID, outer tiles.Span, padded tiles.Band)
 	// AuditPairs is the least number of pairs of points that test a leaf.
 	AuditPairs(leaf tree.ID) int
 	// Box bounds a box that is no cell.
@@ -59,6 +66,7 @@ type Bounder interface {
 // Traits are what the other stages need to know of a Bounder.
 type Traits struct {
 	Certified   bool
+	Sloped      bool    // cells may have planes
 	Evaluations float64 // that one more cell costs, audit included
 	Bytes       int64   // held now
 	SplitBytes  int64   // the most that a split adds
@@ -71,22 +79,31 @@ type Traits struct {
 	Urgent, Inflated float64
 }
 
-// Options concern bounds that may fail.
+// Options say what the bounds are for.
 type Options struct {
 	// Slack widens them by this share of the upper bound, so that even a cell that
 	// seems level is checked now and then while sampling.
 	Slack float64
 	// IgnorePoles takes a pole for a high peak, when only tails are of interest.
 	IgnorePoles bool
+	// Final is set if the leaves are to carry Fitted tiles. They then take planes
+	// where those pay, and end on a table's edges.
+	Final bool
 }
 
 // New returns the Bounder that suits the pool's density, and the table that it
 // fills, with a row for each cell of t.
 func New(t *tree.Tree, pool *eval.Pool, opts Options) (Bounder, *tree.Pages[Cell]) {
 	tb := &table{Tree: t, pool: pool}
-	tb.cells.Add()
-	if pool.Model.NewBound != nil {
-		return &proven{table: tb}, &tb.cells
+	own := pool.Model.NewBound != nil
+	tb.sloped = opts.Final && t.Dim <= tiles.MaxSlopedDim && (!own || pool.Model.NewSlopedBound != nil)
+	tb.addCell()
+	if own {
+		p := &proven{table: tb}
+		if opts.Final {
+			p.edges = pool.Model.Edges
+		}
+		return p, &tb.cells
 	}
 	return newProbed(tb, opts), &tb.cells
 }
@@ -101,6 +118,9 @@ type table struct {
 	*tree.Tree
 	pool  *eval.Pool
 	cells tree.Pages[Cell]
+
+	sloped bool
+	slopes tree.Pages[slope] // a row for each cell, if sloped
 }
 
 func (t *table) Centre(e *eval.Evaluator, id tree.ID) float64 {
@@ -110,7 +130,6 @@ func (t *table) Centre(e *eval.Evaluator, id tree.ID) float64 {
 
 // padded is Padded with the given shares of the gap and of the upper bound to spare.
 func (c *Cell) padded(ofGap, ofHigh float64) (low, high float64) {
-	const rounding = 1e-12 // of going to logarithms and back
 	if c.Flat {
 		return 1, 1
 	}
@@ -118,9 +137,12 @@ func (c *Cell) padded(ofGap, ofHigh float64) (low, high float64) {
 		return 0, 0
 	}
 	low = fmath.Exp(c.Low - c.High)
-	pad := ofGap*(1-low) + ofHigh + rounding + 0x1p-50*math.Abs(c.High)
+	pad := ofGap*(1-low) + ofHigh + c.rounding()
 	return max(low-pad, 0), 1 + pad
 }
+
+// rounding is the share of the upper bound that going to logarithms and back may cost.
+func (c *Cell) rounding() float64 { return 1e-12 + 0x1p-50*math.Abs(c.High) }
 
 // singularAxis serves a cell that stays unbounded whichever one axis is held
 // fixed, as where poles along two edges meet. It returns the least cut of the

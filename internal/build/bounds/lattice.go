@@ -95,80 +95,106 @@ func (p *probed) extendLattices(e *eval.Evaluator, parents []tree.ID) {
 	}
 }
 
-// read bounds the density on x from its lattice of values.
+// heights are the valid values of one box's lattice.
+type heights struct {
+	values []float64               // in the density's own terms
+	shares [maxLatticeSize]float64 // of the highest, if logTop is finite
+	logTop float64
+	least  float64 // of the shares
+}
+
+// load sets h from the values that the density gave on x.
+func (l *lattice) load(e *eval.Evaluator, values []float64, x *geom.Box, h *heights) {
+	const tiny = 0x1p-1000 // Below it a reciprocal may overflow.
+	least, top, zero := logs.Inf, logs.Zero, e.Zero()
+	h.values = values
+	for i, v := range values {
+		if !(v >= zero) {
+			if v = e.Mend(l.point(x, i), v, *x); &h.values[0] == &values[0] {
+				h.values = slices.Clone(values)
+			}
+			h.values[i] = v
+		}
+		least, top = min(least, v), max(top, v)
+	}
+	shares := h.shares[:l.size]
+	switch h.logTop = e.ToLog(top); {
+	case math.IsInf(h.logTop, 0):
+	case e.Log:
+		for i, v := range h.values {
+			shares[i] = fmath.Exp(v - top)
+		}
+		h.least = fmath.Exp(least - top)
+	case top < tiny:
+		for i, v := range h.values {
+			shares[i] = v / top
+		}
+		h.least = least / top
+	default:
+		perTop := 1 / top
+		for i, v := range h.values {
+			shares[i] = v * perTop
+		}
+		h.least = least * perTop
+	}
+}
+
+// read bounds the density on x from its lattice.
 //
 // A smooth function passes its highest probe by at most an eighth of its downward
 // second differences, summed over the axes, and one with a kink by half; likewise
 // its lowest, by the upward ones. So the margin shrinks as the square of the cell.
-func (l *lattice) read(e *eval.Evaluator, values []float64, x *geom.Box, r *reading) {
-	const (
-		always  = 1.0 / 32 // of a bend, even where the slope rules out a turn
-		extreme = 600      // the logarithm past which differences overflow, or lose their digits
-	)
-	var mended, shares [maxLatticeSize]float64
-	least, top, zero := logs.Inf, logs.Zero, e.Zero()
-	for i, v := range values {
-		if !(v >= zero) {
-			values = append(mended[:0], values...)
-			v = e.Mend(l.point(x, i), v, *x)
-			values[i] = v
-		}
-		if v > top {
-			top = v
-		}
-		if v < least {
-			least = v
-		}
-	}
-	logTop := e.ToLog(top)
-	r.Interval, r.best.Value, r.rough = logs.UpTo(logTop), logTop, logTop == logs.Inf
+func (l *lattice) read(e *eval.Evaluator, h *heights, x *geom.Box, r *reading) {
+	const always = 1.0 / 32 // of a bend, even where the slope rules out a turn
+	r.Interval, r.best.Value, r.rough = logs.UpTo(h.logTop), h.logTop, h.logTop == logs.Inf
 
-	if !math.IsInf(logTop, 0) {
-		heights, unit := values, top
-		if e.Log || math.Abs(logTop) > extreme {
-			heights, unit, least = shares[:len(values)], 1, fmath.Exp(e.ToLog(least)-logTop)
-			for i, v := range values {
-				heights[i] = fmath.Exp(e.ToLog(v) - logTop)
-			}
-		}
+	if !math.IsInf(h.logTop, 0) {
 		above, below := 0.0, 0.0 // the margins
 		for k := range l.dim {
-			variation, up, down := l.along(k, heights)
-			r.variation[k] = -variation
-			bend := max(up, down)
+			d := &r.lines[k]
+			*d = l.along(k, h)
+			r.variation[k] = -d.variation
+			bend := max(d.up, d.down)
 			above, below = above+always*bend, below+always*bend
-			if variation < 3*bend*float64(len(l.lines[k])) { // Or else it is too steep to turn back.
-				above, below = above+down/2, below+up/2
+			if d.variation < 3*bend*float64(len(l.lines[k])) { // Or else it is too steep to turn back.
+				above, below = above+d.down/2, below+d.up/2
 			}
-			if bend > (unit-least)/2 && bend > noise*unit && !r.rough {
-				r.rough = l.kinkedAlong(e, k, heights, values)
+			if bend > (1-h.least)/2 && bend > noise && !r.rough {
+				r.rough = l.kinkedAlong(e, k, h.shares[:], h.values)
 			}
 		}
 		if r.rough { // A jump is no sign of a peak, and a climb will look for one.
-			above, below = min(max(above, below), unit/4), max(above, below)
+			above, below = min(max(above, below), 0.25), max(above, below)
 		}
-		if least > below {
-			r.Low = logTop + math.Log((least-below)/unit)
+		if h.least > below {
+			r.Low = h.logTop + math.Log(h.least-below)
 		}
-		// Padé's approximant of log(1+m), which is cheaper and never less.
-		m := above / unit
-		r.High = logTop + m*(6+m)/(6+4*m)
+		// Padé's approximant of log(1+above), which is cheaper and never less.
+		r.High = h.logTop + above*(6+above)/(6+4*above)
 	}
 	if r.rough {
-		r.best.At = l.point(x, slices.Index(values, top))
+		r.best.At = l.point(x, slices.Index(h.values, slices.Max(h.values)))
 	}
 }
 
-// along returns the total variation along axis k, and the largest second
-// differences upward and downward.
-func (l *lattice) along(k int, v []float64) (variation, up, down float64) {
-	step := l.stride[k]
+// differences sum up the lines of a lattice along one axis.
+type differences struct {
+	variation           float64 // in all
+	up, down            float64 // the largest second differences each way
+	leastRise, mostRise float64 // from end to end
+}
+
+func (l *lattice) along(k int, h *heights) differences {
+	step, v := l.stride[k], &h.shares
+	var variation, up, down float64
+	leastRise, mostRise := logs.Inf, logs.Zero
 	for _, i := range l.lines[k] {
 		first, second := v[i+step]-v[i], v[i+2*step]-v[i+step]
 		variation += math.Abs(first) + math.Abs(second)
-		up, down = max(up, second-first), max(down, first-second)
+		up, down = max(up, second-first), min(down, second-first)
+		leastRise, mostRise = min(leastRise, first+second), max(mostRise, first+second)
 	}
-	return variation, up, down
+	return differences{variation, up, -down, leastRise, mostRise}
 }
 
 // kinkedAlong reports whether the line along axis k that bends most is kinked.

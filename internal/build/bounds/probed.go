@@ -10,6 +10,8 @@ import (
 	"github.com/hypertile/hypertile/internal/build/search"
 	"github.com/hypertile/hypertile/internal/build/tree"
 	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/tiles"
 )
 
 // probed bounds a density that can only be evaluated. It reads a stencil of probes
@@ -43,9 +45,11 @@ type witness struct {
 
 // A reading is what a stencil says of a box.
 type reading struct {
-	logs.Interval            // with a margin
-	best          geom.Probe // the highest probe; a lattice sets its place only if rough
-	variation     geom.Point // along each axis, negated, so that the lowest is the one to cut
+	logs.Interval                            // with a margin
+	best          geom.Probe                 // the highest probe; a lattice sets its place only if rough
+	variation     geom.Point                 // along each axis, negated, so that the lowest is the one to cut
+	stray         *geom.Probe                // a witness far above the planes of a gentle cell
+	lines         [maxLatticeDim]differences // of a lattice
 	rough         bool
 }
 
@@ -69,8 +73,9 @@ func (p *probed) Traits() Traits {
 	t := Traits{
 		Evaluations: float64(crosses*(2*p.Dim+1) + 2<<min(p.Dim, cornerAxes) + 2),
 		Bytes:       int64(p.cells.Len())*perCell + int64(p.witnesses.Len())*witnessBytes, SplitBytes: 2 * (perCell + witnessBytes),
-		Slack: p.Slack, Urgent: urgent, Inflated: logs.Inf,
+		Sloped: p.sloped, Slack: p.Slack, Urgent: urgent, Inflated: logs.Inf,
 	}
+	t.Bytes, t.SplitBytes = t.Bytes+int64(p.Size())*p.slopeBytes(), t.SplitBytes+p.slopeBytes()
 	if l := p.lattice; l != nil {
 		t.Evaluations = float64(2*l.size/3 + 2)
 		t.Bytes += 8 * int64(l.size) * int64(l.values.Len()+tree.PageRows)
@@ -82,6 +87,16 @@ func (p *probed) Traits() Traits {
 func (p *probed) ChooseAxes([]tree.ID) error         { return nil } // The probes have chosen.
 func (p *probed) HuntFaults() error                  { return nil } // Every probe was checked.
 func (p *probed) Padded(c *Cell) (low, high float64) { return c.padded(p.caution, p.Slack) }
+
+func (p *probed) PaddedBand(id tree.ID, outer tiles.Span, padded tiles.Band) {
+	p.paddedBand(id, outer, p.caution, p.Slack, padded)
+}
+
+// Cut halves a leaf, so that its children inherit its probes.
+func (p *probed) Cut(id tree.ID) float64 {
+	s := p.Span(id, p.cells.At(id).Axis)
+	return geom.Middle(s.Lo, s.Hi)
+}
 
 // Distrust starts gently, and reaches the whole gap at the ninth call.
 func (p *probed) Distrust() { p.caution = min(1.5*p.caution+0.02, 1) }
@@ -122,8 +137,8 @@ func (p *probed) Children(parents []tree.ID) error {
 		if p.lattice != nil {
 			p.extendLattices(e, parents[from:to])
 		}
-		for i := 2 * from; i < 2*to; i++ {
-			p.found[i] = p.bound(e, first+tree.ID(i))
+		for i := from; i < to; i++ {
+			p.found[2*i], p.found[2*i+1] = p.boundHalves(e, parents[i])
 		}
 	})
 	for i, found := range p.found {
@@ -136,8 +151,8 @@ func (p *probed) Children(parents []tree.ID) error {
 func (p *probed) handDown(id tree.ID) {
 	n, k := p.notes.At(id), int(p.Cell(id).Axis)
 	lower, upper := p.notes.Push(note{lattice: n.lattice, epoch: p.epoch}), p.notes.Push(note{epoch: p.epoch})
-	p.cells.Add()
-	p.cells.Add()
+	p.addCell()
+	p.addCell()
 	if p.lattice != nil {
 		p.notes.At(upper).lattice = p.lattice.values.Add()
 	}
@@ -181,8 +196,10 @@ func (p *probed) Box(e *eval.Evaluator, x *geom.Box) logs.Interval {
 		readCrosses(e, x, &r)
 	} else {
 		var values [maxLatticeSize]float64
+		var h heights
 		l.probe(e, x, values[:l.size])
-		l.read(e, values[:l.size], x, &r)
+		l.load(e, values[:l.size], x, &h)
+		l.read(e, &h, x, &r)
 	}
 	if r.rough && r.best.Value < logs.Inf {
 		r.High = max(r.High, search.Climb(e, x, r.best, r.Gap()).Value)
@@ -201,24 +218,90 @@ func (p *probed) Within(e *eval.Evaluator, id tree.ID, x *geom.Box) logs.Interva
 // bound sets a cell's bounds and axis from its probes and its witnesses. It
 // returns any probe that the cell's children would not make again.
 func (p *probed) bound(e *eval.Evaluator, id tree.ID) (found *geom.Probe) {
-	c, n, x := p.cells.At(id), p.notes.At(id), p.Tree.Box(id)
+	x := p.Tree.Box(id)
+	var h heights
+	p.load(e, id, &x, &h)
+	return p.boundFrom(e, id, &x, &h)
+}
+
+// boundHalves is bound for the two new children of a cell. Together they show
+// more of the axis that was cut; of the others they know what their parent did.
+func (p *probed) boundHalves(e *eval.Evaluator, parent tree.ID) (inLower, inUpper *geom.Probe) {
+	lower, k := p.Cell(parent).Children, int(p.Cell(parent).Axis)
+	x, y := p.Tree.Box(lower), p.Tree.Box(lower+1)
+	var g, h heights
+	p.load(e, lower, &x, &g)
+	p.load(e, lower+1, &y, &h)
+	if p.sloped {
+		unseen := p.slopes.At(parent).unseen
+		unseen[k] = p.lattice.unseen(k, &g, &h)
+		p.slopes.At(lower).unseen, p.slopes.At(lower+1).unseen = unseen, unseen
+	}
+	return p.boundFrom(e, lower, &x, &g), p.boundFrom(e, lower+1, &y, &h)
+}
+
+func (p *probed) load(e *eval.Evaluator, id tree.ID, x *geom.Box, h *heights) {
+	if l := p.lattice; l != nil {
+		l.load(e, l.values.Row(p.notes.At(id).lattice), x, h)
+	}
+}
+
+func (p *probed) boundFrom(e *eval.Evaluator, id tree.ID, x *geom.Box, h *heights) (found *geom.Probe) {
+	c, n := p.cells.At(id), p.notes.At(id)
 	var r reading
 	if p.lattice != nil {
-		p.lattice.read(e, p.lattice.values.Row(n.lattice), &x, &r)
+		p.lattice.read(e, h, x, &r)
 	} else {
-		readCrosses(e, &x, &r)
+		readCrosses(e, x, &r)
 	}
 	c.Interval, c.Axis, n.rough = r.Interval, p.BestAxis(id, &r.variation), r.rough
-	if r.rough || n.witnesses != 0 {
-		found = p.lookCloser(e, id, &x, &r)
+	var planes model.Planes
+	p.level(id)
+	sloped := p.sloped && !r.rough && h.logTop > logs.Zero && p.fitPlanes(id, x, h, &r, &planes)
+	if n.rough || n.witnesses != 0 {
+		found = p.lookCloser(e, id, x, &r)
 	}
-	c.Own = c.Interval
+	if c.Own = c.Interval; sloped && !n.rough {
+		planes.Scale(fmath.Exp(h.logTop - c.High))
+		p.offer(id, x, &planes)
+	}
 	return found
+}
+
+// fitPlanes sets the planes of a gentle cell, in units of its highest probe, and
+// reports whether its witnesses bear them out. One above them is a place to climb from.
+func (p *probed) fitPlanes(id tree.ID, x *geom.Box, h *heights, r *reading, planes *model.Planes) bool {
+	unseen, n := p.slopes.At(id).unseen, p.notes.At(id)
+	for k := range p.Dim {
+		if p.Span(id, k).Depth == 0 { // Three probes cannot tell a slope from a wave.
+			unseen[k] = float32(r.lines[k].variation) / float32(len(p.lattice.lines[k]))
+		}
+	}
+	p.lattice.planes(h, &r.lines, &unseen, planes)
+	for i := n.witnesses; i != 0; i = p.witnesses.At(i).next {
+		w := &p.witnesses.At(i).Probe
+		share := fmath.Exp(w.Value - h.logTop)
+		for k := range p.Dim {
+			share -= planes.Slopes[k] * ((w.At[k]-x.Lo[k])/x.Width(k) - 0.5)
+		}
+		// Only a stray as wide as the band is a feature; less is a margin that fell short.
+		switch thickness := planes.Roof - planes.Floor + noise; {
+		case share > planes.Roof+thickness:
+			r.stray, n.rough = w, true
+			return false
+		case share > planes.Roof+noise || share < planes.Floor-noise:
+			return false
+		}
+	}
+	return true
 }
 
 // lookCloser widens a cell's bounds to hold what lies between its probes.
 func (p *probed) lookCloser(e *eval.Evaluator, id tree.ID, x *geom.Box, r *reading) (found *geom.Probe) {
 	c, n, peak, top := p.cells.At(id), p.notes.At(id), r.best, r.best.Value
+	if r.stray != nil {
+		peak = *r.stray
+	}
 	lowest, highest := &geom.Probe{Value: logs.Inf}, &geom.Probe{Value: logs.Zero}
 	for i := n.witnesses; i != 0; i = p.witnesses.At(i).next {
 		w := &p.witnesses.At(i).Probe

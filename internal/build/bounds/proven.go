@@ -10,20 +10,22 @@ import (
 	"github.com/hypertile/hypertile/internal/build/tree"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/tiles"
 )
 
 // proven asks the density for its own bounds: a formula's intervals, a table's
 // extrema, or the caller's word.
 type proven struct {
 	*table
+	edges    edges
 	doubtful tree.Pages[bool] // for each cell: its bounds allow a negative value or NaN
 }
 
 func (p *proven) Traits() Traits {
 	const inflated = 1e6 // Intervals that are merely loose on a small cell are far closer.
 	return Traits{
-		Certified: p.pool.Model.Proven, Evaluations: float64(p.Dim + 4),
-		Bytes: int64(p.cells.Len()) * (cellBytes + 1), SplitBytes: 2 * (cellBytes + 1),
+		Certified: p.pool.Model.Proven, Sloped: p.sloped, Evaluations: float64(p.Dim + 4),
+		Bytes: int64(p.cells.Len())*(cellBytes+1) + int64(p.Size())*p.slopeBytes(), SplitBytes: 2*(cellBytes+1) + p.slopeBytes(),
 		Urgent: logs.Inf, Inflated: inflated,
 	}
 }
@@ -33,6 +35,16 @@ func (p *proven) Distrust()                                        {}
 func (p *proven) AuditPairs(tree.ID) int                           { return 1 }
 func (p *proven) Padded(c *Cell) (low, high float64)               { return c.padded(0, 0) }
 func (p *proven) Box(e *eval.Evaluator, x *geom.Box) logs.Interval { return e.Enclose(e.Range(x)) }
+
+func (p *proven) PaddedBand(id tree.ID, outer tiles.Span, padded tiles.Band) {
+	p.paddedBand(id, outer, 0, 0, padded)
+}
+
+func (p *proven) Cut(id tree.ID) float64 {
+	k := p.cells.At(id).Axis
+	at, _ := p.edges.nearest(k, p.Span(id, k))
+	return at
+}
 
 func (p *proven) Within(e *eval.Evaluator, id tree.ID, x *geom.Box) logs.Interval {
 	return p.Box(e, x).Meet(p.cells.At(id).Interval)
@@ -44,7 +56,7 @@ func (p *proven) Root(e *eval.Evaluator, _ func(*eval.Evaluator) []geom.Probe) {
 
 func (p *proven) Children(parents []tree.ID) error {
 	for range 2 * len(parents) {
-		p.cells.Add()
+		p.addCell()
 		p.doubtful.Add()
 	}
 	return p.pool.Run(len(parents), Part, func(e *eval.Evaluator, from, to int) {
@@ -58,9 +70,22 @@ func (p *proven) Children(parents []tree.ID) error {
 
 func (p *proven) bound(e *eval.Evaluator, id tree.ID, outer logs.Interval) {
 	x := p.Tree.Box(id)
-	r := e.Range(&x)
+	p.edges.open(&x)
+	var r model.Range
+	var planes model.Planes
+	var sloped bool
+	if p.sloped {
+		r, sloped = e.SlopedRange(&x, &planes)
+	} else {
+		r = e.Range(&x)
+	}
 	own := e.Enclose(r).Meet(outer)
 	*p.cells.At(id), *p.doubtful.At(id) = Cell{Interval: own, Own: own, Axis: geom.NoAxis}, doubts(e, r)
+	// The planes are in units of r.Hi, which the parent's bound may have bettered.
+	if excess := e.ToLog(r.Hi) - own.High; sloped && excess < 1 {
+		planes.Scale(fmath.Exp(excess))
+		p.offer(id, &x, &planes)
+	}
 }
 
 func doubts(e *eval.Evaluator, r model.Range) bool { return r.MaybeNaN || r.Lo < e.Zero() }
@@ -89,6 +114,7 @@ func (p *proven) tightestAxis(e *eval.Evaluator, id tree.ID) int {
 	}
 	c := p.cells.At(id)
 	x, gap := p.Tree.Box(id), c.Gap()
+	p.edges.open(&x)
 	gapAt := func(k int, t float64) float64 {
 		slice := x
 		slice.Lo[k], slice.Hi[k] = x.At(k, t), x.At(k, t)
@@ -110,12 +136,21 @@ func (p *proven) tightestAxis(e *eval.Evaluator, id tree.ID) int {
 	// Some axis takes 1/d off the gap of a smooth density. If none comes near
 	// that, as on a slanting jump, the small gains are beside the point.
 	if c.High < logs.Inf && gaps[best] > gap+math.Log(1-0.5/float64(p.Dim)) {
-		return p.BestAxis(id, &geom.Point{})
+		var plain geom.Point // 1 for each axis with no edge in the cell
+		for k := range p.Dim {
+			if _, found := p.edges.nearest(k, p.Span(id, k)); !found {
+				plain[k] = 1
+			}
+		}
+		return p.BestAxis(id, &plain)
 	}
 	return best
 }
 
 func (p *proven) Repair(e *eval.Evaluator, id tree.ID, fault geom.Probe) {
+	if !p.pool.Model.Proven && p.level(id) { // Its planes were only measured.
+		return
+	}
 	value, low, high := fault.Value, p.cells.At(id).Low, p.cells.At(id).High
 	if !e.Log {
 		value, low, high = fmath.Exp(value), fmath.Exp(low), fmath.Exp(high)

@@ -28,21 +28,24 @@ type Evaluator struct {
 	Dim int
 	Log bool // whether the density's own terms are logarithms
 
-	eval     model.Eval
-	bound    model.Bound
-	meter    *Meter
-	err      error
-	negative geom.Probe // see Pool.Negative
+	eval      model.Eval
+	bound     model.Bound
+	newSloped func() model.SlopedBound
+	sloped    model.SlopedBound // made when first needed
+	meter     *Meter
+	err       error
+	negative  geom.Probe // see Pool.Negative
 
 	points, copied, values []float64
-	corners                geom.Box // the argument of bound
+	corners                geom.Box     // the argument of bound
+	planes                 model.Planes // and of sloped
 	single                 [model.MaxDim + 1]float64
 }
 
 // New returns an evaluator of m, whose Dim must be set. It does not recover from
 // the density's panics, as a Pool does.
 func New(m model.Model, meter *Meter) *Evaluator {
-	e := &Evaluator{Dim: m.Dim, Log: m.Log, eval: m.NewEval(), meter: meter}
+	e := &Evaluator{Dim: m.Dim, Log: m.Log, eval: m.NewEval(), newSloped: m.NewSlopedBound, meter: meter}
 	if m.NewBound != nil {
 		e.bound = m.NewBound()
 	}
@@ -224,6 +227,22 @@ func lower(p, q geom.Probe) geom.Probe {
 func (e *Evaluator) Range(x *geom.Box) model.Range {
 	e.corners = *x
 	return e.bound(e.corners.Lo[:e.Dim], e.corners.Hi[:e.Dim])
+}
+
+// SlopedRange is Range with planes, if the density has any there.
+func (e *Evaluator) SlopedRange(x *geom.Box, p *model.Planes) (r model.Range, sloped bool) {
+	for k := range e.Dim {
+		if e.newSloped == nil || x.Lo[k] == x.Hi[k] {
+			return e.Range(x), false
+		}
+	}
+	if e.sloped == nil {
+		e.sloped = e.newSloped()
+	}
+	e.corners = *x
+	r, sloped = e.sloped(e.corners.Lo[:e.Dim], e.corners.Hi[:e.Dim], &e.planes)
+	*p = e.planes
+	return r, sloped
 }
 
 // Enclose returns r as logarithms.

@@ -52,6 +52,10 @@ func Fitted(m *mesh.Mesh, typical, logMass float64) tiles.Layout {
 	l, leaves := Empty(m, typical), m.LeafIDs()
 	l.Cells = make([]uint32, 0, len(leaves)*m.Dim+kernel.Width)
 	l.Bounds = make([]tiles.Span, 0, len(leaves))
+	sloped, anySlope := m.Bounder.Traits().Sloped, false
+	if sloped {
+		l.Bands = make([]float32, len(leaves)*tiles.BandWidth(m.Dim))
+	}
 	watched := m.Bounder.Traits().Slack * fmath.Exp(min(logMass-m.LogVolume(tree.Root)-l.LogScale, largest))
 	if m.Dim == 1 { // Layers need them from left to right.
 		slices.SortFunc(leaves, func(a, b tree.ID) int { return cmp.Compare(m.Span(a, 0).Lo, m.Span(b, 0).Lo) })
@@ -62,14 +66,23 @@ func Fitted(m *mesh.Mesh, typical, logMass float64) tiles.Layout {
 	for _, id := range leaves {
 		c := m.Bounds(id)
 		heights := Heights(m, c, &l)
-		if !c.Flat {
-			heights.Hi = max(heights.Hi, watched)
+		raised := !c.Flat && heights.Hi < watched
+		if raised {
+			heights.Hi = watched
 		}
 		if heights.Hi == 0 {
 			continue
 		}
 		if c.Flat {
 			l.Flat = append(l.Flat, uint32(len(l.Bounds)))
+		}
+		if sloped {
+			band := l.Band(len(l.Bounds))
+			low, high := m.Bounder.Padded(c)
+			if m.Bounder.PaddedBand(id, tiles.Span{Lo: low, Hi: high}, band); raised || !band.Suits(heights) {
+				band.Set(nil, heights)
+			}
+			anySlope = anySlope || !band.IsLevel()
 		}
 		l.Bounds = append(l.Bounds, heights)
 		for _, row := range m.Cell(id).Spans[:m.Dim] {
@@ -81,6 +94,11 @@ func Fitted(m *mesh.Mesh, typical, logMass float64) tiles.Layout {
 		}
 	}
 
+	if anySlope {
+		l.Bands = l.Bands[:len(l.Bounds)*tiles.BandWidth(m.Dim)]
+	} else {
+		l.Bands = nil
+	}
 	l.Spans = make([]tiles.Span, spans)
 	for row, number := range numbers {
 		if s := m.Spans.At(int32(row)); number > 0 {

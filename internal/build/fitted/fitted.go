@@ -56,8 +56,8 @@ func Grow(m *mesh.Mesh, goal build.Goal, watch func(mesh.Totals) error) (Fit, er
 		if err != nil {
 			return Fit{}, err
 		}
-		if f.wantsDoubling(a.LogMass, t.Envelope()) {
-			f.atLeast = 2 * m.Size()
+		if size := f.afterAudit(t, a.LogMass); size > m.Size() {
+			f.atLeast = size
 			continue
 		}
 		reached := f.rates(a.LogMass)
@@ -65,7 +65,7 @@ func Grow(m *mesh.Mesh, goal build.Goal, watch func(mesh.Totals) error) (Fit, er
 		if shortfall >= 1 || a.LogMass == logs.Zero || m.Room() == 0 || m.Exhausted() {
 			return f.describe(t, a, reached), nil
 		}
-		f.aimLower(t.Evaluation(), shortfall)
+		f.aimLower(t, shortfall)
 	}
 }
 
@@ -93,7 +93,7 @@ func (f *fitter) refine() (mesh.Totals, error) {
 		if err != nil {
 			return t, err
 		}
-		f.Planned = max(f.plan(t.Evaluation()), f.atLeast)
+		f.Planned = max(f.plan(t), f.atLeast)
 		if f.Planned <= f.Size() || f.Exhausted() || f.Room() == 0 && f.goal.Level == 0 {
 			return t, nil
 		}
@@ -114,7 +114,8 @@ func (f *fitter) refine() (mesh.Totals, error) {
 
 // describe sums up a mesh from its last audit.
 func (f *fitter) describe(t mesh.Totals, a audit.Result, reached rates) Fit {
-	r := build.Report{Certified: f.Bounder.Traits().Certified, LogMass: a.LogMass, AuditPoints: f.auditor.Points, AuditRepairs: f.auditor.Repairs}
+	r := build.Report{Certified: f.Bounder.Traits().Certified, LogMass: a.LogMass, LogMassError: a.LogMassError,
+		AuditPoints: f.auditor.Points, AuditRepairs: f.auditor.Repairs}
 	if !r.Certified {
 		r.Misplaced = a.Misplaced + a.Unseen
 	}

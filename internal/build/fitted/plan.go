@@ -6,7 +6,9 @@ import (
 
 	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/build/mesh"
 	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/tiles"
 )
 
 // defaultCells suits the cache: more cells save evaluations, but once the
@@ -25,30 +27,56 @@ const (
 	mostDefaultEvaluations = 7e6 // for each axis
 )
 
-// plan returns the number of cells that the goal seems to need, given that
-// E is now e.
-func (f *fitter) plan(e float64) int {
-	const leastGrowth, worthGrowing = 1.02, 1.1 // Each look at the goal is a pass over the mesh.
-	size, d := float64(f.Size()), float64(f.Dim)
+const (
+	// safeAcceptance keeps a mesh for a few draws clear of what a sampler refuses.
+	safeAcceptance = 10 * tiles.MinAcceptance
+	// looseOrder is the order of the envelope of a mesh that rejects most tries. It
+	// is about this for a normal density in 6 to 8 dimensions.
+	looseOrder = 0.5
+	// mostBins is the most cells that a histogram gets by default. Each bin has one,
+	// and then nothing is rejected.
+	mostBins = 1 << 18
+)
+
+// order returns the power of the number of cells at which E falls. A border tile
+// is as thick as its cell is wide, or as the square of that between planes.
+func (f *fitter) order(t mesh.Totals) float64 {
+	if t.Sloped == logs.Zero {
+		return 1 / float64(f.Dim)
+	}
+	return (1 + fmath.Exp(t.Sloped-t.Border)) / float64(f.Dim)
+}
+
+// plan returns the number of cells that the goal seems to need.
+func (f *fitter) plan(t mesh.Totals) int {
+	const leastGrowth, worthGrowing = 1.02, 1.25 // Each look at the goal is a pass over the mesh.
+	size, e := float64(f.Size()), t.Evaluation()
 	wanted := 0.0
 	switch goal := f.goal; {
 	case goal.Level > 0:
-		wanted = fmath.Pow(2, float64(goal.Level-1)*d)
+		wanted = fmath.Pow(2, float64((goal.Level-1)*f.Dim))
 	case goal.Draws > 0:
-		// E falls as size^(-1/d), so this size makes one more cell cost the
-		// evaluations that it saves.
-		accepted := min(1-e/2, 3*math.Sqrt(1-e)+1e-6) // roughly
-		evaluations := goal.Draws * e / accepted
-		if wanted = size * fmath.Pow(evaluations/(d*f.Bounder.Traits().Evaluations*size), d/(d+1)); wanted < worthGrowing*size {
+		// Half the border is a hopeful guess at what is accepted. An audit corrects it.
+		if wanted = f.cheapestSize(t, 1-e/2); wanted < worthGrowing*size {
 			wanted = 0
 		}
 	case goal.Rejection == 0 && goal.Evaluation == 0:
 		return f.defaultPlan(e)
 	}
 	if e > f.wantedE {
-		wanted = max(wanted, size*fmath.Pow(e/f.wantedE, d), leastGrowth*size+1)
+		wanted = max(wanted, size*fmath.Pow(e/f.wantedE, 1/f.order(t)), leastGrowth*size+1)
 	}
 	return int(min(wanted, math.MaxInt32))
+}
+
+// cheapestSize returns the size at which one more cell costs the evaluations that
+// it saves the expected draws, if this share of the tries is accepted now.
+func (f *fitter) cheapestSize(t mesh.Totals, accepted float64) float64 {
+	size, order := float64(f.Size()), f.order(t)
+	// In a loose mesh the envelope falls too, and at least this fast.
+	order = max(order, looseOrder*(1-accepted))
+	saved := order * f.goal.Draws * t.Evaluation() / accepted
+	return size * fmath.Pow(saved/(f.Bounder.Traits().Evaluations*size), 1/(1+order))
 }
 
 // defaultPlan stops a little short of a power of two, so that repairs do not
@@ -57,6 +85,15 @@ func (f *fitter) defaultPlan(e float64) int {
 	size := defaultCells[f.Dim]
 	for size < 8*defaultCells[f.Dim] && e > poorEvaluation[f.Dim] && f.Size() >= size-size/32 {
 		size *= 2
+	}
+	if m := &f.Pool.Model; m.Stepwise && m.Edges != nil {
+		bins := 1.0
+		for _, edges := range m.Edges {
+			bins *= float64(len(edges) - 1)
+		}
+		if bins <= mostBins {
+			return max(int(bins), size-size/32)
+		}
 	}
 	return size - size/32 + f.poles.Splits
 }
@@ -75,21 +112,31 @@ func (f *fitter) nextSize() int {
 	return size
 }
 
-// wantsDoubling reports whether an audit has shown the mesh to be too small: so
-// small that it found no mass, or, if the size is ours to choose, too loose.
-func (f *fitter) wantsDoubling(logMass, logEnvelope float64) bool {
+// afterAudit returns a larger size if an audit has shown the mesh to be too small:
+// so small that it found no mass, or, if the size is ours to choose, too loose.
+func (f *fitter) afterAudit(t mesh.Totals, logMass float64) int {
+	size, accepted := f.Size(), fmath.Exp(logMass-t.Envelope())
 	switch {
 	case f.Exhausted() || f.Room() == 0:
-		return false
+		return size
 	case logMass == logs.Zero:
-		return f.Size() < 2*defaultCells[f.Dim]
+		return min(4*size, 2*defaultCells[f.Dim])
+	case f.goal.Level > 0 || 2*size > mostDefaultCells || f.Pool.Meter.Count()-f.spent >= mostDefaultEvaluations*int64(f.Dim):
+		return size
+	case f.goal.Draws == 0 && accepted < poorAcceptance, accepted < safeAcceptance:
+		return 2 * size
+	case f.goal.Draws > 0:
+		// A loose mesh's mass is a rough guess, so go only part of the way on it.
+		if wanted := f.cheapestSize(t, accepted); wanted > 2*float64(size) {
+			return int(min(wanted, 4*float64(size)))
+		}
 	}
-	return f.goal.Level == 0 && 2*f.Size() <= mostDefaultCells && f.Pool.Meter.Count()-f.spent < mostDefaultEvaluations*int64(f.Dim) &&
-		logMass-logEnvelope < math.Log(poorAcceptance)
+	return size
 }
 
-// aimLower plans for rates that an audit has found too high, when E is e.
-func (f *fitter) aimLower(e, shortfall float64) {
+// aimLower plans for rates that an audit has found too high.
+func (f *fitter) aimLower(t mesh.Totals, shortfall float64) {
+	e := t.Evaluation()
 	shortfall *= 0.99 // so as not to fall just short again
 	if e > 0.5 {      // Near 1, E is no guide to R.
 		f.atLeast = 1 + int(float64(f.Size())*min(1.5, fmath.Pow(shortfall, -float64(f.Dim))))
@@ -112,8 +159,14 @@ func (f *fitter) rates(logMass float64) rates {
 		return rates{}
 	}
 	var squeeze, envelope logs.Sum
+	padded := make(tiles.Band, tiles.BandWidth(f.Dim))
 	for id, c := range f.Leaves() {
 		low, high := f.Bounder.Padded(f.Bounds(id))
+		if own := f.Bounder.Band(id); own != nil {
+			f.Bounder.PaddedBand(id, tiles.Span{Lo: low, Hi: high}, padded[:len(own)])
+			mean := padded[:len(own)].Means()
+			low, high = low+(high-low)*mean.Lo, low+(high-low)*mean.Hi
+		}
 		squeeze.AddTimes(f.Bounds(id).High+c.LogVolume, low)
 		envelope.AddTimes(f.Bounds(id).High+c.LogVolume, high)
 	}

@@ -41,6 +41,7 @@ type Mesh struct {
 	batch      []tree.ID
 	finest     float64 // the logarithm of the share of the squeeze below which a border is not worth a split
 	negligible float64 // that border, as of the last look
+	slack      float64
 	progress   func(cells int, done float64)
 }
 
@@ -57,7 +58,7 @@ func New(f model.Model, meter *eval.Meter, x geom.Box, modes func(*eval.Evaluato
 	const finest, ofRate = 1e-10, 1e-6 // A million such borders would not show in the rates.
 	workers := min(int64(goal.Workers), maxWorkers, 1+goal.Memory/workersShare/int64(evaluatorBytes*f.Dim))
 	m := &Mesh{
-		Tree: tree.New(f.Dim, x), Pool: eval.NewPool(f, meter, int(workers)), Memory: goal.Memory, progress: goal.Progress,
+		Tree: tree.New(f.Dim, x), Pool: eval.NewPool(f, meter, int(workers)), Memory: goal.Memory, progress: goal.Progress, slack: opts.Slack,
 		finest: math.Log(min(finest, ofRate*cmp.Or(goal.Evaluation, 1), ofRate*cmp.Or(goal.Rejection, 1))), negligible: logs.Zero,
 	}
 	if m.Bounder, m.cells = bounds.New(m.Tree, m.Pool, opts); m.Room() < 8 {
@@ -115,9 +116,20 @@ func (m *Mesh) Exhausted() bool { return len(m.queue) == 0 || m.queue[0].Rank <=
 func (m *Mesh) Admit(id tree.ID) {
 	if c := m.Bounds(id); c.High == logs.Inf {
 		m.Unbounded = append(m.Unbounded, id)
-	} else if rank := c.Gap() + m.LogVolume(id); rank > logs.Zero {
+	} else if rank := m.logBorder(id) + m.LogVolume(id); rank > logs.Zero {
 		m.queue.Push(id, rank)
 	}
+}
+
+// logBorder returns the logarithm of the mean height over which a leaf's tries
+// are evaluated. Counting the slack keeps a density that seems linear probed.
+func (m *Mesh) logBorder(id tree.ID) float64 {
+	c, band := m.Bounds(id), m.Bounder.Band(id)
+	if band == nil {
+		return c.Gap()
+	}
+	mean := band.Means()
+	return c.High + math.Log(max((1-fmath.Exp(c.Low-c.High))*(mean.Hi-mean.Lo), m.slack))
 }
 
 // Grow splits the leaves with the most border, while its logarithm is above
@@ -126,7 +138,7 @@ func (m *Mesh) Grow(size int, least float64) error {
 	least = max(least, m.negligible)
 	m.queue = slices.Grow(m.queue, max(0, min(size-m.Size(), m.Room())))
 	for {
-		// A split at best halves a rank, so taking at once all that are within a
+		// A split leaves ranks of about half or less, so taking at once all that are within a
 		// factor of two of the top is nearly the same as taking them one by one.
 		m.batch = m.batch[:0]
 		limit, cutoff := min(size-m.Size(), m.Room()), least
@@ -155,7 +167,7 @@ func (m *Mesh) Split(ids []tree.ID) error {
 			case !m.CanHalve(id, c.Axis):
 				m.Indivisible = append(m.Indivisible, id)
 			default:
-				m.Halve(id, c.Axis)
+				m.CutAt(id, c.Axis, m.Bounder.Cut(id))
 				parents = append(parents, id)
 			}
 		}
@@ -202,19 +214,25 @@ func (m *Mesh) Settle(mend func(Totals) (changed bool, err error)) (Totals, erro
 	}
 }
 
-// Totals holds the logarithms of the volumes of all squeeze and border tiles.
-type Totals struct{ Squeeze, Border float64 }
+// Totals holds the logarithms of the volumes of the tiles: where tries are
+// accepted at once, where they are evaluated, and the part of that between planes.
+type Totals struct{ Squeeze, Border, Sloped float64 }
 
 func (m *Mesh) totals() Totals {
-	var squeeze, border logs.Sum
+	var squeeze, border, sloped logs.Sum
 	for id, cell := range m.Leaves() {
 		if c := m.Bounds(id); !math.IsInf(c.High, 0) {
-			under := fmath.Exp(c.Low - c.High)
+			under, top := fmath.Exp(c.Low-c.High), 1.0
+			if band := m.Bounder.Band(id); band != nil {
+				mean := band.Means()
+				under, top = under+(1-under)*mean.Lo, under+(1-under)*mean.Hi
+				sloped.AddTimes(c.High+cell.LogVolume, top-under)
+			}
 			squeeze.AddTimes(c.High+cell.LogVolume, under)
-			border.AddTimes(c.High+cell.LogVolume, 1-under)
+			border.AddTimes(c.High+cell.LogVolume, top-under)
 		}
 	}
-	return Totals{squeeze.Log(), border.Log()}
+	return Totals{squeeze.Log(), border.Log(), sloped.Log()}
 }
 
 // Envelope returns the logarithm of the volume of all tiles.

@@ -1,0 +1,99 @@
+package bounds
+
+import (
+	"math"
+	"unsafe"
+
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/tree"
+	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/tiles"
+)
+
+// A slope is what is known of a cell beyond its flat bounds.
+type slope struct {
+	band [tiles.MaxSlopedDim + 2]float32 // a tiles.Band within its Own bounds
+	// unseen is how far a probed density may stray between the probes of each
+	// axis, beyond what their bend shows, as a share of the highest.
+	unseen [tiles.MaxSlopedDim]float32
+	pays   bool // the band is set, and thinner than the flat border tile
+}
+
+// slopeBytes returns what slopes add to a leaf: in the tree, and in the tiling.
+func (t *table) slopeBytes() int64 {
+	if !t.sloped {
+		return 0
+	}
+	const roof = 8
+	return 2*int64(unsafe.Sizeof(slope{})) + 4*int64(tiles.BandWidth(t.Dim)) + roof
+}
+
+// addCell makes the rows of the next cell.
+func (t *table) addCell() {
+	if t.cells.Add(); t.sloped {
+		t.slopes.Add()
+	}
+}
+
+// Band returns a leaf's planes, or nil. They hold only while its bounds are its own.
+func (t *table) Band(id tree.ID) tiles.Band {
+	if t.sloped {
+		if s, c := t.slopes.At(id), t.cells.At(id); s.pays && c.Interval == c.Own && !c.Flat {
+			return s.band[:tiles.BandWidth(t.Dim)]
+		}
+	}
+	return nil
+}
+
+// level drops a cell's planes, and reports whether it had any.
+func (t *table) level(id tree.ID) bool {
+	had := t.Band(id) != nil
+	if t.sloped {
+		t.slopes.At(id).pays = false
+	}
+	return had
+}
+
+// offer gives a cell the planes p, in units of its upper bound, if they leave
+// fewer tries to evaluate than its flat bounds do. It is then to be cut across
+// the axis along which it bends most.
+func (t *table) offer(id tree.ID, x *geom.Box, p *model.Planes) {
+	const leastGap = 0x1p-32 // of the upper bound; less is lost in the weights' rounding
+	c, s := t.cells.At(id), t.slopes.At(id)
+	within := tiles.Span{Lo: fmath.Exp(c.Low - c.High), Hi: 1}
+	if s.pays = false; !(within.Hi-within.Lo > leastGap) {
+		return
+	}
+	var score geom.Point
+	for k := range t.Dim {
+		// A point is rounded once its place under the roof is settled, and so are probes.
+		rounding := 4 * math.Abs(p.Slopes[k]) / x.Floats(k)
+		p.Floor, p.Roof = p.Floor-rounding, p.Roof+rounding
+		score[k] = -(p.Bends[k] + 2*rounding + math.Abs(p.Slopes[k])*tiles.StairError(t.Dim))
+	}
+	band := tiles.Band(s.band[:tiles.BandWidth(t.Dim)])
+	band.Set(p, within)
+	if mean := band.Means(); mean.Hi-mean.Lo < 1 && mean.Hi <= 1 {
+		s.pays, c.Axis = true, t.BestAxis(id, &score)
+	}
+}
+
+// paddedBand is PaddedBand with the given shares of the band's thickness and of
+// the upper bound to spare, for a leaf whose padded bounds are outer.
+func (t *table) paddedBand(id tree.ID, outer tiles.Span, ofThickness, ofHigh float64, padded tiles.Band) {
+	band := t.Band(id)
+	if band == nil {
+		padded.Set(nil, outer)
+		return
+	}
+	c := t.cells.At(id)
+	low := fmath.Exp(c.Low - c.High)
+	gap := 1 - low
+	pad := ofThickness*gap*(band.Roof()-band.Floor()) + ofHigh + c.rounding()
+	p := model.Planes{Floor: low + gap*band.Floor() - pad, Roof: low + gap*band.Roof() + pad}
+	for k, rise := range band.Slopes() {
+		p.Slopes[k] = gap * float64(rise)
+	}
+	padded.Set(&p, outer)
+}
