@@ -273,9 +273,9 @@ func (p *probed) boundFrom(e *eval.Evaluator, id tree.ID, x *geom.Box, h *height
 func (p *probed) fitPlanes(id tree.ID, x *geom.Box, h *heights, r *reading, planes *model.Planes) bool {
 	unseen, n := p.slopes.At(id).unseen, p.notes.At(id)
 	for k := range p.Dim {
-		if p.Span(id, k).Depth == 0 { // Three probes cannot tell a slope from a wave.
-			unseen[k] = float32(r.lines[k].variation) / float32(len(p.lattice.lines[k]))
-		}
+		// A few probes cannot tell a slope from a wave, so trust is earned by cuts.
+		doubt := r.lines[k].variation / float64(len(p.lattice.lines[k])<<(2*min(p.Span(id, k).Depth, 12)))
+		unseen[k] = max(unseen[k], float32(doubt))
 	}
 	p.lattice.planes(h, &r.lines, &unseen, planes)
 	for i := n.witnesses; i != 0; i = p.witnesses.At(i).next {
