@@ -31,6 +31,7 @@ func buildCommand() *cobra.Command {
 		},
 	}
 	f.register(cmd.Flags())
+	f.given.register(cmd, givenNamesUsage)
 	output.register(cmd.Flags(), "tiling")
 	return cmd
 }

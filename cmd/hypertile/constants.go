@@ -42,7 +42,7 @@ func parseParams(cmd *cobra.Command, lists []string) (params, error) {
 // isUsed reports whether name occurs in later parameters or in a flag that takes formulas.
 func isUsed(cmd *cobra.Command, name string, later []string) bool {
 	texts := slices.Clone(later)
-	for _, flag := range []string{"pdf", "logpdf", "box", "at", "flatten-at", "view"} {
+	for _, flag := range []string{"pdf", "logpdf", "box", "at", "given", "flatten-at", "view"} {
 		if cmd.Flags().Changed(flag) {
 			texts = append(texts, cmd.Flag(flag).Value.String())
 		}

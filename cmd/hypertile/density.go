@@ -25,9 +25,10 @@ type densityFlags struct {
 
 // A problem is a density on its axes, with the options that describe it.
 type problem struct {
-	density density.Density
-	axes    []axis
-	options []nd.Option
+	density   density.Density
+	axes      []axis
+	options   []nd.Option
+	constants params
 }
 
 func (d *densityFlags) register(flags *pflag.FlagSet) {
@@ -71,6 +72,7 @@ func (d *densityFlags) read(cmd *cobra.Command) (p problem, err error) {
 	if d.bounds == "probe" {
 		p.density = density.Probed(p.density)
 	}
+	p.constants = constants
 	p.options, err = d.hints(cmd, p.axes, constants)
 	return p, err
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hypertile/hypertile/internal/atomicfile"
 	"github.com/hypertile/hypertile/internal/heal"
+	"github.com/hypertile/hypertile/internal/pointfile"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 	"github.com/spf13/cobra"
@@ -21,7 +22,7 @@ func (t *tilingFlags) healing(cmd *cobra.Command, recall func() bool, draw func(
 		}
 		return draw(saved)
 	}
-	p, err := t.density.read(cmd)
+	p, err := t.problem(cmd)
 	if err != nil {
 		return err
 	}
@@ -66,12 +67,13 @@ func (d *delivery) release() error {
 }
 
 // guard returns a fill that releases d once it has drawn sound points.
-func (d *delivery) guard(fill func([]float64) error) func([]float64) error {
-	return func(points []float64) error {
-		if err := fill(points); err != nil {
-			return err
+func (d *delivery) guard(fill pointfile.Filler) pointfile.Filler {
+	return func(points []float64) ([]float64, error) {
+		filled, err := fill(points)
+		if err != nil {
+			return nil, err
 		}
-		return d.release()
+		return filled, d.release()
 	}
 }
 

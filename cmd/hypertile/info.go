@@ -35,6 +35,7 @@ certified, what was done about poles and tails, and the density's integral with 
 		},
 	}
 	f.registerWithSaved(cmd.Flags())
+	f.given.register(cmd, givenNamesUsage)
 	cmd.Flags().BoolVar(&asJSON, "json", false, "write JSON")
 	return cmd
 }
@@ -80,10 +81,14 @@ func (r report) writeText(w io.Writer) error {
 	line("rejection", "%.4g of tries (R)", r.Rejection)
 	line("evaluation", "%.4g of tries (E)", r.Evaluation)
 	line("set-up", "%d evaluations", r.Evaluations)
-	if mass, high := math.Exp(r.LogMass), math.Exp(r.LogMassHigh); mass > 1e-300 && high < 1e300 {
-		line("mass", "%.7g, between %.7g and %.7g", mass, math.Exp(r.LogMassLow), high)
+	if r.Given > 0 { // It has no one mass.
+		line("given", "%s", strings.Join(namesOf(r.Box[:r.Given]), ","))
+	} else {
+		if mass, high := math.Exp(r.LogMass), math.Exp(r.LogMassHigh); mass > 1e-300 && high < 1e300 {
+			line("mass", "%.7g, between %.7g and %.7g", mass, math.Exp(r.LogMassLow), high)
+		}
+		line("log mass", "%.6f, between %.6f and %.6f", r.LogMass, r.LogMassLow, r.LogMassHigh)
 	}
-	line("log mass", "%.6f, between %.6f and %.6f", r.LogMass, r.LogMassLow, r.LogMassHigh)
 	if r.LogMassError > 0 {
 		line("its error", "%.2g (one standard error)", r.LogMassError)
 	}
@@ -107,6 +112,8 @@ func (r report) writeText(w io.Writer) error {
 func (r report) tails() string {
 	where := "at the box"
 	switch {
+	case r.Given > 0:
+		where = "for each given value"
 	case r.Warped:
 		where = "where the warp ends"
 	case r.Equal:

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"io/fs"
@@ -88,20 +89,29 @@ func (o *outputFlags) chooseFormat(stream bool) (string, error) {
 
 // spareInputs refuses to replace a file that the command reads, under any name.
 func (o *outputFlags) spareInputs(cmd *cobra.Command) error {
-	for _, name := range []string{"table", "tiling"} {
-		if !cmd.Flags().Changed(name) {
-			continue
-		}
+	spare := func(name, path string) error {
 		input := statOf(cmd.InOrStdin())
-		if path := cmd.Flag(name).Value.String(); path != "-" {
+		if path != "-" {
 			input, _ = os.Stat(path)
 		}
 		if sameFile(o.path, input) {
 			return fmt.Errorf("-o %s would replace the file that --%s reads: choose another name", o.path, name)
 		}
+		return nil
 	}
-	return nil
+	var err error
+	for _, name := range inputFlags {
+		err = cmp.Or(err, spare(name, inputPath(cmd, name)))
+	}
+	given, _ := cmd.Flags().GetStringArray("given") // none, if the command has no such flag
+	for _, item := range given {
+		err = cmp.Or(err, spare("given", item))
+	}
+	return err
 }
+
+// inputFlags may each name one file to read.
+var inputFlags = []string{"table", "tiling", "pdf", "logpdf"}
 
 func sameFile(path string, other fs.FileInfo) bool {
 	info, err := os.Stat(path)

@@ -28,12 +28,14 @@ It takes the same memory for any number of points, and a file appears whole or n
   hypertile sample --pdf 'exp(-x^2/2-2*(y-x^2/2)^2)' --box x=-5:5,y=-4:17 -n 1e6 --seed 1 -o banana.npy
   hypertile sample --logpdf '(k-1)*log(t)-t' --param k=2.5 --box t=0:inf -o gamma.csv
   hypertile sample --table spectrum.csv --columns wavelength,flux --box wavelength=400:700
+  hypertile sample --pdf 'exp(-x/E)' --box E=1e-3:1e3,x=0:inf --given energies.csv -o paths.csv
   hypertile sample --tiling costly.tiling --seed 1 --stream 17 -n 1e8 -o part17.npy`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return f.output.write(cmd, func(w io.Writer, format string) error { return f.sample(cmd, w, format) })
 		},
 	}
 	f.registerWithSaved(cmd.Flags())
+	f.given.register(cmd, "draw the other axes given these: a CSV `file` whose header names them, for a point a row, or name=value")
 	f.draw.register(cmd.Flags(), 1000, 0, math.MaxInt64)
 	f.output.register(cmd.Flags(), "csv", "npy")
 	return cmd
@@ -41,7 +43,9 @@ It takes the same memory for any number of points, and a file appears whole or n
 
 func (f *sampleFlags) sample(cmd *cobra.Command, w io.Writer, format string) error {
 	out := &delivery{w: w}
-	return f.healing(cmd, out.recall, func(t *nd.Tiling) error { return f.deliver(cmd, t, out, format) })
+	// Given rows may come from a pipe, which cannot be read again.
+	recall := func() bool { return len(f.given.items) == 0 && out.recall() }
+	return f.healing(cmd, recall, func(t *nd.Tiling) error { return f.deliver(cmd, t, out, format) })
 }
 
 func (f *sampleFlags) deliver(cmd *cobra.Command, t *nd.Tiling, w *delivery, format string) error {
@@ -49,22 +53,33 @@ func (f *sampleFlags) deliver(cmd *cobra.Command, t *nd.Tiling, w *delivery, for
 	if err != nil {
 		return err
 	}
+	axes, count := axesOf(t.Names(), t.Box()), f.draw.count
+	fill := func(points []float64) ([]float64, error) { return points, s.Fill(points) }
+	if t.Stats().Given > 0 {
+		c := &completer{givenFlags: &f.given, sampler: s}
+		defer c.discardSpool()
+		if count, err = c.start(count, format == "npy"); err != nil {
+			return err
+		}
+		axes, fill = c.axes, c.fill
+	}
+
 	var file pointfile.Writer
 	if format == "npy" {
-		file, err = pointfile.NewNPY(w, f.draw.count, t.Dim())
+		file, err = pointfile.NewNPY(w, count, t.Dim())
 	} else {
-		file, err = pointfile.NewCSV(w, namesOf(axesOf(t.Names(), t.Box())), f.resources.workers)
+		file, err = pointfile.NewCSV(w, namesOf(axes), f.resources.workers)
 	}
 	if err != nil {
 		return err
 	}
 
 	var bar *progressBar
-	if !isTerminal(w.w) {
+	if !isTerminal(w.w) && count != uncounted {
 		bar = newProgressBar(cmd.ErrOrStderr(), "sampling")
 	}
-	err = pointfile.Copy(file, w.guard(s.Fill), f.draw.count, t.Dim(), batchSize(t.Dim(), f.resources.workers), func(written int64) {
-		bar.show(float64(written) / float64(f.draw.count))
+	err = pointfile.Copy(file, w.guard(fill), count, t.Dim(), batchSize(t.Dim(), f.resources.workers), func(written int64) {
+		bar.show(float64(written) / float64(count))
 	})
 	bar.clear()
 	if err != nil {

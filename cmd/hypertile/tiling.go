@@ -45,6 +45,7 @@ func (r *resourceFlags) build(cmd *cobra.Command, p problem, options ...nd.Optio
 // tilingFlags say how to come by a tiling: from a density, or from a file.
 type tilingFlags struct {
 	density               densityFlags
+	given                 givenFlags // which not every command registers
 	resources             resourceFlags
 	equal                 bool
 	level                 int
@@ -86,13 +87,26 @@ func (t *tilingFlags) tiling(cmd *cobra.Command) (*nd.Tiling, error) {
 		if err := forbid(cmd, "on a saved --tiling", t.buildFlags...); err != nil {
 			return nil, err
 		}
-		return readInput(cmd, t.saved, func(r io.Reader) (*nd.Tiling, error) { return nd.Load(r, nil) })
+		saved, err := readInput(cmd, t.saved, func(r io.Reader) (*nd.Tiling, error) { return nd.Load(r, nil) })
+		if err != nil {
+			return nil, err
+		}
+		return saved, t.given.match(cmd, saved)
 	}
-	p, err := t.density.read(cmd)
+	p, err := t.problem(cmd)
 	if err != nil {
 		return nil, err
 	}
 	return t.build(cmd, p, nil)
+}
+
+// problem returns the density of the flags, with its given axes first.
+func (t *tilingFlags) problem(cmd *cobra.Command) (problem, error) {
+	p, err := t.density.read(cmd)
+	if err != nil {
+		return p, err
+	}
+	return t.given.apply(cmd, p)
 }
 
 // build tiles p as the flags say, with one more option or nil.

@@ -83,15 +83,16 @@ func (f writerFunc) Write(points []float64) error { return f(points) }
 func TestCopyKeepsOrder(t *testing.T) {
 	for _, n := range []int64{0, 1, 9, 10, 11, 95} {
 		var drawn, got []float64
-		count := func(points []float64) error {
+		count := func(points []float64) ([]float64, error) {
+			points = points[:min(len(points), 2*90-len(drawn))]
 			for i := range points {
 				points[i] = float64(len(drawn))
 				drawn = append(drawn, points[i])
 			}
-			return nil
+			return points, nil
 		}
 		keep := writerFunc(func(points []float64) error { got = append(got, points...); return nil })
-		if err := Copy(keep, count, n, 2, 10, func(int64) {}); err != nil || len(got) != int(2*n) || !slices.Equal(got, drawn) {
+		if err := Copy(keep, count, n, 2, 10, func(int64) {}); err != nil || len(got) != int(2*min(n, 90)) || !slices.Equal(got, drawn) {
 			t.Errorf("n = %d: wrote %v (%v)", n, got, err)
 		}
 	}
@@ -116,7 +117,7 @@ func TestCopyStopsAtAnError(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		err = Copy(w, func([]float64) error { return nil }, math.MaxInt64, 1, 4*pieceValues, func(int64) {})
+		err = Copy(w, func(p []float64) ([]float64, error) { return p, nil }, math.MaxInt64, 1, 4*pieceValues, func(int64) {})
 		if !errors.Is(err, errFull) || disk != -1 {
 			t.Errorf("room for %d writes: %v after %d failed writes", room, err, -disk)
 		}
@@ -124,7 +125,7 @@ func TestCopyStopsAtAnError(t *testing.T) {
 
 	errDraw := errors.New("bad point")
 	never := writerFunc(func([]float64) error { t.Error("a failed batch was written"); return nil })
-	if err := Copy(never, func([]float64) error { return errDraw }, 5, 1, 2, func(int64) {}); !errors.Is(err, errDraw) {
+	if err := Copy(never, func([]float64) ([]float64, error) { return nil, errDraw }, 5, 1, 2, func(int64) {}); !errors.Is(err, errDraw) {
 		t.Errorf("got %v, want %v", err, errDraw)
 	}
 }

@@ -41,6 +41,7 @@ type lineReader struct {
 	number  int
 	bytes   int64
 
+	endless   bool  // It has no limit on its size.
 	keepsTabs bool  // A line of tabs is then a row of empty cells, and not blank.
 	failure   error // why the lines ended early
 }
@@ -134,7 +135,7 @@ func (r *lineReader) next() (line, error) {
 		raw := r.scanner.Bytes()
 		r.number++
 		r.bytes += int64(len(raw)) + 1
-		if r.number > maxLines || r.bytes > maxBytes {
+		if !r.endless && (r.number > maxLines || r.bytes > maxBytes) {
 			return line{}, errTooLarge
 		}
 		if bytes.IndexByte(raw, 0) >= 0 {
