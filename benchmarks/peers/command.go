@@ -46,13 +46,14 @@ func (s *bench) command(ctx context.Context) ([]target, error) {
 	)
 	work := fmt.Sprintf("%s, %s points", l.name, grouped(float64(s.filePoints)))
 	for i, w := range writers {
-		rows = append(rows, []string{w.name, duration(median(w.seconds)), size(w.peak)})
+		rows = append(rows, []string{w.name, w.seconds.time(), size(w.peak)})
 		if i > 0 {
 			targets = append(targets,
-				atMost(w.name+": time over that of zero bytes", work, median(w.seconds)/median(writers[0].seconds), 2),
+				atMost(w.name+": time over that of zero bytes", work, w.seconds.over(writers[0].seconds), 2),
 				atMostBytes(w.name+": peak memory", work, w.peak, 64<<20))
 		}
 	}
+	s.manual.addWork("The command writes "+size(float64(length))+" of `.npy`", writers[1].seconds, "As many zero bytes", writers[0].seconds)
 	s.heading(2, "The command")
 	s.paragraph("`hypertile sample` writes %s, as .npy: %s. Neither it nor the zeros, which go to the same folder, are synced.", work, size(float64(length)))
 	s.table([]string{"Writer", "Time", "Peak resident memory"}, rows)
@@ -63,7 +64,7 @@ func (s *bench) command(ctx context.Context) ([]target, error) {
 type fileWriter struct {
 	name    string
 	write   func() (peakBytes float64, err error)
-	seconds []float64
+	seconds series
 	peak    float64
 }
 

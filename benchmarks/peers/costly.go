@@ -15,6 +15,7 @@ import (
 // A bill counts the evaluations that one size of tiling needs.
 type bill struct {
 	cells        int
+	bytes        float64
 	build, point float64
 }
 
@@ -38,7 +39,7 @@ func (s *bench) costly(ctx context.Context) ([]target, error) {
 		targets []target
 		rows    [][]string
 	)
-	for _, l := range s.targetLaws() {
+	for _, l := range s.coreLaws() {
 		bills, err := sweep(ctx, l, slices.Max(s.costlyDraws))
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", l.name, err)
@@ -57,7 +58,7 @@ func (s *bench) costly(ctx context.Context) ([]target, error) {
 				grouped(float64(best.cells)), grouped(best.total(n)), figure(ratio),
 			})
 		}
-		targets = append(targets, atMost("Costly density: evaluations over the best size's, at worst", l.name, worst, 1.5))
+		targets = append(targets, atMost("Costly density: evaluations over the best size's, at worst", l.name, exactly(worst), 1.5))
 	}
 	if len(rows) > 0 {
 		s.heading(2, "A costly density")
@@ -72,7 +73,7 @@ Those of the draws are scaled from a sample.`, "`nd.ExpectedDraws`")
 // past the best size. There, the build has grown by about 1/d of the draws' cost.
 func sweep(ctx context.Context, l *law, draws float64) ([]bill, error) {
 	const mostSteps = 32
-	// E falls as cells^(-1/d), so these rates are about a factor of 2 apart in cells.
+	// E falls as cells^(-1/d) or faster, so these rates are at most a factor of 2 apart in cells.
 	byRate := func(step int) nd.Option { return nd.Evaluation(math.Exp2(-float64(step) / float64(l.dim()))) }
 	var bills []bill
 	for _, size := range []func(step int) nd.Option{byRate, nd.Level} {
@@ -99,13 +100,13 @@ func sweep(ctx context.Context, l *law, draws float64) ([]bill, error) {
 
 // countEvaluations builds and samples, counting the calls of the density itself.
 func countEvaluations(ctx context.Context, l *law, size nd.Option) (bill, error) {
-	const enoughCalls, enoughPoints = 20_000, 5e6 // for a rate good to a few per cent
+	const enoughCalls, enoughPoints = 20_000, 2e7 // for a rate good to a few per cent
 	var calls float64
 	t, err := nd.Build(ctx, density.Func(func(x []float64) float64 { calls++; return l.f(x) }), l.box, size)
 	if err != nil {
 		return bill{}, err
 	}
-	b := bill{cells: t.Stats().Cells, build: calls}
+	b := bill{cells: t.Stats().Cells, bytes: float64(t.Stats().Bytes), build: calls}
 	s, buffer := sampler.New(t, seed), make([]float64, bufferPoints*l.dim())
 	var points float64
 	for calls = 0; calls < enoughCalls && points < enoughPoints; points += bufferPoints {

@@ -78,6 +78,17 @@ func (m mixture) integral(powers []int) float64 {
 	return sum
 }
 
+// cdf is that of the mixture on one axis.
+func (m mixture) cdf(x float64) float64 {
+	below := func(x float64) (sum float64) {
+		for _, h := range m.humps {
+			sum += h.height * h.sd * math.Erfc((h.mean-x)/h.sd/math.Sqrt2)
+		}
+		return sum
+	}
+	return (below(x) - below(m.lo)) / (below(m.hi) - below(m.lo))
+}
+
 func (m mixture) moment(powers []int) float64 {
 	return m.integral(powers) / m.integral(make([]int, len(powers)))
 }

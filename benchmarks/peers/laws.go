@@ -13,6 +13,7 @@ import (
 // A law is a density to sample, with what is known of it.
 type law struct {
 	name    string
+	title   string // for the manual
 	box     nd.Box
 	f       density.Func // nil for the stable law, which has no closed form
 	formula string       // in the leading axisNames
@@ -24,6 +25,7 @@ type law struct {
 	slopes     []float64   // in 1D, the ends of each monotone stretch, the higher first
 	mass       float64
 	logConcave bool
+	cdf        func(x float64) float64 // of the humps in 1D
 }
 
 var axisNames = []string{"x", "y", "z", "a", "b", "c", "d", "f"}
@@ -33,6 +35,7 @@ const (
 	stableAlpha, stableBeta = 1, 0.7 // the paper's; at alpha = 1, gonum's parametrisation is S0 too
 )
 
+// The release is timed on its own copy of these functions, so they must stay as they are.
 var laws = []*law{
 	normal(1), bimodal(), normal(2), normal(3), banana(), camel(2), camel(3), normal(6), normal(8),
 	exponential(), gamma(), stable(),
@@ -50,6 +53,19 @@ func (l *law) plain() (density.Density, error) {
 
 func (l *law) compiled() (density.Density, error) {
 	return density.Formula(l.formula, axisNames[:l.dim()], nil)
+}
+
+// A form is a way to give hypertile a law.
+type form struct {
+	name     string
+	describe func() (density.Density, error)
+}
+
+func (l *law) forms() []form {
+	if l.formula == "" {
+		return []form{{"function", l.plain}}
+	}
+	return []form{{"function", l.plain}, {"formula", l.compiled}}
 }
 
 func (l *law) String() string {
@@ -79,6 +95,9 @@ func sumOver(dim int, term string) string {
 func ofHumps(l law, dim int, m mixture) *law {
 	l.box = cube(dim, m.lo, m.hi)
 	l.exact = monomials(dim, m.moment)
+	if dim == 1 {
+		l.cdf = m.cdf
+	}
 	l.mass = m.integral(make([]int, dim))
 	for _, h := range m.humps {
 		l.modes = append(l.modes, diagonal(dim, h.mean))
@@ -90,7 +109,7 @@ var standardNormal = mixture{-5, 5, []hump{{1, 0, 1}}}
 
 func normal(dim int) *law {
 	l := law{
-		name: fmt.Sprint("normal", dim), family: "normal", logConcave: true,
+		name: fmt.Sprint("normal", dim), title: fmt.Sprintf("Normal, %dD", dim), family: "normal", logConcave: true,
 		formula: "exp(-(" + sumOver(dim, "%s^2") + ")/2)",
 		f: func(x []float64) float64 {
 			var sum float64
@@ -109,7 +128,7 @@ func normal(dim int) *law {
 func bimodal() *law {
 	const trough, lowerMode = 4.0 / 3, 2.999990682950 // where the derivative vanishes
 	return ofHumps(law{
-		name: "bimodal", family: "bimodal",
+		name: "bimodal", title: "Two humps, 1D", family: "bimodal",
 		formula: "exp(-(x+2)^2/2)+0.5*exp(-2*(x-3)^2)",
 		f: func(x []float64) float64 {
 			a, b := x[0]+2, x[0]-3
@@ -122,7 +141,7 @@ func bimodal() *law {
 func camel(dim int) *law {
 	sd := 1 / math.Sqrt(200)
 	return ofHumps(law{
-		name: fmt.Sprint("camel", dim), family: "camel",
+		name: fmt.Sprint("camel", dim), title: fmt.Sprintf("Two humps, %dD", dim), family: "camel",
 		formula: "exp(-100*(" + sumOver(dim, "(%s-1/3)^2") + "))+exp(-100*(" + sumOver(dim, "(%s-2/3)^2") + "))",
 		f: func(x []float64) float64 {
 			var a, b float64
@@ -140,7 +159,7 @@ func camel(dim int) *law {
 func banana() *law {
 	e := mixture{-4, 4, []hump{{1, 0, 0.5}}}
 	return &law{
-		name: "banana", family: "banana",
+		name: "banana", title: "Banana, 2D", family: "banana",
 		box:     nd.Box{Min: []float64{-5, -4}, Max: []float64{5, 17}},
 		formula: "exp(-x^2/2-2*(y-x^2/2)^2)",
 		f: func(x []float64) float64 {
@@ -155,7 +174,7 @@ func banana() *law {
 
 func exponential() *law {
 	return &law{
-		name: "exponential", box: cube(1, 0, math.Inf(1)), formula: "exp(-x)",
+		name: "exponential", title: "Exponential", box: cube(1, 0, math.Inf(1)), formula: "exp(-x)",
 		f:     func(x []float64) float64 { return math.Exp(-x[0]) },
 		exact: gammaMoments(1),
 	}
@@ -163,12 +182,12 @@ func exponential() *law {
 
 func gamma() *law {
 	return &law{
-		name: "gamma", box: cube(1, 0, math.Inf(1)), formula: fmt.Sprintf("x^%v*exp(-x)", gammaShape-1),
+		name: "gamma", title: "Gamma", box: cube(1, 0, math.Inf(1)), formula: fmt.Sprintf("x^%v*exp(-x)", gammaShape-1),
 		f:     func(x []float64) float64 { return math.Pow(x[0], gammaShape-1) * math.Exp(-x[0]) },
 		exact: gammaMoments(gammaShape),
 	}
 }
 
 func stable() *law {
-	return &law{name: "stable", box: cube(1, math.Inf(-1), math.Inf(1)), exact: stableWaves(stableBeta)}
+	return &law{name: "stable", title: "Stable", box: cube(1, math.Inf(-1), math.Inf(1)), exact: stableWaves(stableBeta)}
 }

@@ -37,7 +37,7 @@ func (s *bench) prepare(ctx context.Context) {
 		rows = append(rows, []string{title, firstLine(ctx, "dpkg-query", "--show", "--showformat=${Version}\n", debianPackage)})
 		return p
 	}
-	if slices.ContainsFunc(s.sections, func(c section) bool { return c.name == "speed" }) {
+	if slices.ContainsFunc(s.sections, func(c section) bool { return c.inC }) {
 		rows = append(rows, []string{"C compiler", firstLine(ctx, compiler()[0], "--version") + ", " + strings.Join(cFlags, " ")})
 		s.unuran = peer("UNU.RAN", "unuran", "libunuran-dev", "-lunuran")
 		s.gsl = peer("GSL", "gsl", "libgsl-dev", "-lgsl", "-lgslcblas")

@@ -1,16 +1,20 @@
 // Peers measures hypertile beside the fastest other samplers, and prints the
-// results and the project's speed targets as Markdown.
+// results and the project's speed targets as Markdown. Last come the tables of the
+// README and docs/performance.md.
 //
 //	go run ./benchmarks/peers
 //	go run ./benchmarks/peers -quick -sections speed -densities normal1,banana
 //
 // Run it within the clone, on an idle machine. The peers in C, UNU.RAN and GSL,
-// are compiled with $CC or cc when it starts, and run as subprocesses. If one is
-// missing, it says how to install it and goes on without.
+// are compiled with $CC or cc when it starts, and run as subprocesses. So do
+// emcee, under $PYTHON or python3, and the last release, which it takes from git. If
+// one is missing, it says how to install it and goes on without.
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"io"
@@ -27,13 +31,23 @@ type effort struct {
 	repeats     int
 	slice       time.Duration // of sampling, in each repeat
 	checkPoints int           // for the moments check
+	jobs        []int         // the points asked of Sample, in order
 	costlyDraws []float64
+	chainSteps  int
 	filePoints  int64
 }
 
 var (
-	fullEffort  = effort{7, 50 * time.Millisecond, 100_000, []float64{1e3, 1e5, 1e7}, 1e8}
-	quickEffort = effort{3, 10 * time.Millisecond, 20_000, []float64{1e3, 1e5}, 1e7}
+	fullEffort = effort{
+		repeats: 7, slice: 50 * time.Millisecond, checkPoints: 100_000,
+		jobs:        []int{100, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000, 200_000, 500_000, 1_000_000},
+		costlyDraws: []float64{1e3, 1e5, 1e7}, chainSteps: 10_000, filePoints: 1e8,
+	}
+	quickEffort = effort{
+		repeats: 3, slice: 10 * time.Millisecond, checkPoints: 20_000,
+		jobs:        []int{100, 100_000},
+		costlyDraws: []float64{1e3, 1e5}, chainSteps: 2000, filePoints: 1e7,
+	}
 )
 
 // A bench is one run of the command.
@@ -43,6 +57,7 @@ type bench struct {
 	laws     []*law
 	folder   string // for programs and output files; removed at the end
 	out      io.Writer
+	manual   manual
 
 	unuran, gsl *program // nil if missing
 }
@@ -51,13 +66,17 @@ type bench struct {
 type section struct {
 	name string
 	run  func(*bench, context.Context) ([]target, error)
+	inC  bool // it has peers in C
 }
 
 var sections = []section{
-	{"speed", (*bench).speed},
-	{"workers", (*bench).workers},
-	{"costly", (*bench).costly},
-	{"command", (*bench).command},
+	{"speed", (*bench).speed, true},
+	{"size", (*bench).size, false},
+	{"release", (*bench).release, false},
+	{"sample", (*bench).sample, true},
+	{"workers", (*bench).workers, false},
+	{"costly", (*bench).costly, false},
+	{"command", (*bench).command, false},
 }
 
 func main() {
@@ -74,6 +93,7 @@ func run() error {
 		someLaws     = flag.String("densities", strings.Join(texts(laws, lawName), ","), "the `list` of densities to measure")
 		quick        = flag.Bool("quick", false, "measure briefly, for rough figures")
 		repeats      = flag.Int("repeats", 0, "take medians of `n` repeats (default 7, or 3 with -quick)")
+		slice        = flag.Duration("slice", 0, "sample for this `time` in each repeat (default 50ms, or 10ms with -quick); 2ms suits a busy machine")
 		parent       = flag.String("dir", os.TempDir(), "the `folder` for temporary files, which reach 1.6 GB")
 	)
 	flag.Parse()
@@ -83,14 +103,15 @@ func run() error {
 	if *repeats < 0 {
 		return fmt.Errorf("-repeats is %d: it must be positive", *repeats)
 	}
+	if *slice < 0 {
+		return fmt.Errorf("-slice is %v: it must be positive", *slice)
+	}
 
 	s := &bench{effort: fullEffort, out: os.Stdout}
 	if *quick {
 		s.effort = quickEffort
 	}
-	if *repeats > 0 {
-		s.repeats = *repeats
-	}
+	s.repeats, s.slice = cmp.Or(*repeats, s.repeats), cmp.Or(*slice, s.slice)
 	var err error
 	if s.sections, err = choose(sections, sectionName, *someSections); err != nil {
 		return fmt.Errorf("-sections: %w", err)
@@ -108,21 +129,30 @@ func run() error {
 	return s.report(ctx)
 }
 
+// report runs the sections. One that fails does not cost the others their results.
 func (s *bench) report(ctx context.Context) error {
 	s.prepare(ctx)
-	var targets []target
+	s.manual.ahead = map[*law]string{}
+	var (
+		targets  []target
+		failures []error
+	)
 	for _, section := range s.sections {
+		start := time.Now()
 		measured, err := section.run(s, ctx)
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 		if err != nil {
-			return fmt.Errorf("%s: %w", section.name, err)
+			failures = append(failures, fmt.Errorf("%s: %w", section.name, err))
+			s.paragraph("**Section %s failed**: %v", section.name, err)
 		}
+		fmt.Fprintf(os.Stderr, "peers: section %s took %s\n", section.name, brief(time.Since(start).Seconds()))
 		targets = append(targets, measured...)
 	}
 	s.printTargets(targets)
-	return nil
+	s.printManual()
+	return errors.Join(failures...)
 }
 
 func texts[T any](items []T, text func(T) string) []string {

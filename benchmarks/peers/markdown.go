@@ -41,6 +41,12 @@ func figure(x float64) string {
 	return strconv.FormatFloat(significant(x, 3), 'f', -1, 64)
 }
 
+// rough writes x to two digits, which is all that another run would repeat.
+func rough(x float64) string { return figure(significant(x, 2)) }
+
+// brief writes a time to two digits.
+func brief(seconds float64) string { return duration(significant(seconds, 2)) }
+
 // grouped writes a count with commas.
 func grouped(n float64) string {
 	if math.IsNaN(n) {

@@ -12,41 +12,50 @@ import (
 
 const seed = 1
 
+// warpedFrom is the dimension from which a warp is raced too.
+const warpedFrom = 4
+
 // ourEntries returns hypertile with default options: the Go function on each
-// kernel and one draw at a time, then the formula.
+// kernel and one draw at a time, then the formula, then the function under a warp.
 func ourEntries(l *law) field {
-	var f field
-	add := func(name string, tiling func(context.Context) (*nd.Tiling, error), draw drawing, teams ...team) *entry {
-		setUp := func(ctx context.Context) (fillFunc, footprint, error) {
-			t, err := tiling(ctx)
-			if err != nil {
-				return nil, footprint{}, err
-			}
-			fill, err := draw(t)
-			return fill, footprint{t.Stats().Evaluations, t.Stats().Bytes}, err
-		}
-		f = append(f, &entry{name: "hypertile, " + name, teams: teams, law: l, contender: newNative(l, setUp)})
-		return f[len(f)-1]
-	}
-	plain, formula := &tiler{describe: l.plain, box: l.box}, &tiler{describe: l.compiled, box: l.box}
+	plain := &tiler{describe: l.plain, box: l.box}
 	best, others := kernel.Available()[0], kernel.Available()[1:]
-	add(best+" kernel", plain.build, onKernel(best), teamKernel(best), teamOurs)
+	f := field{ourEntry(l, best+" kernel", plain.build, plainly, teamKernel(best), teamOurs)}
 	for _, name := range others {
-		add(name+" kernel", plain.reuse, onKernel(name), teamKernel(name)).borrows = true
+		f = append(f, ourEntry(l, name+" kernel", plain.reuse, onKernel(name), teamKernel(name)))
 	}
 	if l.dim() == 1 {
-		add("one `tile1d` draw at a time", plain.reuse, oneAtATime, teamSingle).borrows = true
+		f = append(f, ourEntry(l, "one `tile1d` draw at a time", plain.reuse, oneAtATime, teamSingle))
+	}
+	for _, e := range f[1:] {
+		e.borrows = true
 	}
 	if l.formula != "" {
-		add("formula", formula.build, onKernel(best), teamFormula)
+		f = append(f, ourEntry(l, "formula", (&tiler{describe: l.compiled, box: l.box}).build, plainly, teamFormula))
+	}
+	if l.dim() >= warpedFrom {
+		f = append(f, ourEntry(l, "warped", (&tiler{describe: l.plain, box: l.box, option: nd.Warp()}).build, plainly, teamWarped))
 	}
 	return f
+}
+
+func ourEntry(l *law, name string, tiling func(context.Context) (*nd.Tiling, error), draw drawing, teams ...team) *entry {
+	setUp := func(ctx context.Context) (fillFunc, footprint, error) {
+		t, err := tiling(ctx)
+		if err != nil {
+			return nil, footprint{}, err
+		}
+		fill, err := draw(t)
+		return fill, footprint{t.Stats().Evaluations, t.Stats().Bytes}, err
+	}
+	return &entry{name: "hypertile, " + name, teams: teams, law: l, contender: newNative(l, setUp)}
 }
 
 // A tiler builds a tiling, and keeps it for entries that would build the same.
 type tiler struct {
 	describe func() (density.Density, error)
 	box      nd.Box
+	option   nd.Option // or nil
 	tiling   *nd.Tiling
 	err      error
 }
@@ -54,7 +63,7 @@ type tiler struct {
 func (t *tiler) build(ctx context.Context) (*nd.Tiling, error) {
 	var f density.Density
 	if f, t.err = t.describe(); t.err == nil {
-		t.tiling, t.err = nd.Build(ctx, f, t.box)
+		t.tiling, t.err = nd.Build(ctx, f, t.box, t.option)
 	}
 	return t.reuse(ctx)
 }
@@ -63,6 +72,8 @@ func (t *tiler) reuse(context.Context) (*nd.Tiling, error) { return t.tiling, t.
 
 // A drawing is a way to draw from a tiling.
 type drawing func(*nd.Tiling) (fillFunc, error)
+
+func plainly(t *nd.Tiling) (fillFunc, error) { return sampler.New(t, seed).Fill, nil }
 
 func onKernel(name string) drawing {
 	return func(t *nd.Tiling) (fillFunc, error) {

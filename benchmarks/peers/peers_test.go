@@ -103,12 +103,12 @@ func TestVerdicts(t *testing.T) {
 		target
 		want verdict
 	}{
-		{atLeast("", "", 8, 8), met},
-		{atLeast("", "", 7.999, 8), missed},
-		{atMost("", "", 1.2, 1.5), met},
+		{atLeast("", "", exactly(8), 8), met},
+		{atLeast("", "", exactly(7.999), 8), missed},
+		{atMost("", "", exactly(1.2), 1.5), met},
 		{atMostBytes("", "", 129<<10, 128<<10), missed},
-		{atLeast("", "", math.NaN(), 8), notMeasured},
-		{atMost("", "", math.NaN(), 8), notMeasured},
+		{atLeast("", "", exactly(math.NaN()), 8), notMeasured},
+		{atMost("", "", exactly(math.NaN()), 8), notMeasured},
 	} {
 		if got := c.verdict(); got != c.want {
 			t.Errorf("%v against %v: %s, want %s", c.measured, c.limit, got, c.want)
@@ -139,7 +139,7 @@ func TestTargetsUseTheFastestRightPeer(t *testing.T) {
 	right, wrong := draw(l, camelPoint(0.5, true)), draw(l, camelPoint(1, true))
 	var f field
 	add := func(side team, points []float64, err error, usual timing) {
-		timings := []timing{{9, 9}, usual, {0, 0}} // whose median is the usual one
+		timings := []timing{{9, 9}, usual, {1e-12, 1e-12}} // whose median is the usual one
 		f = append(f, &entry{teams: []team{side}, law: l, contender: &scripted{points, timings, err}})
 	}
 	add(teamOurs, right, nil, timing{0.098, 2e-9})
@@ -154,8 +154,8 @@ func TestTargetsUseTheFastestRightPeer(t *testing.T) {
 	var out strings.Builder
 	(&bench{out: &out}).printTargets(speedTargets(l, f))
 	for _, want := range []string{
-		"| `Fill`: speed over UNU.RAN's | camel2 | 50 | at least 60 | **missed** |",
-		"million points: speed over UNU.RAN's | camel2 | 3 | at least 2 | met |",
+		"| `Fill`: speed over UNU.RAN's | camel2 | 50 (1 to 50) | at least 60 | **missed** |",
+		"million points: speed over UNU.RAN's | camel2 | 3 (1 to 3) | at least 2 | met |",
 		"the Go function's | camel2 |  | at most 1.5 | not measured |",
 	} {
 		if !strings.Contains(out.String(), want) {

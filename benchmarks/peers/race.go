@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -35,6 +37,9 @@ const (
 	teamOurs        team = "ours" // Fill, a Go function, the best kernel
 	teamFormula     team = "formula"
 	teamSingle      team = "single"
+	teamWarped      team = "warped"
+	teamRelease     team = "release"
+	teamMVTDR       team = "MVTDR"
 	teamUnuran      team = "UNU.RAN"
 	teamNormFloat64 team = "NormFloat64"
 	teamSpecial     team = "special" // made for this one law
@@ -47,8 +52,9 @@ type entry struct {
 	name  string
 	teams []team
 	contender
-	law     *law // that it draws from
-	borrows bool // the first entry's set-up, so its own time says nothing
+	law         *law // that it draws from
+	borrows     bool // the first entry's set-up, so its own time says nothing
+	mostChecked int  // points, if the usual number would take too long
 
 	err error // why it has no results
 	footprint
@@ -56,21 +62,51 @@ type entry struct {
 	timings   []timing
 }
 
-func (e *entry) median() timing {
-	var setUps, points []float64
-	for _, t := range e.timings {
-		setUps, points = append(setUps, t.setUp), append(points, t.point)
+// each lists a figure of every repeat. A nil entry has none.
+func (e *entry) each(of func(timing) float64) series {
+	if e == nil {
+		return nil
 	}
-	return timing{median(setUps), median(points)}
+	all := make(series, len(e.timings))
+	for i, t := range e.timings {
+		all[i] = of(t)
+	}
+	return all
 }
 
-func median(values []float64) float64 {
-	n := len(values)
-	if n == 0 {
-		return math.NaN()
+func (e *entry) setUps() series { return e.each(func(t timing) float64 { return t.setUp }) }
+
+func (e *entry) points() series { return e.each(func(t timing) float64 { return t.point }) }
+
+func (e *entry) totals(points float64) series {
+	return e.each(func(t timing) float64 { return t.total(points) })
+}
+
+func (e *entry) median() timing { return timing{e.setUps().median(), e.points().median()} }
+
+// results returns the entry without its sampler, whose memory would slow the
+// garbage collector's pace in later races.
+func (e *entry) results() *entry {
+	if e == nil {
+		return nil
 	}
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[(n-1)/2] + sorted[n/2]) / 2
+	return &entry{name: e.name, teams: e.teams, timings: e.timings}
+}
+
+// labelled follows a figure of the entry's with its name. For a nil entry it is blank.
+func (e *entry) labelled(figure string) string {
+	if e == nil {
+		return ""
+	}
+	return figure + ": " + e.name
+}
+
+// moments tells how the entry fared in the check, or why it has no results.
+func (e *entry) moments() string {
+	if e.err != nil {
+		return e.err.Error()
+	}
+	return e.deviation.String()
 }
 
 // A field is the entries that are timed together.
@@ -86,7 +122,7 @@ func (f field) race(ctx context.Context, with effort) error {
 				return ctx.Err()
 			case e.err != nil:
 			case round == 0:
-				points := make([]float64, with.checkPoints*e.law.dim())
+				points := make([]float64, min(with.checkPoints, cmp.Or(e.mostChecked, math.MaxInt))*e.law.dim())
 				e.footprint, e.err = e.inspect(ctx, points)
 				e.deviation = check(e.law, points)
 			default:
@@ -121,13 +157,15 @@ func (f field) fastest(t team, points float64) *entry {
 // endless is so many points that set-up does not count.
 const endless = 1e18
 
-// best returns the timing of the fastest entry.
-func (f field) best(t team, points float64) timing {
-	if e := f.fastest(t, points); e != nil {
-		return e.median()
-	}
-	return noTiming
+// leader returns the right entry of a team that is fastest a point, or nil.
+func (f field) leader(t team) *entry { return f.fastest(t, endless) }
+
+// speedUp returns how many times as fast a point one team's leader is as another's.
+func (f field) speedUp(ours, theirs team) estimate {
+	return f.leader(theirs).points().over(f.leader(ours).points())
 }
+
+func (f field) moments() string { return strings.Join(texts(f, (*entry).moments), "; ") }
 
 // breakEven returns the number of points from which ours stays ahead of theirs,
 // set-up included: 0 if it always is, and +Inf if it is slower a point.

@@ -45,7 +45,9 @@ func unuranMethods(l *law) []method {
 
 var errNotLogConcave = errors.New("does not apply: the density is not log-concave")
 
-func (s *bench) unuranEntries(l *law) field {
+func (s *bench) unuranEntries(l *law) field { return s.unuranWith(l, unuranMethods) }
+
+func (s *bench) unuranWith(l *law, methods func(*law) []method) field {
 	if s.unuran == nil || l.family == "" {
 		return nil
 	}
@@ -54,8 +56,11 @@ func (s *bench) unuranEntries(l *law) field {
 		list("mode", l.modes[0]), list("centre", l.modes[0]), fmt.Sprint("mass=", l.mass),
 	}
 	var f field
-	for _, m := range unuranMethods(l) {
+	for _, m := range methods(l) {
 		e := &entry{name: "UNU.RAN " + m.name, teams: []team{teamUnuran}, law: l}
+		if strings.HasPrefix(m.name, "MVTDR") {
+			e.teams = append(e.teams, teamMVTDR)
+		}
 		if m.logConcave && !l.logConcave {
 			if strings.Contains(m.name, ",") {
 				continue // once is enough

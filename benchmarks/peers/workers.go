@@ -18,7 +18,7 @@ func (s *bench) workers(ctx context.Context) ([]target, error) {
 		targets []target
 		rows    [][]string
 	)
-	for _, l := range s.targetLaws() {
+	for _, l := range s.coreLaws() {
 		t, err := nd.Build(ctx, l.f, l.box)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", l.name, err)
@@ -28,14 +28,14 @@ func (s *bench) workers(ctx context.Context) ([]target, error) {
 			if err := f.race(ctx, s.effort); err != nil {
 				return nil, err
 			}
-			one, two := f.best("one", endless).point, f.best("two", endless).point
-			moments := f[1].deviation.String()
-			if f[1].err != nil {
-				moments = f[1].err.Error()
+			one, two := f.leader("one").points(), f.leader("two").points()
+			rows = append(rows, []string{l.name, grouped(float64(points)), one.time(), two.time(), one.over(two).String(), f[1].moments()})
+			if points != longCall {
+				continue
 			}
-			rows = append(rows, []string{l.name, grouped(float64(points)), duration(one), duration(two), fmt.Sprintf("%.3g", one/two), moments})
-			if points == longCall {
-				targets = append(targets, atLeast("Two workers: speed over one's", l.name, one/two, 1.7))
+			targets = append(targets, atLeast("Two workers: speed over one's", l.name, one.over(two), 1.7))
+			if l.name == "normal2" {
+				s.manual.addWork("A point of the 2D normal on two workers", two, "One worker", one)
 			}
 		}
 	}
