@@ -201,7 +201,11 @@ func (m *Mesh) Settle(mend func(Totals) (changed bool, err error)) (Totals, erro
 			}
 		}
 		// The mean border goes stale as cells split, so look again after an eighth more.
-		urgent, stale := t.Border+math.Log(m.Bounder.Traits().Urgent/float64(before)), before+before/8+1
+		ranks := t.Border
+		if t.Sloped > logs.Zero { // Their ranks count the slack.
+			ranks = logs.Add(ranks, t.Envelope()+math.Log(m.slack))
+		}
+		urgent, stale := ranks+math.Log(m.Bounder.Traits().Urgent/float64(before)), before+before/8+1
 		for last := 0; urgent < logs.Inf && m.Size() > last && m.Size() < stale; m.Bounder.Reconcile(m.Admit) {
 			last = m.Size()
 			if err := m.Grow(stale, urgent); err != nil {
