@@ -70,7 +70,7 @@ Those of the draws are scaled from a sample.`, "`nd.ExpectedDraws`")
 }
 
 // sweep bills ever larger tilings, by evaluation rate and by level, until well
-// past the best size. There, the build has grown by about 1/d of the draws' cost.
+// past the best size. There, the build has grown by 1/d to 2/d of the draws' cost.
 func sweep(ctx context.Context, l *law, draws float64) ([]bill, error) {
 	const mostSteps = 32
 	// E falls as cells^(-1/d) or faster, so these rates are at most a factor of 2 apart in cells.
@@ -87,7 +87,7 @@ func sweep(ctx context.Context, l *law, draws float64) ([]bill, error) {
 				return nil, err
 			}
 			bills, smallest = append(bills, b), min(smallest, b.build)
-			if b.build-smallest >= 3*draws*b.point/float64(l.dim()) {
+			if b.build-smallest >= 4*draws*b.point/float64(l.dim()) && b.cells > cheapest(bills, draws).cells {
 				break
 			}
 		}

@@ -74,6 +74,9 @@ var sections = []section{
 	{"size", (*bench).size, false},
 	{"release", (*bench).release, false},
 	{"sample", (*bench).sample, true},
+	{"posteriors", (*bench).posteriors, false},
+	{"conditional", (*bench).conditional, false},
+	{"quantile", (*bench).quantile, true},
 	{"workers", (*bench).workers, false},
 	{"costly", (*bench).costly, false},
 	{"command", (*bench).command, false},
@@ -93,7 +96,7 @@ func run() error {
 		someLaws     = flag.String("densities", strings.Join(texts(laws, lawName), ","), "the `list` of densities to measure")
 		quick        = flag.Bool("quick", false, "measure briefly, for rough figures")
 		repeats      = flag.Int("repeats", 0, "take medians of `n` repeats (default 7, or 3 with -quick)")
-		slice        = flag.Duration("slice", 0, "sample for this `time` in each repeat (default 50ms, or 10ms with -quick); 2ms suits a busy machine")
+		slice        = flag.Duration("slice", 0, "sample for this `time` in each repeat (default 50ms, or 10ms with -quick)")
 		parent       = flag.String("dir", os.TempDir(), "the `folder` for temporary files, which reach 1.6 GB")
 	)
 	flag.Parse()

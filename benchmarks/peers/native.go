@@ -12,6 +12,27 @@ const slowSetUp = time.Second
 
 type fillFunc func(points []float64) error
 
+// A stopwatch leaves out the time that the system gives to other processes.
+type stopwatch struct {
+	cpu  time.Duration
+	wall time.Time
+}
+
+func startWatch() stopwatch {
+	cpu, _ := cpuTime()
+	return stopwatch{cpu, time.Now()}
+}
+
+// elapsed is the lesser of the wall time and the processor time, which on one idle core agree.
+func (w stopwatch) elapsed() time.Duration {
+	const rounding = 2 * time.Microsecond // of the user's time and the system's
+	wall := time.Since(w.wall)
+	if cpu, ok := cpuTime(); ok {
+		return min(wall, cpu-w.cpu+rounding)
+	}
+	return wall
+}
+
 // A native is a contender in Go. It is timed as c/harness.h times those in C.
 type native struct {
 	points, dim int // of the buffer
@@ -27,9 +48,9 @@ func newNative(l *law, setUp func(context.Context) (fillFunc, footprint, error))
 }
 
 func (n *native) start(ctx context.Context) (cost footprint, err error) {
-	begin := time.Now()
+	watch := startWatch()
 	n.fill, cost, err = n.setUp(ctx)
-	n.took = time.Since(begin)
+	n.took = watch.elapsed()
 	return cost, err
 }
 
@@ -48,12 +69,12 @@ func (n *native) measure(ctx context.Context, slice time.Duration) (timing, erro
 	}
 	buffer := diagonal(n.points*n.dim, 1) // written to, so that its pages are mapped
 	runtime.GC()
-	for calls, begin := 1, time.Now(); ; calls++ {
+	for calls, watch := 1, startWatch(); ; calls++ {
 		if err := n.fill(buffer); err != nil {
 			return noTiming, err
 		}
-		if elapsed := time.Since(begin); elapsed >= slice {
-			return timing{setUp.Seconds(), elapsed.Seconds() / float64(calls) / float64(n.points)}, nil
+		if time.Since(watch.wall) >= slice {
+			return timing{setUp.Seconds(), watch.elapsed().Seconds() / float64(calls) / float64(n.points)}, nil
 		}
 	}
 }

@@ -198,3 +198,37 @@ func TestMissingCompilerSaysWhatToInstall(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestRatioHasTheRangeOfItsRepeats(t *testing.T) {
+	if got := (series{10, 40, 30}).over(series{5, 10, 20}).String(); got != "3 (1.5 to 4)" {
+		t.Errorf("got %s", got)
+	}
+	if got := (series{1}).over(nil).String(); got != "" {
+		t.Errorf("a ratio to nothing is %q", got)
+	}
+}
+
+func TestAheadOnlyAfterTheLastLoss(t *testing.T) {
+	for want, ratios := range map[string][]float64{
+		"10": {1, 2, 3}, "1,000": {2, 0.9, 3}, "over 1,000": {2, 2, 0.5}, "": {2, 2, math.NaN()},
+	} {
+		if got := staysAhead([]int{10, 100, 1000}, ratios); got != want {
+			t.Errorf("%v: %q, want %q", ratios, got, want)
+		}
+	}
+}
+
+func TestMissingReleaseLeavesItsTargetsUnmeasured(t *testing.T) {
+	t.Setenv("PATH", "")
+	var out strings.Builder
+	s := &bench{effort: effort{repeats: 1, checkPoints: 100}, laws: []*law{normal(1)}, folder: t.TempDir(), out: &out}
+	targets, err := s.release(t.Context())
+	if err != nil || len(targets) == 0 || !strings.Contains(out.String(), "Left out") {
+		t.Fatalf("got %v, %v and\n%s", targets, err, &out)
+	}
+	for _, target := range targets {
+		if target.verdict() != notMeasured {
+			t.Errorf("%s is %s", target.work, target.verdict())
+		}
+	}
+}

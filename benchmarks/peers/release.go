@@ -1,12 +1,13 @@
 package main
 
 import (
-	"bufio"
+	"bytes"
 	"context"
-	_ "embed"
+	"embed"
 	"encoding/binary"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,8 +19,10 @@ import (
 // releaseCommit is the last release, which today's code must not fall behind.
 const releaseCommit = "6493065"
 
-//go:embed guests/release.go
-var releaseSource []byte
+// releaseSources go into the release's benchmark: a server, and today's timing loop.
+//
+//go:embed guests/release.go native.go clock_*.go
+var releaseSources embed.FS
 
 // release races the default tiling against that of the last release.
 func (s *bench) release(ctx context.Context) ([]target, error) {
@@ -62,13 +65,6 @@ func (s *bench) release(ctx context.Context) ([]target, error) {
 	return targets, nil
 }
 
-// A server is the release, running guests/release.go.
-type server struct {
-	cmd     *exec.Cmd
-	tasks   io.WriteCloser
-	answers *bufio.Reader
-}
-
 // startRelease takes the release from the clone's history, builds it in folder and starts it.
 func startRelease(ctx context.Context, folder string) (*server, error) {
 	root, err := output(exec.CommandContext(ctx, "git", "rev-parse", "--show-toplevel"))
@@ -87,8 +83,7 @@ func startRelease(ctx context.Context, folder string) (*server, error) {
 			return nil, err
 		}
 	}
-	_, source, _ := strings.Cut(string(releaseSource), "\n") // less the line that keeps it out of this module's builds
-	if err := os.WriteFile(filepath.Join(folder, "benchmarks", "peers", "serve.go"), []byte(source), 0o600); err != nil {
+	if err := addSources(filepath.Join(folder, "benchmarks", "peers")); err != nil {
 		return nil, err
 	}
 	// Without -trimpath, the build cache would not know a package in a new folder.
@@ -98,28 +93,20 @@ func startRelease(ctx context.Context, folder string) (*server, error) {
 	return startServer(exec.CommandContext(ctx, tool))
 }
 
-func startServer(cmd *exec.Cmd) (*server, error) {
-	cmd.Stderr = os.Stderr
-	tasks, err := cmd.StdinPipe()
-	if err != nil {
-		return nil, err
-	}
-	answers, err := cmd.StdoutPipe()
-	if err != nil {
-		return nil, err
-	}
-	if err := cmd.Start(); err != nil {
-		return nil, err
-	}
-	return &server{cmd, tasks, bufio.NewReader(answers)}, nil
+func addSources(folder string) error {
+	return fs.WalkDir(releaseSources, ".", func(path string, file fs.DirEntry, err error) error {
+		if err != nil || file.IsDir() {
+			return err
+		}
+		source, err := releaseSources.ReadFile(path)
+		if err != nil {
+			return err
+		}
+		return os.WriteFile(filepath.Join(folder, file.Name()), bytes.TrimPrefix(source, []byte("//go:build ignore")), 0o600)
+	})
 }
 
-func (s *server) stop() {
-	s.tasks.Close()
-	_ = s.cmd.Wait() // A failure has shown already, as a missing answer.
-}
-
-// A released is the release's sampler of one density, in one form.
+// A released is the release's sampler of one density in one form, served by guests/release.go.
 type released struct {
 	*server
 	subject string

@@ -15,6 +15,7 @@ func (s *bench) speed(ctx context.Context) ([]target, error) {
 	s.paragraph(`Each sampler runs on one core and fills a buffer of %d points again and again.
 Times are medians of %d interleaved repeats, with their range. In a repeat, sampling lasts %v, and a set-up shorter than an eighth of that
 is run again and its best time taken. A set-up longer than %v is timed only once.
+On Linux, time that the system gives to other processes is left out.
 hypertile has default options and, unless it says formula, the density as a Go function.
 The peers in C draw from xoshiro256++, and those in Go from PCG. UNU.RAN is given the box, the mode and the mass, and the
 derivative, log density or monotone stretches where they help; PINV alone is approximate.

@@ -66,10 +66,31 @@ static double uniform(void *unused) {
     return (double)(int64_t)(next_word() >> 11 | 1) * 0x1p-53;
 }
 
-static double now(void) {
+static double read_clock(clockid_t clock) {
     struct timespec t;
-    clock_gettime(CLOCK_MONOTONIC, &t);
+    clock_gettime(clock, &t);
     return t.tv_sec + 1e-9 * t.tv_nsec;
+}
+
+static double now(void) { return read_clock(CLOCK_MONOTONIC); }
+
+/* As in native.go, a stopwatch leaves out the time given to other processes. */
+struct stopwatch {
+    double cpu, wall;
+};
+
+static struct stopwatch start_watch(void) {
+    double cpu = read_clock(CLOCK_PROCESS_CPUTIME_ID);
+    return (struct stopwatch){cpu, now()};
+}
+
+static double elapsed(struct stopwatch watch) {
+    double wall = now() - watch.wall;
+#ifdef __linux__
+    return fmin(wall, read_clock(CLOCK_PROCESS_CPUTIME_ID) - watch.cpu);
+#else
+    return wall;
+#endif
 }
 
 /* Returns the bytes allocated, or 0 if the C library does not tell. */
@@ -86,21 +107,20 @@ static void time_task(double *buffer, long count, double seconds) {
     /* A new process is cold, which the Go side is not, so the best set-up counts. */
     double best = INFINITY, begin = now();
     for (;;) {
-        double start = now();
+        struct stopwatch watch = start_watch();
         set_up();
-        best = fmin(best, now() - start);
+        best = fmin(best, elapsed(watch));
         if (now() - begin > seconds / 8) break;
         tear_down();
     }
     long drawn = 0;
-    double elapsed;
-    begin = now();
+    struct stopwatch watch = start_watch();
     do {
         fill(buffer, count);
         __asm__ volatile("" : : "r"(buffer) : "memory"); /* keeps the stores */
         drawn += count;
-    } while ((elapsed = now() - begin) < seconds);
-    printf("%g %g\n", best, elapsed / drawn);
+    } while (now() - watch.wall < seconds);
+    printf("%g %g\n", best, elapsed(watch) / drawn);
 }
 
 static void points_task(double *buffer, long count, long points) {

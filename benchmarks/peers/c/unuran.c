@@ -7,6 +7,8 @@
  *   unbounded=1             withhold the box, and draw again when outside it
  *   slopes=                 TABL's monotone stretches, each from its high end
  *   r=, v=, umin=, umax=    VNROU's bounding rectangle
+ *   pool=N                  do not sample, but invert the middles of N equal parts of (0, 1),
+ *                           shuffled, again and again; N is a power of two
  */
 #include <unuran.h>
 
@@ -19,6 +21,9 @@ static const char *method;
 static int use_log, unbounded, slope_ends;
 static double min[MAX_LIST], max[MAX_LIST], mode[MAX_LIST], centre[MAX_LIST], mass;
 static double slopes[MAX_LIST], umin[MAX_LIST], umax[MAX_LIST], r, v;
+
+static double *pool;
+static long pool_size, inverted;
 
 static UNUR_URNG *source;
 static UNUR_GEN *generator;
@@ -99,6 +104,13 @@ static int outside(const double *x) {
 
 static void fill(double *points, long count) {
     UNUR_GEN *g = generator;
+    if (pool) {
+        const double *p = pool;
+        long next = inverted, mask = pool_size - 1;
+        for (long i = 0; i < count; i++) points[i] = unur_pinv_eval_approxinvcdf(g, p[next++ & mask]);
+        inverted = next;
+        return;
+    }
     if (dim == 1) {
         for (long i = 0; i < count; i++) points[i] = unur_sample_cont(g);
         return;
@@ -106,6 +118,15 @@ static void fill(double *points, long count) {
     for (long i = 0; i < count; i++, points += dim) {
         do unur_sample_vec(g, points);
         while (unbounded && outside(points));
+    }
+}
+
+static void shuffle_pool(void) {
+    if (!(pool = calloc(pool_size, sizeof *pool))) fail("out of memory");
+    for (long i = 0; i < pool_size; i++) {
+        long j = next_word() % (i + 1);
+        pool[i] = pool[j];
+        pool[j] = (i + 0.5) / pool_size;
     }
 }
 
@@ -128,6 +149,7 @@ int main(int argc, char **argv) {
     list("umin", umin), list("umax", umax);
     slope_ends = list("slopes", slopes);
     mass = number("mass"), r = number("r"), v = number("v");
+    if ((pool_size = (long)number("pool"))) shuffle_pool();
 
     unur_set_error_handler(remember);
     unur_set_default_debug(0);

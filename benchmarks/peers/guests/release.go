@@ -1,7 +1,7 @@
 //go:build ignore
 
 // This file is copied into the release's own benchmarks/peers, whose densities and
-// timing loop it borrows. It takes that program over, and answers each line
+// entries it borrows. It takes that program over, and answers each line
 //
 //	DENSITY function|formula VALUES SECONDS
 //
