@@ -1,6 +1,10 @@
 package benchmarks
 
-import "math"
+import (
+	"math"
+
+	"github.com/hypertile/hypertile/internal/tiles"
+)
 
 // excess returns the factor, less one, by which each of the axes must swell a
 // volume for the given share of it to be waste. Unlike the rate, it stays in
@@ -41,13 +45,18 @@ func (s Study) extrapolate(rungs, lower []Row) Row {
 }
 
 // refine follows a Fitted tiling's power law to the target. Coarse tilings show
-// too low an exponent: even a density that varies only at its edge has d-1.
+// too low an exponent: even a density that varies only at its edge has d-1, and
+// one between sloped roofs and floors has d/2.
 func (s Study) refine(r Row) Row {
 	axes := float64(r.Dim)
 	shrink := excess(s.rate(r), axes) / excess(s.target(), axes)
 	r.Rejection = rateOf(excess(r.Rejection, axes)/shrink, axes)
 	r.Evaluation = rateOf(excess(r.Evaluation, axes)/shrink, axes)
-	return r.grown(math.Pow(shrink, max(r.Exponent, axes-1)))
+	least := axes - 1
+	if r.Dim <= tiles.MaxSlopedDim {
+		least = min(least, axes/2)
+	}
+	return r.grown(math.Pow(shrink, max(r.Exponent, least)))
 }
 
 // addLevels takes an Equal tiling on until it meets the target. Each level gives

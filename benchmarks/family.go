@@ -26,13 +26,22 @@ type Family struct {
 	Min, Max float64 // of every axis
 }
 
-// Families returns the densities "normal", "humps" and "ball", in that order.
-// Later releases may add others after them.
+// Families returns the densities "normal", "humps", "ball", "correlated" and
+// "regression", in that order. Later releases may add others after them.
 func Families() []Family {
 	return []Family{
 		{Name: "normal", Formula: "exp(-sum(x^2)/2)", Min: -5, Max: 5},
 		{Name: "humps", Formula: "exp(-100*sum((x-1/3)^2)) + exp(-100*sum((x-2/3)^2))", Min: 0, Max: 1},
 		{Name: "ball", Formula: "sum(x^2) < 1", Min: -1.1, Max: 1.2}, // off centre, so that no cell's edge is lucky
+		// A normal in which every pair of axes has a correlation of 0.9.
+		{Name: "correlated", Formula: "-5*(sum(x^2) - 9*sum(x)^2/(9*d+1))", Log: true, Min: -5, Max: 5},
+		// The posterior of a linear regression on 30 observations, from its sufficient
+		// statistics. x1 is the logarithm of the noise, and the other axes are the
+		// coefficients of predictors with a correlation of 0.5, estimated at 1/i.
+		{
+			Name: "regression", Log: true, Min: -5, Max: 5,
+			Formula: "-30*x1 - 15*exp(-2*x1)*(1 + sum((i>1)*(x-1/i)^2)/2 + sum((i>1)*(x-1/i))^2/2)",
+		},
 	}
 }
 

@@ -27,6 +27,7 @@ type Study struct {
 	Rejection, Evaluation float64
 	MaxMemory             int64 // of each build, in bytes
 	Workers               int   // of each build; 0 means 1
+	Warped                bool  // asks for rows of warped tiles too
 }
 
 // A Row describes the tiling with which one rule reaches the target in one
@@ -34,6 +35,9 @@ type Study struct {
 type Row struct {
 	Dim   int
 	Equal bool // the rule is Equal, not Fitted
+	// Warped is set if the tiles lie under a warp, which cannot be asked for a rate. If no
+	// size reaches the target, Unmet is set too, and the row is of the one that came nearest.
+	Warped, Unmet bool
 	// Extrapolated is set if the tiling does not fit in MaxMemory. Its figures
 	// then come from smaller tilings, and it has no exponent and no times.
 	Extrapolated bool
@@ -51,18 +55,30 @@ type Row struct {
 	cells float64
 }
 
-// Growth yields the rows of Fitted by dimension, and then those of Equal, as
-// each is measured. It stops at the first error.
+type rule int
+
+const (
+	fitted rule = iota
+	equal
+	warped
+)
+
+// Growth yields the rows of Fitted by dimension, then those of Equal, and then
+// any warped ones, as each is measured. It stops at the first error.
 func Growth(ctx context.Context, study Study) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		if err := study.check(); err != nil {
 			yield(Row{}, err)
 			return
 		}
-		for _, equal := range []bool{false, true} {
+		rules := []rule{fitted, equal}
+		if study.Warped {
+			rules = append(rules, warped)
+		}
+		for _, rule := range rules {
 			var rows []Row
 			for dim := 1; dim <= study.MaxDim; dim++ {
-				row, err := study.row(ctx, dim, equal, rows)
+				row, err := study.row(ctx, dim, rule, rows)
 				if err != nil {
 					err = fmt.Errorf("in %dD: %w", dim, err)
 				}
@@ -98,14 +114,17 @@ func (s Study) rate(r Row) float64 {
 }
 
 // row measures or extrapolates one row, given those of the dimensions below.
-func (s Study) row(ctx context.Context, dim int, equal bool, lower []Row) (Row, error) {
+func (s Study) row(ctx context.Context, dim int, rule rule, lower []Row) (Row, error) {
 	f, box, err := s.Family.in(dim)
 	if err != nil {
 		return Row{}, err
 	}
 	l := ladder{Study: s, density: f, box: box}
+	if rule == warped {
+		return l.climbDraws(ctx)
+	}
 	climb := l.climbRates
-	if equal {
+	if rule == equal {
 		climb = l.climbLevels
 	}
 	if err := climb(ctx); err != nil && !errors.Is(err, nd.ErrBudget) {
@@ -116,7 +135,7 @@ func (s Study) row(ctx context.Context, dim int, equal bool, lower []Row) (Row, 
 		return l.met, err
 	}
 	row := s.extrapolate(l.short, lower)
-	row.Dim, row.Equal, row.Extrapolated = dim, equal, true
+	row.Dim, row.Equal, row.Extrapolated = dim, rule == equal, true
 	row.Exponent, row.BuildSeconds, row.DrawSeconds = math.NaN(), math.NaN(), math.NaN()
 	return row, nil
 }

@@ -7,6 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distmv"
+
 	"github.com/hypertile/hypertile/internal/model"
 )
 
@@ -29,35 +32,79 @@ func grow(t *testing.T, study Study) (fitted, equal Row) {
 	return rows[study.MaxDim-1], rows[2*study.MaxDim-1]
 }
 
+func measure(t *testing.T, study Study, dim int, rule rule) Row {
+	t.Helper()
+	row, err := study.row(t.Context(), dim, rule, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return row
+}
+
 func TestGrowthExponentsFollowTheory(t *testing.T) {
 	normal, ball := Families()[0], Families()[2]
+	fittedBall, equalBall := grow(t, Study{Family: ball, MaxDim: 2, Rejection: 0.08, MaxMemory: 1 << 28})
 	for _, c := range []struct {
-		family        Family
-		fitted, equal float64
-	}{{normal, 2, 3}, {ball, 1, 3}} {
-		fitted, equal := grow(t, Study{Family: c.family, MaxDim: 2, Rejection: 0.08, MaxMemory: 1 << 28})
-		if !(math.Abs(fitted.Exponent-c.fitted) < 0.3 && math.Abs(equal.Exponent-c.equal) < 0.3) {
-			t.Errorf("%s: the exponents are %.2f and %.2f, want %g and %g", c.family.Name, fitted.Exponent, equal.Exponent, c.fitted, c.equal)
+		name     string
+		row      Row
+		exponent float64
+	}{
+		{"an edge, d-1", fittedBall, 1},
+		{"an edge under Equal, d+1", equalBall, 3},
+		{"Equal, d+1", measure(t, Study{Family: normal, Rejection: 0.08, MaxMemory: 1 << 28}, 2, equal), 3},
+		{"sloped in 2D, d/2", measure(t, Study{Family: normal, Rejection: 0.005, MaxMemory: 1 << 28}, 2, fitted), 1},
+		{"sloped in 3D, d/2", measure(t, Study{Family: normal, Rejection: 0.05, MaxMemory: 1 << 28}, 3, fitted), 1.5},
+	} {
+		if !(math.Abs(c.row.Exponent-c.exponent) < 0.3) {
+			t.Errorf("%s: the exponent is %.2f, want %g", c.name, c.row.Exponent, c.exponent)
 		}
+	}
+}
+
+func TestWarpsAreBlindToCorrelation(t *testing.T) {
+	for _, family := range Families()[3:5] {
+		study := Study{Family: family, Rejection: 0.5, MaxMemory: 1 << 28}
+		plain, through := measure(t, study, 3, fitted), measure(t, study, 3, warped)
+		if !through.Warped || through.Unmet || !(through.Rejection <= 0.5 && 10*through.Tiles < plain.Tiles) {
+			t.Errorf("%s: warped %+v\nfitted %+v", family.Name, through, plain)
+		}
+	}
+}
+
+// Every try under a warp evaluates the density.
+func TestWarpedRowOwnsUpToAnUnmetTarget(t *testing.T) {
+	row := measure(t, Study{Family: Families()[0], Evaluation: 0.5, MaxMemory: 1 << 28}, 2, warped)
+	if !row.Unmet || row.Extrapolated || !(row.Evaluation > 0.5 && row.Bytes > 0) {
+		t.Errorf("got %+v", row)
+	}
+}
+
+func TestCorrelatedFamilyHasItsCovariance(t *testing.T) {
+	covariance := mat.NewSymDense(3, []float64{1, 0.9, 0.9, 0.9, 1, 0.9, 0.9, 0.9, 1})
+	normal, _ := distmv.NewNormal(make([]float64, 3), covariance, nil)
+	f, _, err := Families()[3].in(3)
+	if err != nil {
+		t.Fatal(err)
+	}
+	x, got := []float64{0.3, -1, 2}, []float64{0}
+	want := normal.LogProb(x) - normal.LogProb(make([]float64, 3))
+	if err := model.Of(f).NewEval()(got, x); err != nil || math.Abs(got[0]-want) > 1e-12 {
+		t.Errorf("the logarithm is %v (%v), want %v", got[0], err, want)
 	}
 }
 
 func TestGrowthExtrapolatesToWhatALargerBudgetMeasures(t *testing.T) {
 	for _, c := range []struct {
 		study    Study
-		equal    bool
+		rule     rule
 		exponent float64
 	}{
-		{Study{Rejection: 0.03}, false, 2}, {Study{Evaluation: 0.06}, false, 2},
-		{Study{Rejection: 0.08}, true, 3}, {Study{Evaluation: 0.13}, true, 3},
+		{Study{Rejection: 0.001}, fitted, 1}, {Study{Evaluation: 0.002}, fitted, 1},
+		{Study{Rejection: 0.08}, equal, 3}, {Study{Evaluation: 0.13}, equal, 3},
 	} {
 		within := func(memory int64) Row {
 			c.study.Family, c.study.MaxMemory = Families()[0], memory
-			row, err := c.study.row(t.Context(), 2, c.equal, nil)
-			if err != nil {
-				t.Fatal(err)
-			}
-			return row
+			return measure(t, c.study, 2, c.rule)
 		}
 		// Sizes come in steps, so the two may stop at different rates below the target.
 		guess, truth := within(1<<20), within(1<<30)

@@ -2,11 +2,13 @@ package benchmarks
 
 import (
 	"context"
+	"errors"
 	"math"
 	"time"
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/nd"
+	"github.com/hypertile/hypertile/sampler"
 )
 
 // A ladder builds ever larger tilings of one density, until one meets the
@@ -17,6 +19,7 @@ type ladder struct {
 	box     nd.Box
 
 	short  []Row      // the rungs that fell short of the target, in order
+	last   *nd.Tiling // of the latest rung
 	tiling *nd.Tiling // the smallest that met it, or nil
 	met    Row        // and its figures
 }
@@ -82,6 +85,45 @@ func (l *ladder) climbRates(ctx context.Context) error {
 	return nil
 }
 
+// climbDraws climbs with warped tiles, which only the expected draws can size. They
+// follow no power law, so their row has no exponent and is never extrapolated.
+func (l *ladder) climbDraws(ctx context.Context) (Row, error) {
+	const fewest, most, step = 1e4, 1e8, 10
+	nan := math.NaN()
+	row := Row{
+		Dim: len(l.box.Min), Warped: true, Unmet: true,
+		Tiles: nan, Bytes: nan, Rejection: nan, Evaluation: nan, Exponent: nan, BuildSeconds: nan, DrawSeconds: nan,
+	}
+	var nearest *nd.Tiling
+	for draws := fewest; draws <= most && row.Unmet; draws *= step {
+		met, err := l.try(ctx, nd.Warp(), nd.ExpectedDraws(draws))
+		if ctx.Err() != nil {
+			return row, context.Cause(ctx)
+		}
+		if err != nil {
+			break // Plain tiles took this density, so it is the warp that does not suit it.
+		}
+		rung := l.met
+		if !met {
+			rung = l.short[len(l.short)-1]
+		}
+		if nearest != nil && l.rate(rung) >= l.rate(row) {
+			break
+		}
+		row, nearest = rung, l.last
+		row.Unmet, row.Exponent = !met, nan
+	}
+	if nearest == nil {
+		return row, nil
+	}
+	var err error
+	row.DrawSeconds, err = timeDraws(nearest)
+	if _, broken := errors.AsType[*sampler.BoundError](err); broken {
+		row.DrawSeconds, err = nan, nil // Its bounds are probed, and the caller would heal them.
+	}
+	return row, err
+}
+
 // try builds and records a tiling, and reports whether it meets the target.
 func (l *ladder) try(ctx context.Context, size ...nd.Option) (bool, error) {
 	start := time.Now()
@@ -89,9 +131,10 @@ func (l *ladder) try(ctx context.Context, size ...nd.Option) (bool, error) {
 	if err != nil {
 		return false, err
 	}
+	l.last = t
 	stats := t.Stats()
 	rung := Row{
-		Dim: stats.Dim, Equal: stats.Equal,
+		Dim: stats.Dim, Equal: stats.Equal, Warped: stats.Warped,
 		Tiles: float64(stats.Tiles), Bytes: float64(stats.Bytes), cells: float64(stats.Cells),
 		Rejection: stats.Rejection, Evaluation: stats.Evaluation,
 		Exponent: math.NaN(), BuildSeconds: time.Since(start).Seconds(),

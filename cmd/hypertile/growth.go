@@ -27,13 +27,15 @@ func growthCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "growth",
 		Short: "Measure how tiles, memory and time grow with dimension",
-		Long: `Growth finds what Fitted and Equal tiles need to reach a target rate in each dimension.
+		Long: `Growth finds what Fitted, Equal and warped tiles need to reach a target rate in each dimension.
 A row that does not fit in --max-memory is extrapolated from smaller tilings, and says so.
+A warp cannot be asked for a rate: if no size reaches the target, its row is the nearest,
+and says "unmet".
 
 A formula of your own must suit every dimension. In sum(...) and prod(...), which run over
 the axes, x is the coordinate and i its number from 1. The dimension is d.`,
 		Example: `  hypertile growth --max-dim 4 --rejection 0.2
-  hypertile growth --density normal,humps,ball -o growth.png
+  hypertile growth --density normal,correlated,regression -o growth.png
   hypertile growth --pdf 'exp(-sum(abs(x)))' --box x=-10:10 --evaluation 0.5 -o laplace.csv`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return f.output.write(cmd, func(w io.Writer, format string) error { return f.measure(cmd, w, format) })
@@ -65,7 +67,7 @@ func (f *growthFlags) measure(cmd *cobra.Command, w io.Writer, format string) er
 	if err != nil {
 		return err
 	}
-	study := benchmarks.Study{MaxDim: f.maxDim, Rejection: float64(f.rejection), MaxMemory: int64(f.resources.maxMemory), Workers: f.resources.workers}
+	study := benchmarks.Study{MaxDim: f.maxDim, Rejection: float64(f.rejection), MaxMemory: int64(f.resources.maxMemory), Workers: f.resources.workers, Warped: true}
 	target := fmt.Sprint("R ≤ ", f.rejection.String())
 	if cmd.Flags().Changed("evaluation") {
 		if err := forbid(cmd, "beside --evaluation", "rejection"); err != nil {
@@ -77,6 +79,7 @@ func (f *growthFlags) measure(cmd *cobra.Command, w io.Writer, format string) er
 	report := newGrowthReport(w, format, target)
 	bar := newProgressBar(cmd.ErrOrStderr(), "measuring")
 	defer bar.clear()
+	const rules = 3
 	done := 0
 	for _, study.Family = range families {
 		for row, err := range benchmarks.Growth(cmd.Context(), study) {
@@ -88,7 +91,7 @@ func (f *growthFlags) measure(cmd *cobra.Command, w io.Writer, format string) er
 				return err
 			}
 			done++
-			bar.show(float64(done) / float64(2*f.maxDim*len(families)))
+			bar.show(float64(done) / float64(rules*f.maxDim*len(families)))
 		}
 	}
 	return report.finish()

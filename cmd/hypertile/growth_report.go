@@ -21,12 +21,22 @@ func newGrowthReport(w io.Writer, format, target string) growthReport {
 	switch format {
 	case "txt":
 		return &growthTable{w: w, line: growthText,
-			header: "density  rule    d        tiles       memory      R      E  exponent  build s  ns/point\n"}
+			header: "density    rule    d        tiles       memory      R      E  exponent  build s  ns/point\n"}
 	case "csv":
 		return &growthTable{w: w, line: growthCSV,
-			header: "density,rule,dim,tiles,bytes,rejection,evaluation,exponent,build_seconds,draw_seconds,extrapolated\n"}
+			header: "density,rule,dim,tiles,bytes,rejection,evaluation,exponent,build_seconds,draw_seconds,extrapolated,unmet\n"}
 	}
 	return &growthPlot{w: w, format: format, title: "Memory needed to reach " + target}
+}
+
+func growthRule(row benchmarks.Row) string {
+	switch {
+	case row.Equal:
+		return "equal"
+	case row.Warped:
+		return "warped"
+	}
+	return "fitted"
 }
 
 // A growthTable writes each row at once.
@@ -37,11 +47,7 @@ type growthTable struct {
 }
 
 func (t *growthTable) add(density string, row benchmarks.Row) error {
-	rule := "fitted"
-	if row.Equal {
-		rule = "equal"
-	}
-	_, err := io.WriteString(t.w, t.header+t.line(density, rule, row)+"\n")
+	_, err := io.WriteString(t.w, t.header+t.line(density, growthRule(row), row)+"\n")
 	t.header = ""
 	return err
 }
@@ -52,8 +58,10 @@ func growthText(density, rule string, r benchmarks.Row) string {
 	tiles, mark := "%12.0f", ""
 	if r.Extrapolated {
 		tiles, mark = "%12.2g", "  extrapolated"
+	} else if r.Unmet {
+		mark = "  unmet"
 	}
-	line := fmt.Sprintf("%-8s %-6s %2d "+tiles+" %12s %6.3f %6.3f %9.2f %8.3f %9.1f%s", density, rule, r.Dim, r.Tiles,
+	line := fmt.Sprintf("%-10s %-6s %2d "+tiles+" %12s %6.3f %6.3f %9.2f %8.3f %9.1f%s", density, rule, r.Dim, r.Tiles,
 		strings.Replace(formatBytes(r.Bytes), "NaN B", "-", 1), r.Rejection, r.Evaluation, r.Exponent, r.BuildSeconds, r.DrawSeconds*1e9, mark)
 	return strings.ReplaceAll(line, "NaN", "  -")
 }
@@ -63,7 +71,7 @@ func growthCSV(density, rule string, r benchmarks.Row) string {
 	for _, v := range []float64{math.Round(r.Tiles), math.Round(r.Bytes), r.Rejection, r.Evaluation, r.Exponent, r.BuildSeconds, r.DrawSeconds} {
 		fields = append(fields, strings.TrimPrefix(strconv.FormatFloat(v, 'g', 12, 64), "NaN"))
 	}
-	return strings.Join(append(fields, strconv.FormatBool(r.Extrapolated)), ",")
+	return strings.Join(append(fields, strconv.FormatBool(r.Extrapolated), strconv.FormatBool(r.Unmet)), ",")
 }
 
 // A growthPlot gathers the rows, and draws them at the end.
@@ -77,10 +85,13 @@ func (p *growthPlot) add(density string, row benchmarks.Row) error {
 	if n := len(p.growths); n == 0 || p.growths[n-1].Density != density {
 		p.growths = append(p.growths, figure.Growth{Density: density})
 	}
-	g, cost := &p.growths[len(p.growths)-1], figure.Cost{Bytes: row.Bytes, Extrapolated: row.Extrapolated}
-	if row.Equal {
+	g, cost := &p.growths[len(p.growths)-1], figure.Cost{Bytes: row.Bytes, Extrapolated: row.Extrapolated, Unmet: row.Unmet}
+	switch {
+	case row.Equal:
 		g.Equal = append(g.Equal, cost)
-	} else {
+	case row.Warped:
+		g.Warped = append(g.Warped, cost)
+	default:
 		g.Fitted = append(g.Fitted, cost)
 	}
 	return nil

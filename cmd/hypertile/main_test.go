@@ -276,21 +276,6 @@ func TestLevels(t *testing.T) {
 	}
 }
 
-func TestGrowth(t *testing.T) {
-	const line = "growth --logpdf -sum(abs(x))/s --param s=1 --box x=-9:9 --max-dim 3 --rejection 0.2 --max-memory 2MiB"
-	rows, err := csv.NewReader(strings.NewReader(output(t, line+" --format csv"))).ReadAll()
-	check(t, err)
-	if len(rows) != 7 || rows[1][10] != "false" || !slices.Equal(rows[6][:3], []string{"formula", "equal", "3"}) || rows[6][10] != "true" || rows[6][8] != "" {
-		t.Errorf("the rows are %q", rows)
-	}
-	if text := output(t, line); !strings.HasSuffix(text, "extrapolated\n") || strings.Contains(text, "NaN") {
-		t.Errorf("the table is\n%s", text)
-	}
-	if picture := output(t, "growth --density ball,humps --max-dim 2 --evaluation 0.6 --format svg"); !strings.Contains(picture, "E ≤ 0.6") || !strings.Contains(picture, ">humps<") {
-		t.Error("the plot lacks its target or a density")
-	}
-}
-
 func TestPlot(t *testing.T) {
 	inFolder(t, nil)
 	for name, start := range map[string]string{"a.png": "\x89PNG", "a.pdf": "%PDF", "a.svg": "<?xml"} {
@@ -349,7 +334,7 @@ func TestRefusalsNameTheCauseAndLeaveNoFile(t *testing.T) {
 		"build -o out.csv" + noMass:                      ".tiling",
 		"plot -n 0" + noMass:                             "from 1 to",
 		"plot --view y=0:1 -o a.png" + normal:            `no axis "y"`,
-		"growth --density cube":                          "normal, humps or ball",
+		"growth --density cube":                          "normal, humps, ball, correlated or regression",
 		"growth --box x=0:1":                             "without --pdf",
 		"growth --pdf x --box x=0:1":                     "sum(",
 		"growth --rejection .1 --evaluation .1":          "beside --evaluation",

@@ -15,14 +15,15 @@ import (
 
 // A Growth is the memory that one density's tilings take in 1, 2, ... dimensions.
 type Growth struct {
-	Density       string
-	Fitted, Equal []Cost
+	Density               string
+	Fitted, Equal, Warped []Cost
 }
 
 // A Cost is the memory of one tiling. Bytes is NaN if it is unknown.
 type Cost struct {
 	Bytes        float64
 	Extrapolated bool
+	Unmet        bool // the tiling falls short of the target
 }
 
 // Growths draws a panel of memory against dimension for each density.
@@ -31,8 +32,8 @@ func Growths(title string, growths []Growth) *Figure {
 	const mostPowers = 6
 	powers, dims := 2.0, 0
 	for _, g := range growths {
-		dims = max(dims, len(g.Fitted), len(g.Equal))
-		for _, cost := range slices.Concat(g.Fitted, g.Equal) {
+		dims = max(dims, len(g.Fitted), len(g.Equal), len(g.Warped))
+		for _, cost := range slices.Concat(g.Fitted, g.Equal, g.Warped) {
 			if cost.power() > powers {
 				powers = min(math.Ceil(cost.power()), mostPowers)
 			}
@@ -52,17 +53,18 @@ func Growths(title string, growths []Growth) *Figure {
 		p.Title.Text, p.X.Label.Text = shorten(g.Density, p.Title.TextStyle, 2.4*vg.Inch), "dimensions"
 		p.X.Tick.Marker, p.Y.Tick.Marker = dimTicks, byteTicks
 		rules := draw.LineStyle{Color: lightGrey, Width: 0.4}
-		p.Add(&plotter.Grid{Horizontal: rules}, costs{g.Equal, orange}, costs{g.Fitted, blue})
+		p.Add(&plotter.Grid{Horizontal: rules}, costs{g.Equal, orange}, costs{g.Fitted, blue}, costs{g.Warped, ink})
 		if i == 0 {
 			p.Legend.Top, p.Legend.YOffs = false, 4
 			p.Legend.Add("Equal", costs{colour: orange})
 			p.Legend.Add("Fitted", costs{colour: blue})
+			p.Legend.Add("Warped", costs{colour: ink})
 		}
 		row = append(row, p)
 	}
 	return &Figure{
-		title: title, note: "filled points are measured; open points are extrapolated",
-		width: vg.Length(max(5, 2.9*float64(len(row)))) * vg.Inch, height: 4 * vg.Inch,
+		title: title, note: "filled points are measured; open points are extrapolated; crosses fall short of the target",
+		width: vg.Length(max(6, 2.9*float64(len(row)))) * vg.Inch, height: 4 * vg.Inch,
 		panels: [][]*plot.Plot{row},
 	}
 }
@@ -80,7 +82,7 @@ func (s costs) Plot(c draw.Canvas, p *plot.Plot) {
 	at := func(i int) vg.Point { return vg.Point{X: x(float64(i + 1)), Y: y(s.byDim[i].power())} }
 	for i, cost := range s.byDim {
 		if math.IsNaN(cost.Bytes) {
-			return
+			continue
 		}
 		if i+1 < len(s.byDim) && !math.IsNaN(s.byDim[i+1].Bytes) {
 			pen := draw.LineStyle{Color: s.colour, Width: 1.2}
@@ -89,15 +91,19 @@ func (s costs) Plot(c draw.Canvas, p *plot.Plot) {
 			}
 			c.StrokeLines(pen, c.ClipLinesY([]vg.Point{at(i), at(i + 1)})...)
 		}
-		s.mark(c, at(i), cost.Extrapolated)
+		s.mark(c, at(i), cost)
 	}
 }
 
-func (s costs) mark(c draw.Canvas, at vg.Point, open bool) {
+func (s costs) mark(c draw.Canvas, at vg.Point, cost Cost) {
+	if cost.Unmet {
+		c.DrawGlyph(draw.GlyphStyle{Color: s.colour, Radius: 4, Shape: draw.CrossGlyph{}}, at)
+		return
+	}
 	c.DrawGlyph(draw.GlyphStyle{Color: s.colour, Radius: 3, Shape: draw.CircleGlyph{}}, at)
-	if open {
+	if cost.Extrapolated {
 		c.DrawGlyph(draw.GlyphStyle{Color: white, Radius: 2, Shape: draw.CircleGlyph{}}, at)
 	}
 }
 
-func (s costs) Thumbnail(c *draw.Canvas) { s.mark(*c, c.Center(), false) }
+func (s costs) Thumbnail(c *draw.Canvas) { s.mark(*c, c.Center(), Cost{}) }
