@@ -86,7 +86,9 @@ func TestConditionalPointsDependOnlyOnTheSeedAndTheRows(t *testing.T) {
 		}
 		var group sync.WaitGroup
 		for range 3 {
-			group.Go(func() { same("from a loaded tiling that is shared", complete(t, sampler.New(loaded, 7), c.givenRows(n))) })
+			group.Go(func() {
+				same("from a loaded tiling that is shared", complete(t, sampler.New(loaded, 7), c.givenRows(n)))
+			})
 		}
 		group.Wait()
 		if slices.Equal(complete(t, sampler.New(tiling, 7, sampler.Stream(1)), c.givenRows(n)), want) {

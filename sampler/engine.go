@@ -15,6 +15,9 @@ import (
 const (
 	// blockTries keeps a block's scratch space within the first-level cache.
 	blockTries = 512
+	// A Fitted tiling of at most fewCells is made for a few points, which a whole block
+	// would dwarf. Its sequence starts with firstTries, and the blocks double.
+	fewCells, firstTries = 12, 32
 	// barrenLimit tries in a row are all rejected with probability e^-100 at most.
 	barrenLimit = 100 / tiles.MinAcceptance
 )
@@ -39,6 +42,7 @@ type engine struct {
 
 	ready  []float64 // points made and not yet delivered
 	unmade int       // points of the run still to be made
+	tries  int       // in the next block
 	tally  tally
 
 	reserve []float64    // what is left of stock
@@ -82,6 +86,9 @@ func newEngine(set *tiles.Set, source rand.Source) *engine {
 func (e *engine) start(seed, stream, run uint64) {
 	e.gen.Seed(seed, stream, run)
 	e.unmade, e.reserve = runLength, nil
+	if e.tries = blockTries; run == 0 && e.set.Level == 0 && len(e.set.Bounds) <= fewCells {
+		e.tries = firstTries
+	}
 }
 
 // fill delivers the run's next points. It is never asked for more than it has.
@@ -106,9 +113,12 @@ func (e *engine) fill(dst []float64) (err error) {
 	}
 }
 
-// nextBlock returns at least one point of the run, at the start of block.
-func (e *engine) nextBlock(block []float64) ([]float64, error) {
+// nextBlock returns at least one point of the run, at the start of room.
+func (e *engine) nextBlock(room []float64) ([]float64, error) {
 	for range int(barrenLimit) / blockTries {
+		tries := e.tries
+		block := room[:tries*e.dim]
+		e.tries = min(2*tries, blockTries)
 		rejected, err := e.draw(block)
 		if err != nil {
 			return nil, err
@@ -116,8 +126,8 @@ func (e *engine) nextBlock(block []float64) ([]float64, error) {
 		// Which point moves where depends only on which tries were rejected, so
 		// the points stay independent.
 		e.rows.Drop(block, rejected)
-		n := blockTries - len(rejected)
-		e.tally.tries += blockTries
+		n := tries - len(rejected)
+		e.tally.tries += int64(tries)
 		e.tally.accepted += int64(n)
 		if n > 0 {
 			n = min(n, e.unmade)

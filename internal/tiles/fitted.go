@@ -33,11 +33,11 @@ func (s *Set) indexFitted() {
 	total /= 1 - float64(uint64(cells)*(1+stairs))/float64(spare) - 0x1p-50*float64(cells+kernel.LayerSlots)
 
 	layers, room := s.stackLayers(math.Ldexp(total/kernel.LayerSlots, exp))
-	if len(layers) > 0 {
-		s.Layers = &kernel.Layers{Count: len(layers)}
-		copy(s.Layers.Spans[:], layers)
+	layered := 0.0 // the share of the tries
+	if s.Layers = layers; layers != nil {
+		layered = float64(layers.Count) / kernel.LayerSlots
 	}
-	unitsPerVolume := float64(spare) / (total * (1 - float64(len(layers))/kernel.LayerSlots))
+	unitsPerVolume := float64(spare) / (total * (1 - layered))
 
 	s.Squeeze = squeeze.New(2 * cells)
 	s.Border = make([]Span, cells)

@@ -1,6 +1,10 @@
 package tiles
 
-import "github.com/hypertile/hypertile/internal/kernel"
+import (
+	"math"
+
+	"github.com/hypertile/hypertile/internal/kernel"
+)
 
 // In one dimension most of the squeeze tiles are regrouped into wide, flat layers
 // of equal volume, as in a ziggurat. A few bits pick a layer from a small table,
@@ -14,12 +18,12 @@ type stacker struct {
 	spans  []Span
 	room   []float64 // the height left under each cell's squeeze
 	volume float64   // of a layer
-	layers []Span
+	layers *kernel.Layers
 }
 
-// stackLayers returns layers of the given volume, and the height that they
+// stackLayers returns layers of the given volume, or nil, and the height that they
 // leave of each cell's squeeze tile.
-func (l *Layout) stackLayers(volume float64) (layers []Span, room []float64) {
+func (l *Layout) stackLayers(volume float64) (layers *kernel.Layers, room []float64) {
 	s := stacker{spans: l.Spans, room: make([]float64, len(l.Bounds)), volume: volume}
 	for c, b := range l.Bounds {
 		s.room[c] = b.Lo
@@ -27,6 +31,7 @@ func (l *Layout) stackLayers(volume float64) (layers []Span, room []float64) {
 	if l.Dim() > 1 || volume < tiny {
 		return nil, s.room
 	}
+	s.layers = new(kernel.Layers)
 	// Hills, which are runs of cells that touch, are filled from the bottom up.
 	var hills [][2]int
 	for c := range s.room {
@@ -37,15 +42,18 @@ func (l *Layout) stackLayers(volume float64) (layers []Span, room []float64) {
 	}
 	// One slot stays for the rest, since there is always some border.
 	patience := 4 * kernel.LayerSlots * int64(len(s.room)) // visits to cells
-	for len(hills) > 0 && len(s.layers) < kernel.LayerSlots-1 && patience > 0 {
+	for len(hills) > 0 && s.layers.Count < kernel.LayerSlots-1 && patience > 0 {
 		hill := hills[len(hills)-1]
 		patience -= int64(hill[1] - hill[0])
 		hills = s.lay(hill[0], hill[1], hills[:len(hills)-1])
 	}
+	if s.layers.Count == 0 {
+		return nil, s.room
+	}
 	return s.layers, s.room
 }
 
-// lay puts one layer under the cells [from, to) if they all have room for it.
+// lay puts as many layers under the cells [from, to) as they all have room for.
 // It adds to hills what is still to be tried: the same cells, or else the runs
 // between those that lack the room.
 func (s *stacker) lay(from, to int, hills [][2]int) [][2]int {
@@ -54,9 +62,9 @@ func (s *stacker) lay(from, to int, hills [][2]int) [][2]int {
 	if height < tiny {
 		return hills
 	}
-	start := from
+	start, least := from, s.room[from]
 	for c := from; c < to; c++ {
-		if !(s.room[c] >= height) {
+		if least = min(least, s.room[c]); !(s.room[c] >= height) {
 			if c > start {
 				hills = append(hills, [2]int{start, c})
 			}
@@ -64,10 +72,14 @@ func (s *stacker) lay(from, to int, hills [][2]int) [][2]int {
 		}
 	}
 	if start == from {
+		n := min(math.Floor(least/height), float64(kernel.LayerSlots-1-s.layers.Count))
 		for c := from; c < to; c++ {
-			s.room[c] -= height
+			s.room[c] = max(s.room[c]-float64(n*height), 0)
 		}
-		s.layers = append(s.layers, layer)
+		for range int(n) {
+			s.layers.Spans[s.layers.Count] = layer
+			s.layers.Count++
+		}
 	}
 	if start < to {
 		hills = append(hills, [2]int{start, to})
