@@ -12,7 +12,6 @@ import (
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/build/search"
 	"github.com/hypertile/hypertile/internal/build/tails"
-	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/tiles"
 )
 
@@ -136,12 +135,13 @@ func (m *mesh) peaks(e *eval.Evaluator, reach *geom.Box, inherited [][]float64) 
 		topDepth, topScan = 3, 1 << 12
 		scan, closeScan   = 1 << 8, 1 << 6
 	)
-	side := func(points float64) int { return int(fmath.Pow(points*float64(e.Dim*e.Dim), 1/float64(e.Dim))) }
+	effort := search.Effort{Memory: m.Memory}
+	points := func(n int) int { return effort.Points(n*e.Dim*e.Dim, 0) }
 	var peaks []geom.Probe
 	if m.depth <= topDepth {
-		peaks = slices.Concat(search.Grid(e, reach, side(topScan), m.Memory), search.Scales(e, reach))
+		peaks = slices.Concat(search.Grid(e, reach, points(topScan)), search.Scales(e, reach, effort))
 	} else {
-		peaks = search.Grid(e, reach, side(scan), m.Memory)
+		peaks = search.Grid(e, reach, points(scan))
 	}
 	for _, hint := range m.Hints {
 		p, widths := reach.Nearest(geom.PointOf(hint[m.Given:])), reach.Widths(1e-9)
@@ -166,7 +166,7 @@ func (m *mesh) peaks(e *eval.Evaluator, reach *geom.Box, inherited [][]float64) 
 			around.Lo[k], around.Hi[k] = reach.Clamp(k, around.Lo[k]-margin), reach.Clamp(k, around.Hi[k]+margin)
 		}
 		if !math.IsInf(around.LogVolume(e.Dim), 0) {
-			peaks = append(peaks, search.Grid(e, &around, side(closeScan), m.Memory)...)
+			peaks = append(peaks, search.Grid(e, &around, points(closeScan))...)
 		}
 	}
 	return slices.DeleteFunc(peaks, func(p geom.Probe) bool { return p.Value == logs.Zero })

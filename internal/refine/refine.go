@@ -19,7 +19,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/build"
@@ -41,21 +40,31 @@ import (
 
 // Build tiles f on the box [lo, hi], which the caller has checked.
 func Build(ctx context.Context, f model.Model, lo, hi []float64, goal build.Goal) (tiles.Layout, build.Report, error) {
-	const attempts = 4 // at cutting the tails, each with one more hint
+	const (
+		attempts = 4 // at cutting the tails, each with more hints
+		// A caller with a better way allows probes this many evaluations, when bounds have failed.
+		hurriedProbes = 1 << 21
+	)
+	var noBound error // why the bounds were given up, if probes are on that allowance
 	whole, meter := geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}, eval.NewMeter(ctx, goal.MaxEvaluations)
 	f.Dim, f.Hints = len(lo), slices.Concat(f.Hints, goal.Hints)
 	progress := progress{report: goal.Progress}
 	goal.Progress = progress.grown
 	for attempt := 1; ; attempt++ {
-		layout, report, err := tile(f, meter, whole, goal)
-		var past *spill
+		layout, report, err := tile(f, meter, whole, goal, attempt >= attempts)
+		var spill *tails.Spill
 		switch {
-		case errors.As(err, &past) && attempt < attempts:
-			f.Hints = append(f.Hints, past.at)
+		case errors.As(err, &spill) && attempt < attempts:
+			f.Hints = append(f.Hints, spill.Points...)
 		case errors.Is(err, poles.ErrNoBound) && f.NewBound != nil:
-			// Intervals find no bound along a curve where the formula is 0/0, or around
-			// a point where it cancels. Probes do, unless it really is a pole.
-			f.NewBound, f.NewSlopedBound, f.Proven = nil, nil, false
+			if goal.LeastAcceptance > 0 && meter.Tighten(hurriedProbes) {
+				noBound = err
+			}
+			if f, err = probed(f, meter, whole, goal); err != nil {
+				return tiles.Layout{}, build.Report{}, err
+			}
+		case errors.Is(err, build.ErrTooCostly):
+			return tiles.Layout{}, build.Report{}, cmp.Or(noBound, err)
 		case err != nil:
 			return tiles.Layout{}, build.Report{}, err
 		default:
@@ -67,23 +76,27 @@ func Build(ctx context.Context, f model.Model, lo, hi []float64, goal build.Goal
 }
 
 // tile is one pass through the stages.
-func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (l tiles.Layout, r build.Report, err error) {
+func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal, last bool) (l tiles.Layout, r build.Report, err error) {
+	pilot := checks.Pilot{Goal: goal}
+	defer func() { err = pilot.Explain(err) }()
+
 	// Make the box finite.
 	cut, err := tails.Find(f, meter, whole, goal)
 	if err != nil {
 		return l, r, err
 	}
-	// Bound it as one cell, after a search for modes if that needs one.
+	// Bound it as one cell, after a search for modes if the bounds need one.
 	meshGoal := meshGoal(goal, cut.Empty)
-	modes := func(e *eval.Evaluator) []geom.Probe {
-		return search.Modes(e, &cut.Box, cut.Known, f.Hints, meshGoal.Memory)
+	modes := func(e *eval.Evaluator) (peaks []geom.Probe) {
+		peaks, cut.Modes = search.Peaks(e, &cut.Box, cut.Known, f.Hints, search.EffortFor(goal))
+		return peaks
 	}
 	m, err := mesh.New(f, meter, cut.Box, modes, meshGoal, bounds.Options{Slack: fitted.Slack(meshGoal), Final: !goal.Equal})
 	if err != nil {
 		return l, r, err
 	}
-	// Split, close in on poles and audit, until the goal is met.
-	fit, err := fitted.Grow(m, meshGoal, nil)
+	// Split, close in on poles and audit, until the goal is met or proves hopeless.
+	fit, err := fitted.Grow(m, meshGoal, func(t mesh.Totals) error { return pilot.Watch(m, t) })
 	if err != nil {
 		return l, r, err
 	}
@@ -93,9 +106,10 @@ func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (l 
 	if err = cmp.Or(err, fit.Missed); err != nil || cut.Empty {
 		return l, r, cmp.Or(err, checks.ZeroMass(f))
 	}
-	// Look just past the cuts.
-	if past, err := cut.Spill(m, r.LogMass, envelope, goal.TailLoss); err != nil || past != nil {
-		return l, r, cmp.Or[error](err, &spill{past})
+	// Weigh what lies beyond the cuts.
+	beyond, err := cut.Weigh(m, goal, r.LogMass, envelope, last)
+	if err != nil {
+		return l, r, err
 	}
 	// Lay the tiles.
 	if goal.Equal {
@@ -103,8 +117,22 @@ func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (l 
 	} else {
 		l = export.Fitted(m, typical, r.LogMass)
 	}
-	r.TailLoss += cut.Loss(r.LogMass)
+	r.Modes, r.TailLoss, r.TailCertified = cut.Modes, r.TailLoss+beyond.Share, beyond.Proven
 	return l, r, cmp.Or(err, checks.Acceptance(f, goal, fmath.Exp(r.LogMass-envelope), len(l.Bounds)))
+}
+
+// probed returns f without its bounds, but with hints of the modes to which they lead.
+// Intervals find no bound along a curve where a formula is 0/0, or around a point
+// where it cancels. Probes do, unless it really is a pole.
+func probed(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (model.Model, error) {
+	effort := search.EffortFor(goal)
+	err := eval.NewPool(f, meter, 1).Do(func(e *eval.Evaluator) {
+		for _, mode := range search.Modes(e, &whole, search.Sift(e, f, &whole, effort), effort) {
+			f.Hints = append(f.Hints, mode.At[:f.Dim])
+		}
+	})
+	f.NewBound, f.NewSlopedBound, f.Proven = nil, nil, false
+	return f, err
 }
 
 // meshGoal returns what the mesh must meet, which is less than the goal if it is not to be the tiling.
@@ -116,15 +144,6 @@ func meshGoal(goal build.Goal, empty bool) build.Goal {
 		return build.Goal{Memory: goal.Memory / 2, Workers: goal.Workers, Progress: goal.Progress}
 	}
 	return goal
-}
-
-// A spill is a point with mass beyond a cut.
-type spill struct{ at []float64 }
-
-func (s *spill) Unwrap() error { return build.ErrNotIntegrable }
-
-func (s *spill) Error() string {
-	return fmt.Sprintf("%v, or its mass is too hard to find: there is still some past the cut, at %s; give a finite box", s.Unwrap(), model.FormatPoint(s.at))
 }
 
 // progress turns the stages' estimates into one that never goes back.

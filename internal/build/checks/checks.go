@@ -1,5 +1,5 @@
-// Package checks refuses a density that cannot be sampled. A grown mesh and its
-// mass go in; the density's typical height, or the reason and a remedy, comes out.
+// Package checks refuses a density that cannot be sampled. A mesh goes in, while it
+// grows (pilot.go) and once it is grown; the reason and a remedy come out.
 package checks
 
 import (
@@ -24,13 +24,14 @@ func Values(m *mesh.Mesh, logMass, logEnvelope float64) (typical float64, err er
 		underflow = 1e-310 // where fewer than 14 digits are left
 		vast      = 1e13   // a logarithm whose rounding step is 0.002
 	)
-	if err := m.Bounder.HuntFaults(); err != nil {
+	f, typical := m.Pool.Model, typicalHeight(m, logEnvelope)
+	if logMass == logs.Zero { // Then no negative value is small beside the rest.
+		typical = logs.Zero
+	}
+	if err := faults(m, typical); err != nil {
 		return 0, err
 	}
-	f, negative, typical := m.Pool.Model, m.Pool.Negative(), typicalHeight(m, logEnvelope)
 	switch coarse, found := unresolved(m, logEnvelope); {
-	case negative.Value < 0 && (logMass == logs.Zero || math.Log(-negative.Value/eval.Noise) > typical):
-		err = model.NewValueError(negative.At[:m.Dim], negative.Value)
 	case logMass == logs.Zero && !m.Exhausted():
 		err = fmt.Errorf("%w: the density is zero at every point of the audit, though its bounds on %d cells allow some mass; "+
 			"check that it is not zero everywhere, or %s", build.ErrTooLoose, m.Size(), looseRemedy(f))
@@ -46,6 +47,19 @@ func Values(m *mesh.Mesh, logMass, logEnvelope float64) (typical float64, err er
 		err = fmt.Errorf("%w: the log density is about %.3g at its peak, where float64 cannot resolve its shape; subtract a constant from it", build.ErrTooLoose, typical)
 	}
 	return typical, err
+}
+
+// faults refuses a density that is undefined, or negative by more than the noise
+// that goes with its typical height.
+func faults(m *mesh.Mesh, typical float64) error {
+	if err := m.Bounder.HuntFaults(); err != nil {
+		return err
+	}
+	negative := m.Pool.Negative()
+	if negative.Value == 0 || math.Log(-negative.Value/eval.Noise) <= typical {
+		return nil
+	}
+	return m.Pool.Do(func(e *eval.Evaluator) { e.FailInvalid(negative, &m.Whole) })
 }
 
 // typicalHeight returns the mean of the logarithm of the upper bound, over the
@@ -80,9 +94,17 @@ func unresolved(m *mesh.Mesh, logEnvelope float64) (at geom.Point, found bool) {
 	return at, coarse.Log() > logEnvelope-math.Ln2
 }
 
-// Acceptance refuses a tiling that would take too long to sample, unless the goal names its level.
+// leastAcceptance returns the share of accepted tries below which a tiling is refused.
+func leastAcceptance(goal build.Goal) float64 {
+	if goal.Level > 0 { // The caller has named the tiling.
+		return 0
+	}
+	return max(tiles.MinAcceptance, goal.LeastAcceptance)
+}
+
+// Acceptance refuses a tiling that would take too long to sample.
 func Acceptance(f model.Model, goal build.Goal, accepted float64, cells int) error {
-	if accepted >= tiles.MinAcceptance || goal.Level > 0 {
+	if !(accepted < leastAcceptance(goal)) {
 		return nil
 	}
 	remedy := looseRemedy(f)

@@ -4,6 +4,7 @@
 package eval
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -34,6 +35,7 @@ type Evaluator struct {
 	sloped    model.SlopedBound // made when first needed
 	meter     *Meter
 	err       error
+	count     int64
 	negative  geom.Probe // see Pool.Negative
 
 	points, copied, values []float64
@@ -55,6 +57,9 @@ func New(m model.Model, meter *Meter) *Evaluator {
 // Err returns the first fault: the density's, the context's or the limit's.
 func (e *Evaluator) Err() error { return e.err }
 
+// Count returns the number of points that it has evaluated.
+func (e *Evaluator) Count() int64 { return e.count }
+
 // Fail notes a fault, unless there is one already.
 func (e *Evaluator) Fail(err error) {
 	if e.err == nil {
@@ -65,6 +70,15 @@ func (e *Evaluator) Fail(err error) {
 // FailInfinite notes that the density is +Inf over a region around p.
 func (e *Evaluator) FailInfinite(p geom.Point) {
 	e.Fail(infiniteError{model.NewValueError(p[:e.Dim], logs.Inf)})
+}
+
+// FailInvalid notes that the density is negative or NaN at a point, and whether that is rounding.
+func (e *Evaluator) FailInvalid(bad geom.Probe, whole *geom.Box) {
+	err := error(model.NewValueError(bad.At[:e.Dim], bad.Value))
+	if e.Noisy(bad.At, whole) {
+		err = fmt.Errorf("its terms cancel and leave only rounding error, so rewrite it or keep away from there: %w", err)
+	}
+	e.Fail(err)
 }
 
 type infiniteError struct{ *model.ValueError }
@@ -135,6 +149,7 @@ func (e *Evaluator) Raw() []float64 {
 func (e *Evaluator) call(values, points []float64) {
 	if e.err == nil && len(values) > 0 {
 		if e.err = e.meter.Spend(len(values)); e.err == nil {
+			e.count += int64(len(values))
 			e.err = e.eval(values, points)
 		}
 	}
@@ -188,6 +203,33 @@ func (e *Evaluator) logsOr(undefined float64) []float64 {
 func (e *Evaluator) LogAt(p geom.Point) float64 {
 	e.Queue(&p)
 	return e.LogsOrZero()[0]
+}
+
+// Noisy reports whether the density at p is mostly rounding error, as where the terms
+// of a formula cancel: it jumps about from one float64 to the next.
+func (e *Evaluator) Noisy(p geom.Point, whole *geom.Box) bool {
+	const points, jump = 12, 0.1
+	for i := range points {
+		q := p
+		for k := range e.Dim {
+			q[k] = whole.Clamp(k, p[k]+float64(3*i-3*points/2)*geom.Ulp(p[k]))
+		}
+		e.Queue(&q)
+	}
+	v, turns, way := e.Raw(), 0, 0.0
+	for i := 1; i < points; i++ {
+		least := jump
+		if !e.Log {
+			least = max(jump*max(math.Abs(v[i]), math.Abs(v[i-1])), 0x1p-1022)
+		}
+		if step := v[i] - v[i-1]; math.Abs(step) > least {
+			if step*way < 0 {
+				turns++
+			}
+			way = math.Copysign(1, step)
+		}
+	}
+	return turns > 1 // A pole or a needle turns once.
 }
 
 // Mend replaces the negative or undefined value at p. 0/0 or 0*log(0) on an edge

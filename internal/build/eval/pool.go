@@ -28,6 +28,15 @@ func NewMeter(ctx context.Context, limit int64) *Meter { return &Meter{ctx: ctx,
 // made of another whose evaluations m counts.
 func (m *Meter) Free() *Meter { return NewMeter(m.ctx, 0) }
 
+// Tighten allows only n more evaluations, and reports whether that is fewer than before.
+func (m *Meter) Tighten(n int64) bool {
+	if m.limit > 0 && m.limit <= m.Count()+n {
+		return false
+	}
+	m.limit = m.Count() + n
+	return true
+}
+
 // Count returns the number of evaluations so far.
 func (m *Meter) Count() int64 { return m.count.Load() }
 

@@ -48,7 +48,7 @@ func Slack(goal build.Goal) float64 {
 // Grow grows m until it meets the goal and passes an audit. Before each spell of
 // growth it calls watch, if that is not nil, which may end the build.
 func Grow(m *mesh.Mesh, goal build.Goal, watch func(mesh.Totals) error) (Fit, error) {
-	f := &fitter{Mesh: m, goal: goal, watch: watch, poles: poles.New(m), auditor: audit.Auditor{Mesh: m, Draws: goal.Draws}, spent: m.Pool.Meter.Count()}
+	f := &fitter{Mesh: m, goal: goal, watch: watch, poles: poles.New(m, goal.LeastAcceptance > 0), auditor: audit.Auditor{Mesh: m, Draws: goal.Draws}, spent: m.Pool.Meter.Count()}
 	f.wantedE = min(cmp.Or(goal.Evaluation, 1), 2*cmp.Or(goal.Rejection, 1)) // R is about half of E.
 	m.Planned = defaultCells[m.Dim]
 	for {

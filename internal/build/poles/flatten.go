@@ -1,6 +1,7 @@
 package poles
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/hypertile/hypertile/internal/build/bounds"
@@ -39,6 +40,23 @@ func (c *Closer) flatten(e *eval.Evaluator, id tree.ID, r reading, mass, envelop
 			c.hiddenAt = at
 		} else {
 			c.flattenIf(flat{id, max(mass, hidden-diveSlack) - tolerance, logs.Zero}, r.mean, envelope)
+			c.noteRemovable(e, id, r)
+		}
+	}
+}
+
+// noteRemovable counts a small cell that lacks a bound only because its formula is 0/0,
+// since the density does not grow toward it. A point of that kind is the corner of at
+// most 2^d such cells. Many more mean a line or a plane, which is better probed.
+func (c *Closer) noteRemovable(e *eval.Evaluator, id tree.ID, r reading) {
+	const level = 1e-6 // Even a logarithmic pole grows by a thousand times this from the sibling.
+	sibling := c.Sibling(id)
+	if c.Bounder.Traits().Inflated == logs.Inf || r.mean == logs.Zero || c.Bounds(sibling).Own.High == logs.Inf {
+		return
+	}
+	if beside := read(e, c.Box(sibling)); r.mean < beside.mean+level && r.highest < beside.highest+level {
+		if c.removable++; c.removable > 4<<c.Dim && c.Dim > 1 && 2*c.removable > len(c.flats) {
+			e.Fail(fmt.Errorf("%w, where its formula is 0/0; use probed bounds, or warp it", ErrNoBound))
 		}
 	}
 }

@@ -7,6 +7,7 @@ package poles
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/build/bounds"
@@ -19,15 +20,18 @@ import (
 	"github.com/hypertile/hypertile/internal/model"
 )
 
-// ErrNoBound means that cells cannot close in on what has no bound.
-var ErrNoBound = fmt.Errorf("%w: the density has no bound all along a slanting line or a curve", build.ErrTooLoose)
+// ErrNoBound means that cells cannot close in on what has no bound, or need not. If
+// the bounds are a formula's, probes may do better.
+var ErrNoBound = fmt.Errorf("%w: no bound was found all along a slanting line or a curve", build.ErrTooLoose)
 
 // A Closer closes in on the poles of one mesh.
 type Closer struct {
 	Splits int // made so far
 
 	*mesh.Mesh
-	flats []flat
+	hurried   bool
+	removable int // the number of flats at which the density does not grow
+	flats     []flat
 	// hiddenAt is the least volume at which a dive has found mass. No larger cell
 	// is made flat.
 	hiddenAt float64
@@ -42,8 +46,10 @@ type flat struct {
 	doubt         float64 // the mass by which two extrapolations for it differ
 }
 
-// New returns a Closer of m.
-func New(m *mesh.Mesh) *Closer { return &Closer{Mesh: m, hiddenAt: logs.Inf} }
+// New returns a Closer of m. A hurried one soon gives up, for a caller with a better way.
+func New(m *mesh.Mesh, hurried bool) *Closer {
+	return &Closer{Mesh: m, hurried: hurried, hiddenAt: logs.Inf}
+}
 
 // tolerance is the logarithm of the share of the mass that one flat cell may hold.
 // Poles that meet in a corner need (log tolerance)^d cells, so it relaxes with d.
@@ -98,7 +104,7 @@ func (c *Closer) closeBatch(batch []tree.ID, squeeze, envelope float64) (float64
 		}
 		mass := max(readings[i].highest+c.LogVolume(id), c.siblingMass(id))
 		if diverges[i] && mass > squeeze+c.tolerance() {
-			return 0, ErrNoBound
+			return 0, fmt.Errorf("%w; warp it", ErrNoBound)
 		}
 		envelope = max(envelope, mass)
 		if err := c.Pool.Do(func(e *eval.Evaluator) { c.flatten(e, id, readings[i], mass, envelope) }); err != nil {
@@ -112,20 +118,43 @@ func (c *Closer) closeBatch(batch []tree.ID, squeeze, envelope float64) (float64
 }
 
 func (c *Closer) split(open []tree.ID) error {
-	limit := 1 << 17 // many times what poles on all the edges need
-	if c.Dim > 2 {
+	limit := 1 << 17 // many times what poles on all the edges need, up to 2D
+	if c.Dim > 2 && !c.hurried {
 		limit = 1 << 20
 	}
 	if c.Splits += len(open); len(open) == 0 || c.Splits <= limit && len(open) <= c.Room() {
 		return c.Split(open)
 	}
-	x := c.Box(open[0])
-	centre := x.Centre()
-	near := model.FormatPoint(centre[:c.Dim])
-	if c.Splits > limit {
-		return fmt.Errorf("%w through %s; choose variables in which its poles lie along the axes", ErrNoBound, near)
+	x, onPlane := c.Box(open[0]), false
+	if err := c.Pool.Do(func(e *eval.Evaluator) { onPlane = onPlanes(e, c.Tree, open) }); err != nil {
+		return err
 	}
-	return fmt.Errorf("%w: %d bytes ran out at %d cells, with no bound yet near %s; allow more memory", build.ErrBudget, c.Memory, c.Size(), near)
+	centre := x.Centre()
+	switch near := model.FormatPoint(centre[:c.Dim]); {
+	case c.Splits <= limit:
+		return fmt.Errorf("%w: %d bytes ran out at %d cells, with no bound yet near %s; allow more memory, or warp it", build.ErrBudget, c.Memory, c.Size(), near)
+	case onPlane:
+		return fmt.Errorf("%w: %d cells have not closed in on its poles, which lie on planes of the axes and meet in too many corners, as near %s; warp it",
+			build.ErrTooLoose, c.Size(), near)
+	default:
+		return fmt.Errorf("%w through %s; choose variables in which its poles lie along the axes, or warp it", ErrNoBound, near)
+	}
+}
+
+// onPlanes reports whether most of the cells have a face on which the density is infinite.
+func onPlanes(e *eval.Evaluator, t *tree.Tree, cells []tree.ID) bool {
+	on := 0
+	for _, id := range cells {
+		x := t.Box(id)
+		for k := range t.Dim {
+			e.QueueMoved(x.Spread(0), k, x.Lo[k], &x)
+			e.QueueMoved(x.Spread(0), k, x.Hi[k], &x)
+		}
+		if slices.ContainsFunc(e.Raw(), func(v float64) bool { return v == logs.Inf }) {
+			on++
+		}
+	}
+	return 2*on > len(cells)
 }
 
 // Weigh returns the number of flat cells and their share of the mass. It refuses
@@ -137,8 +166,8 @@ func (c *Closer) Weigh(logMass float64) (cells int, share float64, err error) {
 		share += fmath.Exp(c.Bounds(f.id).High + c.LogVolume(f.id) - logMass)
 		if doubt.Add(f.doubt); doubt.Log() > logMass+math.Log(tolerable) {
 			x := c.Box(f.id)
-			return 0, 0, fmt.Errorf("%w as far as float64 can tell: much of its mass is within a rounding step of its pole at %s, and follows no plain power law; "+
-				"shift the variable so that the pole is at zero", build.ErrNotIntegrable, model.FormatPoint(x.Lo[:c.Dim]))
+			return 0, 0, build.OutOfReach("much of its mass is within a rounding step of its pole at %s, and follows no plain power law; "+
+				"shift the variable so that the pole is at zero", model.FormatPoint(x.Lo[:c.Dim]))
 		}
 	}
 	return len(c.flats), share, nil

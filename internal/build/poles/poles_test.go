@@ -16,7 +16,7 @@ import (
 // closed returns a mesh of f whose poles have been closed in on.
 func closed(t *testing.T, f model.Model, x geom.Box) (*poles.Closer, error) {
 	m, _ := buildtest.Mesh(t, f, x, 1)
-	c := poles.New(m)
+	c := poles.New(m, false)
 	_, err := m.Settle(c.Close)
 	return c, err
 }

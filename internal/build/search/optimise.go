@@ -4,66 +4,113 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/optimize"
-
 	"github.com/hypertile/hypertile/internal/build/eval"
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/model"
 )
 
-// optimise returns the highest point of x that gonum's Nelder-Mead finds on the
-// log density, from a simplex at start with the given steps. It drives the method
-// itself, because gonum's own driver would call the density on another goroutine.
+// optimise returns the highest point of x that Nelder and Mead's method finds on
+// the log density, from a simplex at start with the given steps. An axis with no
+// step stays fixed. gonum's version runs on a goroutine of its own, and handing it
+// each value costs a hundred times as much as a cheap density.
 func optimise(e *eval.Evaluator, x *geom.Box, start geom.Probe, steps geom.Point) geom.Probe {
-	const (
-		level     = 1e-3 // a change of the logarithm that no bound would notice
-		mostSteps = 500  // for each axis; a simplex that needs more has stalled
-	)
+	const mostSteps = 500 // for each axis; a simplex that needs more has stalled
 	if math.IsInf(start.Value, 0) {
 		return start
 	}
-	method := &optimize.NelderMead{SimplexSize: 1}
-	method.Init(e.Dim, 1)
-	requests, replies := make(chan optimize.Task, 1), make(chan optimize.Task, 1)
-	go method.Run(requests, replies, []optimize.Task{{Location: &optimize.Location{X: make([]float64, e.Dim)}}})
-	defer func() {
-		replies <- optimize.Task{Op: optimize.PostIteration}
-		close(replies)
-		for task := range requests {
-			_ = task // The method closes the channel when it has stopped.
+	s := simplex{e: e, x: x, steps: steps, best: start}
+	s.vertices[0] = start
+	for k, step := range steps[:e.Dim] {
+		if p := start.At; step != 0 {
+			if p[k] += step; p[k] > x.Hi[k] {
+				p[k] = start.At[k] - step
+			}
+			s.dim++
+			s.vertices[s.dim] = s.try(p)
 		}
-	}()
-
-	best, calm := start, 0
-	for n := 0; ; {
-		task := <-requests
-		if task.Op == optimize.MethodDone || calm > 3*(e.Dim+1) || n > mostSteps*e.Dim || e.Err() != nil {
-			return best
-		}
-		if task.Op == optimize.FuncEvaluation {
-			var p geom.Point
-			outside := 0.0 // a penalty, lest the simplex wander over the plain that clamping makes
-			for k, u := range task.X {
-				free := start.At[k] + u*steps[k]
-				if p[k] = x.Clamp(k, free); p[k] != free {
-					outside += math.Abs(p[k]-free) / steps[k]
-				}
-			}
-			value := e.LogAt(p)
-			if calm++; !(math.Abs(value-best.Value) < level) {
-				calm = 0
-			}
-			if value > best.Value {
-				best = geom.Probe{At: p, Value: value}
-			}
-			if value == logs.Inf {
-				return best
-			}
-			task.F = outside - value
-			n++
-		}
-		replies <- task
 	}
+	for end := e.Count() + int64(mostSteps*s.dim); s.calm <= 3*(s.dim+1) && e.Count() < end && s.best.Value < logs.Inf && e.Err() == nil; {
+		s.move()
+	}
+	return s.best
+}
+
+// level is a change of the log density that no bound would notice.
+const level = 1e-3
+
+// A simplex may stray out of its box. It is then read at the nearest point, less a
+// penalty, lest it wander over the plain that this makes.
+type simplex struct {
+	e        *eval.Evaluator
+	x        *geom.Box
+	steps    geom.Point
+	dim      int
+	vertices [model.MaxDim + 1]geom.Probe
+	best     geom.Probe // within the box
+	calm     int        // the number of values in a row that were level with it
+}
+
+func (s *simplex) try(p geom.Point) geom.Probe {
+	inside, penalty := p, 0.0
+	for k, v := range p[:s.e.Dim] {
+		if !(math.Abs(v) <= math.MaxFloat64) {
+			inside[k], penalty = s.best.At[k], logs.Inf
+		} else if inside[k] = s.x.Clamp(k, v); inside[k] != v {
+			penalty += math.Abs(inside[k]-v) / s.steps[k]
+		}
+	}
+	value := s.e.LogAt(inside)
+	if s.calm++; !(math.Abs(value-s.best.Value) < level) {
+		s.calm = 0
+	}
+	if value > s.best.Value {
+		s.best = geom.Probe{At: inside, Value: value}
+	}
+	return geom.Probe{At: p, Value: value - penalty}
+}
+
+// along tries the point a share t of the way from p to q.
+func (s *simplex) along(p geom.Point, q *geom.Point, t float64) geom.Probe {
+	for k := range s.e.Dim {
+		p[k] += t * (q[k] - p[k])
+	}
+	return s.try(p)
+}
+
+// move replaces the lowest vertex, or else shrinks the simplex. The coefficients
+// are Gao and Han's, which keep it from flattening in many dimensions.
+func (s *simplex) move() {
+	v, n := s.vertices[:s.dim+1], float64(max(s.dim, 2))
+	for i := 1; i < len(v); i++ { // The highest come first, and all but one are in order already.
+		for j := i; j > 0 && v[j].Value > v[j-1].Value; j-- {
+			v[j], v[j-1] = v[j-1], v[j]
+		}
+	}
+	centre, lowest := v[0].At, &v[s.dim]
+	for i := 1; i < s.dim; i++ {
+		for k := range s.e.Dim {
+			centre[k] += (v[i].At[k] - v[0].At[k]) / float64(s.dim)
+		}
+	}
+	next := s.along(centre, &lowest.At, -1)
+	if next.Value > v[0].Value {
+		if farther := s.along(centre, &next.At, 1+2/n); farther.Value > next.Value {
+			next = farther
+		}
+	} else if next.Value <= v[s.dim-1].Value {
+		outer := *lowest
+		if next.Value > outer.Value {
+			outer = next
+		}
+		if next = s.along(centre, &outer.At, 0.75-0.5/n); next.Value <= outer.Value {
+			for i := 1; i < len(v); i++ {
+				v[i] = s.along(v[0].At, &v[i].At, 1-1/n)
+			}
+			return
+		}
+	}
+	*lowest = next
 }
 
 // Summit climbs to a peak over axes of unlike scales, on which one run of the
@@ -114,18 +161,25 @@ func MassWidth(e *eval.Evaluator, k int, x *geom.Box, p geom.Point) float64 {
 	const (
 		octaves      = 330    // each way: 1e±100
 		dead, fading = 40, 10 // falls of the log mass: below float64's digits, and past doubt
+		stride       = 8      // Octaves over which the density is level are passed quickly.
 	)
-	var values []float64
-	for i, best := 0, logs.Zero; i <= 2*octaves; i++ {
-		r := math.Ldexp(1, i-octaves)
-		for _, v := range []float64{p[k] - r, p[k] + r} {
+	at := func(octave int) float64 {
+		for _, v := range []float64{p[k] - math.Ldexp(1, octave), p[k] + math.Ldexp(1, octave)} {
 			if v != p[k] { // A step too short to leave p would read the peak itself.
 				e.QueueMoved(p, k, v, x)
 			}
 		}
-		values = append(values, logs.HighestFinite(e.LogsOrZero()))
+		return logs.HighestFinite(e.LogsOrZero())
+	}
+	first, top := -octaves, e.LogAt(p)
+	for first+2*stride < octaves && (math.Ldexp(1, first+2*stride) < geom.Ulp(p[k]) || math.Abs(at(first+2*stride)-top) < level) {
+		first += stride
+	}
+	var values []float64
+	for i, best := 0, logs.Zero; first+i <= octaves; i++ {
+		values = append(values, at(first+i))
 		// Once it has died away, stop before rounding brings it back to life.
-		mass := values[i] + float64(e.Dim)*math.Log(r)
+		mass := values[i] + float64(e.Dim*i)*math.Ln2
 		if best = max(best, mass); mass < best-dead {
 			break
 		}
@@ -141,7 +195,7 @@ func MassWidth(e *eval.Evaluator, k int, x *geom.Box, p geom.Point) float64 {
 			return max(1, math.Abs(p[k]))
 		}
 		if axes == 1 || masses[len(masses)-1] < best-fading {
-			return math.Ldexp(1, slices.IndexFunc(masses, func(v float64) bool { return v > best-math.Ln2 })-octaves)
+			return math.Ldexp(1, slices.IndexFunc(masses, func(v float64) bool { return v > best-math.Ln2 })+first)
 		}
 	}
 }

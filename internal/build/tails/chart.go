@@ -18,6 +18,7 @@ type chart struct {
 	whole         geom.Box // in x
 	centre, scale geom.Point
 	box           geom.Box // in t
+	horizons      geom.Box // in x: as far as it may reach, which is less where rounding drowns a tail
 }
 
 const (
@@ -30,18 +31,19 @@ const (
 
 // newChart returns a chart whose infinite ends lie at t = ±reach.
 func (c *cutter) newChart(centre, scale geom.Point, reach float64) *chart {
-	ch := &chart{dim: c.f.Dim, whole: c.whole, centre: centre, scale: scale}
+	ch := &chart{dim: c.f.Dim, whole: c.whole, centre: centre, scale: scale, horizons: c.whole}
 	for k := range ch.dim {
 		ch.box.Lo[k], ch.box.Hi[k] = ch.toT(k, c.whole.Lo[k]), ch.toT(k, c.whole.Hi[k])
 	}
 	for _, to := range c.ends {
+		*to.of(&ch.horizons) = to.sign * geom.Horizon
 		ch.reach(to, reach)
 	}
 	return ch
 }
 
 // horizon returns how far a chart can reach toward an end.
-func (c *chart) horizon(to end) float64 { return to.sign * c.toT(to.axis, to.sign*geom.Horizon) }
+func (c *chart) horizon(to end) float64 { return to.sign * c.toT(to.axis, *to.of(&c.horizons)) }
 
 // reach moves an end, if it is infinite, to a distance t or the horizon.
 func (c *chart) reach(to end, t float64) {
@@ -106,26 +108,38 @@ func (c *chart) place(p geom.Probe) geom.Probe {
 	return p
 }
 
-// view returns the tempered density of t, with bounds if f has them. Far out a
-// density overflows to NaN or Inf long after it has died away, so a view reads
-// these as zero; what lies at the cut is checked afterwards.
+// view returns the tempered density of t. Far out a density overflows to NaN or Inf
+// long after it has died away, so a view reads these as zero; what lies at the cut is
+// checked afterwards. It has no bounds: intervals are too loose on such vast cells.
 func (c *chart) view(f model.Model, meter *eval.Meter) model.Model {
-	view := model.Model{Dim: c.dim, Log: true, NewEval: func() model.Eval { return c.viewEval(eval.New(f, meter)) }}
-	if f.NewBound != nil {
-		view.NewBound = func() model.Bound { return c.viewBound(eval.New(f, meter)) }
-	}
-	return view
+	return model.Model{Dim: c.dim, Log: true, NewEval: func() model.Eval { return c.viewEval(eval.New(f, meter)) }}
 }
 
+// viewEval is toX and logStretch for a batch, with one exponential for each coordinate.
 func (c *chart) viewEval(e *eval.Evaluator) model.Eval {
+	const cancels = 0.01 // the t below which e^t - e^-t loses digits
+	var infinite []int
+	logScale := 0.0
+	for k := range c.dim {
+		if c.whole.Infinite(k) {
+			infinite, logScale = append(infinite, k), logScale+math.Log(c.scale[k]/2)
+		}
+	}
 	return func(dst, points []float64) error {
-		clear(dst)
 		rows := e.Reserve(len(dst))
+		copy(rows, points)
 		for i := range dst {
-			for k, t := range points[i*c.dim : (i+1)*c.dim] {
-				rows[i*c.dim+k] = c.toX(k, t)
-				dst[i] += c.logStretch(k, t)
+			x, sum, product := rows[i*c.dim:], logScale, 1.0
+			for _, k := range infinite {
+				t := x[k]
+				grown := fmath.Exp(math.Abs(t))
+				shrunk := 1 / grown
+				sum, product = sum+math.Abs(t), product*(1+shrunk*shrunk)
+				if x[k] = c.whole.Clamp(k, c.centre[k]+c.scale[k]*math.Copysign(grown-shrunk, t)/2); math.Abs(t) < cancels {
+					x[k] = c.toX(k, t)
+				}
 			}
+			dst[i] = sum + fmath.Log(product)
 		}
 		for i, v := range e.LogsOrZero() {
 			if dst[i] = (dst[i] + v) / temper; v == logs.Inf {
@@ -133,26 +147,5 @@ func (c *chart) viewEval(e *eval.Evaluator) model.Eval {
 			}
 		}
 		return e.Err()
-	}
-}
-
-func (c *chart) viewBound(e *eval.Evaluator) model.Bound {
-	return func(lo, hi []float64) model.Range {
-		var x geom.Box
-		var least, most float64 // of the stretch
-		for k := range lo {
-			x.Lo[k], x.Hi[k] = c.toX(k, lo[k]), c.toX(k, hi[k])
-			least += c.logStretch(k, max(lo[k], -hi[k], 0))
-			most += c.logStretch(k, max(-lo[k], hi[k]))
-		}
-		b := e.Enclose(e.Range(&x))
-		if b.High == logs.Inf { // A pole must not draw all the search to itself, so go by a few values.
-			for i := range 8 {
-				p := x.Spread(i)
-				e.Queue(&p)
-			}
-			b = logs.UpTo(logs.HighestFinite(e.LogsOrZero()))
-		}
-		return model.Range{Lo: (b.Low + least) / temper, Hi: (b.High + most) / temper}
 	}
 }

@@ -1,7 +1,6 @@
 package tails
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -11,33 +10,48 @@ import (
 	"github.com/hypertile/hypertile/internal/build/search"
 )
 
-// exploreSide is the number of points along each axis of a scan: about 65,000 in
-// all, since there is more to search than in a finite box.
-var exploreSide = [...]int{1: 1 << 15, 2: 256, 3: 40, 4: 16, 5: 9, 6: 6, 7: 5, 8: 4}
+// explorePoints is the size of a scan in 1D, and half of that above: larger than in
+// a finite box, since there is more to search.
+const explorePoints = 1 << 15
 
-// explore returns probes of the mass, the highest first. It searches charts of
-// growing reach around the origin, and the last, where formulas drown in
-// rounding, only if it must.
-func (c *cutter) explore(e *eval.Evaluator) (known []geom.Probe) {
+// explore returns probes of the mass, the highest first, and the number of its modes.
+// It scans charts of growing reach around the origin, and the last, where formulas
+// drown in rounding, only if it must. Bounds, if there are any, search everywhere.
+func (c *cutter) explore(e *eval.Evaluator) (known []geom.Probe, modes int) {
 	note := func(p geom.Point) {
-		if v := e.LogAt(p); !math.IsInf(v, 0) {
+		if v := e.LogAt(p); !math.IsInf(v, 0) && !e.Noisy(p, &c.whole) {
 			known = append(known, geom.Probe{At: p, Value: v})
 		}
 	}
 	for _, hint := range c.f.Hints {
 		note(c.whole.Nearest(geom.PointOf(hint)))
 	}
+	var sifted []geom.Probe
+	if c.f.NewBound != nil {
+		const kept = 16 // in case they lead only to poles
+		sifted = search.Sift(e, c.f, &c.whole, c.effort)
+		for _, p := range sifted[:min(len(sifted), kept)] {
+			note(p.At)
+		}
+	}
 	const near, far = 10, 35 // 1e4 and 1e15
 	for _, reach := range []float64{near, far, lastReach} {
 		ch := c.originChart(reach)
-		e.Fail(c.search(ch, reach >= far && len(known) == 0, note))
-		slices.SortStableFunc(known, func(p, q geom.Probe) int { return cmp.Compare(q.Value, p.Value) })
+		e.Fail(c.scan(ch, reach >= far && len(known) == 0 && c.f.NewBound == nil, note))
+		search.HighestFirst(known)
 		atEdge := func(to end) bool { return to.sign*ch.toT(to.axis, known[0].At[to.axis]) > reach-1 }
 		if e.Err() != nil || reach == far && len(known) > 0 && !slices.ContainsFunc(c.ends, atEdge) {
 			break
 		}
 	}
-	return known
+	found := search.Modes(e, &c.whole, slices.Concat(known, sifted), c.effort)
+	for _, mode := range found {
+		if mode.Resolved() {
+			known = append(known, mode.Probe)
+		}
+	}
+	search.HighestFirst(known)
+	return known, len(found)
 }
 
 func (c *cutter) originChart(reach float64) *chart {
@@ -48,58 +62,57 @@ func (c *cutter) originChart(reach float64) *chart {
 	return c.newChart(origin, unit, reach)
 }
 
-// search notes places on a chart where there is mass: the modes that probes
-// find, and, if the density has bounds, the cells to which those lead.
-func (c *cutter) search(ch *chart, blindly bool, note func(geom.Point)) error {
-	view := ch.view(c.f, c.meter)
-	err := eval.NewPool(view, c.meter.Free(), 1).Do(func(e *eval.Evaluator) {
-		modes := slices.Concat(search.Grid(e, &ch.box, exploreSide[e.Dim], c.goal.Memory/2), search.Scales(e, &ch.box))
-		if len(modes) == 0 && blindly && view.NewBound == nil {
-			modes = search.Blindly(e, &ch.box)
+// scan notes the places on a chart where its view has peaks.
+func (c *cutter) scan(ch *chart, blindly bool, note func(geom.Point)) error {
+	// A small job's scan shrinks faster than in a finite box, down to about that size.
+	points := c.effort.Points(c.effort.Of(explorePoints*min(ch.dim, 2), explorePoints/16), 64*ch.dim)
+	return eval.NewPool(ch.view(c.f, c.meter), c.meter.Free(), 1).Do(func(e *eval.Evaluator) {
+		peaks := slices.Concat(search.Grid(e, &ch.box, points), search.Scales(e, &ch.box, c.effort))
+		if len(peaks) == 0 && blindly {
+			peaks = search.Blindly(e, &ch.box)
 		}
-		for _, mode := range modes {
-			note(ch.pointToX(mode.At))
-		}
-	})
-	if err != nil || view.NewBound == nil {
-		return err
-	}
-	m, err := c.survey(ch, view, nil)
-	if err != nil {
-		return err
-	}
-	// Neighbouring leaves lead to the same peak, so keep one from each block of them.
-	const block, near = 16, 2 // near is how far below its bound a centre may be
-	taken := map[geom.Point]bool{}
-	return m.Pool.Do(func(e *eval.Evaluator) {
-		for id := range m.Leaves() {
-			x := m.Box(id)
-			var region geom.Point
-			for k := range m.Dim {
-				region[k] = math.Floor(x.Middle(k)/x.Width(k)/block) + float64(m.Span(id, k).Depth)/4096
-			}
-			if !taken[region] && m.Bounder.Centre(e, id) > m.Bounds(id).High-near {
-				taken[region] = true
-				note(ch.pointToX(x.Centre()))
-			}
+		for _, peak := range peaks {
+			note(ch.pointToX(peak.At))
 		}
 	})
 }
 
-// chartAround returns a chart that is centred on the highest known probe, and
-// suits the density's width there. It first moves that probe up to its peak.
-func (c *cutter) chartAround(e *eval.Evaluator, known []geom.Probe) *chart {
-	const pole = 1e-20 // a width that only a pole has, where the climb would never settle
+// chartAround returns a chart that is centred on a probe, and suits the density's width there.
+func (c *cutter) chartAround(e *eval.Evaluator, centre geom.Point) *chart {
 	scale := geom.Ones
-	if e.Dim > 1 {
-		if top, settled := search.Summit(e, &c.whole, known[0], &scale, geom.NoAxis); settled && top.Value < logs.Inf && slices.Min(scale[:]) > pole {
-			known[0] = top
-		}
-	}
 	for k := range e.Dim {
 		if c.whole.Infinite(k) {
-			scale[k] = search.MassWidth(e, k, &c.whole, known[0].At)
+			scale[k] = search.MassWidth(e, k, &c.whole, centre)
 		}
 	}
-	return c.newChart(known[0].At, scale, firstReach)
+	if e.Dim > 1 && c.effort.Full() {
+		scale = c.pastWedge(e, centre, scale)
+	}
+	return c.newChart(centre, scale, firstReach)
+}
+
+// pastWedge widens the scales of a peak that sits in the tip of a wedge, as that of
+// ordered variables does. No axis leads from there into the mass, but some of the
+// points at the largest scale do.
+func (c *cutter) pastWedge(e *eval.Evaluator, centre, scale geom.Point) geom.Point {
+	const unlike, points = 64, 1 << 14 // Six ordered variables fill one part in 720.
+	x, widest, narrowest := geom.Box{Lo: centre, Hi: centre}, 0.0, logs.Inf
+	for _, to := range c.ends {
+		widest, narrowest = max(widest, scale[to.axis]), min(narrowest, scale[to.axis])
+	}
+	if widest < unlike*narrowest {
+		return scale
+	}
+	for _, to := range c.ends {
+		*to.of(&x) += to.sign * widest
+	}
+	random, high := geom.NewRandom(0, 4), e.LogAt(centre)-float64(e.Dim)
+	for range points >> max(0, 6-e.Dim) {
+		if p := random.In(&x, e.Dim); e.LogAt(p) > high {
+			for _, to := range c.ends {
+				scale[to.axis] = max(scale[to.axis], math.Abs(p[to.axis]-centre[to.axis]))
+			}
+		}
+	}
+	return scale
 }

@@ -2,7 +2,9 @@ package tails
 
 import (
 	"math"
+	"slices"
 
+	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/build/eval"
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
@@ -14,87 +16,127 @@ import (
 // lose it. So the crest is followed out toward each infinite end: one coordinate
 // steps outward, and the optimiser finds the others.
 
-// A crest is the highest point at some distance toward an end.
-type crest struct {
-	geom.Probe
-	widths geom.Point // across the ridge
-	mass   float64    // per unit of t, roughly
-}
+// A crest is the highest point at some distance toward an end. Its widths are those
+// across the ridge, and its mass is roughly that in a unit of t.
+type crest = search.Mode
 
 // A walker follows the crests of one density.
 type walker struct {
 	*chart
 	e        *eval.Evaluator
+	effort   search.Effort
 	tailLoss float64
+	depth    float64      // the fall of the log mass to which a crest is followed, once it is faint
 	heaviest float64      // crest
 	crests   []geom.Probe // with mass
+	longest  float64      // the farthest t at which one was nearly that
 	lost     bool         // some crest ran into a pole, or out of the density
 }
 
 // followRidges adds to the known probes some along the crests, as far out as they
-// hold mass. Above three dimensions, or with little memory, a survey is slow or
+// hold mass, and brings the chart's horizons in to where rounding drowns them. Above
+// three dimensions, on a long ridge in three, or with little memory, a survey is slow or
 // loose, so if no crest is lost it is also done: it returns the cuts that they give.
 func (c *cutter) followRidges(e *eval.Evaluator, ch *chart, known []geom.Probe) (cut Cut, done bool) {
-	const mostSurveyDim, leastSurveyMemory = 3, 32 << 20
-	if e.Dim == 1 {
+	const (
+		mostSurveyDim, leastSurveyMemory = 3, 32 << 20
+		surveyDepth                      = 100 // A survey may look three times as far in t as the mass goes.
+		slanting                         = 5.5 // in t: a ridge a hundred times as long as it is wide
+	)
+	done = e.Dim > mostSurveyDim || e.Dim > 1 && c.goal.Memory < leastSurveyMemory
+	if !done && e.Dim > 1 && !c.effort.Full() { // The walks would cost more than all else.
 		return Cut{Known: known}, false
 	}
-	w := &walker{chart: ch, e: e, tailLoss: c.goal.TailLoss, heaviest: logs.Zero}
-	start := crest{Probe: known[0], widths: ch.whole.Widths(1.0 / 16)}
+	w := &walker{chart: ch, e: e, effort: c.effort, tailLoss: c.goal.TailLoss, heaviest: logs.Zero}
+	if !done {
+		w.depth = surveyDepth
+	}
+	start := crest{Probe: known[0], Widths: ch.whole.Widths(1.0 / 16), LogMass: logs.Zero}
 	for _, to := range c.ends {
-		start.widths[to.axis] = ch.scale[to.axis]
+		start.Widths[to.axis] = ch.scale[to.axis]
 	}
 	stops := make([]crest, len(c.ends))
 	for i, to := range c.ends {
 		stops[i] = w.follow(to, start)
 	}
-	if done = e.Dim > mostSurveyDim || c.goal.Memory < leastSurveyMemory; done && !w.lost {
+	if done = done || e.Dim == mostSurveyDim && w.longest > slanting; done && !w.lost {
 		cut = w.cutAt(c.ends, stops, known)
 	}
-	cut.Known = append(known, w.crests...)
+	cut.Known = slices.DeleteFunc(append(known, w.crests...), func(p geom.Probe) bool { return !ch.horizons.Contains(p.At) })
 	return cut, done && !w.lost
 }
 
 // faint leaves room for a crest's mass to be a thousand times its estimate.
-func (w *walker) faint(c *crest) bool { return c.mass < w.heaviest+math.Log(w.tailLoss/1e3) }
+func (w *walker) faint(c *crest) bool { return c.LogMass < w.heaviest+math.Log(w.tailLoss/1e3) }
 
-// follow walks from a crest toward an end, and returns the first faint one.
-func (w *walker) follow(to end, last crest) crest {
-	const (
-		shortest, usual, growth = 1.0 / 64, 0.25, 1.0 / 16 // steps in t, which lengthen with t
-		// A ridge that is at its heaviest 1e11 widths out, and then soon ends, has vanished in rounding.
-		far, soon = 25, 4
-	)
-	before, heaviestAt := last.At, 0.0
-	t := to.sign * w.toT(to.axis, last.At[to.axis])
+// follow walks from a crest toward an end, and returns the one from which on all are faint.
+func (w *walker) follow(to end, last crest) (stop crest) {
+	const shortest, usual, growth = 1.0 / 64, 0.25, 1.0 / 16 // steps in t, which lengthen with t
+	before, t, stopped := last.At, to.sign*w.toT(to.axis, last.At[to.axis]), false
+	heaviestAt := t // the last at which a crest was nearly the heaviest
 	for step := usual; w.e.Err() == nil; {
-		if t+step > w.horizon(to) {
-			if w.lost = true; last.mass > w.heaviest+math.Log(w.tailLoss) {
-				w.e.Fail(to.undying(last.At[to.axis]))
-			}
-			break
+		next, settled := crest{Probe: geom.Probe{Value: logs.Zero}}, true
+		if t+step <= w.horizon(to) {
+			next, settled = w.nextCrest(to.axis, to.sign*(t+step), &before, &last)
 		}
-		next := w.nextCrest(to.axis, to.sign*(t+step), &before, &last)
-		if math.IsInf(next.Value, 0) {
-			if step /= 2; step >= shortest {
+		noisy := next.Value < logs.Inf && t+step <= w.horizon(to) && w.e.Noisy(next.At, &w.whole)
+		if noisy || !settled || math.IsInf(next.Value, 0) || rounded(&next) {
+			if step /= 2; step >= shortest && next.Value == logs.Zero && !noisy && !stopped {
 				continue
 			}
-			w.lost = true
+			w.lost = w.lost || !stopped
+			w.blocked(to, t, &last, &next, noisy, heaviestAt > 0.8*t)
 			break
 		}
-		if before, last = last.At, next; w.faint(&last) {
+		before, last, t, step = last.At, next, t+step, min(2*step, usual+growth*(t+step))
+		if w.heaviest = max(w.heaviest, last.LogMass); last.LogMass > w.heaviest-float64(w.dim) { // Each width is rough.
+			heaviestAt, w.longest = t, max(w.longest, t)
+		}
+		switch {
+		case !w.faint(&last):
+			w.crests, stopped = append(w.crests, last.Probe), false
+		case !stopped:
+			stop, stopped = last, true
+		}
+		if stopped && last.LogMass < w.heaviest-w.depth {
 			break
 		}
-		if t += step; last.mass > w.heaviest-1 {
-			w.heaviest, heaviestAt = max(w.heaviest, last.mass), t
-		}
-		w.crests, step = append(w.crests, last.Probe), min(2*step, usual+growth*t)
 	}
-	if heaviestAt > far && t-heaviestAt < soon {
-		w.e.Fail(to.undying(last.At[to.axis]))
-	}
-	return last
+	return stop
 }
+
+// rounded reports whether a ridge has become too thin for float64.
+func rounded(c *crest) bool {
+	const fewFloats = 16
+	for k, width := range c.Widths {
+		if width != 0 && width < fewFloats*geom.Ulp(c.At[k]) {
+			return true
+		}
+	}
+	return false
+}
+
+// blocked deals with a walk that cannot go on from the last crest, at t, to the next.
+// Mostly the density ends by design or has a pole, and a survey must see to it.
+func (w *walker) blocked(to end, t float64, last, next *crest, noisy, level bool) {
+	x, heavy := last.At[to.axis], last.LogMass > w.heaviest+math.Log(w.tailLoss)
+	// A ridge that was never wide is the neck of a funnel, and no tail.
+	thinned := rounded(next) && math.Abs(x-w.centre[to.axis]) > farOut
+	switch {
+	case last.LogMass == logs.Zero || rounded(next) && !thinned:
+	case heavy && (thinned && level || next.Value == logs.Zero && !noisy && t > math.Log(overflowed)):
+		w.e.Fail(to.undying(x, level))
+	case heavy && (noisy || thinned):
+		w.e.Fail(build.OutOfReach("along axis %d its values are lost in rounding error beyond %.3g, where about %.1g of its mass is left; "+
+			"rewrite it so that its terms do not cancel, give a finite range, or allow a larger tail loss", to.axis+1, x, fmath.Exp(last.LogMass-w.heaviest)))
+	case noisy:
+		*to.of(&w.horizons) = x
+		w.reach(to, to.sign**to.of(&w.box))
+	}
+}
+
+// farOut is a distance at which a ridge of ordinary width is some thousands of floats wide.
+const farOut = 1e11
 
 // cutAt cuts each end at its stop, once no other ridge is found to pass that.
 func (w *walker) cutAt(ends []end, stops []crest, known []geom.Probe) Cut {
@@ -104,12 +146,15 @@ func (w *walker) cutAt(ends []end, stops []crest, known []geom.Probe) Cut {
 		cut.share, moved = 0, false
 		for i, to := range ends {
 			*to.of(&cut.Box) = stops[i].At[to.axis]
-			cut.share += heavyTail * fmath.Exp(stops[i].mass-w.heaviest)
+			cut.share += heavyTail * fmath.Exp(stops[i].LogMass-w.heaviest)
 		}
 		for i, to := range ends {
+			if w.lost {
+				break
+			}
 			if other := w.crossing(to, &cut.Box, &stops[i], known); other.Value == logs.Inf {
 				w.lost = true
-			} else if other.Value > logs.Zero && !w.faint(&other) {
+			} else if !w.faint(&other) {
 				stops[i], moved = w.follow(to, other), true
 			}
 		}
@@ -121,7 +166,7 @@ func (w *walker) cutAt(ends []end, stops []crest, known []geom.Probe) Cut {
 // crossing returns the heaviest crest that it finds on or past a face of the cut
 // box. It starts from the best of the known probes past it, and of points on it.
 func (w *walker) crossing(to end, cut *geom.Box, stop *crest, known []geom.Probe) crest {
-	const searches = 4 // of each kind
+	searches := w.effort.Of(4, 1) // of each kind
 	face := stop.At[to.axis]
 	var starts []geom.Probe
 	for _, p := range known { // the highest first
@@ -137,7 +182,8 @@ func (w *walker) crossing(to end, cut *geom.Box, stop *crest, known []geom.Probe
 	}
 	heaviest := *stop
 	for _, p := range starts {
-		if c := w.climbCrest(to.axis, p, stop.widths); c.Value == logs.Inf || c.Value > logs.Zero && c.mass > heaviest.mass {
+		c, settled := w.climbCrest(to.axis, p, stop.Widths)
+		if w.lost = w.lost || !settled; c.Value == logs.Inf || c.LogMass > heaviest.LogMass {
 			heaviest = c
 		}
 	}
@@ -145,7 +191,7 @@ func (w *walker) crossing(to end, cut *geom.Box, stop *crest, known []geom.Probe
 }
 
 // nextCrest finds the crest at t on an axis, from the last two.
-func (w *walker) nextCrest(axis int, t float64, before *geom.Point, last *crest) crest {
+func (w *walker) nextCrest(axis int, t float64, before *geom.Point, last *crest) (_ crest, settled bool) {
 	// The ridge may stay put, run straight, or follow a power law.
 	guesses, x := [3]geom.Point{last.At, last.At, last.At}, w.toX(axis, t)
 	for k := range w.dim {
@@ -162,20 +208,18 @@ func (w *walker) nextCrest(axis int, t float64, before *geom.Point, last *crest)
 		p[axis] = x
 		w.e.Queue(&p)
 	}
-	return w.climbCrest(axis, w.e.Highest(w.e.LogsOrZero()), last.widths)
+	return w.climbCrest(axis, w.e.Highest(w.e.LogsOrZero()), last.Widths)
 }
 
 // climbCrest finds the crest near a start, at its place on an axis.
-func (w *walker) climbCrest(axis int, start geom.Probe, widths geom.Point) crest {
+func (w *walker) climbCrest(axis int, start geom.Probe, widths geom.Point) (_ crest, settled bool) {
 	top, settled := search.Summit(w.e, &w.whole, start, &widths, axis)
-	c := crest{Probe: top, widths: widths}
-	if !math.IsInf(top.Value, 0) {
-		w.lost, c.mass = w.lost || !settled, top.Value+w.logStretch(axis, w.toT(axis, top.At[axis]))
-		for k := range w.dim {
-			if k != axis {
-				c.mass += math.Log(widths[k])
-			}
+	c := crest{Probe: top, Widths: widths, LogMass: top.Value + w.logStretch(axis, w.toT(axis, top.At[axis]))}
+	c.Widths[axis] = max(widths[axis], math.Abs(top.At[axis])) // not measured, so it must not seem thin
+	for k := range w.dim {
+		if k != axis {
+			c.LogMass += math.Log(widths[k])
 		}
 	}
-	return c
+	return c, settled || top.Value == logs.Zero
 }

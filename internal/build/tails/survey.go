@@ -12,21 +12,20 @@ import (
 	"github.com/hypertile/hypertile/internal/build/mesh"
 	"github.com/hypertile/hypertile/internal/build/search"
 	"github.com/hypertile/hypertile/internal/build/tree"
-	"github.com/hypertile/hypertile/internal/model"
 )
 
 // surveyCells is the size of a mesh on a chart: enough to outline a tail.
 var surveyCells = [...]int{1: 1 << 10, 2: 1 << 12, 3: 1 << 13, 4: 1 << 13, 5: 1 << 13, 6: 1 << 14, 7: 1 << 14, 8: 1 << 15}
 
 // survey tiles a view.
-func (c *cutter) survey(ch *chart, view model.Model, known []geom.Probe) (*mesh.Mesh, error) {
+func (c *cutter) survey(ch *chart, known []geom.Probe) (*mesh.Mesh, error) {
 	placed := make([]geom.Probe, len(known))
 	for i, p := range known {
 		placed[i] = ch.place(p)
 	}
-	modes := func(e *eval.Evaluator) []geom.Probe { return search.Modes(e, &ch.box, placed, nil, c.goal.Memory) }
-	m, err := mesh.New(view, c.meter.Free(), ch.box, modes, c.goal, bounds.Options{IgnorePoles: true})
-	for last, size := 0, surveyCells[ch.dim]; err == nil && m.Size() > last && m.Size() < size; {
+	modes := func(e *eval.Evaluator) []geom.Probe { return search.Scan(e, &ch.box, placed, nil, c.effort) }
+	m, err := mesh.New(ch.view(c.f, c.meter), c.meter.Free(), ch.box, modes, c.goal, bounds.Options{IgnorePoles: true})
+	for last, size := 0, c.effort.Of(surveyCells[ch.dim], surveyCells[ch.dim]/16); err == nil && m.Size() > last && m.Size() < size; {
 		last = m.Size()
 		if err = m.Grow(min(2*last, size), logs.Zero); err == nil {
 			_, err = m.Settle(nil)
@@ -63,9 +62,7 @@ func cutSlabs(slabs []slab, allowed float64) (cut, beyond float64) {
 // is faint and falling; then it widens the chart. At the horizon it can only check the cut.
 func (c *cutter) cutChart(ch *chart, known []geom.Probe) (cut Cut, done bool, err error) {
 	const faint, pastChart = 1e-3, 0.05 // of the allowed mass: what is left near the edge, and a generous guess beyond it
-	view := ch.view(c.f, c.meter)
-	view.NewBound = nil // Intervals are too loose over the vast cells far out.
-	m, err := c.survey(ch, view, known)
+	m, err := c.survey(ch, known)
 	if err != nil {
 		return cut, false, err
 	}
@@ -93,11 +90,13 @@ func (c *cutter) cutChart(ch *chart, known []geom.Probe) (cut Cut, done bool, er
 			*to.of(&cut.Box) = ch.toX(to.axis, to.sign*t)
 
 			_, edge := to.edges(m.Whole)
-			if fades, _ := cutSlabs(slabs, allowed+math.Log(faint)); (fades > edge-1 || ch.risesAt(e, to, edge)) && edge < ch.horizon(to) {
+			fades, _ := cutSlabs(slabs, allowed+math.Log(faint))
+			switch rising := ch.risesAt(e, to, edge); {
+			case (fades > edge-1 || rising) && edge < ch.horizon(to):
 				ch.reach(to, 3*edge)
 				done = false
-			} else if t > edge-1 {
-				e.Fail(to.undying(*to.of(&cut.Box)))
+			case t > edge-1 && math.Abs(*to.of(&ch.horizons)) == geom.Horizon: // A nearer horizon has been weighed already.
+				e.Fail(to.undying(*to.of(&cut.Box), rising))
 			}
 		}
 	})

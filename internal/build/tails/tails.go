@@ -12,24 +12,22 @@ import (
 	"github.com/hypertile/hypertile/internal/build/eval"
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
-	"github.com/hypertile/hypertile/internal/build/mesh"
-	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/build/search"
 	"github.com/hypertile/hypertile/internal/model"
 )
 
 // A Cut is the finite part of a box.
 type Cut struct {
 	Box   geom.Box
+	Modes int          // that were found
 	Known []geom.Probe // where there is mass, for the probes that follow
 	// Empty is set if no mass was found. Box is then the middle of the whole.
 	Empty bool
 
+	whole          geom.Box
 	ends           []end
 	logLoss, share float64 // What lies beyond is known either as a mass or as a share of all.
 }
-
-// Loss returns the share of the mass that lies beyond the cut.
-func (c *Cut) Loss(logMass float64) float64 { return c.share + fmath.Exp(c.logLoss-logMass) }
 
 // An end is one infinite end of an axis.
 type end struct {
@@ -51,23 +49,32 @@ func (to end) edges(x geom.Box) (inner, outer float64) {
 	return min(lo, hi), max(lo, hi)
 }
 
-func (to end) undying(x float64) error {
-	return fmt.Errorf("%w: along axis %d it has not died away by %.3g, or its tail is too heavy for float64; "+
-		"give a finite range, or allow a larger tail loss", build.ErrNotIntegrable, to.axis+1, x)
+// undying is the refusal of a tail that still has mass at x. It diverges if the mass
+// per octave is not even falling.
+func (to end) undying(x float64, diverges bool) error {
+	if diverges {
+		return fmt.Errorf("%w: along axis %d it has not died away by %.3g, nor begun to; give a finite range", build.ErrNotIntegrable, to.axis+1, x)
+	}
+	return build.OutOfReach("along axis %d it has not died away by %.3g, so its tail is too heavy for float64, or overflows; "+
+		"give a finite range, allow a larger tail loss, or give it as a log density", to.axis+1, x)
 }
+
+// overflowed is the distance, in widths, past which a tail that ends abruptly has only overflowed.
+const overflowed = 1e26
 
 // A cutter cuts the ends of one box.
 type cutter struct {
-	f     model.Model
-	meter *eval.Meter
-	goal  build.Goal // its resources and its tail loss
-	whole geom.Box
-	ends  []end
+	f      model.Model
+	meter  *eval.Meter
+	goal   build.Goal // its resources and its tail loss
+	effort search.Effort
+	whole  geom.Box
+	ends   []end
 }
 
 // Find cuts the infinite ends of whole, if it has any.
 func Find(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (Cut, error) {
-	c := &cutter{f: f, meter: meter, whole: whole}
+	c := &cutter{f: f, meter: meter, whole: whole, effort: search.EffortFor(goal)}
 	c.goal = build.Goal{TailLoss: goal.TailLoss, Memory: goal.Memory, Workers: goal.Workers, Progress: goal.Progress}
 	for i := range 2 * f.Dim {
 		if to := (end{i / 2, float64(i%2*2 - 1)}); math.IsInf(*to.of(&whole), 0) {
@@ -79,19 +86,19 @@ func Find(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (Cu
 	}
 	var cut Cut
 	err := eval.NewPool(f, meter, 1).Do(func(e *eval.Evaluator) { cut = c.cut(e) })
-	cut.ends = c.ends
+	cut.whole, cut.ends = whole, c.ends
 	return cut, err
 }
 
 // cut, like all that it calls, leaves its faults in e.
 func (c *cutter) cut(e *eval.Evaluator) Cut {
 	const middle = 3 // in t: ten units
-	known := c.explore(e)
+	known, modes := c.explore(e)
 	if len(known) == 0 {
 		ch := c.originChart(middle)
 		return Cut{Box: geom.Box{Lo: ch.pointToX(ch.box.Lo), Hi: ch.pointToX(ch.box.Hi)}, Empty: true}
 	}
-	ch := c.chartAround(e, known)
+	ch := c.chartAround(e, known[0].At)
 	cut, done := c.followRidges(e, ch, known)
 	if !done {
 		ch.cover(cut.Known)
@@ -104,6 +111,7 @@ func (c *cutter) cut(e *eval.Evaluator) Cut {
 	for _, to := range c.ends {
 		c.checkCut(e, ch, to, *to.of(&cut.Box))
 	}
+	cut.Modes = modes
 	return cut
 }
 
@@ -113,15 +121,18 @@ func (c *cutter) checkCut(e *eval.Evaluator, ch *chart, to end, cut float64) {
 	const past = 0.01 // in t
 	k, p, peak := to.axis, ch.centre, e.LogAt(ch.centre)
 	p[k] = ch.toX(k, ch.toT(k, cut)+past*to.sign)
+	if !ch.horizons.Contains(p) { // There is only rounding error to see.
+		return
+	}
 	e.Queue(&p)
 	switch v := e.Raw()[0]; {
 	case v == e.Zero() && c.overflowsBefore(e, ch, to, p):
-		e.Fail(fmt.Errorf("%w as written: along axis %d it overflows or underflows to zero by %.4g, where it still has mass; "+
-			"rewrite it, such as by giving it as a log density", build.ErrNotIntegrable, k+1, p[k]))
+		e.Fail(build.OutOfReach("along axis %d it overflows, underflows or is lost in rounding by %.4g, where it still has mass; "+
+			"rewrite it, such as by giving it as a log density, or allow a larger tail loss", k+1, p[k]))
 	case v == logs.Inf:
 		e.FailInfinite(p)
 	case math.IsNaN(v) || v < e.Zero() && math.Log(-v/eval.Noise) > peak:
-		e.Fail(model.NewValueError(p[:e.Dim], v))
+		e.FailInvalid(geom.Probe{At: p, Value: v}, &c.whole)
 	}
 }
 
@@ -129,7 +140,6 @@ func (c *cutter) checkCut(e *eval.Evaluator, ch *chart, to end, cut float64) {
 // overflowing while it still had mass. It may also end by design: then a formula has
 // a condition in it, and a function ends neither where exp does nor very far out.
 func (c *cutter) overflowsBefore(e *eval.Evaluator, ch *chart, to end, p geom.Point) bool {
-	const far = 1e26 // widths
 	k := to.axis
 	inside, outside, last := ch.centre[k], p[k], logs.Zero
 	for range 64 {
@@ -141,41 +151,11 @@ func (c *cutter) overflowsBefore(e *eval.Evaluator, ch *chart, to end, p geom.Po
 		}
 	}
 	x, widths, axes := math.Abs(inside), math.Abs(inside-ch.centre[k])/ch.scale[k], 1.0
-	if widths > far { // Only a power law gets there, and it may spread over every axis.
+	if widths > overflowed { // Only a power law gets there, and it may spread over every axis.
 		axes = float64(e.Dim)
 	} else if !c.f.Seamless && (x < 709.4 || x > 710.5 || x == 710) {
 		return false
 	}
 	p[k] = ch.toX(k, to.sign) // about a width out, since the centre may be a pole
 	return last+axes*math.Log(widths) > e.LogAt(p)+math.Log(c.goal.TailLoss)
-}
-
-// Spill returns a point just past a cut where the finished mesh shows the cut to
-// be badly wrong, or nil. It guards against a search that stopped short.
-func (c *Cut) Spill(m *mesh.Mesh, logMass, logEnvelope, tailLoss float64) (at []float64, err error) {
-	const (
-		loose      = 1e3       // A mesh that is looser than this may have missed most of the mass.
-		badly, low = 100, 1e-7 // times the tail loss, and at least; one point says little of a cell
-		past       = 0x1p-10   // of the cell
-	)
-	if len(c.ends) == 0 {
-		return nil, nil
-	}
-	worst := max(logMass, logEnvelope-math.Log(loose)) + math.Log(max(low, badly*tailLoss))
-	err = m.Pool.Do(func(e *eval.Evaluator) {
-		for id, cell := range m.Leaves() {
-			x := m.Box(id)
-			for _, to := range c.ends {
-				if *to.of(&x) != *to.of(&c.Box) || m.Bounds(id).High+cell.LogVolume < worst {
-					continue
-				}
-				p := x.Centre()
-				p[to.axis] = math.Nextafter(*to.of(&x)+to.sign*past*x.Width(to.axis), to.sign*logs.Inf)
-				if mass := e.LogAt(p) + cell.LogVolume; mass > worst && mass < logs.Inf {
-					at, worst = p[:m.Dim], mass
-				}
-			}
-		}
-	})
-	return at, err
 }

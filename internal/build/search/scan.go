@@ -1,5 +1,3 @@
-// Package search finds where a density is high. An evaluator and a box go in;
-// modes and their widths come out. It knows nothing of cells.
 package search
 
 import (
@@ -13,26 +11,11 @@ import (
 	"github.com/hypertile/hypertile/internal/fmath"
 )
 
-// gridSide is the number of points along each axis of the first scan: some
-// thousands in all, or as few as can still show a peak between the ends.
-var gridSide = [...]int{1: 2048, 2: 64, 3: 20, 4: 11, 5: 7, 6: 5, 7: 4, 8: 4}
-
 // These keep the work on a density with very many peaks near that of the scan.
 const (
 	maxPeaks    = 256 // kept from a scan
 	maxSearches = 24  // of the optimiser
 )
-
-// Modes returns the peaks in a finite box, after those of known that lie in it.
-// Its scans fit in the given bytes of memory.
-func Modes(e *eval.Evaluator, x *geom.Box, known []geom.Probe, hints [][]float64, memory int64) []geom.Probe {
-	modes := slices.DeleteFunc(slices.Clone(known), func(p geom.Probe) bool { return !x.Contains(p.At) })
-	modes = slices.Concat(modes, followHints(e, x, hints), Grid(e, x, gridSide[e.Dim], memory), Scales(e, x))
-	if len(modes) == 0 {
-		return Blindly(e, x)
-	}
-	return modes
-}
 
 // followHints searches from each of the caller's points, which may lie on the
 // skirt of a peak of any width.
@@ -49,11 +32,10 @@ func followHints(e *eval.Evaluator, x *geom.Box, hints [][]float64) (modes []geo
 	return modes
 }
 
-// Grid returns the local maxima of a regular grid. Where the density falls by a
-// factor of e from one to a neighbour, the optimiser finds its top.
-func Grid(e *eval.Evaluator, x *geom.Box, side int, memory int64) []geom.Probe {
-	const pointBytes = 4 * 8 // so that the values take a quarter of the memory
-	side = max(2, min(side, int(fmath.Pow(float64(memory)/pointBytes, 1/float64(e.Dim)))))
+// Grid returns the local maxima of a regular grid of at most so many points. Where the density
+// falls by a factor of e from one to a neighbour, the optimiser finds its top.
+func Grid(e *eval.Evaluator, x *geom.Box, points int) []geom.Probe {
+	side := max(2, int(fmath.Pow(float64(points)+0.5, 1/float64(e.Dim))))
 	at := func(i int) (p geom.Point) {
 		for k := range e.Dim {
 			p[k] = x.At(k, (float64(i%side)+geom.Irrational[k])/float64(side))
@@ -107,8 +89,9 @@ func lowestAround(values []float64, i, side int) float64 {
 
 // Scales looks near the origin, at every scale. A box is often made wide for
 // safety around a density that lives there.
-func Scales(e *eval.Evaluator, x *geom.Box) (modes []geom.Probe) {
-	const decades, each = 30, 16
+func Scales(e *eval.Evaluator, x *geom.Box, effort Effort) (modes []geom.Probe) {
+	const decades = 30
+	each := effort.Of(16, 2)
 	origin, random, highest := x.Nearest(geom.Point{}), geom.NewRandom(0, 0), logs.Zero
 	for decade := 1; decade <= decades; decade++ {
 		steps := x.Widths(math.Pow10(-decade))
@@ -130,19 +113,26 @@ func Scales(e *eval.Evaluator, x *geom.Box) (modes []geom.Probe) {
 	return modes
 }
 
-// Blindly looks for any mass at all, when nothing else has seen some.
-func Blindly(e *eval.Evaluator, x *geom.Box) (modes []geom.Probe) {
-	const limit = 1 << 23 // a fraction of a second of a cheap density
-	random, stop := geom.NewRandom(0, 1), limit
+// Blindly looks for any mass at all, when nothing else has seen some. Every other
+// batch keeps to a smaller box around the origin.
+func Blindly(e *eval.Evaluator, whole *geom.Box) (modes []geom.Probe) {
+	const limit, halvings = 1 << 23, 8 // a fraction of a second of a cheap density
+	random, stop, origin := geom.NewRandom(0, 1), limit, whole.Nearest(geom.Point{})
 	for n := eval.Batch; n <= stop && len(modes) < maxSearches && e.Err() == nil; n += eval.Batch {
+		x := *whole
+		if batch := n / eval.Batch; batch%2 == 0 {
+			for k, share := 0, math.Ldexp(1, -1-batch/2%halvings); k < e.Dim; k++ {
+				x.Lo[k], x.Hi[k] = origin[k]+share*(x.Lo[k]-origin[k]), origin[k]+share*(x.Hi[k]-origin[k])
+			}
+		}
 		for range eval.Batch {
-			p := random.In(x, e.Dim)
+			p := random.In(&x, e.Dim)
 			e.Queue(&p)
 		}
-		if best := e.Highest(e.Checked(func(int) geom.Box { return *x })); best.Value > e.Zero() {
+		if best := e.Highest(e.Checked(func(int) geom.Box { return x })); best.Value > e.Zero() {
 			best.Value = e.ToLog(best.Value)
 			spacing := fmath.Pow(float64(n), -1/float64(e.Dim))
-			modes = append(modes, optimise(e, x, best, x.Widths(spacing/4)))
+			modes = append(modes, optimise(e, whole, best, x.Widths(spacing/4)))
 			stop = min(stop, 8*n) // long enough to find others like it
 		}
 	}
