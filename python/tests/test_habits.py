@@ -11,6 +11,7 @@ import math
 import multiprocessing
 import pickle
 import tempfile
+import time
 import unittest
 import warnings
 from ctypes import CFUNCTYPE, POINTER, c_double, c_int, c_size_t, c_void_p
@@ -40,7 +41,8 @@ class Distributions(LawTest):
             x, y = draw(tiling).T
             self.assert_uniform(stats.norm.cdf(y - x, loc=1))
 
-    def test_discrete_law_is_refused(self) -> None:
+    def test_other_laws_are_refused(self) -> None:
+        self.assertRaisesRegex(InputError, "arrays", Tiling, stats.norm([1, 2]))
         self.assertRaisesRegex(TypeError, "continuous", Tiling, stats.poisson(3), UNIT)
 
 
@@ -159,6 +161,21 @@ class Arguments(unittest.TestCase):
         self.assertTrue(heard and heard == sorted(heard) and 0 <= heard[0] <= heard[-1] <= 1)
         self.assertRegex(build(True), r"\[[# ]+\] +\d+% .*\r +\r$")
         self.assertRaises(ZeroDivisionError, build, lambda done: 1 / 0)
+
+    def test_a_slow_function_shows_a_bar_on_a_terminal(self) -> None:
+        class Terminal(io.StringIO):
+            def isatty(self) -> bool:
+                return True
+
+        delays = [1.1]
+
+        def slow_to_start(points: Array) -> Array:
+            time.sleep(delays.pop() if delays else 0)
+            return points
+
+        with contextlib.redirect_stderr(Terminal()) as shown:
+            hypertile.sample(slow_to_start, UNIT, 10)
+        self.assertRegex(shown.getvalue(), r"\d+ s, [\d,]+ evaluations")
 
 
 class Pickles(unittest.TestCase):

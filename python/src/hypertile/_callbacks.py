@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _library
 from ._arguments import Array
-from ._progress import Listener
+from ._progress import Bar, Listener
 
 _GO_ON, _STOP = 0, 1
 
@@ -17,6 +17,7 @@ _GO_ON, _STOP = 0, 1
 class _Thread(threading.local):
     failures: list[BaseException] | None = None
     """Those of the call that this thread is in. It is None on the library's workers."""
+    bar: Bar | None = None
 
 
 _thread = _Thread()
@@ -55,6 +56,8 @@ class DensityCallback:
         try:
             if _thread.failures:
                 return _STOP
+            if _thread.bar:
+                _thread.bar.count(count)
             # A copy, since the function or a traceback may keep it.
             block = np.ctypeslib.as_array(points, (count, dim)).copy()
             with _quiet() if _thread.failures is None else contextlib.nullcontext():
@@ -69,10 +72,11 @@ class DensityCallback:
 
 
 @contextlib.contextmanager
-def passing_exceptions(callback: DensityCallback | None) -> Iterator[None]:
+def passing_exceptions(callback: DensityCallback | None, bar: Bar | None = None) -> Iterator[None]:
     """Raises, after a call to the library, what a callback raised during it."""
     failures: list[BaseException] = []
-    outer, _thread.failures = _thread.failures, failures
+    outer = _thread.failures, _thread.bar
+    _thread.failures, _thread.bar = failures, bar
     try:
         with _quiet(), _catching_signals(failures):
             yield
@@ -83,7 +87,7 @@ def passing_exceptions(callback: DensityCallback | None) -> Iterator[None]:
         if not failures:
             raise
     finally:
-        _thread.failures = outer
+        _thread.failures, _thread.bar = outer
     if failures:
         raise failures[0]
 

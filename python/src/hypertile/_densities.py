@@ -109,7 +109,10 @@ class Function(Density):
             return None
         law: Any = self._law
         if hasattr(law, "support"):
-            return np.array(law.support())
+            ends = np.array(law.support())
+            if ends.shape != (2,):
+                raise InputError("the distribution has arrays for parameters: give it numbers")
+            return ends
         return [(-np.inf, np.inf)] * law.dim if hasattr(law, "dim") else None
 
 

@@ -14,18 +14,33 @@ _PERIOD = 0.1  # seconds between redrawings
 _WIDTH = 30
 
 
-class _Bar:
+class Bar:
+    """Shows the share done, the time taken and the evaluations of a Python function."""
+
     def __init__(self, delay: float) -> None:
         self._start = time.monotonic()
         self._due = self._start + delay
         self._drawn = 0  # characters
+        self._done = 0.0
+        self._evaluations = 0
 
     def __call__(self, done: float) -> None:
+        self._done = done
+        self._draw()
+
+    def count(self, evaluations: int) -> None:
+        """Keeps the bar alive while a costly function holds up the library's reports."""
+        self._evaluations += evaluations
+        self._draw()
+
+    def _draw(self) -> None:
         now = time.monotonic()
         if now >= self._due:
             self._due = now + _PERIOD
-            filled = "#" * round(done * _WIDTH)
-            line = f"hypertile [{filled:{_WIDTH}}] {done:4.0%} {now - self._start:.0f} s"
+            filled = "#" * round(self._done * _WIDTH)
+            line = f"hypertile [{filled:{_WIDTH}}] {self._done:4.0%} {now - self._start:.0f} s"
+            if self._evaluations:
+                line += f", {self._evaluations:,} evaluations"
             self._drawn = len(line)
             print("\r" + line, end="", file=sys.stderr, flush=True)
 
@@ -40,7 +55,7 @@ def listening(progress: Progress) -> Iterator[Listener | None]:
     if callable(progress):
         yield progress
     elif progress or (progress is None and _is_watched()):
-        bar = _Bar(0 if progress else _PATIENCE)
+        bar = Bar(0 if progress else _PATIENCE)
         try:
             yield bar
         finally:

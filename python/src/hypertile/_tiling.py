@@ -205,5 +205,6 @@ def building(
     with _progress.listening(progress) as listener:
         hear = _callbacks.progress_callback(listener)
         _library.call("options_set_progress", options, hear, None)
-        with _callbacks.passing_exceptions(density._callback):
+        bar = listener if isinstance(listener, _progress.Bar) else None
+        with _callbacks.passing_exceptions(density._callback, bar):
             yield
