@@ -19,7 +19,7 @@ for linked in . $(go version -m "$installed/hypertile/libhypertile.so" | awk '$1
 		fail "the wheel lacks the licence of $linked"
 done
 
-run venv/bin/python -B -m unittest discover --start-directory "$root/python/tests"
+run timeout 900 venv/bin/python -B -m unittest discover --start-directory "$root/python/tests"
 run venv/bin/python -c 'import doctest, hypertile; raise SystemExit(doctest.testmod(hypertile).failed)'
 # A user's type checker finds the installed package's types only through py.typed.
 run "$python" -m mypy --strict --python-executable venv/bin/python -c 'import hypertile'
