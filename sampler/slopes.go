@@ -31,10 +31,7 @@ func (e *engine) tilt(words []uint64, border []uint32) (inBand []uint32) {
 	above, n := e.kernel.Tilt(e.set.Roofs, e.dim, e.cells, border, words, e.randomIn(s.words, (len(border)+1)/2), s.tilted)
 	kernel.Reflect(words, e.dim, s.tilted.Above[:above])
 	inBand = s.tilted.InBand[:n]
-	for i, lift := range s.tilted.Lifts[:n] {
-		try := inBand[i]
-		s.heights[try] = e.set.Heights(e.cells[try], lift)
-	}
+	e.set.Heights(s.heights, e.cells, inBand, s.tilted.Lifts)
 	return inBand
 }
 

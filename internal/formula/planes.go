@@ -66,10 +66,12 @@ func (l *lineariser) bound(lo, hi []float64, p *model.Planes) (model.Range, bool
 	}
 	radius := form.radius + roundingError*(math.Abs(form.centre)+form.radius+form.reach)
 	p.Floor, p.Roof = (form.centre-radius)/unit, (form.centre+radius)/unit
+	size := p.Roof - p.Floor
 	for k := range l.dim {
 		p.Slopes[k], p.Bends[k] = form.slopes[k]/unit, 2*form.blame[k]/unit
+		size += p.Bends[k]
 	}
-	return r, p.Roof-p.Floor <= math.MaxFloat64
+	return r, size <= math.MaxFloat64
 }
 
 // step sets the form of an instruction whose values are y.
@@ -125,10 +127,15 @@ func (l *lineariser) apply(o *operation, arity int, a, b, y *interval.Interval, 
 	}
 	sizeA, sizeB := math.Abs(n.byA), math.Abs(n.byB)
 	// A bend is owed to each axis as much as the operands' spreads are.
+	spreadA, spreadB := u.reach+u.radius, v.reach+v.radius
 	var bendA, bendB float64
-	if n.bend > 0 {
-		share := n.bend / float64(arity)
-		bendA, bendB = share/(u.reach+u.radius+underflowError), share/(v.reach+v.radius+underflowError)
+	switch least := n.bend * 0x1p-1000; { // Less would overflow, and is as good as constant.
+	case spreadA > least && spreadB > least:
+		bendA, bendB = n.bend/2/spreadA, n.bend/2/spreadB
+	case spreadA > least:
+		bendA = n.bend / spreadA
+	case spreadB > least:
+		bendB = n.bend / spreadB
 	}
 	out.reach = 0
 	for k := range l.dim {
@@ -169,14 +176,14 @@ func (l *lineariser) linearise(o *operation, arity int, a, b, y *interval.Interv
 	}
 
 	// The mean-value theorem, about the middle of the operands.
-	l.operands = [2][3]float64{{n.atA, a.Lo, a.Hi}, {n.atB}}
-	slack, points := o.chordSlack(a), 1
+	l.operands = [2][3]float64{{n.atA, a.Lo, a.Hi}, {n.atB, b.Lo, b.Hi}}
+	slack, points := o.chordSlack(a, b, y), 1
 	if slack > 0 {
 		points = 3
 	}
 	o.run(l.values[:points], l.operands[0][:], l.operands[1][:], l.operands[1][:])
 	n.value, n.byA, n.byB = l.values[0], da.lo/2+da.hi/2, db.lo/2+db.hi/2
-	n.bend = (da.hi-da.lo)/2*halfA + (db.hi-db.lo)/2*halfB
+	n.bend = math.Abs(da.hi-da.lo)/2*halfA + math.Abs(db.hi-db.lo)/2*halfB
 	n.rounding = rounding + (slopeError*da.magnitude()+underflowError)*halfA + (slopeError*db.magnitude()+underflowError)*halfB
 	if o.op == opMul { // The theorem counts the product of the two spreads twice.
 		n.bend /= 2
@@ -186,15 +193,21 @@ func (l *lineariser) linearise(o *operation, arity int, a, b, y *interval.Interv
 	}
 
 	// A curve that bends one way lies between its chord and a parallel tangent.
+	chordLine := line{atA: n.atA, atB: n.atB}
+	x, middle, half, by := a, n.atA, halfA, &chordLine.byA
+	if halfA == 0 {
+		x, middle, half, by = b, n.atB, halfB, &chordLine.byB
+	}
 	left, right := l.values[1], l.values[2]
-	slope := (right - left) / (a.Hi - a.Lo)
-	chord := left + float64(slope*(n.atA-a.Lo))
+	*by = (right - left) / (x.Hi - x.Lo)
+	chord := left + float64(*by*(middle-x.Lo))
 	sag := slack * (n.value - chord)
-	// The middle is off by its own rounding, which matters if a is only a few ulps wide.
-	uneven := 8 * math.Abs(sag) * math.Abs((a.Hi-n.atA)-(n.atA-a.Lo)) / halfA
-	if bend := math.Abs(sag) / 2; !(bend >= n.bend) && halfA > 0x1p-40*a.Magnitude() {
-		return line{value: chord + sag/2, atA: n.atA, byA: slope, bend: bend,
-			rounding: 4*(rounding+roundingError*y.Magnitude()) + uneven + underflowError*(1+halfA)}
+	// The middle is off by its own rounding, which matters if x is only a few ulps wide.
+	uneven := 8 * math.Abs(sag) * math.Abs((x.Hi-middle)-(middle-x.Lo)) / half
+	chordLine.value, chordLine.bend = chord+sag/2, math.Abs(sag)/2
+	chordLine.rounding = 4*(rounding+roundingError*y.Magnitude()) + uneven + underflowError*(1+half)
+	if !(chordLine.bend >= n.bend) && half > 0x1p-40*x.Magnitude() {
+		return chordLine
 	}
 	return n
 }
@@ -209,20 +222,46 @@ func measuredLine(f func(float64) float64, a *interval.Interval) line {
 	return line{value: p.Floor/2 + p.Roof/2, atA: a.Lo + width/2, byA: p.Slopes[0] / width, bend: (p.Roof - p.Floor) / 2}
 }
 
-// chordSlack returns the most by which o strays from its chord on a, in units
-// of how far it does at the middle, or 0 if it is not known to bend one way only.
-func (o *operation) chordSlack(a *interval.Interval) float64 {
+// chordSlack serves an operation in which one operand varies, and whose values
+// are y. It returns the most by which it strays from its chord, in units of how
+// far it does at the middle, or 0 if it is not known to bend one way only. That
+// is at most 2, and at most the ratio of its greatest curvature to its least.
+func (o *operation) chordSlack(a, b, y *interval.Interval) float64 {
 	const anyConvex = 2
-	switch width := a.Hi - a.Lo; {
-	case o.op == opSquare:
+	// spread is the ratio of the greatest magnitude to the least, to a power.
+	spread := func(x *interval.Interval, power float64) float64 {
+		if x.Lo <= 0 && x.Hi >= 0 {
+			return 0
+		}
+		// (1+e)^power is less than this, where that is below 2.
+		excess := power * (x.Hi - x.Lo) / min(math.Abs(x.Lo), math.Abs(x.Hi))
+		return min(1+excess+excess*excess, anyConvex)
+	}
+	switch width := a.Hi - a.Lo; o.op {
+	case opSquare:
 		return 1
-	case o.op == opExp: // The true ratio starts as 1 + width²/144.
+	case opExp: // The true ratio starts as 1 + width²/144.
 		return min(1+width*width/64, anyConvex)
-	case o.op == opLog && a.Lo > 0, o.op == opSqrt && a.Lo > 0:
-		// The true ratio starts as 1 + (width/a.Lo)²/36, or less.
-		return min(a.Hi/a.Lo, anyConvex)
-	case o.op == opAbs, o.op == opPowInt && (o.n%2 == 0 || a.Lo >= 0 || a.Hi <= 0):
+	case opLog, opSqrt:
+		return spread(a, 2)
+	case opAbs:
 		return anyConvex
+	case opPowInt:
+		if o.n%2 == 0 && a.Lo <= 0 && a.Hi >= 0 {
+			return anyConvex
+		}
+		return spread(a, float64(o.n-2))
+	case opDiv, opDivAbs:
+		if width == 0 {
+			return spread(b, 3)
+		}
+	case opCall:
+		switch {
+		case o.fn == powFunction && b.Lo == b.Hi && a.Lo > 0:
+			return spread(a, math.Abs(b.Lo-2))
+		case o.fn == sinFunction, o.fn == cosFunction, o.fn == sinhFunction, o.fn == coshFunction:
+			return spread(y, 1) // Each is its own curvature.
+		}
 	}
 	return 0
 }

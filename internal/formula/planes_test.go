@@ -22,6 +22,9 @@ func checkPlanes(t *testing.T, text string, f *Formula, bound model.SlopedBound,
 	if !sloped {
 		return nan
 	}
+	if bends := p.Bends[0] + p.Bends[1] + p.Bends[2]; p.Roof-p.Floor < 1e100 && !(bends >= 0 && bends <= 1.001*(p.Roof-p.Floor)+1e-15) {
+		t.Fatalf("%s (log %v) on %v to %v has bends that are not shares of its gap: %+v", text, log, lo, hi, p)
+	}
 	points := pointsIn(rng, lo, hi, 32)
 	least, most := inf, -inf
 	for i, v := range valuesAt(t, f, points) {

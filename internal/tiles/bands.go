@@ -187,14 +187,19 @@ func (s *Set) indexBands() {
 	}
 }
 
-// Heights returns the heights between which a try in a cell's band is drawn,
-// given the roof's lift there.
-func (s *Set) Heights(cell uint32, lift int32) Span {
-	border := s.Border[cell]
-	if depth := int(s.Roofs[cell].Band) * kernel.BandUnit; lift != 0 || depth < kernel.MeanRoof {
-		roof := kernel.MeanRoof + int64(lift)
-		unit := (border.Hi - border.Lo) / kernel.MeanRoof
-		return Span{Lo: border.Lo + float64(unit*float64(max(roof-int64(depth), 0))), Hi: border.Lo + float64(unit*float64(roof))}
+// Heights sets dst[try] to the heights between which each of the tries is drawn.
+// It is in the band of cells[try], whose roof has the given lift above it.
+func (s *Set) Heights(dst []Span, cells, tries []uint32, lifts []int32) {
+	const perRoof = 1.0 / kernel.MeanRoof
+	borders, roofs := s.Border, s.Roofs[:len(s.Border)]
+	for i, try := range tries {
+		cell := cells[try]
+		border, roof := borders[cell], kernel.MeanRoof+int64(lifts[i])
+		floor := roof - int64(roofs[cell].Band)*kernel.BandUnit
+		floor &^= floor >> 63 // or 0, without a branch that would be a coin toss
+		if height := border.Hi - border.Lo; height <= math.MaxFloat64 {
+			border = Span{Lo: border.Lo + float64(height*(float64(floor)*perRoof)), Hi: border.Lo + float64(height*(float64(roof)*perRoof))}
+		}
+		dst[try] = border
 	}
-	return border
 }

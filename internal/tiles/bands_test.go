@@ -58,7 +58,9 @@ func TestStairsEncloseThePlanes(t *testing.T) {
 					lift += slope * (int64(word>>48|1) - 1<<15)
 					steepness += max(slope, -slope)
 				}
-				drawn, want := s.Heights(uint32(c), int32(lift)), l.BoundsAt(c, x)
+				var heights [1]Span
+				s.Heights(heights[:], []uint32{uint32(c)}, []uint32{0}, []int32{int32(lift)})
+				drawn, want := heights[0], l.BoundsAt(c, x)
 				if rounding := 1e-14 * l.Bounds[c].Hi; drawn.Lo > want.Lo+rounding || drawn.Hi < want.Hi-rounding || steepness >= 1<<15 {
 					t.Fatalf("cell %d is drawn within %v, and needs %v; its slopes sum to %d of %d", c, drawn, want, steepness, kernel.MeanRoof>>15)
 				}

@@ -29,7 +29,7 @@ const (
 
 const (
 	// safeAcceptance keeps a mesh for a few draws clear of what a sampler refuses.
-	safeAcceptance = 10 * tiles.MinAcceptance
+	safeAcceptance = 2 * tiles.MinAcceptance
 	// looseOrder is the order of the envelope of a mesh that rejects most tries. It
 	// is about this for a normal density in 6 to 8 dimensions.
 	looseOrder = 0.5
