@@ -3,6 +3,9 @@
 package buildtest
 
 import (
+	"fmt"
+	"math"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -13,6 +16,7 @@ import (
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/build/mesh"
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
 )
 
@@ -27,6 +31,8 @@ func Cube(dim int, lo, hi float64) (x geom.Box) {
 	return x
 }
 
+const axes = "xyzuvwab"
+
 // Formula returns the model of a formula in x, y, z, u, v, w, a and b. One that
 // starts with "log:" is a log density.
 func Formula(t testing.TB, dim int, text string) model.Model {
@@ -36,7 +42,7 @@ func Formula(t testing.TB, dim int, text string) model.Model {
 	if isLog {
 		compile = density.LogFormula
 	}
-	f, err := compile(text, strings.Split("xyzuvwab"[:dim], ""), nil)
+	f, err := compile(text, strings.Split(axes[:dim], ""), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -82,4 +88,55 @@ func Must(t testing.TB, err error) {
 	if err != nil {
 		t.Fatal(err)
 	}
+}
+
+// Seeds runs a property test on each of n fixed streams of random numbers.
+func Seeds(t *testing.T, n int, test func(t *testing.T, r Random)) {
+	for seed := range n {
+		t.Run(strconv.Itoa(seed), func(t *testing.T) { test(t, Random{geom.NewRandom(1000, seed), seed}) })
+	}
+}
+
+// A Random makes the parameters of a property test.
+type Random struct {
+	*geom.Random
+	Seed int
+}
+
+// Between returns a uniform number.
+func (r Random) Between(lo, hi float64) float64 { return lo + (hi-lo)*r.Uniform() }
+
+// Decades returns a number whose logarithm to base ten is uniform.
+func (r Random) Decades(lo, hi float64) float64 { return fmath.Pow(10, r.Between(lo, hi)) }
+
+// A Hump is a normal density of unit mass with independent axes.
+type Hump struct{ Mean, Sigma geom.Point }
+
+// Hump returns one with widths near 1 and a mean within reach of the origin.
+func (r Random) Hump(dim int, reach float64) (h Hump) {
+	for k := range dim {
+		h.Mean[k], h.Sigma[k] = r.Between(-reach, reach), r.Decades(-0.5, 0.5)
+	}
+	return h
+}
+
+// Mixture returns the formula of the sum of some humps.
+func Mixture(dim int, humps ...Hump) string {
+	var terms []string
+	for _, h := range humps {
+		var factors []string
+		for k := range dim {
+			factors = append(factors, fmt.Sprintf("exp(-((%c-(%v))/%v)^2/2)/%v", axes[k], h.Mean[k], h.Sigma[k], h.Sigma[k]*math.Sqrt(2*math.Pi)))
+		}
+		terms = append(terms, strings.Join(factors, "*"))
+	}
+	return strings.Join(terms, "+")
+}
+
+// Beyond returns the hump's mass outside x, when that is small.
+func (h *Hump) Beyond(dim int, x *geom.Box) (mass float64) {
+	for k := range dim {
+		mass += (fmath.Erfc((h.Mean[k]-x.Lo[k])/h.Sigma[k]/math.Sqrt2) + fmath.Erfc((x.Hi[k]-h.Mean[k])/h.Sigma[k]/math.Sqrt2)) / 2
+	}
+	return mass
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/hypertile/hypertile/internal/build"
@@ -46,6 +47,19 @@ func TestInfiniteMassIsRefused(t *testing.T) {
 	buildtest.BothWays(t, 1, "1/(1-x)", func(t *testing.T, f model.Model) {
 		if _, err := closed(t, f, buildtest.Cube(1, 0, 1)); !errors.Is(err, build.ErrNotIntegrable) {
 			t.Errorf("the error is %v", err)
+		}
+	})
+}
+
+func TestOnlySlantingPolesAreCalledSo(t *testing.T) {
+	buildtest.Seeds(t, 2, func(t *testing.T, r buildtest.Random) {
+		for text, want := range map[string]string{"max(1-x-y-z-u,0)*(x*y*z*u)^-%v": "planes of the axes", "abs(x-y+z/2-u/3)^-%v": "slanting"} {
+			m, _ := buildtest.Mesh(t, buildtest.Formula(t, 4, fmt.Sprintf(text, r.Between(0.3, 0.7))), buildtest.Cube(4, 0, 1), 1)
+			c := poles.New(m, true)
+			c.Splits = 1<<17 - 5000 // so that it soon gives up
+			if _, err := m.Settle(c.Close); !errors.Is(err, build.ErrTooLoose) || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "warp it") {
+				t.Errorf("%s gave %v", text, err)
+			}
 		}
 	})
 }

@@ -22,7 +22,8 @@ type crest = search.Mode
 
 // A walker follows the crests of one density.
 type walker struct {
-	*chart
+	chart           // centred on the start of the present walk
+	outer    *chart // the cutter's own
 	e        *eval.Evaluator
 	effort   search.Effort
 	tailLoss float64
@@ -35,7 +36,7 @@ type walker struct {
 
 // followRidges adds to the known probes some along the crests, as far out as they
 // hold mass, and brings the chart's horizons in to where rounding drowns them. Above
-// three dimensions, on a long ridge in three, or with little memory, a survey is slow or
+// three dimensions, on a long ridge in three, or in a small build, a survey is slow or
 // loose, so if no crest is lost it is also done: it returns the cuts that they give.
 func (c *cutter) followRidges(e *eval.Evaluator, ch *chart, known []geom.Probe) (cut Cut, done bool) {
 	const (
@@ -43,11 +44,8 @@ func (c *cutter) followRidges(e *eval.Evaluator, ch *chart, known []geom.Probe) 
 		surveyDepth                      = 100 // A survey may look three times as far in t as the mass goes.
 		slanting                         = 5.5 // in t: a ridge a hundred times as long as it is wide
 	)
-	done = e.Dim > mostSurveyDim || e.Dim > 1 && c.goal.Memory < leastSurveyMemory
-	if !done && e.Dim > 1 && !c.effort.Full() { // The walks would cost more than all else.
-		return Cut{Known: known}, false
-	}
-	w := &walker{chart: ch, e: e, effort: c.effort, tailLoss: c.goal.TailLoss, heaviest: logs.Zero}
+	done = e.Dim > mostSurveyDim || e.Dim > 1 && c.goal.Memory < leastSurveyMemory || !c.effort.Full()
+	w := &walker{chart: *ch, outer: ch, e: e, effort: c.effort, tailLoss: c.goal.TailLoss, heaviest: logs.Zero}
 	if !done {
 		w.depth = surveyDepth
 	}
@@ -130,8 +128,8 @@ func (w *walker) blocked(to end, t float64, last, next *crest, noisy, level bool
 		w.e.Fail(build.OutOfReach("along axis %d its values are lost in rounding error beyond %.3g, where about %.1g of its mass is left; "+
 			"rewrite it so that its terms do not cancel, give a finite range, or allow a larger tail loss", to.axis+1, x, fmath.Exp(last.LogMass-w.heaviest)))
 	case noisy:
-		*to.of(&w.horizons) = x
-		w.reach(to, to.sign**to.of(&w.box))
+		*to.of(&w.outer.horizons) = x
+		w.outer.reach(to, to.sign**to.of(&w.outer.box))
 	}
 }
 
@@ -155,7 +153,9 @@ func (w *walker) cutAt(ends []end, stops []crest, known []geom.Probe) Cut {
 			if other := w.crossing(to, &cut.Box, &stops[i], known); other.Value == logs.Inf {
 				w.lost = true
 			} else if !w.faint(&other) {
+				w.centre, w.scale[to.axis] = other.At, search.MassWidth(w.e, to.axis, &w.whole, other.At)
 				stops[i], moved = w.follow(to, other), true
+				w.chart = *w.outer
 			}
 		}
 		w.lost = w.lost || moved && round == rounds

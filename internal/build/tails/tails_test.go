@@ -1,0 +1,72 @@
+package tails_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/hypertile/hypertile/internal/build/buildtest"
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/build/tails"
+	"github.com/hypertile/hypertile/internal/model"
+)
+
+func find(t *testing.T, f model.Model, whole geom.Box, draws, tailLoss float64) (tails.Cut, int64, error) {
+	goal, meter := buildtest.Goal, buildtest.Meter(t)
+	goal.Draws, goal.TailLoss = draws, tailLoss
+	cut, err := tails.Find(f, meter, whole, goal)
+	return cut, meter.Count(), err
+}
+
+func TestCutsKeepEveryHumpOfAFormula(t *testing.T) {
+	buildtest.Seeds(t, 12, func(t *testing.T, r buildtest.Random) {
+		dim := []int{1, 2, 4, 1, 3, 6}[r.Seed%6]
+		humps := []buildtest.Hump{r.Hump(dim, 5), r.Hump(dim, r.Decades(2, 9)), r.Hump(dim, r.Decades(2, 9))}
+		cut, _, err := find(t, buildtest.Formula(t, dim, buildtest.Mixture(dim, humps...)), buildtest.Cube(dim, logs.Zero, logs.Inf), 0, 1e-12)
+		buildtest.Must(t, err)
+		for _, h := range humps {
+			if lost := h.Beyond(dim, &cut.Box); lost > 3e-12 || cut.Modes != 3 {
+				t.Errorf("the cut %v around %d modes loses %g of the hump at %v", cut.Box, cut.Modes, lost, h.Mean)
+			}
+		}
+	})
+}
+
+func TestSmallJobsAreCutCheaplyAndAsSafely(t *testing.T) {
+	buildtest.Seeds(t, 10, func(t *testing.T, r buildtest.Random) {
+		dim := 1 + r.Seed%5
+		h := r.Hump(dim, 10)
+		f, whole := buildtest.Probed(buildtest.Formula(t, dim, buildtest.Mixture(dim, h))), buildtest.Cube(dim, logs.Zero, logs.Inf)
+		_, thorough, err := find(t, f, whole, 0, 1e-12)
+		buildtest.Must(t, err)
+		cut, spent, err := find(t, f, whole, 500, 1e-12)
+		if lost := h.Beyond(dim, &cut.Box); err != nil || lost > 1e-12 || spent > thorough/4 {
+			t.Errorf("in %dD it loses %g for %d evaluations, against %d; the error is %v", dim, lost, spent, thorough, err)
+		}
+	})
+}
+
+func TestOnlyMassThatDoesNotFallIsCalledNotIntegrable(t *testing.T) {
+	buildtest.Seeds(t, 3, func(t *testing.T, r buildtest.Random) {
+		a, power := r.Decades(-2, 2), r.Between(0.5, 1)
+		for _, c := range []struct {
+			dim      int
+			text     string
+			diverges bool
+		}{
+			{1, fmt.Sprintf("(%v+abs(x))^-%v", a, power), true},
+			{2, fmt.Sprintf("1/(%v+x^2+y^2)", a), true},
+			{2, fmt.Sprintf("log:-(x-%v*y)^2", 1+power), true},
+			{1, fmt.Sprintf("(%v+abs(x))^-1.02", a), false},
+			{1, fmt.Sprintf("exp(-x^2)+exp(-(x/%v)^2)/1e15", a*1e15), false},
+			{3, fmt.Sprintf("log:-x^2/2-z^2/2-log(abs(z))-(y-%v*x)^2/(2*z^2)", power), false},
+		} {
+			f := buildtest.Probed(buildtest.Formula(t, c.dim, c.text))
+			_, _, err := find(t, f, buildtest.Cube(c.dim, logs.Zero, logs.Inf), []float64{0, 0, 0, 100}[c.dim], 1e-12)
+			if strings.Contains(fmt.Sprint(err), "not integrable") != c.diverges {
+				t.Errorf("%s gave %v", c.text, err)
+			}
+		}
+	})
+}
