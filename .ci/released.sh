@@ -91,7 +91,7 @@ check_c() {
 fortran_module() {
 	awk '{ sub(/!.*/, ""); gsub(/[ &]+/, " ") }
 		/^ ?end (function|subroutine)/ { if (!--depth) { print procedure; procedure = "" }; next }
-		/(function|subroutine) [a-z_]+\(/ { depth++; procedure = procedure $0; next }
+		/(function|subroutine) [a-z0-9_]+\(/ { depth++; procedure = procedure $0; next }
 		/::|bind\(c, name/ { if (depth) procedure = procedure $0; else print }' "$1/examples/fortran/hypertile.f90"
 }
 
