@@ -37,7 +37,7 @@ func (s *bench) printManual() {
 		}
 		points = append(points, append(row, m.special.labelled(brief(m.special.points().median())), rough(m.special.points().over(ours).value)))
 	}
-	few, many := grouped(float64(s.jobs[0]))+" points", grouped(float64(s.jobs[len(s.jobs)-1]))+" points"
+	few, many := grouped(smallJob)+" points", grouped(largeJob)+" points"
 	for _, t := range []struct {
 		place  string
 		header []string
