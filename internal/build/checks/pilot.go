@@ -27,6 +27,7 @@ type Pilot struct {
 	earlierEnvelope float64
 	logMass         float64 // the best estimate so far, if estimated
 	estimated       bool
+	noisy           bool // some tries fell where the density is only rounding error
 }
 
 const (
@@ -71,8 +72,12 @@ func (p *Pilot) Watch(m *mesh.Mesh, t mesh.Totals) error {
 	const doubt = 3
 	factor := min(fmath.Pow(excess/(excess+max(fall, 0)), 1/doublings), math.Exp2(-0.25/float64(m.Dim)))
 	if best := excess*fmath.Pow(factor, math.Log2(float64(largest)/float64(p.size))) - math.Log(doubt); best > -least {
+		remedy := looseRemedy(m.Pool.Model)
+		if p.noisy {
+			remedy = "where its bounds are loose its terms cancel and leave only rounding error, so rewrite it, " + remedy
+		}
 		return fmt.Errorf("%w: %s of the tries on its first %d cells would be accepted, and no more than %s on %d; %s",
-			build.ErrTooLoose, share(-excess), p.size, share(-best), largest, looseRemedy(m.Pool.Model))
+			build.ErrTooLoose, share(-excess), p.size, share(-best), largest, remedy)
 	}
 	return nil
 }
@@ -106,9 +111,11 @@ func (p *Pilot) weigh(e *eval.Evaluator, m *mesh.Mesh, envelope float64) {
 		for _, v := range values {
 			mass.AddTimes(min(v-high, 0)+envelope, 1.0/tries)
 		}
-		if top := e.Highest(values); top.Value > best.Value {
+		top := e.Highest(values)
+		if top.Value > best.Value {
 			best, from = top, id
 		}
+		p.noisy = p.noisy || id%16 == 0 && top.Value > logs.Zero && e.Noisy(top.At, &m.Whole)
 	}
 	x := m.Box(from)
 	peak := search.Weigh(e, &m.Whole, best, x.Widths(0.25))

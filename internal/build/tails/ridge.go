@@ -41,12 +41,12 @@ type walker struct {
 func (c *cutter) followRidges(e *eval.Evaluator, ch *chart, known []geom.Probe) (cut Cut, done bool) {
 	const (
 		mostSurveyDim, leastSurveyMemory = 3, 32 << 20
-		surveyDepth                      = 100 // A survey may look three times as far in t as the mass goes.
+		surveyDepth                      = 100 // A survey may look three times as far in t as the mass goes, and so find noise.
 		slanting                         = 5.5 // in t: a ridge a hundred times as long as it is wide
 	)
 	done = e.Dim > mostSurveyDim || e.Dim > 1 && c.goal.Memory < leastSurveyMemory || !c.effort.Full()
 	w := &walker{chart: *ch, outer: ch, e: e, effort: c.effort, tailLoss: c.goal.TailLoss, heaviest: logs.Zero}
-	if !done {
+	if e.Dim <= mostSurveyDim {
 		w.depth = surveyDepth
 	}
 	start := crest{Probe: known[0], Widths: ch.whole.Widths(1.0 / 16), LogMass: logs.Zero}
@@ -71,7 +71,8 @@ func (w *walker) faint(c *crest) bool { return c.LogMass < w.heaviest+math.Log(w
 func (w *walker) follow(to end, last crest) (stop crest) {
 	const shortest, usual, growth = 1.0 / 64, 0.25, 1.0 / 16 // steps in t, which lengthen with t
 	before, t, stopped := last.At, to.sign*w.toT(to.axis, last.At[to.axis]), false
-	heaviestAt := t // the last at which a crest was nearly the heaviest
+	own := last.LogMass // the heaviest of this walk: one that starts near a pole may be faint, and yet rising
+	heaviestAt := t     // the last at which a crest was nearly the heaviest
 	for step := usual; w.e.Err() == nil; {
 		next, settled := crest{Probe: geom.Probe{Value: logs.Zero}}, true
 		if t+step <= w.horizon(to) {
@@ -90,8 +91,8 @@ func (w *walker) follow(to end, last crest) (stop crest) {
 		if w.heaviest = max(w.heaviest, last.LogMass); last.LogMass > w.heaviest-float64(w.dim) { // Each width is rough.
 			heaviestAt, w.longest = t, max(w.longest, t)
 		}
-		switch {
-		case !w.faint(&last):
+		switch own, w.lost = max(own, last.LogMass), w.lost || !last.Resolved() && !stopped; {
+		case !w.faint(&last) || last.LogMass > own-float64(w.dim):
 			w.crests, stopped = append(w.crests, last.Probe), false
 		case !stopped:
 			stop, stopped = last, true

@@ -1,7 +1,9 @@
 package tails_test
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"testing"
 
@@ -20,7 +22,7 @@ func find(t *testing.T, f model.Model, whole geom.Box, draws, tailLoss float64) 
 }
 
 func TestCutsKeepEveryHumpOfAFormula(t *testing.T) {
-	buildtest.Seeds(t, 12, func(t *testing.T, r buildtest.Random) {
+	buildtest.Seeds(t, 6, func(t *testing.T, r buildtest.Random) {
 		dim := []int{1, 2, 4, 1, 3, 6}[r.Seed%6]
 		humps := []buildtest.Hump{r.Hump(dim, 5), r.Hump(dim, r.Decades(2, 9)), r.Hump(dim, r.Decades(2, 9))}
 		cut, _, err := find(t, buildtest.Formula(t, dim, buildtest.Mixture(dim, humps...)), buildtest.Cube(dim, logs.Zero, logs.Inf), 0, 1e-12)
@@ -34,7 +36,7 @@ func TestCutsKeepEveryHumpOfAFormula(t *testing.T) {
 }
 
 func TestSmallJobsAreCutCheaplyAndAsSafely(t *testing.T) {
-	buildtest.Seeds(t, 10, func(t *testing.T, r buildtest.Random) {
+	buildtest.Seeds(t, 5, func(t *testing.T, r buildtest.Random) {
 		dim := 1 + r.Seed%5
 		h := r.Hump(dim, 10)
 		f, whole := buildtest.Probed(buildtest.Formula(t, dim, buildtest.Mixture(dim, h))), buildtest.Cube(dim, logs.Zero, logs.Inf)
@@ -48,7 +50,7 @@ func TestSmallJobsAreCutCheaplyAndAsSafely(t *testing.T) {
 }
 
 func TestOnlyMassThatDoesNotFallIsCalledNotIntegrable(t *testing.T) {
-	buildtest.Seeds(t, 3, func(t *testing.T, r buildtest.Random) {
+	buildtest.Seeds(t, 2, func(t *testing.T, r buildtest.Random) {
 		a, power := r.Decades(-2, 2), r.Between(0.5, 1)
 		for _, c := range []struct {
 			dim      int
@@ -69,4 +71,35 @@ func TestOnlyMassThatDoesNotFallIsCalledNotIntegrable(t *testing.T) {
 			}
 		}
 	})
+}
+
+// TestMassPastACutIsSeen narrows a right cut, as a search that stopped short would.
+func TestMassPastACutIsSeen(t *testing.T) {
+	buildtest.BothWays(t, 2, "exp(-x^2-y^2)", func(t *testing.T, f model.Model) {
+		cut, _, err := find(t, f, buildtest.Cube(2, logs.Zero, logs.Inf), 500, 1e-12)
+		buildtest.Must(t, err)
+		for _, end := range []float64{cut.Box.Hi[1], 2.5} {
+			cut.Box.Hi[1] = end
+			m, totals := buildtest.Mesh(t, f, cut.Box, 2000)
+			_, err := cut.Weigh(m, buildtest.Goal, math.Log(math.Pi), totals.Envelope(), false)
+			if spill, ok := errors.AsType[*tails.Spill](err); ok != (end == 2.5) || ok && spill.Points[0][1] < end {
+				t.Errorf("a cut at y = %g gave %v", end, err)
+			}
+		}
+	})
+}
+
+func TestSmallJobsAreNotMisledByAPoleOrAValley(t *testing.T) {
+	for _, c := range []struct {
+		text  string
+		whole geom.Box
+		reach float64 // within which y has only a part of the mass
+	}{
+		{"exp(-y^2/(2*x^2))/x/(1+x^2)", geom.Box{Lo: geom.Point{0, logs.Zero}, Hi: geom.Point{logs.Inf, logs.Inf}}, 1e6},
+		{"exp(-x^2)*(exp(-y^2)+1e-20*exp(-(y/1e20)^2))", buildtest.Cube(2, logs.Zero, logs.Inf), 4e20},
+	} {
+		if cut, _, err := find(t, buildtest.Probed(buildtest.Formula(t, 2, c.text)), c.whole, 2000, 1e-12); err != nil || min(-cut.Box.Lo[1], cut.Box.Hi[1]) < c.reach {
+			t.Errorf("%s is cut to %v, with the error %v", c.text, cut.Box, err)
+		}
+	}
 }

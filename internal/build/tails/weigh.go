@@ -10,6 +10,7 @@ import (
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/build/mesh"
 	"github.com/hypertile/hypertile/internal/build/search"
+	"github.com/hypertile/hypertile/internal/build/tree"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
 )
@@ -68,32 +69,43 @@ func (c *Cut) Weigh(m *mesh.Mesh, goal build.Goal, logMass, logEnvelope float64,
 	return loss, spill
 }
 
-// pastFaces looks just past each leaf that touches a cut, and returns a probe of the
-// one that would hold most if it went on, provided that is more than e^worst.
-func (c *Cut) pastFaces(e *eval.Evaluator, m *mesh.Mesh, worst float64) (heavy []geom.Probe) {
-	const past, points = 0x1p-10, 32 // of the leaf; one point may be on a thin ridge, and overstate it
-	for id, cell := range m.Leaves() {
-		if m.Bounds(id).High+cell.LogVolume < worst {
-			continue
-		}
-		x := m.Box(id)
-		for _, to := range c.ends {
-			if *to.of(&x) != *to.of(&c.Box) {
-				continue
-			}
-			face := math.Nextafter(*to.of(&x)+to.sign*past*x.Width(to.axis), to.sign*logs.Inf)
-			for i := range points {
-				e.QueueMoved(x.Spread(i), to.axis, face, &c.whole)
-			}
-			var mass logs.Sum
-			values := e.LogsOrZero()
-			for _, v := range values {
-				mass.AddTimes(v+cell.LogVolume, 1.0/points)
-			}
-			if mass.Log() > worst && mass.Log() < logs.Inf {
-				heavy, worst = []geom.Probe{e.Highest(values)}, mass.Log()
+// pastFaces weighs what lies beyond the leaves that touch a cut, and returns a probe
+// of each end's heaviest, if that holds more than e^least.
+func (c *Cut) pastFaces(e *eval.Evaluator, m *mesh.Mesh, least float64) (heavy []geom.Probe) {
+	const mostLeaves = 512 // for each end. In many dimensions every leaf touches one.
+	for _, to := range c.ends {
+		var leaves []tree.ID
+		for id, cell := range m.Leaves() {
+			s := m.Span(id, to.axis)
+			if face := *to.of(&c.Box); (s.Lo == face || s.Hi == face) && m.Bounds(id).High+cell.LogVolume-s.LogWidth+m.Span(tree.Root, to.axis).LogWidth > least {
+				leaves = append(leaves, id)
 			}
 		}
+		found, worst := []geom.Probe(nil), least
+		for i := 0; i < len(leaves); i += len(leaves)/mostLeaves + 1 {
+			if probe, mass := c.beyond(e, to, m.Box(leaves[i])); mass > worst && mass < logs.Inf {
+				found, worst = []geom.Probe{probe}, mass
+			}
+		}
+		heavy = append(heavy, found...)
 	}
 	return heavy
+}
+
+// beyond estimates the mass over the outer face of x, from points at distances that
+// grow from a small part of its width to that of the cut box. It returns the highest.
+func (c *Cut) beyond(e *eval.Evaluator, to end, x geom.Box) (geom.Probe, float64) {
+	const points, nearest = 8, 1.0 / 64
+	k := to.axis
+	first := max(nearest*x.Width(k), geom.Ulp(*to.of(&x)))
+	step := max((math.Log(c.Box.Width(k))-math.Log(first))/points, 0)
+	for i := range points {
+		e.QueueMoved(x.Spread(i), k, *to.of(&x)+to.sign*fmath.Exp(math.Log(first)+float64(i)*step), &c.whole)
+	}
+	var mass logs.Sum
+	values := e.LogsOrZero()
+	for i, v := range values {
+		mass.Add(v + math.Log(first) + float64(i)*step)
+	}
+	return e.Highest(values), mass.Log() + x.LogVolume(e.Dim) - math.Log(x.Width(k))
 }
