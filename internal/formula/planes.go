@@ -115,7 +115,7 @@ func (f *affine) level(y *interval.Interval, axes uint8) {
 	half := (y.Hi - y.Lo) / 2
 	*f = affine{centre: y.Lo + half, radius: half + 2*roundingError*y.Magnitude() + underflowError, blame: f.blame}
 	for k := range f.blame {
-		f.blame[k] *= half / total
+		f.blame[k] = f.blame[k] / total * half
 	}
 }
 

@@ -35,6 +35,7 @@ const (
 type Auditor struct {
 	Mesh  *mesh.Mesh
 	Draws float64 // that are expected, or 0: an audit need be no sharper than they are
+	Extra int     // points to add to the usual number
 
 	Points  int64 // evaluated so far
 	Repairs int
@@ -94,7 +95,7 @@ func (a *Auditor) pairs() int {
 	if a.Draws > 0 {
 		return int(min(max(a.Draws/drawsPerPair, leastPairs), mostPairs))
 	}
-	return mostPairs
+	return mostPairs + a.Extra/4
 }
 
 // effort multiplies an audit's points. Where one fault has shown, fainter ones are

@@ -75,6 +75,7 @@ func (f *fitter) refineUntilClean() (t mesh.Totals, a audit.Result, err error) {
 		if t, err = f.refine(); err != nil {
 			return t, a, err
 		}
+		f.auditor.Extra = f.spared()
 		if a, err = f.auditor.Run(t.Envelope()); err != nil || a.Passed {
 			return t, a, err
 		}

@@ -15,6 +15,10 @@ import (
 // sampler's tables leave the second level each try costs more than that saves.
 var defaultCells = [...]int{1: 1 << 10, 2: 1 << 14, 3: 1 << 14, 4: 1 << 16, 5: 1 << 16, 6: 1 << 17, 7: 1 << 17, 8: 1 << 17}
 
+// With planes, half or a quarter of that may bring E to goodEvaluation, below
+// which a cheap density takes next to none of a try's time.
+const goodEvaluation = 0.008
+
 // The default size doubles a few times while E is above poorEvaluation. Above
 // three dimensions E falls too slowly for that to be worth it.
 var poorEvaluation = [...]float64{1: 0.05, 2: 0.3, 3: 0.7, 4: 1, 5: 1, 6: 1, 7: 1, 8: 1}
@@ -83,6 +87,11 @@ func (f *fitter) cheapestSize(t mesh.Totals, accepted float64) float64 {
 // double the alias table.
 func (f *fitter) defaultPlan(e float64) int {
 	size := defaultCells[f.Dim]
+	if f.Dim > 1 && f.Bounder.Traits().Sloped { // In one dimension layers need all the cells.
+		for size /= 4; size < defaultCells[f.Dim] && e > goodEvaluation && f.Size() >= size-size/32; {
+			size *= 2
+		}
+	}
 	for size < 8*defaultCells[f.Dim] && e > poorEvaluation[f.Dim] && f.Size() >= size-size/32 {
 		size *= 2
 	}
@@ -123,7 +132,7 @@ func (f *fitter) afterAudit(t mesh.Totals, logMass float64) int {
 		return min(4*size, 2*defaultCells[f.Dim])
 	case f.goal.Level > 0 || 2*size > mostDefaultCells || f.Pool.Meter.Count()-f.spent >= mostDefaultEvaluations*int64(f.Dim):
 		return size
-	case f.goal.Draws == 0 && accepted < poorAcceptance, accepted < safeAcceptance:
+	case accepted < f.wantedAcceptance():
 		return 2 * size
 	case f.goal.Draws > 0:
 		// A loose mesh's mass is a rough guess, so go only part of the way on it.
@@ -132,6 +141,27 @@ func (f *fitter) afterAudit(t mesh.Totals, logMass float64) int {
 		}
 	}
 	return size
+}
+
+// wantedAcceptance returns the share of accepted tries below which the mesh doubles.
+func (f *fitter) wantedAcceptance() float64 {
+	switch least := f.goal.LeastAcceptance; {
+	case least > 0: // The caller has another way, and asks for no more.
+		return max(min(poorAcceptance, 1.1*least), safeAcceptance)
+	case f.goal.Draws > 0:
+		return safeAcceptance
+	}
+	return poorAcceptance
+}
+
+// spared returns the number of probes that a default mesh has saved by stopping
+// short of the usual size. Its audit makes up for them, to miss no more.
+func (f *fitter) spared() int {
+	g, traits := f.goal, f.Bounder.Traits()
+	if g.Level > 0 || g.Draws > 0 || g.Rejection > 0 || g.Evaluation > 0 || !traits.Sloped || traits.Certified || f.Size() > defaultCells[f.Dim]/2+f.poles.Splits {
+		return 0
+	}
+	return int(traits.Evaluations) * (defaultCells[f.Dim] - f.Size())
 }
 
 // aimLower plans for rates that an audit has found too high.
