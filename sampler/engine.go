@@ -18,6 +18,8 @@ const (
 	// A Fitted tiling of at most fewCells is made for a few points, which a whole block
 	// would dwarf. Its sequence starts with firstTries, and the blocks double.
 	fewCells, firstTries = 12, 32
+	// stockTries are made at once for the slots that hold no layer.
+	stockTries = 128
 	// barrenLimit tries in a row are all rejected with probability e^-100 at most.
 	barrenLimit = 100 / tiles.MinAcceptance
 )
@@ -45,9 +47,9 @@ type engine struct {
 	tries  int       // in the next block
 	tally  tally
 
-	reserve []float64    // what is left of stock
-	stock   [128]float64 // see restock
-	rest    []uint32     // the tries that picked no layer
+	reserve []float64           // what is left of stock
+	stock   [stockTries]float64 // see restock
+	rest    []uint32            // the tries that picked no layer
 
 	// Scratch space for one block.
 	words            []uint64
@@ -59,23 +61,28 @@ type engine struct {
 }
 
 func newEngine(set *tiles.Set, source rand.Source) *engine {
-	const padded = blockTries + kernel.Width
-	dim := set.Dim()
+	dim, tries := set.Dim(), blockTries // that pass through the alias table at once
+	if set.Layers != nil && set.Warp == nil {
+		tries = stockTries
+	}
+	padded := tries + kernel.Width
 	e := &engine{
 		set: set, dim: dim, kernel: kernel.Select(), rows: kernel.RowsOf[float64](dim),
 		eval: set.Model.NewEval(), source: source,
 		words:    make([]uint64, blockTries*dim+kernel.Width),
-		cells:    make([]uint32, blockTries),
+		cells:    make([]uint32, tries),
 		ids:      make([]uint32, padded*dim),
 		border:   make([]uint32, padded),
-		rest:     make([]uint32, padded),
 		rejected: make([]uint32, padded),
 		buffer:   make([]float64, blockTries*dim),
-		probes:   make([]float64, blockTries*dim),
-		values:   make([]float64, blockTries),
+		probes:   make([]float64, tries*dim),
+		values:   make([]float64, tries),
+	}
+	if set.Layers != nil {
+		e.rest = make([]uint32, blockTries+kernel.Width)
 	}
 	if set.Roofs != nil {
-		e.slopes = newSlopes(blockTries)
+		e.slopes = newSlopes(tries)
 	}
 	if set.Warp != nil {
 		e.residual, e.channels = set.Warp.NewResidual(e.eval, set.Model.Log), make([]uint16, blockTries)

@@ -67,7 +67,8 @@ func (r *round) run(ids []tree.ID, envelope float64) {
 			n, t.standsFor = 2, (2-twice)/twice
 		}
 		t.weight = 0.5 / float64(n)
-		if t.bounds.Lo, t.bounds.Hi = m.Bounder.Padded(c); m.Bounder.Band(id) != nil {
+		t.bounds.Lo, t.bounds.Hi = m.Bounder.Padded(c)
+		if _, sloped := m.Bounder.Border(id); sloped {
 			m.Bounder.PaddedBand(id, t.bounds, t.band[:tiles.BandWidth(m.Dim)])
 		} else {
 			tiles.Band(t.band[:]).Set(nil, t.bounds)

@@ -47,8 +47,9 @@ type Bounder interface {
 	// Padded returns bounds as they are audited and exported: as shares of
 	// e^c.High, so that they neither overflow nor vanish.
 	Padded(c *Cell) (low, high float64)
-	// Band returns the planes within a leaf's bounds, or nil if it has none.
-	Band(leaf tree.ID) tiles.Band
+	// Border returns the mean heights between which a leaf's tries are evaluated, in
+	// the units of a tiles.Band, and whether those are planes.
+	Border(leaf tree.ID) (mean tiles.Span, sloped bool)
 	// PaddedBand sets padded to the planes within a leaf's Padded bounds, which are given.
 	PaddedBand(leaf tree.ID, outer tiles.Span, padded tiles.Band)
 	// AuditPairs is the least number of pairs of points that test a leaf.

@@ -14,6 +14,7 @@ import (
 // A slope is what is known of a cell beyond its flat bounds.
 type slope struct {
 	band [tiles.MaxSlopedDim + 2]float32 // a tiles.Band within its Own bounds
+	mean [2]float32                      // its Means
 	// unseen is how far a probed density may stray between the probes of each
 	// axis, beyond what their bend shows, as a share of the highest.
 	unseen [tiles.MaxSlopedDim]float32
@@ -36,19 +37,20 @@ func (t *table) addCell() {
 	}
 }
 
-// Band returns a leaf's planes, or nil. They hold only while its bounds are its own.
-func (t *table) Band(id tree.ID) tiles.Band {
+// Border returns the mean heights of a leaf's floor and roof, if it has planes.
+// They hold only while its bounds are its own.
+func (t *table) Border(id tree.ID) (mean tiles.Span, sloped bool) {
 	if t.sloped {
 		if s, c := t.slopes.At(id), t.cells.At(id); s.pays && c.Interval == c.Own && !c.Flat {
-			return s.band[:tiles.BandWidth(t.Dim)]
+			return tiles.Span{Lo: float64(s.mean[0]), Hi: float64(s.mean[1])}, true
 		}
 	}
-	return nil
+	return tiles.Span{Hi: 1}, false
 }
 
 // level drops a cell's planes, and reports whether it had any.
 func (t *table) level(id tree.ID) bool {
-	had := t.Band(id) != nil
+	_, had := t.Border(id)
 	if t.sloped {
 		t.slopes.At(id).pays = false
 	}
@@ -75,6 +77,7 @@ func (t *table) offer(id tree.ID, x *geom.Box, p *model.Planes) {
 	band := tiles.Band(s.band[:tiles.BandWidth(t.Dim)])
 	band.Set(p, within)
 	if mean := band.Means(); mean.Hi-mean.Lo < 1 && mean.Hi <= 1 {
+		s.mean = [2]float32{float32(mean.Lo), float32(mean.Hi)}
 		s.pays, c.Axis = true, t.BestAxis(id, &score)
 	}
 }
@@ -82,12 +85,11 @@ func (t *table) offer(id tree.ID, x *geom.Box, p *model.Planes) {
 // paddedBand is PaddedBand with the given shares of the band's thickness and of
 // the upper bound to spare, for a leaf whose padded bounds are outer.
 func (t *table) paddedBand(id tree.ID, outer tiles.Span, ofThickness, ofHigh float64, padded tiles.Band) {
-	band := t.Band(id)
-	if band == nil {
+	if _, sloped := t.Border(id); !sloped {
 		padded.Set(nil, outer)
 		return
 	}
-	c := t.cells.At(id)
+	c, band := t.cells.At(id), tiles.Band(t.slopes.At(id).band[:len(padded)])
 	low := fmath.Exp(c.Low - c.High)
 	gap := 1 - low
 	pad := ofThickness*gap*(band.Roof()-band.Floor()) + ofHigh + c.rounding()

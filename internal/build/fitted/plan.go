@@ -37,6 +37,10 @@ const (
 	// looseOrder is the order of the envelope of a mesh that rejects most tries. It
 	// is about this for a normal density in 6 to 8 dimensions.
 	looseOrder = 0.5
+	// cellOverhead multiplies the evaluations that a cell costs, since its
+	// bookkeeping takes longer than those of a cheap density. The optimum is flat,
+	// so a costly one is evaluated at most 6% more.
+	cellOverhead = 2
 	// mostBins is the most cells that a histogram gets by default. Each bin has one,
 	// and then nothing is rejected.
 	mostBins = 1 << 18
@@ -80,7 +84,7 @@ func (f *fitter) cheapestSize(t mesh.Totals, accepted float64) float64 {
 	// In a loose mesh the envelope falls too, and at least this fast.
 	order = max(order, looseOrder*(1-accepted))
 	saved := order * f.goal.Draws * t.Evaluation() / accepted
-	return size * fmath.Pow(saved/(f.Bounder.Traits().Evaluations*size), 1/(1+order))
+	return size * fmath.Pow(saved/(cellOverhead*f.Bounder.Traits().Evaluations*size), 1/(1+order))
 }
 
 // defaultPlan stops a little short of a power of two, so that repairs do not
@@ -192,9 +196,9 @@ func (f *fitter) rates(logMass float64) rates {
 	padded := make(tiles.Band, tiles.BandWidth(f.Dim))
 	for id, c := range f.Leaves() {
 		low, high := f.Bounder.Padded(f.Bounds(id))
-		if own := f.Bounder.Band(id); own != nil {
-			f.Bounder.PaddedBand(id, tiles.Span{Lo: low, Hi: high}, padded[:len(own)])
-			mean := padded[:len(own)].Means()
+		if _, sloped := f.Bounder.Border(id); sloped {
+			f.Bounder.PaddedBand(id, tiles.Span{Lo: low, Hi: high}, padded)
+			mean := padded.Means()
 			low, high = low+(high-low)*mean.Lo, low+(high-low)*mean.Hi
 		}
 		squeeze.AddTimes(f.Bounds(id).High+c.LogVolume, low)

@@ -124,11 +124,11 @@ func (m *Mesh) Admit(id tree.ID) {
 // logBorder returns the logarithm of the mean height over which a leaf's tries
 // are evaluated. Counting the slack keeps a density that seems linear probed.
 func (m *Mesh) logBorder(id tree.ID) float64 {
-	c, band := m.Bounds(id), m.Bounder.Band(id)
-	if band == nil {
+	c := m.Bounds(id)
+	mean, sloped := m.Bounder.Border(id)
+	if !sloped {
 		return c.Gap()
 	}
-	mean := band.Means()
 	return c.High + math.Log(max((1-fmath.Exp(c.Low-c.High))*(mean.Hi-mean.Lo), m.slack))
 }
 
@@ -227,8 +227,7 @@ func (m *Mesh) totals() Totals {
 	for id, cell := range m.Leaves() {
 		if c := m.Bounds(id); !math.IsInf(c.High, 0) {
 			under, top := fmath.Exp(c.Low-c.High), 1.0
-			if band := m.Bounder.Band(id); band != nil {
-				mean := band.Means()
+			if mean, hasPlanes := m.Bounder.Border(id); hasPlanes {
 				under, top = under+(1-under)*mean.Lo, under+(1-under)*mean.Hi
 				sloped.AddTimes(c.High+cell.LogVolume, top-under)
 			}
