@@ -70,13 +70,20 @@ func is(want color.NRGBA) func(color.NRGBA) bool {
 	return func(c color.NRGBA) bool { return c == want }
 }
 
-// Four columns under a ramp hold 6 squeeze and 4 border tiles, and the ramp
-// itself, which the histogram follows, has the area of 8.
+// The histogram follows a ramp of area 1/2. Under it four sloped cells have 3/4 of
+// that in their squeeze tiles, the rest under their floors, and next to no band.
 func TestAreasAreTrueToScale(t *testing.T) {
-	s := scene(t, "α", 1, 0, 1, 20_000, nd.Level(3))
+	s := scene(t, "α", 1, 0, 1, 20_000, nd.Equal(), nd.Level(3))
 	areas, _ := find(t, s, is(lightBlue), is(paleOrange), is(lightGrey))
-	if math.Abs(areas[0]/areas[2]-6.0/8) > 0.03 || math.Abs(areas[1]/areas[2]-4.0/8) > 0.03 {
-		t.Errorf("squeeze, border and histogram cover %v pixels, want 6:4:8", areas)
+	low, high := math.Exp(s.Tiling.Stats().LogMassLow), math.Exp(s.Tiling.Stats().LogMassHigh)
+	if math.Abs(areas[0]/areas[2]-2*low) > 0.03 || math.Abs(areas[1]/areas[2]-2*(high-low)) > 0.05 {
+		t.Errorf("squeeze, border and histogram cover %v pixels, want %g:%g:0.5", areas, low, high-low)
+	}
+
+	s = scene(t, "α", 1, 0, 1, 20_000, nd.Level(3))
+	areas, _ = find(t, s, is(lightBlue), is(paleBlue), is(paleOrange), is(lightGrey))
+	if math.Abs(areas[0]/areas[3]-6.0/8) > 0.03 || math.Abs(areas[1]/areas[3]-2.0/8) > 0.03 || areas[2]/areas[3] > 0.03 {
+		t.Errorf("squeeze, floors, bands and histogram cover %v pixels, want 6:2:0:8", areas)
 	}
 
 	s = scene(t, "α", 1, 0, 1, 20_000, nd.Equal(), nd.Level(9))

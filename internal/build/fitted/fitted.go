@@ -107,7 +107,7 @@ func (f *fitter) refine() (mesh.Totals, error) {
 				return t, err
 			}
 		}
-		if err := f.Mesh.Grow(f.nextSize(), logs.Zero); err != nil {
+		if err := f.Grow(f.nextSize(), logs.Zero); err != nil {
 			return t, err
 		}
 	}
