@@ -13,76 +13,76 @@ import (
 // tiny is where float64 is about to lose digits.
 const tiny = 0x1p-1000
 
-// A stacker lays layers under the squeeze of a 1D layout.
-type stacker struct {
-	spans  []Span
-	room   []float64 // the height left under each cell's squeeze
-	volume float64   // of a layer
-	layers *kernel.Layers
+// A hill is a run of cells that touch, and is filled from the bottom up.
+type hill struct {
+	from, to int32
+	lowest   int32   // the cell with the least squeeze
+	base     float64 // the top of the layers under it
+	// needed is the height of the layer that failed to fit under the hill that it is
+	// part of. Cells with no room for that are done with.
+	needed float64
 }
 
 // stackLayers returns layers of the given volume, or nil, and the height that they
 // leave of each cell's squeeze tile.
 func (l *Layout) stackLayers(volume float64) (layers *kernel.Layers, room []float64) {
-	s := stacker{spans: l.Spans, room: make([]float64, len(l.Bounds)), volume: volume}
+	room = make([]float64, len(l.Bounds))
 	for c, b := range l.Bounds {
-		s.room[c] = b.Lo
+		room[c] = b.Lo
 	}
 	if l.Dim() > 1 || volume < tiny {
-		return nil, s.room
+		return nil, room
 	}
-	s.layers = new(kernel.Layers)
-	// Hills, which are runs of cells that touch, are filled from the bottom up.
-	var hills [][2]int
-	for c := range s.room {
-		if c == 0 || s.spans[c].Lo != s.spans[c-1].Hi {
-			hills = append(hills, [2]int{c, c})
+	layers = new(kernel.Layers)
+	hills, parts := l.hills()
+	for len(hills) > 0 {
+		h := hills[len(hills)-1]
+		hills = hills[:len(hills)-1]
+		layer := Span{Lo: l.Spans[h.from].Lo, Hi: l.Spans[h.to-1].Hi}
+		left := room[h.lowest] - h.base
+		if height := volume / (layer.Hi - layer.Lo); left >= h.needed && height >= tiny {
+			// One slot stays for the rest, since there is always some border.
+			n := min(math.Floor(left/height), float64(kernel.LayerSlots-1-layers.Count))
+			for range int(n) {
+				layers.Spans[layers.Count] = layer
+				layers.Count++
+			}
+			if h.needed = height; n > 0 {
+				h.base += float64(n * height)
+			}
 		}
-		hills[len(hills)-1][1] = c + 1
+		room[h.lowest] = max(room[h.lowest]-h.base, 0)
+		if h.from < h.lowest {
+			hills = append(hills, hill{h.from, h.lowest, parts[h.lowest][0], h.base, h.needed})
+		}
+		if h.lowest+1 < h.to {
+			hills = append(hills, hill{h.lowest + 1, h.to, parts[h.lowest][1], h.base, h.needed})
+		}
 	}
-	// One slot stays for the rest, since there is always some border.
-	patience := 4 * kernel.LayerSlots * int64(len(s.room)) // visits to cells
-	for len(hills) > 0 && s.layers.Count < kernel.LayerSlots-1 && patience > 0 {
-		hill := hills[len(hills)-1]
-		patience -= int64(hill[1] - hill[0])
-		hills = s.lay(hill[0], hill[1], hills[:len(hills)-1])
+	if layers.Count == 0 {
+		return nil, room
 	}
-	if s.layers.Count == 0 {
-		return nil, s.room
-	}
-	return s.layers, s.room
+	return layers, room
 }
 
-// lay puts as many layers under the cells [from, to) as they all have room for.
-// It adds to hills what is still to be tried: the same cells, or else the runs
-// between those that lack the room.
-func (s *stacker) lay(from, to int, hills [][2]int) [][2]int {
-	layer := Span{Lo: s.spans[from].Lo, Hi: s.spans[to-1].Hi}
-	height := s.volume / (layer.Hi - layer.Lo)
-	if height < tiny {
-		return hills
-	}
-	start, least := from, s.room[from]
-	for c := from; c < to; c++ {
-		if least = min(least, s.room[c]); !(s.room[c] >= height) {
-			if c > start {
-				hills = append(hills, [2]int{start, c})
-			}
-			start = c + 1
+// hills returns the whole runs of cells that touch. A hill parts in two at its
+// lowest cell c, and parts[c] holds the lowest of each: their Cartesian tree.
+func (l *Layout) hills() (hills []hill, parts [][2]int32) {
+	parts = make([][2]int32, len(l.Bounds))
+	var spine []int32 // the lowest cell of the hill so far, the lowest after that, and so on
+	for i, b := range l.Bounds {
+		c := int32(i)
+		if c == 0 || l.Spans[c].Lo != l.Spans[c-1].Hi {
+			hills, spine = append(hills, hill{from: c}), spine[:0]
 		}
-	}
-	if start == from {
-		n := min(math.Floor(least/height), float64(kernel.LayerSlots-1-s.layers.Count))
-		for c := from; c < to; c++ {
-			s.room[c] = max(s.room[c]-float64(n*height), 0)
+		for len(spine) > 0 && l.Bounds[spine[len(spine)-1]].Lo > b.Lo {
+			parts[c][0], spine = spine[len(spine)-1], spine[:len(spine)-1]
 		}
-		for range int(n) {
-			s.layers.Spans[s.layers.Count] = layer
-			s.layers.Count++
+		if len(spine) > 0 {
+			parts[spine[len(spine)-1]][1] = c
 		}
+		spine = append(spine, c)
+		hills[len(hills)-1].to, hills[len(hills)-1].lowest = c+1, spine[0]
 	}
-	if start < to {
-		hills = append(hills, [2]int{start, to})
-	}
-	return hills
+	return hills, parts
 }

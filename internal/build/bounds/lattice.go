@@ -115,7 +115,12 @@ func (l *lattice) load(e *eval.Evaluator, values []float64, x *geom.Box, h *heig
 			}
 			h.values[i] = v
 		}
-		least, top = min(least, v), max(top, v)
+		if v > top { // quicker than max, which minds NaN
+			top = v
+		}
+		if v < least {
+			least = v
+		}
 	}
 	shares := h.shares[:l.size]
 	switch h.logTop = e.ToLog(top); {
