@@ -354,7 +354,7 @@ static void test_posterior(void) {
     CHECK(steps_are_normal(a, COUNT, DIM, step) && statistic(tiling, "warped") == 1);
 
     const hypertile_handle capped = option("max_evaluations", 100);
-    FAILS(TOO_COSTLY, "evaluations", hypertile_build(density, min, max, DIM, capped, &tiling));
+    FAILS(TOO_COSTLY, "max_evaluations", hypertile_build(density, min, max, DIM, capped, &tiling));
     FAILS(TOO_COSTLY, "max_evaluations", hypertile_sample(density, min, max, DIM, COUNT, 1, capped, a, &report));
     CHECK(report == 0);
     FAILS(INPUT, "NULL", hypertile_sample(density, min, max, DIM, COUNT, 1, 0, NULL, NULL));
