@@ -102,7 +102,7 @@ func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal, las
 	}
 	// Refuse what cannot be sampled.
 	r, envelope := fit.Report, fit.LogEnvelope
-	typical, err := checks.Values(m, r.LogMass, envelope)
+	typical, err := checks.Values(m, r.LogMass, envelope, goal.TailLoss)
 	if err = cmp.Or(err, fit.Missed); err != nil || cut.Empty {
 		return l, r, cmp.Or(err, checks.ZeroMass(f))
 	}
@@ -117,6 +117,7 @@ func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal, las
 	} else {
 		l = export.Fitted(m, typical, r.LogMass)
 	}
+	l.Noise = checks.Noise(m, l.Noise)
 	r.Modes, r.TailLoss, r.TailCertified = cut.Modes, r.TailLoss+beyond.Share, beyond.Proven
 	return l, r, cmp.Or(err, checks.Acceptance(f, goal, fmath.Exp(r.LogMass-envelope), len(l.Bounds)))
 }

@@ -19,7 +19,7 @@ import (
 
 // Values refuses a density that is negative, undefined, zero or too small for
 // float64. It returns the logarithm of the density's typical height.
-func Values(m *mesh.Mesh, logMass, logEnvelope float64) (typical float64, err error) {
+func Values(m *mesh.Mesh, logMass, logEnvelope, tailLoss float64) (typical float64, err error) {
 	const (
 		underflow = 1e-310 // where fewer than 14 digits are left
 		vast      = 1e13   // a logarithm whose rounding step is 0.002
@@ -28,7 +28,7 @@ func Values(m *mesh.Mesh, logMass, logEnvelope float64) (typical float64, err er
 	if logMass == logs.Zero { // Then no negative value is small beside the rest.
 		typical = logs.Zero
 	}
-	if err := faults(m, typical); err != nil {
+	if err := faults(m, typical, logMass+math.Log(tailLoss)); err != nil {
 		return 0, err
 	}
 	switch coarse, found := unresolved(m, logEnvelope); {
@@ -50,8 +50,9 @@ func Values(m *mesh.Mesh, logMass, logEnvelope float64) (typical float64, err er
 }
 
 // faults refuses a density that is undefined, or negative by more than the noise
-// that goes with its typical height.
-func faults(m *mesh.Mesh, typical float64) error {
+// that goes with its typical height. Louder rounding error passes only if, spread
+// over the whole box, it would hold less than e^logLoss.
+func faults(m *mesh.Mesh, typical, logLoss float64) error {
 	if err := m.Bounder.HuntFaults(); err != nil {
 		return err
 	}
@@ -59,7 +60,21 @@ func faults(m *mesh.Mesh, typical float64) error {
 	if negative.Value == 0 || math.Log(-negative.Value/eval.Noise) <= typical {
 		return nil
 	}
-	return m.Pool.Do(func(e *eval.Evaluator) { e.FailInvalid(negative, &m.Whole) })
+	return m.Pool.Do(func(e *eval.Evaluator) {
+		if math.Log(-negative.Value)+m.LogVolume(tree.Root) > logLoss || !e.Noisy(negative.At, &m.Whole) {
+			e.FailInvalid(negative, &m.Whole)
+		}
+	})
+}
+
+// Noise returns how far below zero sampling may find the density, given that Values
+// has passed it: the usual, unless louder rounding error has been seen.
+func Noise(m *mesh.Mesh, usual float64) float64 {
+	const unseen = 16 // The draws will meet worse than the build did.
+	if seen := -m.Pool.Negative().Value; seen > usual {
+		return unseen * seen
+	}
+	return usual
 }
 
 // typicalHeight returns the mean of the logarithm of the upper bound, over the

@@ -55,7 +55,7 @@ func (p *Pilot) Watch(m *mesh.Mesh, t mesh.Totals) error {
 		return err
 	}
 	// Bounds that stay loose are often those of a formula that cancels to a negative noise.
-	if err := faults(m, typicalHeight(m, envelope)); err != nil {
+	if err := faults(m, typicalHeight(m, envelope), envelope+math.Log(p.Goal.TailLoss)); err != nil {
 		return err
 	}
 	excess := envelope - p.logMass

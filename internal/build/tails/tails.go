@@ -25,6 +25,7 @@ type Cut struct {
 	Empty bool
 
 	whole          geom.Box
+	reach          geom.Box // the part of it in which the density is more than rounding error
 	ends           []end
 	logLoss, share float64 // What lies beyond is known either as a mass or as a share of all.
 }
@@ -111,7 +112,12 @@ func (c *cutter) cut(e *eval.Evaluator) Cut {
 	for _, to := range c.ends {
 		c.checkCut(e, ch, to, *to.of(&cut.Box))
 	}
-	cut.Modes = modes
+	cut.Modes, cut.reach = modes, c.whole
+	for _, to := range c.ends {
+		if x := *to.of(&ch.horizons); math.Abs(x) < geom.Horizon {
+			*to.of(&cut.reach) = x
+		}
+	}
 	return cut
 }
 

@@ -48,12 +48,12 @@ func (c *Cut) Weigh(m *mesh.Mesh, goal build.Goal, logMass, logEnvelope float64,
 	err := m.Pool.Do(func(e *eval.Evaluator) {
 		if f.NewBound != nil {
 			var bound float64
-			if heavy, bound = search.Outside(e, f, &c.whole, &c.Box, allowed, search.EffortFor(goal)); bound <= allowed {
+			if heavy, bound = search.Outside(e, f, &c.reach, &c.Box, allowed, search.EffortFor(goal)); bound <= allowed && c.reach == c.whole {
 				loss = Loss{Share: fmath.Exp(bound - logMass), Proven: f.Proven}
 				return
 			}
 			if last && len(heavy) > 0 {
-				heavy, _ = search.Outside(e, f, &c.whole, &c.Box, bad, search.EffortFor(goal))
+				heavy, _ = search.Outside(e, f, &c.reach, &c.Box, bad, search.EffortFor(goal))
 				loss.Share = fmath.Exp(bad - logMass)
 			}
 		}
