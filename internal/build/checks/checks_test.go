@@ -29,7 +29,7 @@ func TestNegativeRoundingErrorPassesOnlyWithinTheTailLoss(t *testing.T) {
 	// Beyond the hump, the first is rounding error of about 1e-9, and the second truly negative.
 	for text, passes := range map[string]bool{"exp(-x^2)+((x+0.3)^2-x^2-0.6*x-0.09)*1e3": true, "exp(-x^2)-1e-9": false} {
 		m, totals := buildtest.Mesh(t, buildtest.Probed(buildtest.Formula(t, 1, text)), buildtest.Cube(1, 0, 60.1), 2000)
-		for _, tailLoss := range []float64{1e-12, 1e-5} {
+		for _, tailLoss := range []float64{1e-5, 1e-12} { // A fault is final, so the stricter comes last.
 			_, err := checks.Values(m, totals.Squeeze, totals.Envelope(), tailLoss)
 			if (err == nil) != (passes && tailLoss > 1e-6) || err != nil && strings.Contains(err.Error(), "rounding") != passes {
 				t.Errorf("%s with the tail loss %g gave %v", text, tailLoss, err)

@@ -205,33 +205,6 @@ func (e *Evaluator) LogAt(p geom.Point) float64 {
 	return e.LogsOrZero()[0]
 }
 
-// Noisy reports whether the density at p is mostly rounding error, as where the terms
-// of a formula cancel: it jumps about from one float64 to the next.
-func (e *Evaluator) Noisy(p geom.Point, whole *geom.Box) bool {
-	const points, jump = 12, 0.1
-	for i := range points {
-		q := p
-		for k := range e.Dim {
-			q[k] = whole.Clamp(k, p[k]+float64(3*i-3*points/2)*geom.Ulp(p[k]))
-		}
-		e.Queue(&q)
-	}
-	v, turns, way := e.Raw(), 0, 0.0
-	for i := 1; i < points; i++ {
-		least := jump
-		if !e.Log {
-			least = max(jump*max(math.Abs(v[i]), math.Abs(v[i-1])), 0x1p-1022)
-		}
-		if step := v[i] - v[i-1]; math.Abs(step) > least {
-			if step*way < 0 {
-				turns++
-			}
-			way = math.Copysign(1, step)
-		}
-	}
-	return turns > 1 // A pole or a needle turns once.
-}
-
 // Mend replaces the negative or undefined value at p. 0/0 or 0*log(0) on an edge
 // or at one point is ordinary, so it looks a little way into x: only if the
 // density is undefined there too is that a fault.

@@ -3,6 +3,7 @@ package tails
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/build/eval"
@@ -46,14 +47,18 @@ func (c *Cut) Weigh(m *mesh.Mesh, goal build.Goal, logMass, logEnvelope float64,
 	allowed, bad := logMass+math.Log(goal.TailLoss), max(logMass, logEnvelope-math.Log(loose))+math.Log(max(atLeast, times*goal.TailLoss))
 	var heavy []geom.Probe
 	err := m.Pool.Do(func(e *eval.Evaluator) {
+		outside := func(allowed float64) (bound float64) {
+			heavy, bound = search.Outside(e, f, &c.whole, &c.Box, allowed, search.EffortFor(goal))
+			heavy = slices.DeleteFunc(heavy, func(p geom.Probe) bool { return !c.reach.Contains(p.At) })
+			return bound
+		}
 		if f.NewBound != nil {
-			var bound float64
-			if heavy, bound = search.Outside(e, f, &c.reach, &c.Box, allowed, search.EffortFor(goal)); bound <= allowed && c.reach == c.whole {
+			if bound := outside(allowed); bound <= allowed {
 				loss = Loss{Share: fmath.Exp(bound - logMass), Proven: f.Proven}
 				return
 			}
 			if last && len(heavy) > 0 {
-				heavy, _ = search.Outside(e, f, &c.reach, &c.Box, bad, search.EffortFor(goal))
+				outside(bad)
 				loss.Share = fmath.Exp(bad - logMass)
 			}
 		}

@@ -1,7 +1,7 @@
 package tree
 
 // PageRows is the number of rows by which Pages grow: few, for the sake of small builds.
-const PageRows = 128
+const PageRows = 32
 
 // Pages hold rows. Unlike a slice they never move as they grow, so a build leaves
 // no garbage and its memory can be counted in advance.
