@@ -10,7 +10,10 @@ import (
 )
 
 // Zero and Inf are the logarithms of zero and of infinity.
-var Zero, Inf = math.Inf(-1), math.Inf(1)
+var (
+	Zero = math.Inf(-1)
+	Inf  = math.Inf(1)
+)
 
 // Diff returns log(e^high - e^low), or Zero if that is not positive.
 func Diff(high, low float64) float64 {

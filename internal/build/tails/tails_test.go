@@ -14,9 +14,9 @@ import (
 	"github.com/hypertile/hypertile/internal/model"
 )
 
-func find(t *testing.T, f model.Model, whole geom.Box, draws, tailLoss float64) (tails.Cut, int64, error) {
+func find(t *testing.T, f model.Model, whole geom.Box, draws float64) (tails.Cut, int64, error) {
 	goal, meter := buildtest.Goal, buildtest.Meter(t)
-	goal.Draws, goal.TailLoss = draws, tailLoss
+	goal.Draws = draws
 	cut, err := tails.Find(f, meter, whole, goal)
 	return cut, meter.Count(), err
 }
@@ -25,7 +25,7 @@ func TestCutsKeepEveryHumpOfAFormula(t *testing.T) {
 	buildtest.Seeds(t, 6, func(t *testing.T, r buildtest.Random) {
 		dim := []int{1, 2, 4, 1, 3, 6}[r.Seed%6]
 		humps := []buildtest.Hump{r.Hump(dim, 5), r.Hump(dim, r.Decades(2, 9)), r.Hump(dim, r.Decades(2, 9))}
-		cut, _, err := find(t, buildtest.Formula(t, dim, buildtest.Mixture(dim, humps...)), buildtest.Cube(dim, logs.Zero, logs.Inf), 0, 1e-12)
+		cut, _, err := find(t, buildtest.Formula(t, dim, buildtest.Mixture(dim, humps...)), buildtest.Cube(dim, logs.Zero, logs.Inf), 0)
 		buildtest.Must(t, err)
 		for _, h := range humps {
 			if lost := h.Beyond(dim, &cut.Box); lost > 3e-12 || cut.Modes != 3 {
@@ -40,9 +40,9 @@ func TestSmallJobsAreCutCheaplyAndAsSafely(t *testing.T) {
 		dim := 1 + r.Seed%5
 		h := r.Hump(dim, 10)
 		f, whole := buildtest.Probed(buildtest.Formula(t, dim, buildtest.Mixture(dim, h))), buildtest.Cube(dim, logs.Zero, logs.Inf)
-		_, thorough, err := find(t, f, whole, 0, 1e-12)
+		_, thorough, err := find(t, f, whole, 0)
 		buildtest.Must(t, err)
-		cut, spent, err := find(t, f, whole, 500, 1e-12)
+		cut, spent, err := find(t, f, whole, 500)
 		if lost := h.Beyond(dim, &cut.Box); err != nil || lost > 1e-12 || spent > thorough/4 {
 			t.Errorf("in %dD it loses %g for %d evaluations, against %d; the error is %v", dim, lost, spent, thorough, err)
 		}
@@ -65,7 +65,7 @@ func TestOnlyMassThatDoesNotFallIsCalledNotIntegrable(t *testing.T) {
 			{3, fmt.Sprintf("log:-x^2/2-z^2/2-log(abs(z))-(y-%v*x)^2/(2*z^2)", power), false},
 		} {
 			f := buildtest.Probed(buildtest.Formula(t, c.dim, c.text))
-			_, _, err := find(t, f, buildtest.Cube(c.dim, logs.Zero, logs.Inf), []float64{0, 0, 0, 100}[c.dim], 1e-12)
+			_, _, err := find(t, f, buildtest.Cube(c.dim, logs.Zero, logs.Inf), []float64{0, 0, 0, 100}[c.dim])
 			if strings.Contains(fmt.Sprint(err), "not integrable") != c.diverges {
 				t.Errorf("%s gave %v", c.text, err)
 			}
@@ -76,7 +76,7 @@ func TestOnlyMassThatDoesNotFallIsCalledNotIntegrable(t *testing.T) {
 // TestMassPastACutIsSeen narrows a right cut, as a search that stopped short would.
 func TestMassPastACutIsSeen(t *testing.T) {
 	buildtest.BothWays(t, 2, "exp(-x^2-y^2)", func(t *testing.T, f model.Model) {
-		cut, _, err := find(t, f, buildtest.Cube(2, logs.Zero, logs.Inf), 500, 1e-12)
+		cut, _, err := find(t, f, buildtest.Cube(2, logs.Zero, logs.Inf), 500)
 		buildtest.Must(t, err)
 		for _, end := range []float64{cut.Box.Hi[1], 2.5} {
 			cut.Box.Hi[1] = end
@@ -98,7 +98,7 @@ func TestSmallJobsAreNotMisledByAPoleOrAValley(t *testing.T) {
 		{"exp(-y^2/(2*x^2))/x/(1+x^2)", geom.Box{Lo: geom.Point{0, logs.Zero}, Hi: geom.Point{logs.Inf, logs.Inf}}, 1e6},
 		{"exp(-x^2)*(exp(-y^2)+1e-20*exp(-(y/1e20)^2))", buildtest.Cube(2, logs.Zero, logs.Inf), 4e20},
 	} {
-		if cut, _, err := find(t, buildtest.Probed(buildtest.Formula(t, 2, c.text)), c.whole, 2000, 1e-12); err != nil || min(-cut.Box.Lo[1], cut.Box.Hi[1]) < c.reach {
+		if cut, _, err := find(t, buildtest.Probed(buildtest.Formula(t, 2, c.text)), c.whole, 2000); err != nil || min(-cut.Box.Lo[1], cut.Box.Hi[1]) < c.reach {
 			t.Errorf("%s is cut to %v, with the error %v", c.text, cut.Box, err)
 		}
 	}
