@@ -54,6 +54,12 @@ func newGivenPool(family *conditional.Family, cfg config) *givenPool {
 // fill draws the rows of points, up to the first that fails.
 func (p *givenPool) fill(points []float64) error {
 	dim := p.family.Model.Dim
+	if len(points) == dim && p.engines[0].squeeze(points, p.points) {
+		p.points++
+		p.tally.tries++
+		p.tally.accepted++
+		return nil
+	}
 	rows := len(points) / dim
 	var first rowFault
 	workers := max(1, min(p.cfg.workers, (rows+runLength/2)/runLength))

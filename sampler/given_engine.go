@@ -75,6 +75,13 @@ func (e *givenEngine) fill(points []float64, position int64) rowFault {
 	return rowFault{row: done}
 }
 
+// squeeze is the fast path of fill for one row. It reports whether the first try
+// was at hand and needed no evaluation; if not, fill makes the same try again.
+func (e *givenEngine) squeeze(x []float64, position int64) bool {
+	row := givenRow{slab: e.family.Guess(x[0])}
+	return row.slab != nil && position/blockTries == e.block && row.try(x[e.given:], e.words[int(position%blockTries)*e.width:]) == 0
+}
+
 // seek makes the words of a block.
 func (e *givenEngine) seek(block int64) {
 	const runBlocks = runLength / blockTries

@@ -86,7 +86,7 @@ func (b *builder) plant(slabs, size int, progress func(cells int, done float64))
 		if bad, ok := errors.AsType[*model.ValueError](o.fault); ok && bad.Value < 0 {
 			return bad
 		}
-		if cost := o.cost(s); cost > 0 && s.Axis != geom.NoAxis {
+		if cost := o.cost(s, size); cost > 0 && s.Axis != geom.NoAxis {
 			queue.Push(tree.ID(len(made)), math.Ldexp(cost, -s.depth))
 		}
 		made = append(made, s)
@@ -119,15 +119,18 @@ func (b *builder) plant(slabs, size int, progress func(cells int, done float64))
 }
 
 // cost returns the evaluations that a point takes in a slab, or 0 if halving it
-// would not lower them.
-func (o *outcome) cost(s *Slab) float64 {
-	const same, cheap = 0.002, 0.25
+// would gain too little for the room that it takes in the cache.
+func (o *outcome) cost(s *Slab, size int) float64 {
+	const (
+		same, cheap = 0.002, 0.25
+		fewCells    = 6 // Their share of all is near the least border that so many cells leave.
+	)
 	switch {
 	case o.fault != nil || o.accepted == nil: // It may never be asked for.
 		return cheap
 	case s.Alias == nil:
 		return 1 / goodAcceptance
-	case o.alike(same) && o.border < cheap:
+	case o.alike(same) && o.border < cheap, o.border < fewCells/float64(size):
 		return 0
 	}
 	return o.border / s.Accepted

@@ -20,7 +20,7 @@ import (
 // lest a few more double the alias table. Slabs built on first use may be many,
 // so they are smaller.
 var (
-	earlyCells = [...]int{1: 120, 2: 960, 3: 3900, 4: 7800, 5: 15600, 6: 15600, 7: 15600}
+	earlyCells = [...]int{1: 60, 2: 960, 3: 3900, 4: 7800, 5: 15600, 6: 15600, 7: 15600}
 	lateCells  = [...]int{1: 30, 2: 240, 3: 1900, 4: 7800, 5: 15600, 6: 15600, 7: 15600}
 )
 
