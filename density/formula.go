@@ -36,6 +36,7 @@ func compile(text string, axes []string, params map[string]float64, log bool) (D
 		NewEval:        f.NewEval,
 		NewBound:       f.NewBound,
 		NewSlopedBound: func() model.SlopedBound { return f.NewSlopedBound(log) },
+		NewTiltedBound: f.NewTiltedBound,
 		Proven:         f.Proven(),
 		Seamless:       f.Seamless(),
 		Recipe:         &model.Recipe{Formula: text, Params: maps.Clone(params)},

@@ -7,7 +7,6 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/build"
-	"github.com/hypertile/hypertile/internal/build/audit"
 	"github.com/hypertile/hypertile/internal/conditional"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tilefile"
@@ -59,21 +58,12 @@ func buildGiven(ctx context.Context, f density.Density, m model.Model, box Box, 
 	return newGivenTiling(f, family, box, report), nil
 }
 
-// loadGiven checks m against a few of the file's slabs.
 func loadGiven(f density.Density, m model.Model, file *tilefile.File) (*Tiling, error) {
-	const checked = 16
-	var tiled []*tiles.Layout
-	for i := range file.Family.Slabs {
-		if l := &file.Family.Slabs[i].Layout; len(l.Bounds) > 0 {
-			tiled = append(tiled, l)
-		}
+	family := conditional.New(*file.Family, m, file.Min, file.Max)
+	if err := family.SpotCheck(file.Report); err != nil {
+		return nil, err
 	}
-	for i := 0; i < len(tiled); i += 1 + len(tiled)/checked {
-		if err := audit.SpotCheck(tiled[i], m, file.Report); err != nil {
-			return nil, err
-		}
-	}
-	return newGivenTiling(f, conditional.New(*file.Family, m, file.Min, file.Max), Box{file.Min, file.Max}, file.Report), nil
+	return newGivenTiling(f, family, Box{file.Min, file.Max}, file.Report), nil
 }
 
 func newGivenTiling(f density.Density, family *conditional.Family, box Box, r build.Report) *Tiling {

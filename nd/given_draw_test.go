@@ -15,6 +15,7 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/lawtest"
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 )
@@ -53,8 +54,12 @@ func TestConditionalLawTestSeesANeighboursLaw(t *testing.T) {
 }
 
 func TestConditionalPointsDependOnlyOnTheSeedAndTheRows(t *testing.T) {
+	sameEveryWay(t, familyNamed("triangle"))
+	sameEveryWay(t, familyNamed("faint"))
+}
+
+func sameEveryWay(t *testing.T, c family) {
 	const n = 100_000
-	c := familyNamed("triangle")
 	bothWays(t, c.name, c.density(t), func(t *testing.T, f density.Density) {
 		tiling := c.build(t, f)
 		var file bytes.Buffer
@@ -121,10 +126,10 @@ func TestValuesWithNoLawGiveTheirRow(t *testing.T) {
 	const n, row = 70_000, 40_000
 	c := familyNamed("disc")
 	bothWays(t, c.name, c.density(t), func(t *testing.T, f density.Density) {
+		skipIfHurried(t, model.Of(f).NewBound == nil)
 		tiling := c.build(t, f)
 		want := complete(t, sampler.New(tiling, 1), c.givenRows(n))
 		for value, outside := range map[float64]bool{2.5: true, nan: true, -inf: true, 1.5: false, 1: false} {
-			skipIfHurried(t, !tiling.Stats().Certified)
 			s, points := sampler.New(tiling, 1, sampler.Workers(2)), c.givenRows(n)
 			good := points[2*row]
 			points[2*row], points[2*n-2] = value, 3

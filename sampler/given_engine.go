@@ -8,6 +8,7 @@ import (
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/kernel"
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/tiles"
 )
 
 var errOutside = errors.New("the given values are outside the box")
@@ -223,7 +224,7 @@ func (e *givenEngine) evaluate(points []float64, listed []uint32) (_ []float64, 
 	}
 	if e.family.Model.Log {
 		for j, i := range listed {
-			values[j] -= e.rows[i].slab.Layout.LogScale
+			values[j] -= e.rows[i].slab.LogScaleAt(points[int(i)*e.dim:])
 		}
 		fmath.ExpColumn(values, values)
 	}
@@ -244,5 +245,5 @@ func (e *givenEngine) outOfBounds(row *givenRow, x []float64, value float64) (_ 
 			return 0, err
 		}
 	}
-	return e.tally.judge(l, &e.family.Model, x, onEdge, heights, value)
+	return e.tally.judge(&tiles.Layout{Noise: l.Noise, LogScale: row.slab.LogScaleAt(x)}, &e.family.Model, x, onEdge, heights, value)
 }

@@ -117,3 +117,27 @@ func TestRandDoesNotAllocate(t *testing.T) {
 		t.Errorf("Rand allocates %g times", n)
 	}
 }
+
+func TestRandGiven(t *testing.T) {
+	const n = 40_000
+	triangle := func(x, y float64) float64 { return max(0, x-y) }
+	s, err := tile2d.New(triangle, 0, 1, 0, 1, 1, nd.Given(1), nd.ExpectedDraws(n))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, x := range []float64{1e-6, 0.3, 1} {
+		mean := 0.0
+		for range n {
+			mean += s.RandGiven(x) / x / n
+		}
+		if !(math.Abs(mean-1.0/3) < 5*math.Sqrt(1.0/18/n)) {
+			t.Errorf("at %g the mean of y/x is %g, want 1/3", x, mean)
+		}
+	}
+	if _, y := s.Rand(); !math.IsNaN(y) || s.Err() == nil {
+		t.Error("Rand made up an x")
+	}
+	if s, err = tile2d.New(triangle, 0, 1, 0, 1, 1, nd.ExpectedDraws(1)); err != nil || !math.IsNaN(s.RandGiven(0.5)) || s.Err() == nil {
+		t.Errorf("RandGiven served a tiling with no given axis: %v", err)
+	}
+}

@@ -21,6 +21,7 @@ func (s *Slab) half(side int) *Slab {
 	} else {
 		half.box.Lo[s.Axis] = s.Cut
 	}
+	half.tilt = s.tiltOf(&half.box)
 	return half
 }
 
@@ -53,7 +54,11 @@ func (f *Family) cutAt(box *geom.Box, k int) (cut float64, ok bool) {
 // wide range. Toward zero and infinity it takes ever longer strides from the
 // scale of the whole range, whose end is at top.
 func positiveCut(lo, hi, top float64) float64 {
-	const stride = 4 // Each is a quarter of the octaves so far.
+	const (
+		stride = 4 // Each is a quarter of the octaves so far.
+		// Toward infinity it is this many more, since each new part needs its own search for a reach.
+		leap = 4
+	)
 	_, low := math.Frexp(lo)
 	_, high := math.Frexp(below(hi))
 	_, scale := math.Frexp(top)
@@ -62,9 +67,9 @@ func positiveCut(lo, hi, top float64) float64 {
 	}
 	switch {
 	case lo < nearZero && math.IsInf(hi, 1):
-		return 1
+		return 1 << leap
 	case math.IsInf(hi, 1):
-		return math.Ldexp(1, max(0, low+low/stride))
+		return math.Ldexp(1, max(leap, low-1+leap+low/stride))
 	case lo < nearZero:
 		return math.Ldexp(1, high-1-max(0, scale-high)/stride)
 	}

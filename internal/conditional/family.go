@@ -53,7 +53,8 @@ type Slab struct {
 	halves [2]atomic.Pointer[Slab]
 	tiles.Slab
 
-	box    geom.Box // of its given axes, closed
+	box    geom.Box  // of its given axes, closed
+	tilt   []float64 // its slope along each, or nil
 	depth  int
 	single bool // it is the tiling of one value
 }

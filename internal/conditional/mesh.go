@@ -17,6 +17,10 @@ import (
 // tries that check it.
 const slack = 1e-3
 
+// wariness widens probed bounds by a tenth of their gap from the start. A cell is as
+// long as its slab, and so far coarser than the margins of probes are made for.
+const wariness = 3
+
 // A mesh is a tree on a slab and its reach, in which every cell spans the whole
 // slab: only drawn axes are cut.
 type mesh struct {
@@ -33,6 +37,7 @@ type mesh struct {
 
 	modes   [][]float64 // those of the centre first
 	central int         // their number
+	tops    []float64   // the logarithm of the highest peak at each anchor
 }
 
 func (b *builder) newMesh(s *Slab) (*mesh, error) {
@@ -43,6 +48,9 @@ func (b *builder) newMesh(s *Slab) (*mesh, error) {
 	m.Tree, m.pool = tree.New(b.joint.Dim, m.Whole), eval.NewPool(b.joint, b.meter, 1)
 	m.bounder, m.cells = bounds.New(m.Tree, m.pool, bounds.Options{Slack: slack})
 	err := m.pool.Do(func(e *eval.Evaluator) { m.bounder.Root(e, m.findPeaks) })
+	for range wariness {
+		m.bounder.Distrust()
+	}
 	m.admit(tree.Root)
 	return m, err
 }

@@ -126,7 +126,7 @@ func (o *outcome) cost(s *Slab, size int) float64 {
 		fewCells    = 6 // Their share of all is near the least border that so many cells leave.
 	)
 	switch {
-	case o.fault != nil || o.accepted == nil: // It may never be asked for.
+	case o.fault != nil || o.sizes == nil: // It may never be asked for.
 		return cheap
 	case s.Alias == nil:
 		return 1 / goodAcceptance

@@ -166,5 +166,5 @@ func (f *Family) PoleValue(s *Slab, x []float64, heights tiles.Span, spans []til
 	if f.builders.Put(b); !ok {
 		return heights.Hi, nil
 	}
-	return fmath.Exp(r.height-s.Layout.LogScale) / r.share, nil
+	return fmath.Exp(r.height-s.LogScaleAt(x)) / r.share, nil
 }

@@ -2,7 +2,10 @@ package conditional
 
 import (
 	"math"
+	"slices"
 
+	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/audit"
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
@@ -36,6 +39,20 @@ func New(saved tiles.Family, m model.Model, lo, hi []float64) *Family {
 	f.root = restore(f.newRoot())
 	f.finish()
 	return f
+}
+
+// SpotCheck tests on a few slabs whether a saved family is of its Model.
+func (f *Family) SpotCheck(report build.Report) error {
+	const checked = 16
+	tiled := slices.DeleteFunc(slices.Clone(f.leaves), func(s *Slab) bool { return s.Alias == nil })
+	b := f.borrow()
+	for i := 0; i < len(tiled); i += 1 + len(tiled)/checked {
+		b.slab = tiled[i]
+		if err := audit.SpotCheck(&b.slab.Layout, b.joint, report); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // finish lists the tree, and makes its guide.

@@ -91,7 +91,7 @@ func (b *builder) findReach(s *Slab) error {
 // mostModes of each anchor are handed down and followed across the slab.
 const mostModes = 4
 
-// appendModes appends the places of the highest peaks.
+// appendModes sorts the peaks, and appends the places of the highest.
 func (f *Family) appendModes(modes [][]float64, peaks []geom.Probe) [][]float64 {
 	slices.SortStableFunc(peaks, func(p, q geom.Probe) int { return cmp.Compare(q.Value, p.Value) })
 	for _, p := range peaks[:min(len(peaks), mostModes)] {
@@ -111,6 +111,9 @@ func (m *mesh) findPeaks(joint *eval.Evaluator) (probes []geom.Probe) {
 		at = m.anchors[i]
 		peaks := m.peaks(e, &reach, inherited)
 		m.modes = m.appendModes(m.modes, peaks)
+		if m.tops = append(m.tops, logs.Zero); len(peaks) > 0 {
+			m.tops[i] = peaks[0].Value
+		}
 		if i == 0 {
 			m.central = len(m.modes)
 		}
@@ -133,7 +136,8 @@ func (m *mesh) peaks(e *eval.Evaluator, reach *geom.Box, inherited [][]float64) 
 	const (
 		// The few slabs at the top are scanned as closely as a whole density is.
 		topDepth, topScan = 3, 1 << 12
-		scan, closeScan   = 1 << 8, 1 << 6
+		// Each further level has twice the slabs, which share the work.
+		leastScan, closeScan = 1 << 6, 1 << 5
 	)
 	effort := search.Effort{Memory: m.Memory}
 	points := func(n int) int { return effort.Points(n*e.Dim*e.Dim, 0) }
@@ -141,7 +145,7 @@ func (m *mesh) peaks(e *eval.Evaluator, reach *geom.Box, inherited [][]float64) 
 	if m.depth <= topDepth {
 		peaks = slices.Concat(search.Grid(e, reach, points(topScan)), search.Scales(e, reach, effort))
 	} else {
-		peaks = search.Grid(e, reach, points(scan))
+		peaks = search.Grid(e, reach, points(max(leastScan, topScan>>(m.depth-topDepth+2))))
 	}
 	for _, hint := range m.Hints {
 		p, widths := reach.Nearest(geom.PointOf(hint[m.Given:])), reach.Widths(1e-9)

@@ -28,6 +28,8 @@ const (
 	// A slab is drawn from if it accepts goodAcceptance of the tries at every anchor,
 	// or leastAcceptance once halving it has ceased to help.
 	goodAcceptance, leastAcceptance = 1.0 / 8, 1e-3
+	// Anchors that differ by less than this share of their mass are similar.
+	similar = 0.25
 	// A draw moves on after patience times the tries that it should need.
 	patience = 16
 	// After mostStrikes cuts in a row that do not help, for each given axis, values
@@ -57,6 +59,8 @@ func (o *outcome) alike(within float64) bool {
 // errors that no half of s could escape.
 func (b *builder) tile(s, parent *Slab, size int) (o outcome, err error) {
 	s.Reach, s.Modes, o.axis = parent.Reach, parent.Modes, geom.NoAxis
+	b.slab = s
+	defer func() { b.slab = nil }()
 	finite := true
 	for k := range b.Given {
 		if s.box.Infinite(k) {
@@ -70,6 +74,7 @@ func (b *builder) tile(s, parent *Slab, size int) (o outcome, err error) {
 		return o, o.fault
 	}
 
+	b.measureTilt(s, o.sizes)
 	if o.axis == geom.NoAxis {
 		o.axis = s.depth % b.Given
 	}
@@ -80,7 +85,7 @@ func (b *builder) tile(s, parent *Slab, size int) (o outcome, err error) {
 		s.Strikes = parent.Strikes + emptyStrikes
 	case endless(s.box.Lo[o.axis], s.box.Hi[o.axis]): // The trouble may be at the very end, and strides soon get there.
 		s.Strikes = parent.Strikes
-	case o.fault != nil || o.alike(0.25) && o.worst() < goodAcceptance:
+	case o.fault != nil || o.alike(similar) && o.worst() < goodAcceptance:
 		s.Strikes = parent.Strikes + 1
 	}
 	s.Axis = geom.NoAxis
@@ -123,6 +128,10 @@ func (b *builder) fitReach(s *Slab, strikes, size int) (o outcome, err error) {
 	if len(m.modes) > 0 {
 		s.Modes = m.modes
 	}
+	if err := m.pool.Do(func(e *eval.Evaluator) { o.axis = m.passingAxis(e, m.tops) }); err != nil || o.axis != geom.NoAxis {
+		o.sizes = m.tops
+		return o, err // which spares it a mesh
+	}
 	for round := range rounds {
 		if err := m.grow(size); err != nil {
 			return o, err
@@ -134,7 +143,7 @@ func (b *builder) fitReach(s *Slab, strikes, size int) (o outcome, err error) {
 				return
 			}
 			empty := o.envelope == logs.Zero || !e.Log && m.typical() < fmath.Log(underflow)
-			usable = !empty && (o.worst() >= goodAcceptance || o.worst() >= leastAcceptance && strikes >= 2*b.Given) && !m.peakPasses(e, &o.survey)
+			usable = !empty && m.usable(e, &o, strikes)
 			if usable || empty {
 				o.repaired = m.audit(e, random, 1<<min(round, 3))
 			}
@@ -157,7 +166,7 @@ func (b *builder) fitReach(s *Slab, strikes, size int) (o outcome, err error) {
 		switch {
 		case err != nil:
 			return o, err
-		case o.repaired && round > 1:
+		case o.repaired && round > 0:
 			m.bounder.Distrust()
 		case !o.repaired && usable:
 			return o, m.pool.Do(func(e *eval.Evaluator) { s.accept(m.layout(e, o.envelope), &o.survey, b.drawn()) })
@@ -166,6 +175,19 @@ func (b *builder) fitReach(s *Slab, strikes, size int) (o outcome, err error) {
 		}
 	}
 	return o, errUnfit
+}
+
+// usable reports whether a mesh is close enough to draw from, and can be trusted.
+func (m *mesh) usable(e *eval.Evaluator, o *outcome, strikes int) bool {
+	// Probes are evenly spaced, so a slab of several octaves hides its lowest from them.
+	const mostRatio = 2.5
+	for k := 0; k < m.Given && m.joint.NewBound == nil && !o.alike(similar); k++ {
+		if m.Whole.Width(k) > (mostRatio-1)*math.Abs(m.Whole.Clamp(k, 0)) {
+			return false
+		}
+	}
+	closeEnough := o.worst() >= goodAcceptance || o.worst() >= leastAcceptance && strikes >= 2*m.Given
+	return closeEnough && m.passingAxis(e, o.sizes) == geom.NoAxis
 }
 
 // accept gives s its tiles.

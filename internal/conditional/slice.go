@@ -19,22 +19,28 @@ var errBarren = fmt.Errorf("%w: a million tries in a row were rejected; check th
 // A builder tiles the slabs of a family, on one goroutine.
 type builder struct {
 	*Family
-	ctx    context.Context //nolint:containedctx // of the one build that it serves
-	meter  *eval.Meter
-	joint  model.Model     // whose scratch space is made once, for all slabs
-	reader *eval.Evaluator // of joint
+	ctx         context.Context //nolint:containedctx // of the one build that it serves
+	meter       *eval.Meter
+	joint       model.Model       // whose scratch space is made once, for all slabs
+	reader      *eval.Evaluator   // of joint
+	slab        *Slab             // whose tilt joint has, or nil
+	tiltedBound model.TiltedBound // nil if the density has none
 
 	searches int // for the ends of infinite axes, which cost far more than a slab
 }
 
 func (f *Family) newBuilder(ctx context.Context, meter *eval.Meter) *builder {
-	m, evaluate := f.Model, f.Model.NewEval()
-	b := &builder{Family: f, ctx: ctx, meter: meter, joint: model.Model{
+	b := &builder{Family: f, ctx: ctx, meter: meter}
+	m, evaluate := f.Model, b.tiltedEval(f.Model.NewEval())
+	b.joint = model.Model{
 		Dim: m.Dim, Log: m.Log, Proven: m.Proven, Seamless: m.Seamless,
 		NewEval: func() model.Eval { return evaluate },
-	}}
+	}
+	if m.NewTiltedBound != nil && m.NewSlopedBound != nil && m.Log {
+		b.tiltedBound = m.NewTiltedBound()
+	}
 	if m.NewBound != nil {
-		bound := m.NewBound()
+		bound := b.tilted(m.NewBound())
 		b.joint.NewBound = func() model.Bound { return bound }
 	}
 	b.reader = eval.New(b.joint, meter)
@@ -90,7 +96,7 @@ func (f *Family) drawnPart(x *geom.Box) geom.Box {
 // tileSingle tiles the conditional law of one value as any density is tiled. It
 // is the last resort, for such things as a pole that moves with the value.
 func (b *builder) tileSingle(at geom.Point) (*Slab, error) {
-	const draws = 1e4 // for which a tiling is small, and still quick to draw from
+	const draws = 1 << 16 // the fewest that get a full search for the mass
 	whole, drawn := b.drawnPart(&b.Whole), b.drawn()
 	goal := build.Goal{TailLoss: b.TailLoss, Memory: b.Memory, Workers: 1, Draws: draws}
 	l, report, err := refine.Build(b.ctx, b.slice(&at), whole.Lo[:drawn], whole.Hi[:drawn], goal)

@@ -16,6 +16,7 @@ import (
 type survey struct {
 	envelope  float64   // its logarithm
 	accepted  []float64 // at each anchor
+	sizes     []float64 // the logarithms of the masses there, which do not underflow
 	variation float64   // between the anchors, point by point
 	border    float64
 	repaired  bool // some value broke its bounds, so the rest is out of date
@@ -37,7 +38,11 @@ func (m *mesh) survey(e *eval.Evaluator, random *geom.Random) survey {
 			}
 		}
 	}
-	shares, repaired := m.check(e, ids)
+	masses := make([]logs.Sum, len(m.anchors))
+	shares, repaired := m.check(e, ids, func(i int, value float64) { masses[i%len(masses)].Add(value + m.LogVolume(ids[i])) })
+	for _, mass := range masses {
+		s.sizes = append(s.sizes, mass.Log())
+	}
 	if s.repaired = repaired; repaired || s.envelope == logs.Zero {
 		return s
 	}
@@ -57,27 +62,31 @@ func (m *mesh) survey(e *eval.Evaluator, random *geom.Random) survey {
 // audit evaluates random points of every leaf, anywhere in the slab, and reports
 // whether any broke its bounds.
 func (m *mesh) audit(e *eval.Evaluator, random *geom.Random, effort int) (repaired bool) {
-	const each, byVolume = 8, 512
+	const each, onEdges, byVolume = 12, 8, 256
 	if m.bounder.Traits().Certified {
 		return false // The survey has checked them.
 	}
 	var ids []tree.ID
 	for id, cell := range m.Leaves() {
 		if x := m.Box(id); m.cells.At(id).High < logs.Inf {
-			for range effort * (each + int(byVolume*fmath.Exp(cell.LogVolume-m.LogVolume(tree.Root)))) {
+			for i := range effort * (each + int(byVolume*fmath.Exp(cell.LogVolume-m.LogVolume(tree.Root)))) {
 				p := random.In(&x, m.Dim)
+				for k := m.Given; k < m.Dim && i < effort*onEdges; k++ { // where a short cell has its extremes
+					p[k] = x.At(k, [2]float64{inset, 1 - inset}[i>>(k-m.Given)&1])
+				}
 				e.Queue(&p)
 				ids = append(ids, id)
 			}
 		}
 	}
-	_, repaired = m.check(e, ids)
+	_, repaired = m.check(e, ids, func(int, float64) {})
 	return repaired
 }
 
 // check evaluates the queued points, of which point i is in the leaf ids[i]. It
-// returns the values as shares of their upper bounds, and repairs any that fail.
-func (m *mesh) check(e *eval.Evaluator, ids []tree.ID) (shares []float64, repaired bool) {
+// shows each logarithm to see, returns the values as shares of their upper bounds,
+// and repairs any that fail.
+func (m *mesh) check(e *eval.Evaluator, ids []tree.ID, see func(i int, value float64)) (shares []float64, repaired bool) {
 	const faint = 0x1p-1060 // Below this a value is too coarse to hold against a bound.
 	faults := map[tree.ID]geom.Probe{}
 	shares = e.Checked(func(i int) geom.Box { return m.Box(ids[i]) })
@@ -88,6 +97,7 @@ func (m *mesh) check(e *eval.Evaluator, ids []tree.ID) (shares []float64, repair
 			top = m.cells.At(ids[i]).High
 		}
 		value := e.ToLog(v)
+		see(i, value)
 		if shares[i] = 0; value > logs.Zero {
 			shares[i] = min(fmath.Exp(value-top), math.MaxFloat64)
 		}
@@ -109,10 +119,14 @@ func (m *mesh) check(e *eval.Evaluator, ids []tree.ID) (shares []float64, repair
 }
 
 // spills reports whether more than the tail loss may lie past the reach, at the
-// centre or a corner of the slab.
+// corners of the slab or at some values within it.
 func (m *mesh) spills(e *eval.Evaluator, envelope float64) bool {
 	var volumes []float64
+	const within = 12
 	corners := m.corners(&m.Whole)
+	for i := range within {
+		corners = append(corners, m.Whole.Spread(i))
+	}
 	for id, cell := range m.Leaves() {
 		x := m.Box(id)
 		for k := m.Given; k < m.Dim; k++ {
@@ -139,24 +153,24 @@ func (m *mesh) spills(e *eval.Evaluator, envelope float64) bool {
 	return false
 }
 
-// peakPasses reports whether a peak of the centre is gone at both ends of a given
-// axis. Probes cannot bound such a slab: the peak crosses cells between them.
-func (m *mesh) peakPasses(e *eval.Evaluator, s *survey) bool {
-	const fall = 1.5 // A bell that has moved by 0.9 of its width.
+// passingAxis returns a given axis at both of whose ends a peak of the centre is
+// gone, or geom.NoAxis. Probes cannot bound such a slab: the peak crosses cells
+// between them. sizes holds the logarithm of the density's size at each anchor.
+func (m *mesh) passingAxis(e *eval.Evaluator, sizes []float64) int {
+	axis, most := geom.NoAxis, fmath.Log(1.5) // the fall of a bell that has moved by 0.9 of its width
 	for _, x := range m.modes[:m.central] {
 		for i := range m.anchors {
 			p := m.join(&m.anchors[i], x)
 			e.Queue(&p)
 		}
 		v := e.LogsOrZero()
-		height := func(i int) float64 { return v[i] - fmath.Log(s.accepted[i]) }
 		for k := range m.Given {
-			if height(0) > max(height(1+2*k), height(2+2*k))+fmath.Log(fall) {
-				return true
+			if fall := v[0] - sizes[0] - max(v[1+2*k]-sizes[1+2*k], v[2+2*k]-sizes[2+2*k]); fall > most {
+				axis, most = k, fall
 			}
 		}
 	}
-	return false
+	return axis
 }
 
 // costliestAxis returns the given axis that, when held fixed, leaves the least of

@@ -49,12 +49,7 @@ func (l *lineariser) bound(lo, hi []float64, p *model.Planes) (model.Range, bool
 	if r.MaybeNaN || !(r.Hi-r.Lo <= math.MaxFloat64) || r.Lo == r.Hi || !l.log && r.Hi < -r.Lo {
 		return r, false
 	}
-	for i := range l.program {
-		if !l.results[i].skipped {
-			l.step(&l.program[i], &l.results[i].Interval, &l.forms[i])
-		}
-	}
-	form, unit := &l.forms[len(l.forms)-1], r.Hi
+	form, unit := l.run(), r.Hi
 	if l.log {
 		shifted, density := *form, affine{}
 		shifted.centre -= r.Hi
@@ -72,6 +67,16 @@ func (l *lineariser) bound(lo, hi []float64, p *model.Planes) (model.Range, bool
 		size += p.Bends[k]
 	}
 	return r, size <= math.MaxFloat64
+}
+
+// run returns the form of the result, on the box that was last bounded.
+func (l *lineariser) run() *affine {
+	for i := range l.program {
+		if !l.results[i].skipped {
+			l.step(&l.program[i], &l.results[i].Interval, &l.forms[i])
+		}
+	}
+	return &l.forms[len(l.forms)-1]
 }
 
 // step sets the form of an instruction whose values are y.

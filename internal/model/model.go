@@ -24,6 +24,9 @@ type Model struct {
 	// NewSlopedBound does the same for SlopedBound, or is nil. Whatever replaces
 	// NewEval or NewBound must replace or clear it too.
 	NewSlopedBound func() SlopedBound
+	// NewTiltedBound does the same for TiltedBound, or is nil. It counts only
+	// while NewSlopedBound is set.
+	NewTiltedBound func() TiltedBound
 	// Proven is set if the bounds are proven or are the caller's word.
 	Proven bool
 

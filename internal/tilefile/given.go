@@ -31,6 +31,8 @@ func (c *codec) slab(s *tiles.Slab) {
 	c.int(&s.Strikes)
 	list(c, &s.Reach, model.MaxDim, c.span)
 	list(c, &s.Modes, anyLength, c.floats)
+	c.floats(&s.Slopes)
+	c.floats(&s.Bends)
 	if c.int(&s.Tries); s.Tries == 0 {
 		return
 	}
@@ -124,6 +126,8 @@ func (t *slabTree) slabFault(s *tiles.Slab, lo, hi []float64) string {
 		return "a slab is cut outside itself"
 	case s.Reach != nil && !within(from, to, t.Min[given:], t.Max[given:]) || slices.ContainsFunc(s.Modes, misplaced) || s.Strikes < 0:
 		return "a slab's reach is not valid"
+	case len(s.Bends) != len(s.Slopes) || s.Slopes != nil && (len(s.Slopes) != given || !t.Log) || !finite(s.Slopes...) || !finite(s.Bends...):
+		return "a slab's tilt is not valid"
 	case s.Tries == 0:
 		return ""
 	case s.Halved || s.Tries < 0 || s.Tries > mostTries || !(s.Accepted > 0 && s.Accepted <= 1):

@@ -34,4 +34,7 @@ type Slab struct {
 	Strikes int         // the cuts in a row that have not helped
 	Reach   []Span      // the finite range of each drawn axis, or nil if not yet known
 	Modes   [][]float64 // peaks that probes have found, on the drawn axes
+	// The first and second derivatives of the log density's size along each given
+	// axis, at its centre, or nil. They give the tilt of a half.
+	Slopes, Bends []float64
 }
