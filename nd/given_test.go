@@ -53,6 +53,8 @@ var families = []family{
 		cdf: func(p []float64) float64 { return (p[1] + 0.4*root2Pi*phi((p[1]-p[0])/1e-3)) / (1 + 0.4*root2Pi) }},
 	{name: "parting modes", text: "exp(-b^2/2)+exp(-(b-a)^2/2)", box: box(0, inf, -inf, inf), given: between(0, 300), slow: true,
 		cdf: func(p []float64) float64 { return (phi(p[1]) + shifted(p)) / 2 }},
+	{name: "funnel", text: "-a^2/18-a/2-b^2/2/exp(a)", log: true, box: box(-inf, inf, -inf, inf), given: between(-30, 30), slow: true,
+		cdf: func(p []float64) float64 { return phi(p[1] / math.Exp(p[0]/2)) }},
 	{name: "rate", text: "a*exp(-a*b)", box: box(0, inf, 0, inf), given: logBetween(1e-8, 1e8), slow: true,
 		cdf: func(p []float64) float64 { return -math.Expm1(-p[0] * p[1]) }},
 	{name: "scale", text: "exp(-b/a)/a", box: box(1e-6, 1e6, 0, inf), given: logBetween(1e-6, 1e6), cdf: scaled},

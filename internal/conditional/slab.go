@@ -46,8 +46,9 @@ var (
 // An outcome is what tiling a slab has shown, beyond what the slab keeps.
 type outcome struct {
 	survey
-	axis  int   // the given axis that most needs cutting, or geom.NoAxis
-	fault error // a local one, for which the slab has no tiles
+	axis      int   // the given axis that most needs cutting, or geom.NoAxis
+	idleReach bool  // nearly all of the reach holds nothing
+	fault     error // a local one, for which the slab has no tiles
 }
 
 // alike reports whether the conditional density is nearly the same all over the slab.
@@ -74,7 +75,7 @@ func (b *builder) tile(s, parent *Slab, size int) (o outcome, err error) {
 		return o, o.fault
 	}
 
-	b.measureTilt(s, o.sizes)
+	b.measureTilt(s, &o.survey)
 	if o.axis == geom.NoAxis {
 		o.axis = s.depth % b.Given
 	}
@@ -99,12 +100,11 @@ func (b *builder) tile(s, parent *Slab, size int) (o outcome, err error) {
 }
 
 // fit gives s tiles if they are good enough. It searches for a reach of its own
-// only if the one that it has inherited fails.
+// only if the one that it has inherited fails, or is far too wide.
 func (b *builder) fit(s *Slab, strikes, size int) (outcome, error) {
 	if s.Reach != nil {
 		o, err := b.fitReach(s, strikes, size)
-		lost := errors.Is(err, errSpill) || errors.Is(err, errEmpty)
-		if !lost || !b.open() {
+		if failed := local(err) && !errors.Is(err, errUnbounded); !b.open() || !failed && !o.idleReach {
 			return o, err
 		}
 	}
@@ -154,7 +154,7 @@ func (b *builder) fitReach(s *Slab, strikes, size int) (o outcome, err error) {
 			case b.open() && m.spills(e, o.envelope):
 				e.Fail(errSpill)
 			default:
-				o.axis = m.costliestAxis(e)
+				o.axis, o.idleReach = m.costliestAxis(e), m.idle(o.envelope)
 			}
 		})
 		if err == nil && s.depth <= huntDepth {

@@ -17,6 +17,7 @@ type survey struct {
 	envelope  float64   // its logarithm
 	accepted  []float64 // at each anchor
 	sizes     []float64 // the logarithms of the masses there, which do not underflow
+	rough     bool      // one point gave nearly all of one of them, which may then be far off
 	variation float64   // between the anchors, point by point
 	border    float64
 	repaired  bool // some value broke its bounds, so the rest is out of date
@@ -38,10 +39,16 @@ func (m *mesh) survey(e *eval.Evaluator, random *geom.Random) survey {
 			}
 		}
 	}
-	masses := make([]logs.Sum, len(m.anchors))
-	shares, repaired := m.check(e, ids, func(i int, value float64) { masses[i%len(masses)].Add(value + m.LogVolume(ids[i])) })
-	for _, mass := range masses {
+	masses, most := make([]logs.Sum, len(m.anchors)), slices.Repeat([]float64{logs.Zero}, len(m.anchors))
+	shares, repaired := m.check(e, ids, func(i int, value float64) {
+		anchor, mass := i%len(masses), value+m.LogVolume(ids[i])
+		masses[anchor].Add(mass)
+		most[anchor] = max(most[anchor], mass)
+	})
+	for i, mass := range masses {
+		const others = 1e-3 // the least share of the other leaves
 		s.sizes = append(s.sizes, mass.Log())
+		s.rough = s.rough || !(mass.Log() > most[i]+others)
 	}
 	if s.repaired = repaired; repaired || s.envelope == logs.Zero {
 		return s
@@ -147,6 +154,27 @@ func (m *mesh) spills(e *eval.Evaluator, envelope float64) bool {
 	}
 	for i, v := range e.LogsOrZero() {
 		if v+volumes[i] > envelope+fmath.Log(m.TailLoss) {
+			return true
+		}
+	}
+	return false
+}
+
+// idle reports whether the mass keeps to a tiny part of an infinite axis's reach.
+// Closing in on it then takes most of the cells, and the far ones may overflow.
+func (m *mesh) idle(envelope float64) bool {
+	const (
+		tiny  = 0x1p-16
+		faint = 0x1p-20 // of the tail loss: well below what a search for the reach heeds
+	)
+	used, least := geom.Box{Lo: m.Whole.Hi, Hi: m.Whole.Lo}, envelope+fmath.Log(m.TailLoss*faint)
+	for id, cell := range m.Leaves() {
+		for k := m.Given; k < m.Dim && m.cells.At(id).High+cell.LogVolume > least; k++ {
+			used.Lo[k], used.Hi[k] = min(used.Lo[k], m.Span(id, k).Lo), max(used.Hi[k], m.Span(id, k).Hi)
+		}
+	}
+	for k := m.Given; k < m.Dim; k++ {
+		if m.Family.Whole.Infinite(k) && used.Width(k) < tiny*m.Whole.Width(k) {
 			return true
 		}
 	}

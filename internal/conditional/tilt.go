@@ -40,9 +40,11 @@ func (s *Slab) tiltOf(half *geom.Box) []float64 {
 
 // measureTilt fits a parabola along each given axis to the logarithms of the
 // tilted density's size at the anchors. Without them the slab hands on its own tilt.
-func (b *builder) measureTilt(s *Slab, sizes []float64) {
+func (b *builder) measureTilt(s *Slab, seen *survey) {
+	const cancelled = 1e-6 // What is left of a tilt that was this far off is rounding.
+	sizes := seen.sizes
 	s.Slopes, s.Bends = slices.Clone(s.tilt), make([]float64, len(s.tilt))
-	if !b.joint.Log || sizes == nil || b.joint.NewBound != nil && b.tiltedBound == nil {
+	if !b.joint.Log || sizes == nil || seen.rough || b.joint.NewBound != nil && b.tiltedBound == nil {
 		return
 	}
 	if s.tilt == nil {
@@ -51,7 +53,9 @@ func (b *builder) measureTilt(s *Slab, sizes []float64) {
 	for k := range b.Given {
 		step := (0.5 - inset) * s.box.Width(k)
 		down, up := (sizes[0]-sizes[1+2*k])/step, (sizes[2+2*k]-sizes[0])/step
-		if slope, bend := s.Slopes[k]+down/2+up/2, (up-down)/step; math.Abs(slope)+math.Abs(bend) < geom.Horizon {
+		if slope, bend := s.Slopes[k]+down/2+up/2, (up-down)/step; math.Abs(slope) < cancelled*math.Abs(s.Slopes[k]) {
+			s.Slopes[k] = 0
+		} else if math.Abs(slope)+math.Abs(bend) < geom.Horizon {
 			s.Slopes[k], s.Bends[k] = slope, bend
 		}
 	}
