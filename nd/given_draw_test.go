@@ -171,6 +171,23 @@ func TestConditionalDrawsCheckTheirBounds(t *testing.T) {
 	}
 }
 
+func TestPointOfInterestShowsAResonance(t *testing.T) {
+	const at, width = 0.3137, 1e-6
+	strength := func(given float64) float64 { return 25 * math.Exp(-(given-at)*(given-at)/(width*width)) }
+	f := density.Func(func(x []float64) float64 { return 1 + 2*x[1]*strength(x[0]) })
+	c := family{box: cube(2, 0, 1), given: between(at-3*width, at+3*width), cdf: func(p []float64) float64 {
+		return p[1] * (1 + p[1]*strength(p[0])) / (1 + strength(p[0]))
+	}}
+	bound, ok := errors.AsType[*sampler.BoundError](sampler.New(c.build(t, f), 1).Fill(c.givenRows(100_000)))
+	if !ok {
+		t.Fatal("the resonance was drawn from with no error")
+	}
+	points := complete(t, sampler.New(c.build(t, f, nd.PointsOfInterest(bound.Point)), 1), c.givenRows(100_000))
+	if misfit := c.misfit(points); !(misfit < mostMisfit) {
+		t.Errorf("the law is off: the scaled distance is %.2f", misfit)
+	}
+}
+
 func TestConditionalDrawsFromTables(t *testing.T) {
 	for _, c := range []struct {
 		table density.Table

@@ -86,7 +86,7 @@ func (p *givenPool) fill(points []float64) error {
 	switch {
 	case errors.Is(first.err, errOutside) || errors.Is(first.err, nd.ErrZeroMass):
 		return &GivenError{Row: first.row, Values: values, Outside: errors.Is(first.err, errOutside)}
-	case errors.Is(first.err, nd.ErrNotIntegrable) || errors.Is(first.err, nd.ErrTooLoose):
+	case errors.Is(first.err, nd.ErrNotIntegrable) || errors.Is(first.err, nd.ErrTooLoose) || errors.As(first.err, new(*model.ValueError)):
 		return fmt.Errorf("row %d gives %s, where %w", first.row, model.FormatPoint(values), first.err)
 	}
 	return first.err

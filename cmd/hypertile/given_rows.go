@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 )
@@ -113,7 +114,7 @@ func (c *completer) explain(err error) error {
 	}
 	bad, ok := errors.AsType[*sampler.GivenError](err)
 	if !ok {
-		if errors.Is(err, nd.ErrNotIntegrable) || errors.Is(err, nd.ErrTooLoose) {
+		if errors.Is(err, nd.ErrNotIntegrable) || errors.Is(err, nd.ErrTooLoose) || errors.As(err, new(*density.ValueError)) {
 			err = errors.Unwrap(err) // The library's row counts from 0, and within a batch.
 		}
 		if c.read == nil {

@@ -90,8 +90,9 @@ func TestGivenRefusals(t *testing.T) {
 	inFolder(t, files)
 	const triangle = " --pdf x<E --box E=0:1,x=0:1 --expected-draws 1e4"
 	for line, want := range map[string]string{
-		"--given far.csv" + decay:                 "far.csv: row 2 (line 5): E=2000 is outside the box",
-		"--given zero.csv" + triangle:             "zero.csv: row 2 (line 3): E=0 has no mass",
+		"--given far.csv" + decay:     "far.csv: row 2 (line 5): E=2000 is outside the box",
+		"--given zero.csv" + triangle: "zero.csv: row 2 (line 3): E=0 has no mass",
+		"--given zero.csv --pdf exp(-x/E)/E --box E=0:1,x=0:1 --expected-draws 1": "row 2 (line 3): the density is NaN",
 		"--given E=0" + triangle:                  "--given E=0 has no mass",
 		"--given E=2" + triangle:                  "outside the box",
 		"--given word.csv" + triangle:             `line 3, column "E": "high" is not a finite number`,

@@ -84,6 +84,12 @@ func (m *mesh) audit(e *eval.Evaluator, random *geom.Random, effort int) (repair
 				e.Queue(&p)
 				ids = append(ids, id)
 			}
+			for _, hint := range m.Hints { // A resonance at one drawn value is likely at all.
+				if p := m.join(new(geom.PointOf(hint)), new(x.Centre())[m.Given:]); x.Contains(p) {
+					e.Queue(&p)
+					ids = append(ids, id)
+				}
+			}
 		}
 	}
 	_, repaired = m.check(e, ids, func(int, float64) {})

@@ -95,8 +95,9 @@ func (v *inverse) extreme(u float64) float64 {
 
 // invert fits the inverse to each run of panels that have mass.
 func (t *Table) invert() {
-	for first, next := 0, 0; first < len(t.panels); first = next + 1 {
-		for next = first; next < len(t.panels) && t.panels[next].mass > 0; next++ {
+	for next := 0; next < len(t.panels); next++ {
+		first := next
+		for ; next < len(t.panels) && t.panels[next].mass > 0; next++ {
 			t.top = t.panels[next].hi
 		}
 		if next > first {

@@ -42,6 +42,10 @@ func (c *codec) slab(s *tiles.Slab) {
 	for _, v := range []*float64{&s.Accepted, &l.LogScale, &l.Noise} {
 		c.float(v)
 	}
+	c.cells(l)
+}
+
+func (c *codec) cells(l *tiles.Layout) {
 	list(c, &l.Spans, anyLength, c.span)
 	list(c, &l.Cells, anyLength, c.uint32)
 	list(c, &l.Bounds, anyLength, c.span)

@@ -121,10 +121,7 @@ func (c *codec) file(f *File, version uint32) {
 	for _, v := range []*float64{&f.Step, &f.LogScale, &f.Noise} {
 		c.float(v)
 	}
-	list(c, &f.Spans, anyLength, c.span)
-	list(c, &f.Cells, anyLength, c.uint32)
-	list(c, &f.Bounds, anyLength, c.span)
-	list(c, &f.Flat, anyLength, c.uint32)
+	c.cells(&f.Layout)
 	if version < 2 {
 		return
 	}
