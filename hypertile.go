@@ -54,6 +54,7 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 	}
 	var goal build.Goal
 	var spent int64
+	var cells int
 	suit := func(g *build.Goal) error {
 		if g.Given > 0 {
 			return fmt.Errorf("there are %d given axes and no values for them: draw conditionally with package sampler", g.Given)
@@ -64,12 +65,18 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 		if g.Draws == 0 && g.Level == 0 && !g.Equal {
 			g.Draws = float64(n)
 		}
+		if report := g.Progress; report != nil && cells > 0 { // A second build is no step back.
+			g.Progress = func(cells int, _ float64) { report(cells, 1) }
+		}
 		if goal = *g; g.MaxEvaluations > 0 {
 			g.MaxEvaluations = max(g.MaxEvaluations-spent, 1)
 		}
 		return nil
 	}
 	spend := func(evaluations int64) error {
+		if goal.Progress != nil { // whose caller may want to stop
+			goal.Progress(cells, 1)
+		}
 		if spent += evaluations; goal.MaxEvaluations > 0 && spent > goal.MaxEvaluations {
 			return fmt.Errorf("%w: %d built the tiling, but did not draw %d points; allow more evaluations", nd.ErrTooCostly, goal.MaxEvaluations, n)
 		}
@@ -80,7 +87,7 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 	t, err := heal.Retry(func(hints nd.Option) (*nd.Tiling, error) {
 		return nd.Build(ctx, f, box, slices.Concat(opts, []nd.Option{hints, build.Option[nd.Option](suit)})...)
 	}, func(t *nd.Tiling) error {
-		if spent += t.Stats().Evaluations; points == nil {
+		if spent, cells = spent+t.Stats().Evaluations, t.Stats().Cells; points == nil {
 			points = make([]float64, n*t.Dim())
 		}
 		return heal.Batch{Seed: seed, Workers: goal.Workers, Spend: spend}.Fill(ctx, t, points)

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/cumulative"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
@@ -147,8 +148,8 @@ func (t *Tiling) unwarped() (*Tiling, error) {
 	}
 	var modes [][]float64
 	for _, channel := range w.Channels {
-		if x := []float64{channel.Map[0].Link.To(channel.Map[0].Mean)}; t.Box().contains(x) {
-			modes = append(modes, x)
+		if x := channel.At(geom.Point{}); t.Box().contains(x[:1]) {
+			modes = append(modes, x[:1])
 		}
 	}
 	return Build(context.Background(), t.density, t.Box(), PointsOfInterest(modes...))

@@ -113,6 +113,7 @@ func setShare(field *float64, share float64, name string) error {
 // ExpectedDraws sizes the tiling so that building it and drawing n points
 // evaluate the density as seldom as they can. Use it for a costly density; a
 // cheap one is sampled faster from the default tiling, which stays in the cache.
+// The search and the audit shrink with n too, and so can miss more.
 func ExpectedDraws(n float64) Option {
 	return func(cfg *config) error {
 		if !(n >= 1) || math.IsInf(n, 1) {

@@ -1,9 +1,8 @@
 package nd
 
 import (
-	"math"
-
 	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/tiles"
 )
 
@@ -66,7 +65,7 @@ func newStats(set *tiles.Set, r build.Report) Stats {
 	return Stats{
 		Dim: set.Dim(), Warped: set.Warp != nil, Equal: set.Level > 0, Level: set.Level,
 		Cells: len(set.Bounds), Tiles: set.Count, Bytes: set.Bytes(),
-		Rejection: 1 - math.Exp(mass-high), Evaluation: 1 - math.Exp(low-high),
+		Rejection: 1 - fmath.Exp(mass-high), Evaluation: 1 - fmath.Exp(low-high),
 		Certified: r.Certified,
 		LogMass:   mass, LogMassLow: low, LogMassHigh: high, LogMassError: r.LogMassError, Modes: r.Modes,
 		Evaluations: r.Evaluations, AuditPoints: r.AuditPoints, AuditRepairs: r.AuditRepairs, Misplaced: r.Misplaced,

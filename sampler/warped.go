@@ -29,11 +29,10 @@ func (e *engine) rejectWarped(block []float64, tries []uint32) ([]uint32, error)
 			}
 			copy(v.point[:], block[try*e.dim:][:e.dim])
 			e.tally.add(&tally{violations: 1, misplaced: v.weight, worst: v})
-			if e.set.OnBreach != nil {
-				e.set.OnBreach(int(cell), e.residual.Cube(try))
-			}
+			e.set.Watch.Breach(int(cell), e.residual.Cube(try))
 		}
 	}
+	e.set.Watch.Count(len(tries), n)
 	return e.rejected[:n], nil
 }
 

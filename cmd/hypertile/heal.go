@@ -79,7 +79,7 @@ func (d *delivery) guard(fill pointfile.Filler) pointfile.Filler {
 
 // recall takes back all that was written, if no reader can have seen it.
 func (d *delivery) recall() bool {
-	if draft, ok := d.w.(*atomicfile.File); d.released && !(ok && draft.Rewind()) {
+	if draft, ok := d.w.(*atomicfile.File); d.released && (!ok || !draft.Rewind()) {
 		return false
 	}
 	d.held, d.released = nil, false

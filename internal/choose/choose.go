@@ -6,9 +6,7 @@ package choose
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
-	"os"
 	"slices"
 	"sync/atomic"
 
@@ -97,8 +95,14 @@ func (c *chooser) forProbed() attempt {
 	)
 	finite := !slices.ContainsFunc(slices.Concat(c.lo, c.hi), func(end float64) bool { return math.IsInf(end, 0) })
 	if len(c.lo) <= fewAxes && finite {
-		plain := c.try(refine.Build, 0, warpSetUp+warpCost*c.draws)
-		if plain.final || plain.cost*c.draws < warpSetUp+warpCost*c.draws {
+		// Time may not decide, so the form does: a log density is most often a likelihood,
+		// costly and narrow, and any other cheap beside the work of fitting a warp.
+		allowed := 5*warpSetUp + warpCost*c.draws
+		if c.model.Log {
+			allowed = warpSetUp/4 + warpCost*c.draws/4
+		}
+		plain := c.try(refine.Build, 0, allowed)
+		if plain.final || plain.cost*c.draws < max(allowed, warpSetUp+warpCost*c.draws) {
 			return plain
 		}
 		through := c.try(warped.Build, 0, math.Inf(1))
@@ -161,9 +165,6 @@ func (c *chooser) try(tile builder, leastAcceptance, evaluations float64) (a att
 	if a.cost = math.Inf(1); a.err == nil {
 		low, high := a.layout.LogVolumes()
 		a.cost = fmath.Exp(high-a.report.LogMass) * -math.Expm1(low-high)
-	}
-	if os.Getenv("WARPDEBUG") != "" {
-		fmt.Fprintln(os.Stderr, "attempt: warped", a.layout.Warp != nil, "cost", a.cost, "spent", c.spent.Load(), a.err)
 	}
 	// A value that is NaN or infinite may lie where a warp never goes.
 	value, undefined := errors.AsType[*model.ValueError](a.err)

@@ -17,12 +17,12 @@ func (s *stage) warped() bool { return s.Tiling.Stats().Warped }
 
 // mapped returns the image of a point of the cube, and the logarithm of the Jacobian.
 func mapped(m warp.Map, b *warp.Block, u []float64) (x [2]float64, logSlope float64) {
-	b.Resize(len(m), 1)
-	for k := range m {
+	b.Resize(len(m.Steps), 1)
+	for k := range m.Steps {
 		b.Normal[k][0] = u[k]
 	}
 	m.Forward(b)
-	for k := range m {
+	for k := range m.Steps {
 		x[k] = b.X[k][0]
 	}
 	return x, b.LogSlope[0]

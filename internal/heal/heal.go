@@ -13,11 +13,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"sync"
 
 	"github.com/hypertile/hypertile/internal/build"
-	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiles"
 	"github.com/hypertile/hypertile/nd"
@@ -61,15 +58,10 @@ type Batch struct {
 func (b Batch) Fill(ctx context.Context, t *nd.Tiling, points []float64) error {
 	set := tiles.Of(t)
 	options := []sampler.Option{sampler.Workers(b.Workers)}
-	breaches := map[int][]geom.Point{}
+	watch := &tiles.Watch{Breaches: map[int][][]float64{}}
 	if set.Warp != nil {
-		var mu sync.Mutex
-		set.OnBreach = func(cell int, u []float64) {
-			mu.Lock()
-			defer mu.Unlock()
-			breaches[cell] = append(breaches[cell], geom.PointOf(u))
-		}
-		defer func() { set.OnBreach = nil }()
+		set.Watch = watch
+		defer func() { set.Watch = nil }()
 		options = append(options, sampler.Tolerance(1))
 	}
 
@@ -86,11 +78,8 @@ func (b Batch) Fill(ctx context.Context, t *nd.Tiling, points []float64) error {
 		}
 		rest, counted = rest[n:], s.Stats().Evaluations
 	}
-	if len(breaches) == 0 {
+	if len(watch.Breaches) == 0 {
 		return nil
 	}
-	for _, us := range breaches { // Workers report in any order.
-		slices.SortFunc(us, func(p, q geom.Point) int { return slices.Compare(p[:], q[:]) })
-	}
-	return b.raise(ctx, set, breaches, s.Stats().Tries, points)
+	return b.raise(ctx, set, watch, points)
 }

@@ -35,17 +35,18 @@ type mender struct {
 	accepted []float64
 }
 
-// raise mends the cells that so many tries have breached, and shuffles into points
+// raise mends the cells that the watch saw breached, and shuffles into points
 // what their slabs yield.
-func (b Batch) raise(ctx context.Context, set *tiles.Set, breached map[int][]geom.Point, tries int64, points []float64) error {
+func (b Batch) raise(ctx context.Context, set *tiles.Set, watch *tiles.Watch, points []float64) error {
 	model, dim := set.Model, set.Dim()
 	model.Dim = dim
 	evaluate := warped.Shared(model, eval.NewMeter(ctx, 0), b.Workers)
 	_, envelope := set.LogVolumes()
+	n := len(points) / dim
 	m := &mender{
-		warp: set.Warp, random: rand.New(rand.NewPCG(b.Seed, 0)), draws: float64(len(points) / dim),
-		// The last block of tries runs past the batch, so the rate comes from the points.
-		logRate: fmath.Log(float64(len(points)/dim)) - set.Warp.LogMass, allowed: float64(tries) + 1e4,
+		warp: set.Warp, random: rand.New(rand.NewPCG(b.Seed, 0)), draws: float64(n), allowed: float64(watch.Tries) + 1e4,
+		// The sampler's blocks run a little past the points that it delivers.
+		logRate: fmath.Log(float64(watch.Tries)*float64(n)/float64(watch.Accepted)) - envelope,
 		residual: set.Warp.NewResidual(func(dst, points []float64) error {
 			if err := evaluate(dst, points); err != nil {
 				return err
@@ -53,16 +54,16 @@ func (b Batch) raise(ctx context.Context, set *tiles.Set, breached map[int][]geo
 			return b.Spend(int64(len(dst)))
 		}, model.Log),
 	}
-	const manyTries = 1e5 // past which that last block is nothing, and their count is exact
-	if tries > manyTries {
-		m.logRate = fmath.Log(float64(tries)) - envelope
-	}
 
 	var todo []breach
-	for _, cell := range slices.Sorted(maps.Keys(breached)) {
+	for _, cell := range slices.Sorted(maps.Keys(watch.Breaches)) {
 		c := cover.Cell{Channel: int(set.Channels[cell]), Roof: fmath.Log(set.Border[cell].Hi) + set.LogScale}
 		set.Corners(cell, c.Box.Lo[:], c.Box.Hi[:])
-		todo = append(todo, breach{c, breached[cell]})
+		next := breach{Cell: c}
+		for _, u := range slices.SortedFunc(slices.Values(watch.Breaches[cell]), slices.Compare) { // Workers report in any order.
+			next.above = append(next.above, geom.PointOf(u))
+		}
+		todo = append(todo, next)
 	}
 	for ; len(todo) > 0; todo = todo[1:] {
 		more, err := m.mend(todo[0])
@@ -73,7 +74,6 @@ func (b Batch) raise(ctx context.Context, set *tiles.Set, breached map[int][]geo
 	}
 
 	// The points are in random order, so this is the rest of a shuffle that keeps the first n.
-	n := len(points) / dim
 	for i := range len(m.accepted) / dim {
 		if j := m.random.IntN(n + i + 1); j < n {
 			copy(points[j*dim:][:dim], m.accepted[i*dim:])
@@ -93,7 +93,7 @@ func (m *mender) mend(old breach) (more []breach, err error) {
 	if err := c.Survey(16 * m.warp.Dim()); err != nil {
 		return nil, err
 	}
-	if err := c.Refine(m.residual.Evaluations + int64(m.allowed)); err != nil {
+	if err := c.Refine(m.allowed, logs.Inf); err != nil {
 		return nil, err
 	}
 	m.allowed -= leastCost

@@ -23,7 +23,8 @@ func (c *codec) warp(f *File) {
 	c.float(&w.LogPeak)
 	list(c, &w.Channels, warp.MaxChannels, func(channel *warp.Channel) {
 		c.float(&channel.LogWeight)
-		list(c, (*[]warp.Step)(&channel.Map), model.MaxDim, c.step)
+		c.int((*int)(&channel.Base))
+		list(c, &channel.Steps, model.MaxDim, c.step)
 	})
 	list(c, &f.Channels, anyLength, func(v *uint16) { store(c, v, uint16(c.unsigned(uint64(*v), 2))) })
 }

@@ -84,9 +84,8 @@ func (l *Layout) IsFlat(cell uint32) bool {
 type Set struct {
 	Layout
 	Model model.Model
-	// OnBreach, if the sole user of a warped tiling sets it, hears of each try that
-	// tops its roof. Workers call it at once.
-	OnBreach func(cell int, u []float64)
+	// Watch is nil unless the sole user of a warped tiling has set it.
+	Watch *Watch
 
 	// Squeeze marks the tiles under the graph. Fitted tiles are numbered as in
 	// kernel.Alias; Equal tiles column by column, from the bottom.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
 )
@@ -35,98 +36,101 @@ func ToNormal(u float64) float64 {
 // ToCube is the inverse of ToNormal, to six digits.
 func ToCube(z float64) float64 { return max(-Edge, min(fmath.Erf(z/math.Sqrt2), Edge)) }
 
-// The stretch turns the standard normal law into a mixture of wider ones and a
-// Student law of two degrees of freedom. That costs a sixth more tries if the map
-// is exact. In return the residual is low wherever the density holds little mass,
-// however badly the map extrapolates. This is Hesterberg's defensive mixture.
-var normals = [...]struct{ weight, variance float64 }{{0.80, 1}, {0.12, 1.6}, {0.04, 3}}
+// A Base is the law of the point that a map's steps start from: Student's, with so
+// many degrees of freedom, or the standard normal if that is 0.
+type Base int
 
-const studentWeight, studentVariance = 0.04, 2
+// Normal is the usual base, and MostDegrees the lightest of the others.
+const Normal, MostDegrees Base = 0, 16
+
+// The stretch turns the standard normal law into a mixture of the base, wider copies of
+// it, and a guard: a Student law with a heavier tail. That costs a sixth more tries if the
+// map is exact. In return the residual is low wherever the density holds little mass,
+// however badly the map extrapolates. This is Hesterberg's defensive mixture.
+var copies = [...]struct{ weight, variance float64 }{{0.80, 1}, {0.12, 1.6}, {0.04, 3}}
+
+const guardWeight, guardVariance = 0.04, 2
+
+// Guard returns the law that guards b.
+func (b Base) Guard(dim int) Radial {
+	if b == Normal {
+		return newRadial(dim, 2, guardVariance)
+	}
+	return newRadial(dim, min(2, 0.7*float64(b)), guardVariance)
+}
+
+// Law returns b itself, with its variance multiplied.
+func (b Base) Law(dim int, variance float64) Radial { return newRadial(dim, float64(b), variance) }
+
+// Stretched returns the logarithm of the mixture's density, as a function of the
+// squared radius.
+func (b Base) Stretched(dim int) func(squared float64) float64 {
+	laws, weights := b.mixture(dim)
+	return func(squared float64) float64 {
+		var sum logs.Sum
+		for i, law := range laws {
+			sum.AddTimes(law.LogDensity(squared), weights[i])
+		}
+		return sum.Log()
+	}
+}
+
+func (b Base) mixture(dim int) (laws []Radial, weights []float64) {
+	for _, c := range copies {
+		laws, weights = append(laws, b.Law(dim, c.variance)), append(weights, c.weight)
+	}
+	return append(laws, b.Guard(dim)), append(weights, guardWeight)
+}
 
 // stretchOffset is added to a squared radius, which makes the first knots even.
 const stretchOffset = 8
 
-// stretches[d] takes the squared radius of a normal point to the logarithm of
-// the factor by which it is stretched.
-var stretches = func() (all [maxDim + 1]func() *spline) {
-	for dim := range all {
-		all[dim] = sync.OnceValue(func() *spline { return newStretch(dim) })
+// stretches holds splines that take the squared radius of a normal point to the
+// logarithm of the factor by which it is stretched.
+var stretches = func() (all [MostDegrees + 1][maxDim + 1]func() *spline) {
+	for b := range all {
+		for dim := range all[b] {
+			all[b][dim] = sync.OnceValue(func() *spline { return Base(b).newStretch(dim) })
+		}
 	}
 	return all
 }()
 
-func newStretch(dim int) *spline {
-	const farthest, nearZero = 512, 0.05 // squared radii: past a corner, and one that rounding leaves alone
-	d := float64(dim)
+func (b Base) newStretch(dim int) *spline {
+	const (
+		farthest, nearZero = 512, 0.05 // squared radii: past a corner, and one that rounding leaves alone
+		greatest           = 340       // logarithm of a factor whose square float64 can hold
+	)
+	laws, weights := b.mixture(dim)
+	normal, stretched := Normal.Law(dim, 1), b.Stretched(dim)
 	return newSpline(stretchOffset, farthest, func(x float64) (logFactor, slope float64) {
 		t := max(x-stretchOffset, nearZero)
 		// Bisect for the factor that keeps the mass beyond the point.
-		beyond, lo, hi := NormalBeyond(dim, t), 0.0, t/2+1
-		for range 48 {
-			if mid := (lo + hi) / 2; stretchedBeyond(dim, t*fmath.Exp(2*mid)) > beyond {
+		wanted, lo, hi := normal.Beyond(t), -1.0, min(t+1, greatest)
+		for range 44 {
+			mid, beyond := (lo+hi)/2, 0.0
+			for i, law := range laws {
+				beyond += weights[i] * law.Beyond(t*fmath.Exp(2*mid))
+			}
+			if beyond > wanted {
 				lo = mid
 			} else {
 				hi = mid
 			}
 		}
+		if hi == greatest {
+			return greatest, 0
+		}
 		// The Jacobian, factor^d (1 + 2 t slope), is the ratio of the two densities.
-		ratio := fmath.Exp(-t/2 - logStretched(dim, t*fmath.Exp(2*lo)) - d*lo)
+		ratio := fmath.Exp(normal.LogDensity(t) - stretched(t*fmath.Exp(2*lo)) - float64(dim)*lo)
 		return lo, (ratio - 1) / (2 * t)
 	})
 }
 
-// NormalBeyond returns the chance that a standard normal point has a squared
-// radius above t.
-func NormalBeyond(dim int, t float64) float64 {
-	sum, term := 0.0, fmath.Exp(-t/2)
-	if dim%2 == 1 {
-		sum, term = fmath.Erfc(math.Sqrt(t/2)), term*math.Sqrt(2*t/math.Pi)
-	}
-	for k := dim%2 + 2; k <= dim; k += 2 {
-		sum, term = sum+term, term*t/float64(k)
-	}
-	return sum
-}
-
-func stretchedBeyond(dim int, s float64) float64 {
-	sum := -studentWeight * math.Expm1(-float64(dim)/2*math.Log1p(2*studentVariance/s))
-	for _, n := range normals {
-		sum += n.weight * NormalBeyond(dim, s/n.variance)
-	}
-	return sum
-}
-
-// logStretched returns the logarithm of the stretched density at the squared
-// radius s, where the standard normal's is -s/2.
-func logStretched(dim int, s float64) float64 {
-	student := fmath.Log(studentWeight) + LogStudent(dim, s)
-	sum := 1.0
-	for _, n := range normals {
-		sum += n.weight * fmath.Exp(-s/(2*n.variance)-float64(dim)/2*fmath.Log(n.variance)-student)
-	}
-	return student + fmath.Log(sum)
-}
-
-// LogStudent is logStretched for the Student part alone.
-func LogStudent(dim int, s float64) float64 {
-	return logStudentPeaks[dim] - float64(dim+2)/2*fmath.Log(1+s/(2*studentVariance))
-}
-
-// StudentPull returns -2 times the derivative of LogStudent by s.
-func StudentPull(dim int, s float64) float64 { return float64(dim+2) / (2*studentVariance + s) }
-
-var logStudentPeaks = func() (peaks [maxDim + 1]float64) {
-	for dim := range peaks {
-		half := float64(dim) / 2
-		peaks[dim] = fmath.Log(fmath.Gamma(half+1)) - half*fmath.Log(studentVariance)
-	}
-	return peaks
-}()
-
 // unstretch returns the factor that undoes the stretch of a point that now has the
 // squared radius s.
-func unstretch(dim int, s float64) float64 {
-	stretch, lo, hi := stretches[dim](), 0.0, float64(dim)*Reach*Reach
+func (b Base) unstretch(dim int, s float64) float64 {
+	stretch, lo, hi := stretches[b][dim](), 0.0, float64(dim)*Reach*Reach
 	for range 52 {
 		t := (lo + hi) / 2
 		if logFactor, _ := stretch.at(t + stretchOffset); t*fmath.Exp(2*logFactor) < s {

@@ -9,7 +9,10 @@ import (
 
 // A Map is triangular: each of its steps makes one axis, from one coordinate of
 // the stretched normal point and from what the steps before it made.
-type Map []Step
+type Map struct {
+	Base  Base
+	Steps []Step
+}
 
 // Step k takes the coordinate n to
 //
@@ -34,21 +37,8 @@ type Term struct {
 	Coefficient float64
 }
 
-// A Feature is a function of the w that earlier steps made.
-type Feature int
-
-// One is the constant feature.
-const One Feature = 0
-
-// Features is their number.
-const Features = 1 + 2*maxDim
-
-// Coordinate returns the feature w[k].
-func Coordinate(k int) Feature { return Feature(1 + 2*k) }
-
-// LogRadius returns the feature log(1 + w[0]² + … + w[k]²), on which the scales of
-// a Student law depend.
-func LogRadius(k int) Feature { return Feature(2 + 2*k) }
+// Linear reports whether t is constant, or a multiple of a Coordinate.
+func (t Term) Linear() bool { return t.A == One && (t.B == One || t.B%featuresEach == Coordinate(0)) }
 
 // ScaleLimit bounds the size of a step's Scale. The neck of a funnel would
 // otherwise close to less than a rounding step, where the density means nothing.
@@ -56,7 +46,7 @@ const ScaleLimit = 25
 
 func (m Map) valid(dim int) bool {
 	axes := 0
-	for k, s := range m {
+	for k, s := range m.Steps {
 		badTerm := func(t Term) bool {
 			return min(t.A, t.B) < One || max(t.A, t.B) >= Coordinate(k) || !finite(t.Coefficient)
 		}
@@ -67,7 +57,18 @@ func (m Map) valid(dim int) bool {
 		}
 		axes |= 1 << s.Axis
 	}
-	return len(m) == dim && axes == 1<<dim-1
+	return m.Base >= Normal && m.Base <= MostDegrees && len(m.Steps) == dim && axes == 1<<dim-1
+}
+
+// Heavier returns m with a heavier tail along each axis, the more so the nearer the
+// factor is to 0. The core keeps its width.
+func (m Map) Heavier(factor float64) Map {
+	m.Steps = slices.Clone(m.Steps)
+	for k, s := range m.Steps {
+		m.Steps[k].Skew, m.Steps[k].Lightness = factor*s.Skew, factor*s.Lightness
+		m.Steps[k].Scale = append(slices.Clone(s.Scale), Term{Coefficient: fmath.Log(factor)})
+	}
+	return m
 }
 
 // A Block holds points in columns, so that each step of a map runs over vectors.
@@ -83,7 +84,7 @@ type Block struct {
 // Resize makes room for n points, whose LogSlope is zero.
 func (b *Block) Resize(dim, n int) {
 	stride := n + vectorPadding
-	if size := (4*dim + 6) * stride; len(b.memory) < size {
+	if size := ((2+featuresEach)*dim + 6) * stride; len(b.memory) < size {
 		b.memory = make([]float64, size)
 	}
 	rest := b.memory
@@ -93,7 +94,10 @@ func (b *Block) Resize(dim, n int) {
 	}
 	b.Feature[One], b.LogSlope, b.slope, b.a, b.b, b.c = next(), next(), next(), next(), next(), next()
 	for k := range dim {
-		b.X[k], b.Normal[k], b.Feature[Coordinate(k)], b.Feature[LogRadius(k)] = next(), next(), next(), next()
+		b.X[k], b.Normal[k] = next(), next()
+	}
+	for f := Coordinate(0); f < Coordinate(dim); f++ {
+		b.Feature[f] = next()
 	}
 	fill(b.Feature[One], 1)
 	clear(b.LogSlope)
@@ -113,19 +117,9 @@ func (b *Block) Scale(dst []float64, s *Step) {
 	clamp(dst, ScaleLimit)
 }
 
-// SetLogRadius works out that feature of step k.
-func (b *Block) SetLogRadius(k int) {
-	dst := b.Feature[LogRadius(k)]
-	fill(dst, 1)
-	for j := range k + 1 {
-		addProduct(dst, 1, b.Feature[Coordinate(j)], b.Feature[Coordinate(j)])
-	}
-	fmath.LogColumn(dst, dst)
-}
-
 // used returns a bit for each feature that m needs.
-func (m Map) used() (features uint) {
-	for _, s := range m {
+func (m Map) used() (features uint64) {
+	for _, s := range m.Steps {
 		for _, terms := range [2][]Term{s.Shift, s.Scale} {
 			for _, t := range terms {
 				features |= 1<<t.A | 1<<t.B
@@ -137,30 +131,30 @@ func (m Map) used() (features uint) {
 
 // Forward takes the points of the cube in b.Normal to b.X, and adds to b.LogSlope.
 func (m Map) Forward(b *Block) {
-	b.fromCube(len(m))
+	b.fromCube(m.Base, len(m.Steps))
 	used := m.used()
-	for k := range m {
-		s, z, w := &m[k], b.Normal[k], b.Feature[Coordinate(k)]
+	for k := range m.Steps {
+		s, z, w := &m.Steps[k], b.Normal[k], b.Feature[Coordinate(k)]
 		if s.Skew != 0 || s.Lightness != 1 {
 			b.SinhArcsinh(z, b.slope, 1/s.Lightness, s.Skew/s.Lightness)
 		}
 		b.Sum(w, s.Shift)
 		b.Scale(b.a, s)
 		addScaled(b.LogSlope, 1, b.a)
-		if len(s.Scale) == 1 && s.Scale[0].A == One && s.Scale[0].B == One {
+		if len(s.Scale) == 0 || len(s.Scale) == 1 && s.Scale[0].A == One && s.Scale[0].B == One {
 			addScaled(w, fmath.Exp(b.a[0]), z)
 		} else {
 			fmath.ExpColumn(b.a, b.a)
 			addProduct(w, 1, b.a, z)
 		}
-		if used>>LogRadius(k)&1 == 1 {
-			b.SetLogRadius(k)
-		}
+		b.SetFeatures(k, used)
 
 		x := b.X[s.Axis]
 		fill(x, s.Mean)
 		for j, loading := range s.Loadings {
-			addScaled(x, loading, b.Feature[Coordinate(j)])
+			if loading != 0 {
+				addScaled(x, loading, b.Feature[Coordinate(j)])
+			}
 		}
 		s.Link.Forward(x, b.LogSlope, b.a)
 	}
@@ -169,7 +163,7 @@ func (m Map) Forward(b *Block) {
 
 // fromCube takes b.Normal from the cube to stretched normal points, and starts
 // b.slope.
-func (b *Block) fromCube(dim int) {
+func (b *Block) fromCube(base Base, dim int) {
 	squared, logFactor, growth := b.a, b.b, b.c
 	fill(b.slope, 1)
 	clear(squared)
@@ -177,7 +171,7 @@ func (b *Block) fromCube(dim int) {
 		toNormal(quantile(), z, b.slope)
 		addProduct(squared, 1, z, z)
 	}
-	stretch(stretches[dim](), logFactor, growth, squared)
+	stretch(stretches[base][dim](), logFactor, growth, squared)
 	multiply(b.slope, growth)
 	addScaled(b.LogSlope, float64(dim), logFactor)
 	fmath.ExpColumn(logFactor, logFactor)
@@ -194,7 +188,7 @@ func (b *Block) foldSlope(constant float64) {
 }
 
 func (m Map) logDeterminant() (sum float64) {
-	for k, s := range m {
+	for k, s := range m.Steps {
 		sum += fmath.Log(s.Loadings[k])
 	}
 	return sum
@@ -203,8 +197,8 @@ func (m Map) logDeterminant() (sum float64) {
 // Whiten undoes the last line of each step: it takes x, by axis, to the features
 // Coordinate, and adds to b.LogSlope.
 func (m Map) Whiten(b *Block, x *[maxDim][]float64) {
-	for k := range m {
-		s, w := &m[k], b.Feature[Coordinate(k)]
+	for k := range m.Steps {
+		s, w := &m.Steps[k], b.Feature[Coordinate(k)]
 		s.Link.Inverse(w, x[s.Axis], b.LogSlope, b.a)
 		addScaled(w, -s.Mean, b.Feature[One])
 		for j, loading := range s.Loadings[:k] {
@@ -221,16 +215,14 @@ func (m Map) Inverse(b *Block, x *[maxDim][]float64) {
 	m.Whiten(b, x)
 	fill(b.slope, 1)
 	used := m.used()
-	for k := range m {
-		s, z := &m[k], b.Normal[k]
+	for k := range m.Steps {
+		s, z := &m.Steps[k], b.Normal[k]
 		b.Standardise(z, b.a, k, s)
 		addScaled(b.LogSlope, -1, b.b)
 		if s.Skew != 0 || s.Lightness != 1 {
 			b.SinhArcsinh(z, b.slope, s.Lightness, -s.Skew)
 		}
-		if used>>LogRadius(k)&1 == 1 {
-			b.SetLogRadius(k)
-		}
+		b.SetFeatures(k, used)
 	}
 	b.foldSlope(0)
 }
@@ -270,24 +262,38 @@ func (b *Block) SinhArcsinh(z, slope []float64, power, offset float64) {
 	}
 }
 
+// At returns the point of the box that m takes u to.
+func (m Map) At(u [maxDim]float64) (x [maxDim]float64) {
+	var b Block
+	b.Resize(len(m.Steps), 1)
+	for k := range m.Steps {
+		b.Normal[k][0] = u[k]
+	}
+	m.Forward(&b)
+	for k := range m.Steps {
+		x[k] = b.X[k][0]
+	}
+	return x
+}
+
 // Locate returns the point of the cube that m takes to x, to six digits, or the
 // nearest that it has. It fails if x is outside the range of a link.
 func (m Map) Locate(x []float64) (u [maxDim]float64, ok bool) {
 	var b Block
-	b.Resize(len(m), 1)
+	b.Resize(len(m.Steps), 1)
 	for k, v := range x {
 		b.X[k][0] = v
 	}
 	m.Inverse(&b, &b.X)
 	squared := 0.0
-	for _, z := range b.Normal[:len(m)] {
+	for _, z := range b.Normal[:len(m.Steps)] {
 		squared += z[0] * z[0]
 	}
 	if !finite(squared) {
 		return u, false
 	}
-	factor := unstretch(len(m), squared)
-	for k, z := range b.Normal[:len(m)] {
+	factor := m.Base.unstretch(len(m.Steps), squared)
+	for k, z := range b.Normal[:len(m.Steps)] {
 		u[k] = ToCube(factor * z[0])
 	}
 	return u, true

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
 )
@@ -21,8 +22,6 @@ type Residual struct {
 
 	// Evaluations counts those of the density.
 	Evaluations int64
-	// LogSlopes holds the logarithms of the Jacobians of the last points.
-	LogSlopes []float64
 
 	block, back    Block
 	cube           []float64 // the last points, as they came
@@ -47,14 +46,71 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 // onto the end of a link, that is NaN: see Vet.
 func (r *Residual) Eval(dst, points []float64, channels []uint16) error {
 	r.cube, r.channels = append(r.cube[:0], points...), channels
-	r.LogSlopes = resize(r.LogSlopes, len(dst))
 	r.probes, r.inside = resize(r.probes, len(points)), r.inside[:0]
 	r.sortByChannel(channels[:len(dst)])
 	for c := range r.warp.Channels {
 		for rows := range slices.Chunk(r.order[r.starts[c]:r.starts[c+1]], lanes) {
-			r.mapRows(c, rows, dst, points)
+			r.block.Resize(r.warp.Dim(), len(rows))
+			gather(r.block.Normal[:r.warp.Dim()], points, rows)
+			r.warp.Channels[c].Forward(&r.block)
+			r.addShares(c)
+			r.queue(c, rows, dst, points)
 		}
 	}
+	return r.evaluate(dst, points)
+}
+
+// Share is Eval for points of the box: it sets dst to the logarithms of a channel's
+// share of the density.
+func (r *Residual) Share(dst, points []float64, channel int) error {
+	rows := r.load(points)
+	r.addShares(channel)
+	r.queue(channel, rows, dst, points)
+	return r.evaluate(dst, points)
+}
+
+// Uncovered is Share for a channel that does not exist yet: its share is all of the
+// density where the channels fall far short of it, and next to none elsewhere.
+func (r *Residual) Uncovered(dst, points []float64) error {
+	const short, steep = 3, 6 // the logarithm of a residual over the mass; the power at which the share falls below it
+	rows := r.load(points)
+	covered, term := make([]logs.Sum, len(dst)), make([]float64, len(dst))
+	for c := range r.warp.Channels {
+		r.logWeighted(term, c)
+		for i, v := range term {
+			covered[i].Add(v)
+		}
+	}
+	r.queue(0, rows, dst, points)
+	err := r.evaluate(dst, points)
+	for i, v := range dst {
+		dst[i] += steep * min(0, v-covered[i].Log()-short)
+	}
+	return err
+}
+
+// load puts points of the box in the block, and returns their rows.
+func (r *Residual) load(points []float64) []int32 {
+	r.probes, r.inside = resize(r.probes, len(points)), r.inside[:0]
+	rows := make([]int32, len(points)/r.warp.Dim())
+	for i := range rows {
+		rows[i] = int32(i)
+	}
+	r.block.Resize(r.warp.Dim(), len(rows))
+	gather(r.block.X[:r.warp.Dim()], points, rows)
+	return rows
+}
+
+func gather(columns [][]float64, points []float64, rows []int32) {
+	for k, column := range columns {
+		for i, row := range rows {
+			column[i] = points[int(row)*len(columns)+k]
+		}
+	}
+}
+
+// evaluate adds to dst the logarithms of the density at the queued points.
+func (r *Residual) evaluate(dst, points []float64) error {
 	if len(r.inside) == 0 {
 		return nil
 	}
@@ -121,27 +177,12 @@ func (r *Residual) sortByChannel(channels []uint16) {
 	}
 }
 
-// mapRows maps some rows of one channel, and queues those that land in the box.
-// It leaves in dst all of their residual but the density.
-func (r *Residual) mapRows(channel int, rows []int32, dst, points []float64) {
+// queue writes the block's points to their rows, and queues those that lie in the
+// box. It leaves in dst all of their residual but the density.
+func (r *Residual) queue(channel int, rows []int32, dst, points []float64) {
 	w, b, dim := r.warp, &r.block, r.warp.Dim()
-	m := w.Channels[channel].Map
-	b.Resize(dim, len(rows))
-	for k, u := range b.Normal[:dim] {
-		for i, row := range rows {
-			u[i] = points[int(row)*dim+k]
-		}
-	}
-	m.Forward(b)
-	for i, row := range rows {
-		r.LogSlopes[row] = b.LogSlope[i]
-	}
-	if len(w.Channels) > 1 {
-		r.addShares(channel)
-	}
-
 	// From here a LogSlope that is not finite marks a point that has no value.
-	for _, s := range m {
+	for _, s := range w.Channels[channel].Steps {
 		lo, hi, lost := w.Min[s.Axis], w.Max[s.Axis], math.NaN()
 		if s.Link == Identity {
 			lost = math.Inf(-1)
@@ -170,6 +211,9 @@ func (r *Residual) mapRows(channel int, rows []int32, dst, points []float64) {
 // that the channel takes: its weight times its density, over the sum of those of all.
 // Any positive stand-in for a density keeps the law, so a quick one serves.
 func (r *Residual) addShares(channel int) {
+	if len(r.warp.Channels) == 1 {
+		return
+	}
 	b := &r.block
 	own, term, sum := b.a, b.b, b.c
 	r.logWeighted(own, channel)
@@ -189,28 +233,23 @@ func (r *Residual) addShares(channel int) {
 // logWeighted sets dst to the logarithm of a channel's weight times its density,
 // roughly, at the block's points.
 func (r *Residual) logWeighted(dst []float64, channel int) {
-	const heavy, variance = 0.1, 1.1 // of a Student law and a normal, which stand in for the stretched law
+	const guarded, variance = 0.1, 1.1 // two laws stand in for the stretched mixture
 	c, b, dim := &r.warp.Channels[channel], &r.back, r.warp.Dim()
 	b.Resize(dim, len(dst))
 	c.Inverse(b, &r.block.X)
-	squared, student, excess := b.a, b.b, b.c
+	squared, guard, excess := b.a, b.b, b.c
 	clear(squared)
 	for _, z := range b.Normal[:dim] {
 		addProduct(squared, 1, z, z)
 	}
-	fill(student, 1)
-	addScaled(student, 0.5/studentVariance, squared)
-	fmath.LogColumn(student, student)
-	scale(student, -float64(dim+2)/2)
-
-	fill(excess, fmath.Log((1-heavy)/heavy)-float64(dim)/2*fmath.Log(variance)-logStudentPeaks[dim])
-	addScaled(excess, -0.5/variance, squared)
-	addScaled(excess, -1, student)
+	c.Base.Guard(dim).logDensities(guard, squared, fmath.Log(guarded))
+	c.Base.Law(dim, variance).logDensities(excess, squared, fmath.Log(1-guarded))
+	addScaled(excess, -1, guard)
 	fmath.ExpColumn(excess, excess)
 	addScaled(excess, 1, b.Feature[One])
 	fmath.LogColumn(excess, excess)
 	for i := range dst {
-		if dst[i] = c.LogWeight + b.LogSlope[i] + student[i] + excess[i]; !(dst[i] <= math.MaxFloat64) {
+		if dst[i] = c.LogWeight + b.LogSlope[i] + guard[i] + excess[i]; !(dst[i] <= math.MaxFloat64) {
 			dst[i] = math.Inf(-1) // outside the range of a link
 		}
 	}

@@ -3,6 +3,7 @@ package warp
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/fmath"
@@ -25,10 +26,11 @@ type ray struct {
 // and its channel's centre, and judges by the mass just inside.
 //
 // It follows only points nearer than the normal law's tail of the given chance.
-// It sets every NaN to -Inf, and returns the greatest share of the mass that it
-// found might be lost, or an error if that is more than tolerable.
+// It sets every NaN to -Inf, and returns a generous estimate of the share of the mass
+// that is lost, or an error if that is more than tolerable.
 func (r *Residual) Vet(dst []float64, chance, tolerable float64) (loss float64, err error) {
-	const mostRays = 64 // of one batch
+	// Of one batch. If there are only a few, most ways out meet no edge.
+	const fewRays, mostRays = 16, 64
 	dim := r.warp.Dim()
 	var rays []ray
 	for i, v := range dst {
@@ -41,7 +43,7 @@ func (r *Residual) Vet(dst []float64, chance, tolerable float64) (loss float64, 
 			next.normal[k] = ToNormal(u)
 			next.squared += next.normal[k] * next.normal[k]
 		}
-		if len(rays) < mostRays && NormalBeyond(dim, next.squared) > chance {
+		if len(rays) < mostRays && Normal.Law(dim, 1).Beyond(next.squared) > chance {
 			rays = append(rays, next)
 		}
 	}
@@ -51,17 +53,23 @@ func (r *Residual) Vet(dst []float64, chance, tolerable float64) (loss float64, 
 	if r.inner == nil {
 		r.inner = r.warp.NewResidual(r.eval, r.log)
 	}
-	worst, err := r.inner.bisect(rays)
-	if err == nil && worst.loss > tolerable {
+	open, err := r.inner.bisect(rays)
+	var worst ray
+	for _, a := range open {
+		if loss += a.loss / float64(max(len(rays), fewRays)); a.loss > worst.loss {
+			worst = a
+		}
+	}
+	if err == nil && loss > tolerable {
 		err = r.inner.faultAt(&worst)
 	}
 	r.Evaluations, r.inner.Evaluations = r.Evaluations+r.inner.Evaluations, 0
-	return worst.loss, err
+	return loss, err
 }
 
 // bisect closes in on the edge of each ray until its loss is plainly nothing, and
-// returns the ray of the greatest.
-func (r *Residual) bisect(rays []ray) (worst ray, err error) {
+// returns those that are left. It overwrites rays.
+func (r *Residual) bisect(rays []ray) ([]ray, error) {
 	const halvings, nothing = 12, 1e-15
 	dim := r.warp.Dim()
 	for range halvings {
@@ -70,7 +78,7 @@ func (r *Residual) bisect(rays []ray) (worst ray, err error) {
 			points, channels = a.appendPoint(points, dim, (a.inner+a.outer)/2), append(channels, a.channel)
 		}
 		if err := r.Eval(values, points, channels); err != nil {
-			return worst, err
+			return nil, err
 		}
 		open := rays[:0]
 		for i, a := range rays {
@@ -78,7 +86,7 @@ func (r *Residual) bisect(rays []ray) (worst ray, err error) {
 				a.outer = way
 			} else {
 				a.inner = way
-				a.loss = fmath.Exp(values[i]+float64(dim)*math.Ln2-r.warp.LogMass) * NormalBeyond(dim, way*way*a.squared)
+				a.loss = fmath.Exp(values[i]+float64(dim)*math.Ln2-r.warp.LogMass) * Normal.Law(dim, 1).Beyond(way*way*a.squared)
 			}
 			if a.loss > nothing {
 				open = append(open, a)
@@ -88,12 +96,7 @@ func (r *Residual) bisect(rays []ray) (worst ray, err error) {
 			break
 		}
 	}
-	for _, a := range rays {
-		if a.loss > worst.loss {
-			worst = a
-		}
-	}
-	return worst, nil
+	return rays, nil
 }
 
 func (a *ray) appendPoint(points []float64, dim int, way float64) []float64 {
@@ -108,6 +111,10 @@ func (r *Residual) faultAt(a *ray) error {
 	x := a.appendPoint(nil, r.warp.Dim(), a.outer)
 	if err := r.Eval(make([]float64, 1), x, []uint16{a.channel}); err != nil {
 		return err
+	}
+	const vast = 1e100
+	if slices.ContainsFunc(x, func(v float64) bool { return !(math.Abs(v) < vast) }) {
+		return fmt.Errorf("%w: it has not died away by %s; check that it is integrable, or give a finite box", build.ErrTooLoose, model.FormatPoint(x))
 	}
 	if len(r.inside) > 0 {
 		return model.NewValueError(x, r.values[0])

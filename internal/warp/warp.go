@@ -45,9 +45,9 @@ func (w *Warp) Dim() int { return len(w.Min) }
 // Bytes returns the memory that the maps and their shared splines hold.
 func (w *Warp) Bytes() int64 {
 	const stepBytes, termBytes = 128, 16
-	n := pieceBytes * (len(quantile().pieces) + len(stretches[w.Dim()]().pieces))
+	n := pieceBytes * (len(quantile().pieces) + len(stretches[w.Channels[0].Base][w.Dim()]().pieces))
 	for _, c := range w.Channels {
-		for _, s := range c.Map {
+		for _, s := range c.Steps {
 			n += stepBytes + 8*len(s.Loadings) + termBytes*(len(s.Shift)+len(s.Scale))
 		}
 	}

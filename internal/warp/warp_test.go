@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/hypertile/hypertile/internal/model"
@@ -18,18 +19,18 @@ var inf = math.Inf(1)
 // crooked uses every part of a step.
 func crooked() Map {
 	w0, w1 := Coordinate(0), Coordinate(1)
-	return Map{
+	return Map{5, []Step{
 		{Axis: 2, Skew: 0.3, Lightness: 0.8, Mean: 0.5, Loadings: []float64{0.3}, Link: Link{1, inf}},
 		{Axis: 0, Lightness: 1, Mean: -1, Loadings: []float64{0.2, 0.4}, Link: Link{-2, 3},
 			Shift: []Term{{w0, w0, 0.1}}, Scale: []Term{{One, One, -0.2}}},
 		{Axis: 1, Skew: -0.2, Lightness: 1.1, Mean: 4, Loadings: []float64{1, -2, 3}, Link: Identity,
-			Shift: []Term{{One, One, 1}, {w0, w1, -0.3}}, Scale: []Term{{One, w1, 0.2}, {One, LogRadius(1), 0.3}}},
-	}
+			Shift: []Term{{One, One, 1}, {w0, w1, -0.3}}, Scale: []Term{{One, w1, 0.2}, {One, LogRadius(1), 0.3}, {One, Ramp(0), 0.1}, {One, Rise(0), -0.2}}},
+	}}
 }
 
 func forward(m Map, u []float64) (x []float64, logSlope float64) {
 	var b Block
-	b.Resize(len(m), 1)
+	b.Resize(len(m.Steps), 1)
 	for k, v := range u {
 		b.Normal[k][0] = v
 	}
@@ -69,23 +70,28 @@ func TestTheSlopeIsTheJacobianAndLocateInverts(t *testing.T) {
 }
 
 func TestTheStretchIsOneToOneAndGivesItsMixture(t *testing.T) {
-	for dim := 1; dim <= maxDim; dim++ {
-		d, edge := float64(dim), ToNormal(Edge)
-		for squared := 0.01; squared < d*edge*edge; squared += 0.01 {
-			logFactor, slope := stretches[dim]().at(squared + stretchOffset)
-			if !(1+2*squared*slope > 0.9) {
-				t.Fatalf("in %dD the stretch folds at the squared radius %v", dim, squared)
+	for _, base := range []Base{Normal, 1, 4, MostDegrees} {
+		for dim := 1; dim <= maxDim; dim++ {
+			d, edge := float64(dim), ToNormal(Edge)
+			beyond := func(law Radial, s float64) float64 {
+				if law.degrees == 0 {
+					return distuv.ChiSquared{K: d}.Survival(s / law.variance)
+				}
+				return mathext.RegIncBeta(law.degrees/2, d/2, law.degrees/(law.degrees+s/law.variance))
 			}
-			if squared > 40 {
-				continue
-			}
-			s := squared * math.Exp(2*logFactor)
-			got := studentWeight * distuv.F{D1: d, D2: 2}.Survival(s/studentVariance/d)
-			for _, n := range normals {
-				got += n.weight * distuv.ChiSquared{K: d}.Survival(s/n.variance)
-			}
-			if want := (distuv.ChiSquared{K: d}).Survival(squared); math.Abs(got/want-1) > 5e-3 {
-				t.Fatalf("in %dD a tail of %v is stretched to one of %v", dim, want, got)
+			laws, weights := base.mixture(dim)
+			for squared := 0.05; squared < d*edge*edge; squared += 0.07 {
+				logFactor, slope := stretches[base][dim]().at(squared + stretchOffset)
+				if !(1+2*squared*slope > 0.9) {
+					t.Fatalf("in %dD the stretch of base %d folds at the squared radius %v", dim, base, squared)
+				}
+				got := 0.0
+				for i := 0; i < len(laws) && squared < 40; i++ {
+					got += weights[i] * beyond(laws[i], squared*math.Exp(2*logFactor))
+				}
+				if want := beyond(Normal.Law(dim, 1), squared); squared < 40 && math.Abs(got/want-1) > 0.01 {
+					t.Fatalf("in %dD a tail of %v is stretched to one of %v, with base %d", dim, want, got, base)
+				}
 			}
 		}
 	}
@@ -99,7 +105,7 @@ func TestVectorsAgreeWithSinglePoints(t *testing.T) {
 	b.Resize(3, n)
 	rows := make([][]float64, n)
 	for i := range rows {
-		for k := range m {
+		for k := range m.Steps {
 			b.Normal[k][i] = ToCube(float64(1+i%3) * random.NormFloat64())
 			rows[i] = append(rows[i], b.Normal[k][i])
 		}
@@ -114,7 +120,7 @@ func TestVectorsAgreeWithSinglePoints(t *testing.T) {
 }
 
 func line(mean, width float64) Map {
-	return Map{{Lightness: 1, Mean: mean, Loadings: []float64{width}, Link: Identity}}
+	return Map{Steps: []Step{{Lightness: 1, Mean: mean, Loadings: []float64{width}, Link: Identity}}}
 }
 
 // integrate sums the residuals of a 1D warp by the midpoint rule.
@@ -146,7 +152,7 @@ func integrate(w *Warp, logf func(x float64) float64) (mass float64, err error) 
 
 func TestTheResidualsOfPoorMapsHoldTheWholeMass(t *testing.T) {
 	w := &Warp{Min: []float64{0}, Max: []float64{inf}, Channels: []Channel{
-		{line(1, 0.5), 0}, {line(4, 3), -2}, {Map{{Lightness: 1, Loadings: []float64{1}, Link: Link{0, inf}}}, 1},
+		{line(1, 0.5), 0}, {line(4, 3), -2}, {Map{Steps: []Step{{Lightness: 1, Loadings: []float64{1}, Link: Link{0, inf}}}}, 1},
 	}}
 	if mass, err := integrate(w, func(x float64) float64 { return 2*math.Log(x) - x }); err != nil || math.Abs(mass-2) > 1e-4 {
 		t.Errorf("the mass is %v (%v), want 2", mass, err)

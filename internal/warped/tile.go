@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/hypertile/hypertile/internal/build"
-	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/tiles"
 	"github.com/hypertile/hypertile/internal/warp"
@@ -26,8 +26,8 @@ func (j *job) tile() error {
 	if cells < len(j.warp.Channels) {
 		return fmt.Errorf("%w: %d bytes do not hold a cell for each of %d modes; allow more memory", build.ErrBudget, j.goal.Memory, len(j.warp.Channels))
 	}
-	c := cover.New(j.warp, j.residual, cover.Whole(j.warp), j.goal.Draws, cells)
-	if err := j.survey(c); err != nil {
+	c, err := j.cut(cells)
+	if err != nil {
 		return err
 	}
 	a, err := j.audit(c)
@@ -46,32 +46,6 @@ func (j *job) tile() error {
 	return nil
 }
 
-// survey gives a cover its first probes: at random, along the axes out to the
-// cube's edge, and at the caller's points.
-func (j *job) survey(c *cover.Cover) error {
-	dim := j.model.Dim
-	var axes []geom.Point
-	for k := range dim {
-		for _, z := range []float64{-warp.Reach, -6, -4, 4, 6, warp.Reach} {
-			var u geom.Point
-			u[k] = warp.ToCube(z)
-			axes = append(axes, u)
-		}
-	}
-	for channel := range j.warp.Channels {
-		points := axes[:len(axes):len(axes)]
-		for _, x := range j.hints {
-			if u, ok := j.warp.Channels[channel].Locate(x[:dim]); ok {
-				points = append(points, u)
-			}
-		}
-		if err := c.Visit(channel, points...); err != nil {
-			return err
-		}
-	}
-	return c.Survey(200 * dim * max(1, j.effort()/len(j.warp.Channels)))
-}
-
 // audit refines and audits a cover, until what is misplaced would hardly show in the draws.
 func (j *job) audit(c *cover.Cover) (a cover.Audit, err error) {
 	const (
@@ -79,7 +53,7 @@ func (j *job) audit(c *cover.Cover) (a cover.Audit, err error) {
 		mostPoints  = 1 << 20
 	)
 	for range mostAudits {
-		if err := j.refine(c); err != nil {
+		if err := c.Refine(j.worth(), logs.Inf); err != nil {
 			return a, err
 		}
 		// A try is worth between none and all of the roof, which bounds the variance.
@@ -92,20 +66,18 @@ func (j *job) audit(c *cover.Cover) (a cover.Audit, err error) {
 		if a, err = c.Audit(int(min(points, mostPoints))); err != nil {
 			return a, err
 		}
-		j.report.AuditPoints += a.Points
+		j.report.AuditPoints += a.Fresh
 		j.report.AuditRepairs += a.Faults
 		if a.Misplaced*j.goal.Draws < 0.1 {
-			return a, j.refine(c)
+			return a, c.Refine(j.worth(), logs.Inf)
 		}
 	}
 	return a, fmt.Errorf("%w: after %d repairs the roofs of its warped tiles still misplace about %.2g of the mass; "+
 		"check that the density gives the same value each time", build.ErrTooLoose, mostAudits, a.Misplaced)
 }
 
-// refine spends on a cover no more than a hopeless one would be worth.
-func (j *job) refine(c *cover.Cover) error {
-	return c.Refine(j.residual.Evaluations + int64(min(max(j.goal.Draws*4, 2e5), 2e6)))
-}
+// worth returns the evaluations that even a hopeless cover may spend on a round of cuts.
+func (j *job) worth() float64 { return min(max(4*j.goal.Draws, 2e5), 1e6) }
 
 // layout returns cells as flat border tiles with no squeeze.
 func layout(w *warp.Warp, cells []cover.Cell) tiles.Layout {

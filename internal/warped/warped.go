@@ -12,6 +12,7 @@ import (
 	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/build/eval"
 	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/search"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiles"
 	"github.com/hypertile/hypertile/internal/warp"
@@ -35,6 +36,7 @@ type job struct {
 	seeker   *seek.Seeker
 	warp     *warp.Warp
 	residual *warp.Residual
+	peaks    [][]geom.Point // of each channel's residual, in the box
 	layout   tiles.Layout
 	report   build.Report
 }
@@ -63,8 +65,7 @@ func Build(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal
 	}
 	for i, stage := range stages {
 		if err := stage.run(); errors.Is(err, build.ErrTooCostly) {
-			return tiles.Layout{}, build.Report{}, fmt.Errorf("%w: the build was %s, with %d found; allow more evaluations",
-				err, stage.doing, len(j.seeker.Modes))
+			return tiles.Layout{}, build.Report{}, fmt.Errorf("%w: the build was %s; allow more evaluations", err, stage.doing)
 		} else if err != nil {
 			return tiles.Layout{}, build.Report{}, err
 		}
@@ -94,6 +95,9 @@ func (j *job) effort() int { return int(max(1, min(math.Sqrt(j.goal.Draws/1e4)*1
 
 func (j *job) seek() error {
 	shared := model.Model{Dim: j.model.Dim, Log: j.model.Log, NewEval: func() model.Eval { return j.eval }}
+	if err := j.sift(); err != nil {
+		return err
+	}
 	j.seeker = seek.New(eval.New(shared, j.meter.Free()), j.box)
 	if err := j.seeker.Find(j.hints, j.effort()); err != nil {
 		return err
@@ -106,6 +110,21 @@ func (j *job) seek() error {
 		return fmt.Errorf("%w that could be found: it is zero, negative or NaN at all %d points tried; %s", build.ErrZeroMass, j.meter.Count(), remedy)
 	}
 	return nil
+}
+
+// sift adds to the hints the modes to which a density's own bounds lead, however far out.
+func (j *job) sift() error {
+	if j.model.NewBound == nil {
+		return nil
+	}
+	effort := search.EffortFor(j.goal)
+	return eval.NewPool(j.model, j.meter, 1).Do(func(e *eval.Evaluator) {
+		for _, mode := range search.Modes(e, &j.box, search.Sift(e, j.model, &j.box, effort), effort) {
+			if mode.Resolved() {
+				j.hints = append(j.hints, mode.At)
+			}
+		}
+	})
 }
 
 func (j *job) fit() error {
@@ -124,7 +143,7 @@ func (j *job) addModes(modes []seek.Mode) {
 		}
 		channel, logPeak := warp.Channel{LogWeight: mode.LogMass}, mode.Value
 		for k, link := range j.seeker.Links {
-			channel.Map = append(channel.Map, warp.Step{
+			channel.Steps = append(channel.Steps, warp.Step{
 				Axis: k, Lightness: 1, Mean: mode.At[k], Loadings: slices.Clone(mode.Frame[k][:k+1]), Link: link,
 			})
 			_, logSlope := link.From(link.To(mode.At[k]))
@@ -132,6 +151,5 @@ func (j *job) addModes(modes []seek.Mode) {
 		}
 		j.warp.Channels = append(j.warp.Channels, channel)
 		j.warp.LogPeak = max(j.warp.LogPeak, min(logPeak, math.MaxFloat64))
-		j.report.Modes++
 	}
 }

@@ -8,9 +8,8 @@
 package cover
 
 import (
-	"fmt"
+	"cmp"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/build/geom"
@@ -19,8 +18,6 @@ import (
 	"github.com/hypertile/hypertile/internal/warp"
 	"github.com/hypertile/hypertile/internal/warp/evolve"
 )
-
-var Debug = os.Getenv("WARPDEBUG") != ""
 
 const (
 	// margin raises a roof over the top of its ascent, in the logarithm.
@@ -45,10 +42,12 @@ type leaf struct {
 	channel int
 	tree    *tree.Tree
 	id      tree.ID
+	depth   int
 	// probes holds the residuals seen in it, each at the normal deviates of its point.
 	probes  []geom.Probe
 	top     geom.Probe
 	climbed bool
+	audited stratum
 }
 
 // A Cover is a tiling of residuals in the making.
@@ -96,7 +95,10 @@ func (c *Cover) Cells() []Cell {
 	return cells
 }
 
-func (c *Cover) roof(l *leaf) float64 { return max(l.top.Value+margin, c.leastRoof(l.channel)) }
+func (c *Cover) roof(l *leaf) float64 { return max(l.top.Value+c.margin(l), c.leastRoof(l.channel)) }
+
+// margin grows with a leaf's depth: among many cuts the highest point is harder to find.
+func (c *Cover) margin(l *leaf) float64 { return margin * min(1+float64(l.depth)/2, 4) }
 
 func (c *Cover) leastRoof(channel int) float64 {
 	return c.warp.Channels[channel].LogWeight - float64(c.dim)*math.Ln2 + lowest
@@ -214,20 +216,44 @@ func (c *Cover) survey(leaves []*leaf, n int, chance float64) error {
 	return nil
 }
 
+// borrow looks at the points of each new leaf that are nearest to the higher tops of
+// other leaves. A cut runs over the flank of a peak, so the highest point is often there.
+func (c *Cover) borrow(fresh []*leaf) error {
+	const lenders = 12
+	type loan struct {
+		at       geom.Point
+		distance float64
+	}
+	var b batch
+	var loans []loan
+	for _, l := range fresh {
+		box := c.normalBox(l)
+		loans = loans[:0]
+		for _, other := range c.leaves {
+			if near := box.Nearest(other.top.At); other.channel == l.channel && other.top.Value > l.top.Value {
+				loans = append(loans, loan{near, squaredDistance(&near, &other.top.At)})
+			}
+		}
+		slices.SortStableFunc(loans, func(p, q loan) int { return cmp.Compare(p.distance, q.distance) })
+		for _, p := range loans[:min(len(loans), lenders)] {
+			b.add(l, c.toCube(l, p.at))
+		}
+	}
+	return c.probe(&b, vetNone)
+}
+
 // batchSize bounds the memory of a batch.
 const batchSize = 1 << 12
 
-// Refine finds the roofs, and cuts for as long as that pays, or until the
-// residual's count of evaluations reaches limit.
-func (c *Cover) Refine(limit int64) error {
+// Refine finds the roofs, and cuts for as long as that pays, or until it has spent so
+// many evaluations, or the logarithm of the volume under the roofs passes alarm.
+func (c *Cover) Refine(evaluations, alarm float64) error {
+	limit := float64(c.residual.Evaluations) + evaluations
 	for {
 		if err := c.ascend(); err != nil {
 			return err
 		}
-		if Debug {
-			fmt.Fprintf(os.Stderr, "  cover: %d cells, cost %.3g, evals %d\n", len(c.leaves), math.Exp(c.LogEnvelope()-c.warp.LogMass), c.residual.Evaluations)
-		}
-		if c.residual.Evaluations >= limit {
+		if float64(c.residual.Evaluations) >= limit || c.LogEnvelope() > alarm {
 			return nil
 		}
 		fresh := c.cut()
@@ -235,6 +261,9 @@ func (c *Cover) Refine(limit int64) error {
 			return nil
 		}
 		if err := c.survey(fresh, 8*c.dim, vetNone); err != nil {
+			return err
+		}
+		if err := c.borrow(fresh); err != nil {
 			return err
 		}
 	}

@@ -71,7 +71,7 @@ func (c *Cover) split(leaves []*leaf, l *leaf, p *plan) []*leaf {
 	}
 	first, at := l.tree.CutAt(l.id, p.axis, p.at), warp.ToNormal(p.at)
 	for side, next := range [2]*plan{p.lower, p.upper} {
-		part := &leaf{channel: l.channel, tree: l.tree, id: first + int32(side), top: geom.Probe{Value: logs.Zero}}
+		part := &leaf{channel: l.channel, tree: l.tree, id: first + int32(side), depth: l.depth + 1, top: geom.Probe{Value: logs.Zero}}
 		for _, probe := range l.probes {
 			if probe.At[p.axis] >= at == (side == 1) {
 				if part.probes = append(part.probes, probe); probe.Value > part.top.Value {

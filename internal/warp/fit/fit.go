@@ -7,14 +7,12 @@ package fit
 
 import (
 	"context"
-	"fmt"
-	"math"
 	"math/bits"
-	"os"
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/warp"
 )
 
@@ -22,86 +20,146 @@ const (
 	mostRounds = 24
 	// A channel whose sample is this efficient is as good as the stretch lets it be.
 	efficient = 0.8
+	// One whose sample is less efficient than this, even after a fit, is lost.
+	lost = 0.04
 	// A channel with less than this logarithm of a share of the mass can afford any waste.
 	slight = -14
+	// One with less than minorShare gets a few plain rounds.
+	minorShare, minorRounds = 0.01, 3
 )
 
-var Debug = os.Getenv("WARPDEBUG") != ""
+// A fitter works on one channel.
+type fitter struct {
+	warp     *warp.Warp
+	residual *warp.Residual
+	links    []warp.Link
+	random   *geom.Random
+	channel  int
+	size     int // of its first sample
 
-// progress is how the fit of one channel stands.
-type progress struct {
-	efficiency float64 // the best so far
-	stalls     int
-	done       bool
+	best          warp.Channel // the most efficient that has been tried
+	efficiency    float64      // its own
+	stalls, roams int
+	done          bool
 }
 
 // Channels fits the maps and the weights of w in place. The links are those that
 // each axis may have besides the identity. Effort, from 1 up, enlarges the samples.
 func Channels(ctx context.Context, w *warp.Warp, residual *warp.Residual, links []warp.Link, effort int) error {
-	dim, random := w.Dim(), geom.NewRandom(-2, len(w.Channels))
-	states := make([]progress, len(w.Channels))
-	for round := 0; round < mostRounds && slices.ContainsFunc(states, func(p progress) bool { return !p.done }); round++ {
+	size := firstSize(w.Dim())
+	if len(w.Channels) == 1 {
+		size *= bits.Len(uint(effort))/2 + 1
+	}
+	random, fitters := geom.NewRandom(-2, len(w.Channels)), make([]fitter, len(w.Channels))
+	for c := range fitters {
+		fitters[c] = fitter{warp: w, residual: residual, links: links, random: random, channel: c, size: size, best: w.Channels[c]}
+	}
+	for round := 0; slices.ContainsFunc(fitters, func(f fitter) bool { return !f.done }); round++ {
+		// All channels see the same shares within a round.
 		fitted := slices.Clone(w.Channels)
-		for c := range fitted {
-			state := &states[c]
-			if state.done {
-				continue
-			}
-			// Each step has up to dim²/2 terms. A fit that takes long needs more points to see by.
-			n := (300 + 100*dim) * min(2+round, 8) / 2
-			if len(fitted) == 1 {
-				n *= bits.Len(uint(effort))/2 + 1
-			}
-			s, err := draw(residual, dim, c, n, random)
-			if err == nil {
-				err = ctx.Err()
-			}
-			if err != nil {
+		var mass logs.Sum
+		for c := range fitters {
+			if err := ctx.Err(); err != nil {
 				return err
 			}
-			if state.done = s == nil; state.done {
-				continue
+			if f := &fitters[c]; !f.done {
+				if err := f.improve(&fitted[c], round); err != nil {
+					return err
+				}
 			}
-			fitted[c].LogWeight = s.logMass
-			if state.done = round > 0 && s.logMass < w.LogMass+slight && !s.tempered; state.done {
-				continue
-			}
-			shapes := []structure{structureOf(fitted[c].Map)}
-			search := round&(round+1) == 0 && round > 0 && s.efficiency < efficient // in rounds 1, 3, 7 and 15
-			if round == 0 {
-				shapes = append(usualStructures(links), shapes...)
-			} else if search {
-				shapes = append(shapes, usualStructures(links)...)
-			}
-			if m := bestMap(s, shapes, links, search); m != nil {
-				fitted[c].Map = m
-			}
-			state.note(s)
-			if Debug {
-				fmt.Fprintf(os.Stderr, "  round %d ch %d n %d eff %.3f tempered %v mass %.3f terms %d %v\n", round, c, n, s.efficiency, s.tempered, s.logMass, terms(fitted[c].Map), structureOf(fitted[c].Map))
-			}
-		}
-		var mass logs.Sum
-		for _, c := range fitted {
-			mass.Add(c.LogWeight)
+			mass.Add(fitted[c].LogWeight)
 		}
 		w.Channels, w.LogMass = fitted, mass.Log()
 	}
 	return nil
 }
 
-// note ends a fit that is efficient, or has stopped gaining.
-func (p *progress) note(s *sample) {
-	const gain = 1.1
-	if p.stalls++; s.efficiency > gain*p.efficiency {
-		p.stalls = 0
+// firstSize is the number of points in a first sample. A step has up to dim²/2 terms.
+func firstSize(dim int) int { return 300 + 100*dim }
+
+// improve tries a channel, and replaces it by a better or marks it done.
+func (f *fitter) improve(c *warp.Channel, round int) error {
+	// A fit that takes long needs more points to see by.
+	s, err := draw(f.residual, f.channel, c.Map, false, f.size*min(2+round, 8)/2, f.random)
+	if err != nil {
+		return err
 	}
-	p.efficiency = math.Max(p.efficiency, s.efficiency)
+	gained := s != nil && s.logMass > c.LogWeight+2
+	if !f.judge(c, s, round) {
+		*c = f.best
+		return nil
+	}
+	share := s.logMass - f.others()
+	if share < slight && !gained {
+		f.done = true
+		return nil
+	}
+
+	old, shapes := c.Map, []structure{structureOf(c.Map)}
+	search := round&(round+1) == 0 && round > 0 && s.efficiency < efficient // in rounds 1, 3, 7 and 15
+	few := s.effective < float64(10*f.warp.Dim())
+	if share < fmath.Log(minorShare) {
+		search, f.done = false, f.done || round >= minorRounds
+	} else if !f.done && (few || round > 0 && s.efficiency < lost) {
+		f.roams++
+		share := func(dst, points []float64) error { return f.residual.Share(dst, points, f.channel) }
+		visited, err := roam(share, f.links, s.resample(walkers(f.warp.Dim()), f.links, f.random), 100*min(f.roams, 8), f.random)
+		if err != nil {
+			return err
+		}
+		if visited != nil {
+			s, search, few = visited, true, false
+		}
+	}
+	if few || f.done && s.tempered {
+		return nil
+	}
+	if round == 0 || s.control == 0 {
+		old.Steps, shapes = nil, append(usualStructures(f.links), shapes...)
+	} else if search {
+		shapes = append(shapes, usualStructures(f.links)...)
+	} else if usual := usualStructures(f.links)[0]; !slices.Equal(usual, shapes[0]) {
+		shapes = append(shapes, usual) // A rough sample may have misled the choice.
+	}
+	if m := bestMap(s, old, shapes, f.links, search); m.Steps != nil {
+		c.Map = m
+	}
+	return nil
+}
+
+// others returns the logarithm of the weight of the heaviest other channel.
+func (f *fitter) others() float64 {
+	heaviest := logs.Zero
+	for c, channel := range f.warp.Channels {
+		if c != f.channel {
+			heaviest = max(heaviest, channel.LogWeight)
+		}
+	}
+	return heaviest
+}
+
+// judge takes in a channel's sample, and reports whether the channel is worth going on
+// from. It ends a fit that is efficient, or has stopped gaining.
+func (f *fitter) judge(c *warp.Channel, s *sample, round int) bool {
+	const gain, setback = 1.1, 0.2
+	f.stalls++
+	strayed := s != nil && f.efficiency > 0 && len(f.warp.Channels) == 1 && s.logMass < f.best.LogWeight-3
+	if s == nil || strayed || f.efficiency > lost && s.efficiency < setback*f.efficiency && s.logMass < f.best.LogWeight+0.5 {
+		f.done = f.stalls > 5 || round >= mostRounds
+		return false
+	}
+	c.LogWeight = s.logMass
+	// One that finds more mass is better, however efficient the last seemed.
+	if more := s.logMass > f.best.LogWeight+0.5; more || s.efficiency > f.efficiency {
+		if more || s.efficiency > gain*f.efficiency {
+			f.stalls = 0
+		}
+		f.best, f.efficiency = *c, s.efficiency
+	}
 	patience := 2
 	if s.tempered {
-		patience = 12
-	} else if s.efficiency > 0.5 {
-		patience = 1
+		patience = 6
 	}
-	p.done = s.efficiency > efficient || p.stalls >= patience
+	f.done = s.efficiency > efficient || f.stalls >= patience || round >= mostRounds
+	return true
 }

@@ -27,25 +27,24 @@ type regression struct {
 	excess       []float64   // the density's weight less the map's
 	slope        []float64
 	loss         float64
+	leastSeen    float64 // see evaluate
+	frozen       bool    // no term comes or goes
 }
 
 const (
-	// control is the share of the control variate that is used. The rest keeps a map
-	// from putting its mass where the sample cannot see it.
-	control = 0.97
-	// outliers is the weight of the Student law in the base, which lets the fit pass
+	// outliers is the weight of the guard in the base, which lets the fit pass
 	// over a few points that no map of its kind can reach.
 	outliers = 1e-3
 	// A term must gain leastGain, and this many times what noise alone gives.
 	leastGain, significance = 2e-4, 8
 )
 
-// fitMap returns the best map of a structure, and its loss with the price of its terms.
-func fitMap(s *sample, shape structure, iterations int) (warp.Map, float64) {
-	r := &regression{sample: s}
-	if !r.whiten(shape) {
-		return nil, math.Inf(1)
+// regress improves on a map, which may have no steps, and returns the result with its loss.
+func regress(s *sample, start warp.Map, iterations int) (warp.Map, float64) {
+	if start.Steps == nil {
+		return warp.Map{}, math.Inf(1)
 	}
+	r := newRegression(s, start)
 	r.evaluate()
 	for range iterations {
 		if before := r.loss; !r.improve() || before-r.loss < leastGain && r.loss <= before {
@@ -53,65 +52,55 @@ func fitMap(s *sample, shape structure, iterations int) (warp.Map, float64) {
 		}
 	}
 	if math.IsNaN(r.loss) {
-		return nil, math.Inf(1)
+		return warp.Map{}, math.Inf(1)
 	}
-	return r.m, r.loss + r.price()*float64(terms(r.m))
+	return r.m, r.loss + r.price()*float64(bends(r.m))
 }
 
-// whiten starts the map as the normal law with the sample's mean and covariance,
-// by Gram and Schmidt's process. It fails if the sample is flat.
-func (r *regression) whiten(shape structure) bool {
-	dim, size := len(shape), len(r.weight)
-	column := func() []float64 { return make([]float64, size) }
-	b, weighted := &r.block, column()
-	b.Resize(dim, size)
-	r.pull, r.excess, r.slope = column(), column(), column()
-	for k, a := range shape {
-		step := warp.Step{Axis: a.axis, Link: a.link, Lightness: 1, Shift: constant(), Scale: constant()}
+// sharpen improves on the coefficients of a map for as long as anything is gained.
+func sharpen(s *sample, start warp.Map) warp.Map {
+	const nothing = 1e-10
+	r := newRegression(s, start)
+	r.frozen = true
+	r.evaluate()
+	for range fullIterations {
+		if before := r.loss; !r.improve() || before-r.loss < nothing {
+			break
+		}
+	}
+	return r.m
+}
+
+func newRegression(s *sample, m warp.Map) *regression {
+	const farthest = 1e30 // keeps the products of features finite
+	column := func() []float64 { return make([]float64, len(s.weight)) }
+	r := &regression{sample: s, m: m, leastSeen: math.NaN(), pull: column(), excess: column(), slope: column()}
+	b := &r.block
+	b.Resize(len(m.Steps), len(s.weight))
+	m.Whiten(b, &s.x)
+	for k := range m.Steps {
 		w := b.Feature[warp.Coordinate(k)]
-		a.link.Inverse(w, r.x[a.axis], b.LogSlope, weighted)
 		for i, v := range w {
-			if !(math.Abs(v) <= math.MaxFloat64) { // outside the link's range
+			if !(math.Abs(v) <= farthest && math.Abs(b.LogSlope[i]) <= math.MaxFloat64) { // or outside a link's range
 				w[i], b.LogSlope[i] = 0, math.Inf(-1)
 			}
 		}
-		step.Mean = floats.Dot(r.central, w)
-		floats.AddConst(-step.Mean, w)
-		for j := range k {
-			earlier := b.Feature[warp.Coordinate(j)]
-			loading := floats.Dot(floats.MulTo(weighted, r.central, w), earlier)
-			floats.AddScaled(w, -loading, earlier)
-			step.Loadings = append(step.Loadings, loading)
-		}
-		width := math.Sqrt(floats.Dot(floats.MulTo(weighted, r.central, w), w))
-		if !(width > 0 && width <= math.MaxFloat64) {
-			return false
-		}
-		floats.Scale(1/width, w)
-		for i, v := range w {
-			const farthest = 1e30 // keeps the products of features finite
-			w[i] = max(-farthest, min(v, farthest))
-		}
-		floats.AddConst(-fmath.Log(width), b.LogSlope)
-		b.SetLogRadius(k)
-		step.Loadings = append(step.Loadings, width)
-		r.m, r.z, r.shrink, r.n = append(r.m, step), append(r.z, column()), append(r.shrink, column()), append(r.n, column())
+		b.SetFeatures(k, math.MaxUint64)
+		r.z, r.shrink, r.n = append(r.z, column()), append(r.shrink, column()), append(r.n, column())
 	}
 	r.logFrame = slices.Clone(b.LogSlope)
-	return true
+	return r
 }
-
-func constant() []warp.Term { return []warp.Term{{A: warp.One, B: warp.One}} }
 
 // evaluate sets all that follows from the map.
 func (r *regression) evaluate() {
-	b, dim := &r.block, len(r.m)
+	b, dim := &r.block, len(r.m.Steps)
 	logRatio, squared := r.excess, r.pull // until they are replaced
 	floats.SubTo(logRatio, r.logFrame, r.logProposal)
 	clear(squared)
 	copy(r.slope, b.Feature[warp.One])
-	for k := range r.m {
-		s := &r.m[k]
+	for k := range r.m.Steps {
+		s := &r.m.Steps[k]
 		floats.Sub(logRatio, b.Standardise(r.z[k], r.shrink[k], k, s))
 		if copy(r.n[k], r.z[k]); s.Skew != 0 || s.Lightness != 1 {
 			b.SinhArcsinh(r.n[k], r.slope, s.Lightness, -s.Skew)
@@ -123,12 +112,12 @@ func (r *regression) evaluate() {
 	fmath.LogColumn(r.slope, r.slope)
 
 	r.loss = r.negentropy
-	total, logOutliers := 0.0, fmath.Log(outliers)
+	total, logOutliers, base, guard := 0.0, fmath.Log(outliers), r.m.Base.Law(dim, 1), r.m.Base.Guard(dim)
 	for i, s := range squared {
-		student := logOutliers + warp.LogStudent(dim, s)
-		odds := fmath.Exp(-s/2 - student)
-		r.pull[i] = (odds + warp.StudentPull(dim, s)) / (odds + 1)
-		v := logRatio[i] + r.slope[i] + student + fmath.Log(1+odds) - float64(dim)/2*math.Log(2*math.Pi)
+		far := logOutliers + guard.LogDensity(s)
+		odds := fmath.Exp(base.LogDensity(s) - far)
+		r.pull[i] = (odds*base.Pull(s) + guard.Pull(s)) / (odds + 1)
+		v := logRatio[i] + r.slope[i] + far + fmath.Log(1+odds)
 		if r.weight[i] > 0 {
 			r.loss -= r.weight[i] * v
 		}
@@ -137,28 +126,51 @@ func (r *regression) evaluate() {
 		}
 		total += logRatio[i]
 	}
-	r.loss += control * fmath.Log(total/float64(len(squared)))
+	if r.control == 0 {
+		copy(r.excess, r.weight)
+		return
+	}
+	// A map gains nothing more by leaving the sample.
+	seen := fmath.Log(total / float64(len(squared)))
+	if math.IsNaN(r.leastSeen) {
+		r.leastSeen = min(seen, 0) - 1
+	}
+	r.loss += r.control * max(seen, r.leastSeen)
 	for i, ratio := range logRatio {
-		r.excess[i] = r.weight[i] - control*ratio/total
+		r.excess[i] = r.weight[i] - r.control*ratio/total
 	}
 }
 
 // price is what a term must gain.
 func (r *regression) price() float64 {
-	return max(leastGain, significance/2*floats.Dot(r.excess, r.excess))
-}
-
-func terms(m warp.Map) (n int) {
-	for _, s := range m {
-		n += len(s.Shift) + len(s.Scale)
-		if s.Skew != 0 {
-			n++
-		}
-		if s.Lightness != 1 {
-			n++
+	noise := 0.0
+	for i, excess := range r.excess {
+		if !math.IsInf(r.logProposal[i], 1) { // A pinned point is no matter of chance.
+			noise += excess * excess
 		}
 	}
+	return max(leastGain, significance/2*r.redundancy*noise)
+}
+
+// bends counts the parameters of m that a normal law lacks.
+func bends(m warp.Map) (n int) {
+	for _, s := range m.Steps {
+		for _, t := range s.Shift {
+			n += count(!t.Linear())
+		}
+		for _, t := range s.Scale {
+			n += count(t.B != warp.One)
+		}
+		n += count(s.Skew != 0) + count(s.Lightness != 1)
+	}
 	return n
+}
+
+func count(yes bool) int {
+	if yes {
+		return 1
+	}
+	return 0
 }
 
 // improve takes one step of scoring, as far as it lowers the loss, and reports
@@ -167,16 +179,16 @@ func terms(m warp.Map) (n int) {
 func (r *regression) improve() bool {
 	const halvings = 8
 	old, oldLoss, price := r.m, r.loss, r.price()
-	moves := make([][]parameter, len(old))
-	for k := range old {
+	moves := make([][]parameter, len(old.Steps))
+	for k := range old.Steps {
 		moves[k] = r.score(k, price)
 	}
 	for way := 1.0; way > 1.0/(1<<halvings); way /= 2 {
-		r.m = slices.Clone(old)
-		for k := range old {
-			setParameters(&r.m[k], moves[k], way)
+		r.m.Steps = slices.Clone(old.Steps)
+		for k := range old.Steps {
+			setParameters(&r.m.Steps[k], moves[k], way)
 		}
-		if r.evaluate(); r.loss < oldLoss+price*float64(max(terms(old)-terms(r.m), 0)) {
+		if r.evaluate(); r.loss < oldLoss+price*float64(bent*max(bends(old)-bends(r.m), 0)) {
 			return true
 		}
 	}

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -17,49 +18,94 @@ type sample struct {
 	x           [model.MaxDim][]float64 // by axis
 	logProposal []float64               // the channel's own density
 	weight      []float64               // sums to 1
-	central     []float64               // the same with the far tails damped, which may have no variance
 	negentropy  float64                 // the loss of the channel itself
+	// control is the share of the control variate that a fit may use, and redundancy the
+	// number of points that are worth one independent point.
+	control, redundancy float64
 
 	logMass    float64
 	efficiency float64 // the effective share of the points, before any tempering
 	tempered   bool
+	effective  float64 // the effective number of points, as they are weighted
 	columns    [][]float64
 }
 
-// draw returns a sample of n points, which is nil if none has any weight.
-func draw(residual *warp.Residual, dim, channel, n int, random *geom.Random) (*sample, error) {
-	points, values, channels := make([]float64, n*dim), make([]float64, n), make([]uint16, n)
-	s := &sample{central: make([]float64, n)}
-	for i := range n {
-		squared := 0.0
-		for k := range dim {
-			u := warp.Edge * (2*random.Uniform() - 1)
-			points[i*dim+k], squared = u, squared+warp.ToNormal(u)*warp.ToNormal(u)
-		}
-		channels[i], s.central[i] = uint16(channel), fmath.Exp(-max(squared-float64(2*dim), 0)/4)
+// draw returns a sample of n points through m, for a channel's share of the density. It
+// is nil if no point has any weight. A tailward sample comes through a heavier map, and
+// its far points weigh more than their mass, as they do in the roofs.
+func draw(residual *warp.Residual, channel int, m warp.Map, tailward bool, n int, random *geom.Random) (*sample, error) {
+	const heavier = 0.5
+	dim, proposal := len(m.Steps), m
+	if tailward {
+		proposal = m.Heavier(heavier)
 	}
-	if err := residual.Eval(values, points, channels); err != nil {
+	var b warp.Block
+	b.Resize(dim, n)
+	for _, column := range b.Normal[:dim] {
+		for i := range column {
+			column[i] = warp.Edge * (2*random.Uniform() - 1)
+		}
+	}
+	proposal.Forward(&b)
+	// The rest of the control variate keeps a map from putting its mass where the sample cannot see it.
+	s := &sample{x: b.X, logProposal: b.LogSlope, control: 0.97, redundancy: 1}
+	points, values := make([]float64, n*dim), make([]float64, n)
+	for i := range points {
+		points[i] = s.x[i%dim][i/dim]
+	}
+	if err := residual.Share(values, points, channel); err != nil {
 		return nil, err
 	}
-	s.logProposal = make([]float64, n)
-	for i, v := range residual.LogSlopes {
-		if s.logProposal[i] = -v - float64(dim)*math.Ln2; !(math.Abs(v) <= math.MaxFloat64) {
-			s.logProposal[i], values[i] = math.Inf(1), math.NaN()
-		}
-		if math.IsNaN(values[i]) { // The tiles will vet these.
-			values[i] = math.Inf(-1)
-		}
+	if tailward {
+		emphasise(&b, m)
 	}
-	for k := range dim {
-		s.x[k] = make([]float64, n)
-		for i := range n {
-			s.x[k][i] = points[i*dim+k]
+	for i, logSlope := range b.LogSlope {
+		s.logProposal[i] = -logSlope - float64(dim)*math.Ln2
+		if values[i] += logSlope; !(values[i] <= math.MaxFloat64) { // The tiles will vet these.
+			s.logProposal[i], values[i] = math.Inf(1), math.Inf(-1)
 		}
 	}
 	if !s.weigh(values, dim) {
 		return nil, nil
 	}
 	return s, nil
+}
+
+// emphasise raises the Jacobian of each point by a power of how much less likely m is
+// to give it than its proposal was.
+func emphasise(b *warp.Block, m warp.Map) {
+	const emphasis, deepest = 0.85, -25
+	dim := len(m.Steps)
+	stretched := m.Base.Stretched(dim)
+	var back warp.Block
+	back.Resize(dim, len(b.LogSlope))
+	m.Inverse(&back, &b.X)
+	for i, logSlope := range b.LogSlope {
+		squared := 0.0
+		for _, z := range back.Normal[:dim] {
+			squared += z[i] * z[i]
+		}
+		logRatio := stretched(squared) + float64(dim)*math.Ln2 + back.LogSlope[i] + logSlope
+		if logRatio < 0 {
+			b.LogSlope[i] -= emphasis * max(logRatio, deepest)
+		}
+	}
+}
+
+// pin adds points that a map must reach, with far more weight than their mass.
+func (s *sample) pin(dim int, points []geom.Point) {
+	const weight = 0.02 // of them all
+	floats.Scale(1-weight, s.weight)
+	for k := range dim {
+		s.x[k] = slices.Clip(s.x[k])
+	}
+	s.logProposal, s.columns = slices.Clip(s.logProposal), nil
+	for _, x := range points {
+		for k := range dim {
+			s.x[k] = append(s.x[k], x[k])
+		}
+		s.weight, s.logProposal = append(s.weight, weight/float64(len(points))), append(s.logProposal, math.Inf(1))
+	}
 }
 
 // weigh sets the weights from the residuals. If a few would outweigh the rest it
@@ -92,11 +138,11 @@ func (s *sample) weigh(logResiduals []float64, dim int) bool {
 			}
 		}
 		effective(fmath.Exp(lo))
+		s.control /= 2
 	}
 
 	floats.Scale(1/floats.Sum(s.weight), s.weight)
-	floats.Mul(s.central, s.weight)
-	floats.Scale(1/floats.Sum(s.central), s.central)
+	s.effective = 1 / floats.Dot(s.weight, s.weight)
 	for _, w := range s.weight {
 		if w > 0 {
 			s.negentropy += w * fmath.Log(w*n)

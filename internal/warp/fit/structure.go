@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hypertile/hypertile/internal/warp"
 )
 
@@ -18,7 +20,7 @@ type linkedAxis struct {
 }
 
 func structureOf(m warp.Map) (shape structure) {
-	for _, s := range m {
+	for _, s := range m.Steps {
 		shape = append(shape, linkedAxis{s.Axis, s.Link})
 	}
 	return shape
@@ -53,32 +55,58 @@ func usualStructures(natural []warp.Link) (shapes []structure) {
 }
 
 // neighbours returns the structures one change away: the order reversed, an axis
-// moved to either end, or its link switched on or off.
+// moved to either end or just behind the half lines, or its link switched on or off.
 func (shape structure) neighbours(natural []warp.Link) []structure {
 	reversed := slices.Clone(shape)
 	slices.Reverse(reversed)
 	near := []structure{reversed}
+	lead := max(slices.IndexFunc(shape, func(a linkedAxis) bool { return ends(natural[a.axis]) != 1 }), 0)
 	for k, a := range shape {
 		switched := slices.Clone(shape)
 		if switched[k].link = natural[a.axis]; a.link != warp.Identity {
 			switched[k].link = warp.Identity
 		}
-		near = append(near, switched, slices.Concat(shape[k:k+1], shape[:k], shape[k+1:]), slices.Concat(shape[:k], shape[k+1:], shape[k:k+1]))
+		near = append(near, switched)
+		for _, place := range []int{lead, 0, len(shape) - 1} {
+			near = append(near, slices.Insert(slices.Concat(shape[:k], shape[k+1:]), place, a))
+		}
 	}
 	return near
 }
 
-// bestMap fits the structures to a sample, and returns the best map, or nil. If
-// that is poor and it may search, it goes on to their neighbours.
-func bestMap(s *sample, shapes []structure, natural []warp.Link, search bool) warp.Map {
+// handicap counts against a half line that goes without its link, or after the other
+// axes. The bulk may fit as well, but what depends on a scale is a power of it, and
+// shows that only far out.
+func (shape structure) handicap(natural []warp.Link) (loss float64) {
+	const unlinked, late = 0.06, 0.03
+	others := false
+	for _, a := range shape {
+		switch {
+		case ends(natural[a.axis]) != 1:
+			others = true
+		case a.link == warp.Identity:
+			loss += unlinked
+		case others:
+			loss += late
+		}
+	}
+	return loss
+}
+
+// Iterations of a regression: to compare structures, and for the one that is chosen.
+const quickIterations, fullIterations = 12, 30
+
+// bestMap returns the map that fits a sample best, or one with no steps: the old one improved, or one
+// of these structures. If that is poor and it may search, it goes on to their neighbours.
+func bestMap(s *sample, old warp.Map, shapes []structure, natural []warp.Link, search bool) warp.Map {
 	const (
-		quick, full = 8, 30 // iterations
-		poor        = 0.04  // a loss that costs about a third more tries
-		passes      = 3
+		poor   = 0.04 // a loss that costs about a third more tries
+		passes = 3
 	)
-	var best structure
+	tie := 0.003 + 2*s.redundancy*floats.Dot(s.weight, s.weight) // The earlier map keeps its place.
+	best, least := regress(s, old, quickIterations)
+	least += structureOf(old).handicap(natural)
 	var tried []structure
-	least := math.Inf(1)
 	for pass := 0; pass <= passes && len(shapes) > 0; pass++ {
 		before := least
 		for _, shape := range shapes {
@@ -86,19 +114,45 @@ func bestMap(s *sample, shapes []structure, natural []warp.Link, search bool) wa
 				continue
 			}
 			tried = append(tried, shape)
-			if len(shapes) == 1 && !search {
-				best = shape
-			} else if _, loss := fitMap(s, shape, quick); loss*1.05+0.004 < least { // A tie keeps the earlier.
-				best, least = shape, loss
+			if m, loss := regress(s, frame(s, shape, old.Base), quickIterations); loss+shape.handicap(natural)+tie < least {
+				best, least = m, loss+shape.handicap(natural)
 			}
 		}
-		if shapes = nil; search && least < before && least > poor {
-			shapes = best.neighbours(natural)
+		if shapes = nil; search && best.Steps != nil && (pass == 0 || least < before) && bends(best) > 1 &&
+			(least > poor+tie*float64(len(natural)) || s.control == 0) {
+			shapes = structureOf(best).neighbours(natural)
 		}
 	}
-	if best == nil {
-		return nil
+	if best.Steps != nil && heavyTailed(best) {
+		best = bestBase(s, best, least-structureOf(best).handicap(natural)+tie)
 	}
-	m, _ := fitMap(s, best, full)
+	best, _ = regress(s, best, fullIterations)
+	return best
+}
+
+// heavyTailed reports whether most steps of m are, so that a Student base might serve.
+func heavyTailed(m warp.Map) bool {
+	const heavy = 0.93
+	steps := 0
+	for _, s := range m.Steps {
+		steps += count(s.Lightness < heavy)
+	}
+	return m.Base != warp.Normal || steps > max(1, len(m.Steps)/2)
+}
+
+// bestBase returns the best map of the structure of m under any base, if its loss is
+// less than that given, or else m.
+func bestBase(s *sample, m warp.Map, least float64) warp.Map {
+	start, last := frame(s, structureOf(m), warp.Normal), math.Inf(1)
+	for _, start.Base = range []warp.Base{1, 2, 3, 4, 6, 9, warp.MostDegrees, warp.Normal} {
+		other, loss := regress(s, start, quickIterations)
+		if loss < least {
+			m, least = other, loss
+		}
+		if loss > last+0.02 { // past the best
+			break
+		}
+		last = loss
+	}
 	return m
 }

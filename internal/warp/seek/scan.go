@@ -4,13 +4,16 @@ import (
 	"math"
 
 	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/warp/evolve"
 )
 
 const (
 	scanPoints = 512 // for each unit of effort
 	// While every point reads zero the scan goes on, up to this many.
 	mostBlindPoints = 1 << 24
-	blindBatch      = 1 << 12
+	// That is cut short if some are negative, or if this many are all NaN.
+	mostUndefined = 1 << 16
+	blindBatch    = 1 << 12
 )
 
 // scan returns random starts that have a value, the highest first.
@@ -18,10 +21,31 @@ func (s *Seeker) scan(effort int) []start {
 	starts := s.rank(s.scatter(nil, scanPoints*effort))
 	var blind []start
 	for n := 0; len(starts)+len(s.Modes) == 0 && n < mostBlindPoints && s.e.Err() == nil; n += blindBatch {
+		if s.fault != nil && (s.fault.Value < 0 || n >= mostUndefined && !s.zero) {
+			s.e.Fail(s.fault)
+		}
 		blind = s.scatter(blind[:0], blindBatch)
 		starts = s.rank(blind)
 	}
 	return starts
+}
+
+// around returns about n starts at several to hundreds of widths from some modes,
+// which is where others tend to lie. Half are moved on a few axes only, as when a fit
+// has its background right and its peak in the wrong place.
+func (s *Seeker) around(modes []Mode, n int) []start {
+	const nearest, span, step, moved = 3, 100, 0.3, 0.35
+	starts := make([]start, n)
+	for i := range starts {
+		mode, z := &modes[i/2%len(modes)], evolve.Normal(s.e.Dim, s.random)
+		starts[i].At = mode.Frame.Step(s.e.Dim, mode.At, nearest*fmath.Pow(span, s.random.Uniform()), &z)
+		for k := range s.Links {
+			if starts[i].steps[k] = step * mode.Frame[k][k]; i%2 == 1 && s.random.Uniform() > moved {
+				starts[i].At[k] = mode.At[k]
+			}
+		}
+	}
+	return s.rank(starts)
 }
 
 // scatter appends n starts. Nothing tells the scale of an unknown density, so they

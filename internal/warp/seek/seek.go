@@ -17,6 +17,7 @@ import (
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/mirror"
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/warp"
 	"github.com/hypertile/hypertile/internal/warp/evolve"
 )
@@ -26,6 +27,8 @@ type Mode struct {
 	geom.Probe
 	Frame   evolve.Frame // of a normal law that is much like it
 	LogMass float64      // within a few units
+
+	unbounded bool // the density rises without end nearby
 }
 
 // A Seeker gathers the modes of one density.
@@ -33,15 +36,19 @@ type Seeker struct {
 	Links []warp.Link
 	Modes []Mode
 
-	e      *eval.Evaluator
-	box    geom.Box
-	random *geom.Random
+	e           *eval.Evaluator
+	box         geom.Box
+	random      *geom.Random
+	evaluations int
+	fault       *model.ValueError // the first value that was not valid, or else the first negative
+	zero        bool              // some value was
 }
 
 // A start is a place to climb from.
 type start struct {
 	geom.Probe
 	steps geom.Point
+	fall  float64 // see promising
 }
 
 // Faint is the logarithm of the share of the mass below which a mode is left out.
@@ -77,39 +84,35 @@ func (s *Seeker) Find(hints []geom.Point, effort int) error {
 	if _, err := s.From(hints); err != nil {
 		return err
 	}
-	const tested = 64 // starts, for each unit of effort
+	const tested, nearby = 64, 512 // starts, for each unit of effort
 	starts := s.scan(effort)
-	for patience, misses := 2+effort, 0; misses < patience && len(starts) > 0 && s.e.Err() == nil; {
-		var chosen []start
-		if len(s.Modes) == 0 {
-			chosen, starts = starts[:1], thin(starts[1:], tested*effort)
-		} else {
-			starts = s.apart(starts)
-			n := min(len(starts), patience-misses)
-			chosen, starts = starts[:n], starts[n:]
+	if len(s.Modes) == 0 && len(starts) > 0 {
+		if _, err := s.climb(starts[:1]); err != nil {
+			return err
 		}
-		found, err := s.climb(chosen)
+	}
+	// Even a faint mode shows the ground to be rough, and so earns more patience.
+	patience := func() int { return (3 + effort) * min(len(s.Modes), 4) }
+	const fruitless = 12_000 // evaluations since the last find, for each unit of effort
+	lastFind := s.evaluations
+	for misses, known := 0, 0; misses < patience() && s.evaluations-lastFind < fruitless*effort && s.e.Err() == nil; {
+		if len(s.Modes) > known {
+			starts = s.promising(append(starts, s.around(s.Modes[known:], nearby*effort)...), tested*effort)
+			known = len(s.Modes)
+		}
+		n := min(len(starts), patience()-misses, 4+misses)
+		if n == 0 {
+			break
+		}
+		found, err := s.climb(starts[:n])
 		if err != nil {
 			return err
 		}
-		if misses += len(chosen); found > 0 {
-			misses = 0
+		if starts, misses = starts[n:], misses+n; found > 0 {
+			misses, lastFind = 0, s.evaluations
 		}
 	}
 	return s.e.Err()
-}
-
-// thin keeps n starts, which are in order of height: half from the top, and half
-// from all the rest, since a mode that the scan barely touched shows only there.
-func thin(starts []start, n int) []start {
-	if len(starts) <= n {
-		return starts
-	}
-	kept, rest := starts[:n/2:n/2], starts[n/2:]
-	for i := range n / 2 {
-		kept = append(kept, rest[i*len(rest)/(n/2)])
-	}
-	return kept
 }
 
 // From climbs from those of the points that no known mode accounts for, and
@@ -197,9 +200,15 @@ func (s *Seeker) values(points []geom.Point) []float64 {
 			}
 		}
 	}
-	for j, v := range s.e.LogsOrZero() {
-		if values[asked[j]] += v; v == logs.Inf {
-			values[asked[j]] = logs.Zero
+	s.evaluations += len(asked)
+	for j, v := range s.e.Raw() {
+		if s.zero = s.zero || v == s.e.Zero(); v >= s.e.Zero() && v < logs.Inf {
+			values[asked[j]] += s.e.ToLog(v)
+			continue
+		}
+		if values[asked[j]] = logs.Zero; s.fault == nil || v < 0 && !(s.fault.Value < 0) {
+			x := s.e.Point(j)
+			s.fault = model.NewValueError(x[:s.e.Dim], v)
 		}
 	}
 	return values
@@ -208,26 +217,18 @@ func (s *Seeker) values(points []geom.Point) []float64 {
 // climb runs a search from each start, adds the new modes and their mirror images,
 // and returns their number.
 func (s *Seeker) climb(starts []start) (found int, err error) {
-	const tolerance, leg, mostLegs = 0.002, 16, 256
 	dim := s.e.Dim
-	var searches []*evolve.Search
-	for _, from := range starts {
-		searches = append(searches, evolve.New(from.Probe, from.steps, tolerance))
+	climbers, err := s.ascend(starts)
+	if err != nil {
+		return 0, err
 	}
-	objective := func(_ []int, points []geom.Point) ([]float64, error) { return s.values(points), s.e.Err() }
-	for legs := 0; legs < mostLegs && slices.ContainsFunc(searches, func(c *evolve.Search) bool { return !c.Done }); legs++ {
-		if err := evolve.Run(dim, searches, leg, s.random, objective); err != nil {
-			return 0, err
-		}
-		searches = slices.DeleteFunc(searches, func(c *evolve.Search) bool { return s.hasArrived(c.Best) })
-	}
-
 	var images []geom.Point
-	for _, c := range searches {
+	for _, c := range climbers {
 		if s.hasArrived(c.Best) {
 			continue
 		}
-		if mode := s.measure(c); s.add(mode) {
+		mode := s.measure(c.Search)
+		if mode.unbounded = c.dived; s.add(mode) {
 			found++
 			images = append(images, mirror.Images(dim, s.ToBox(mode.At), &s.box)...)
 		}
@@ -240,7 +241,7 @@ func (s *Seeker) climb(starts []start) (found int, err error) {
 		return found, s.e.Err()
 	}
 	// An image is as high as its mode, or nearly if the priors differ.
-	highest := slices.MaxFunc(s.Modes, func(a, b Mode) int { return cmp.Compare(a.Value, b.Value) }).Value
+	highest := s.highest()
 	more, err := s.climbEach(slices.DeleteFunc(s.startsAt(images), func(p start) bool { return p.Value < highest+Faint }))
 	return found + more, err
 }
@@ -258,6 +259,14 @@ func (s *Seeker) add(mode Mode) bool {
 	return mode.LogMass > s.LogMass()+Faint
 }
 
+func (s *Seeker) highest() float64 {
+	highest := logs.Zero
+	for _, m := range s.Modes {
+		highest = max(highest, m.Value)
+	}
+	return highest
+}
+
 // LogMass returns the logarithm of the mass of all the modes, roughly.
 func (s *Seeker) LogMass() float64 {
 	var sum logs.Sum
@@ -265,59 +274,4 @@ func (s *Seeker) LogMass() float64 {
 		sum.Add(m.LogMass)
 	}
 	return sum.Log()
-}
-
-// measure scales the frame of a finished search to the normal law whose density
-// has the greatest cosine with the mode's. That needs no curvature, so it serves a
-// plateau or the tip of a cone too.
-func (s *Seeker) measure(c *evolve.Search) Mode {
-	const points, first, growth, mostSteps, past = 24, 0.25, 1.7, 100, 1.5
-	dim, d := s.e.Dim, float64(s.e.Dim)
-	normals, trial := make([]geom.Point, points), make([]geom.Point, points)
-	for i := range normals {
-		normals[i] = evolve.Normal(dim, s.random)
-	}
-	best, bestScale, bestMean := logs.Zero, first, c.Best.Value
-	for step, scale := 0, first; step < mostSteps; step, scale = step+1, scale*growth {
-		for i := range trial {
-			trial[i] = c.Frame.Step(dim, c.Best.At, scale, &normals[i])
-		}
-		var mean logs.Sum
-		for _, v := range s.values(trial) {
-			mean.AddTimes(min(v, c.Best.Value), 1.0/points)
-		}
-		cosine := mean.Log() + d/2*math.Log(scale)
-		if cosine > best {
-			best, bestScale, bestMean = cosine, scale, mean.Log()
-		} else if !(cosine > best-past) {
-			break
-		}
-	}
-	mode := Mode{Probe: c.Best, Frame: triangular(dim, c.Frame, bestScale)}
-	mode.LogMass = bestMean + d/2*math.Log(4*math.Pi)
-	for k := range dim {
-		mode.LogMass += math.Log(mode.Frame[k][k])
-	}
-	return mode
-}
-
-// triangular returns the lower triangular frame that gives the same law as scale
-// times f, by Givens's rotations.
-func triangular(dim int, f evolve.Frame, scale float64) evolve.Frame {
-	for i := range dim {
-		for j := i + 1; j < dim; j++ {
-			if r := math.Hypot(f[i][i], f[i][j]); r > 0 {
-				c, s := f[i][i]/r, f[i][j]/r
-				for k := i; k < dim; k++ {
-					f[k][i], f[k][j] = c*f[k][i]+s*f[k][j], c*f[k][j]-s*f[k][i]
-				}
-			}
-		}
-		factor := math.Copysign(scale, f[i][i])
-		for k := i; k < dim; k++ {
-			f[k][i] *= factor
-		}
-		f[i][i] = max(f[i][i], 1/geom.Horizon)
-	}
-	return f
 }

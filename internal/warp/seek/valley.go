@@ -61,6 +61,31 @@ func (s *Seeker) apart(starts []start) (kept []start) {
 	return kept
 }
 
+// promising returns the n starts that are likeliest to lie under a new mode, the
+// likeliest first: those where the density has fallen least for their distance from
+// the known modes, and of these first the ones beyond a valley.
+func (s *Seeker) promising(starts []start, n int) []start {
+	for i, p := range starts {
+		mode := s.nearest(&p.At)
+		starts[i].fall = (mode.Value - p.Value + float64(2*s.e.Dim)) / s.distance(mode, &p.At)
+	}
+	slices.SortStableFunc(starts, func(p, q start) int { return cmp.Compare(p.fall, q.fall) })
+	// A heavy tail falls slowly too, so half are simply the highest of the rest.
+	if len(starts) > n {
+		slices.SortStableFunc(starts[n/2:], func(p, q start) int { return cmp.Compare(q.Value, p.Value) })
+		starts = starts[:n]
+	}
+	beyond := s.apart(starts)
+	slices.SortStableFunc(beyond, func(p, q start) int { return cmp.Compare(q.Value, p.Value) })
+	starts = slices.DeleteFunc(starts, func(p start) bool { return slices.Contains(beyond, p) })
+	// In turn, lest a curved ridge, whose every point is beyond a valley, use up the patience.
+	var mixed []start
+	for i := range max(len(beyond), len(starts)) {
+		mixed = slices.Concat(mixed, beyond[min(i, len(beyond)):min(i+1, len(beyond))], starts[min(i, len(starts)):min(i+1, len(starts))])
+	}
+	return mixed
+}
+
 // hasArrived reports whether a search has come to the upper slopes of a known mode.
 func (s *Seeker) hasArrived(p geom.Probe) bool {
 	if len(s.Modes) == 0 {

@@ -1,0 +1,121 @@
+package seek
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/warp/evolve"
+)
+
+// tolerance is how level, in the logarithm, the top of a search must be.
+const tolerance = 1e-3
+
+// A climber is a search that also keeps an eye on the mass around it. Down the neck
+// of a funnel, or at a pole, the density rises without end while the mass falls away.
+type climber struct {
+	*evolve.Search
+	heaviest       evolve.Search // as it was with the most mass
+	most           float64
+	dived, settled bool
+}
+
+// ascend runs searches until they end, but for those that come to a known mode, and
+// those that are slow to come near one's height.
+func (s *Seeker) ascend(starts []start) (climbers []*climber, err error) {
+	const leg, slowLegs, mostLegs = 8, 4, 512 // generations between looks; legs for each axis, and in all
+	for _, from := range starts {
+		climbers = append(climbers, &climber{Search: evolve.New(from.Probe, from.steps, tolerance), most: logs.Zero})
+	}
+	objective := func(_ []int, points []geom.Point) ([]float64, error) { return s.values(points), s.e.Err() }
+	for legs := range mostLegs {
+		var searches []*evolve.Search
+		for _, c := range climbers {
+			if !c.settled {
+				searches = append(searches, c.Search)
+			}
+		}
+		if len(searches) == 0 {
+			break
+		}
+		if err := evolve.Run(s.e.Dim, searches, leg, s.random, objective); err != nil {
+			return nil, err
+		}
+		climbers = slices.DeleteFunc(climbers, func(c *climber) bool {
+			return !c.settled && (s.review(c) || legs > slowLegs*s.e.Dim && c.Best.Value < s.highest()+Faint)
+		})
+	}
+	return climbers, nil
+}
+
+// review settles a climber that has ended or dived, and reports whether it has come to
+// a known mode.
+func (s *Seeker) review(c *climber) (arrived bool) {
+	const resolution = 1e-13 // of a step, beside its coordinate
+	dim := s.e.Dim
+	mass, frame := c.Best.Value, triangular(dim, c.Frame, 1)
+	for k := range dim {
+		mass += math.Log(frame[k][k])
+		c.dived = c.dived || frame[k][k] < resolution*math.Abs(c.Best.At[k])
+	}
+	if mass > c.most && !c.dived || c.most == logs.Zero {
+		c.heaviest, c.most = *c.Search, mass
+	}
+	// Closing in on an ordinary peak loses a few units an axis, and gains next to no height.
+	if c.dived = c.dived || mass < c.most-float64(20+10*dim) && c.Best.Value > c.heaviest.Best.Value+float64(5*dim); c.dived {
+		c.Search, c.settled = &c.heaviest, true
+		return slices.ContainsFunc(s.Modes, func(m Mode) bool { return m.unbounded && s.mayBeOne(&m, c) })
+	}
+	if c.Done {
+		next := s.unstick(c.Search)
+		if c.settled = next.Value < c.Best.Value+0.02; !c.settled {
+			c.Search = evolve.New(next.Probe, next.steps, tolerance)
+		}
+	}
+	return s.hasArrived(c.Best)
+}
+
+// mayBeOne reports whether a climber has dived where an earlier one did. Each leaves
+// the bulk at a place of its own, so no valley tells them apart: only distance does.
+func (s *Seeker) mayBeOne(m *Mode, c *climber) bool {
+	const widths = 30
+	other := s.measure(c.Search)
+	return min(s.distance(m, &other.At), s.distance(&other, &m.At)) < widths*widths*float64(s.e.Dim)
+}
+
+// unstick returns a start at the highest point along the axes from where a search
+// ended, with steps that suit each. A search whose steps on one axis were far too
+// short takes a slope for level ground.
+func (s *Seeker) unstick(c *evolve.Search) start {
+	const growth, mostSteps, fallen = 4, 40, 1
+	next, open := start{Probe: c.Best}, []int{}
+	for k := range s.Links {
+		for _, v := range c.Frame[k] {
+			next.steps[k] = math.Hypot(next.steps[k], v)
+		}
+		open = append(open, k)
+	}
+	for step := 0; step < mostSteps && len(open) > 0; step++ {
+		var points []geom.Point
+		for _, k := range open {
+			below, above := c.Best.At, c.Best.At
+			below[k], above[k] = below[k]-growth*next.steps[k], above[k]+growth*next.steps[k]
+			points = append(points, below, above)
+		}
+		values, axes := s.values(points), open
+		open = nil
+		for i, v := range values {
+			if v > next.Value {
+				next.Probe = geom.Probe{At: points[i], Value: v}
+			}
+			if k := axes[i/2]; i%2 == 1 && max(v, values[i-1]) > c.Best.Value-fallen {
+				next.steps[k], open = growth*next.steps[k], append(open, k)
+			}
+		}
+	}
+	for k := range s.Links {
+		next.steps[k] /= growth
+	}
+	return next
+}
