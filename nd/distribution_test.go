@@ -142,9 +142,9 @@ func (c integral) check(t *testing.T, tiling *nd.Tiling) {
 }
 
 func TestDistributionMatchesClosedForms(t *testing.T) {
+	skipIfHurried(t, true)
 	for _, c := range integrals {
 		bothWays(t, c.name, lawtest.Formula(t, 1, c.text), func(t *testing.T, f density.Density) {
-			skipIfHurried(t, c.name == "noisy pole")
 			tiling := lawtest.Build(t, f, box(c.lo, c.hi))
 			c.check(t, tiling)
 
@@ -161,6 +161,7 @@ func TestDistributionMatchesClosedForms(t *testing.T) {
 }
 
 func TestDistributionDoesNotDependOnTheTiles(t *testing.T) {
+	skipIfHurried(t, true)
 	for _, c := range integrals {
 		if c.name != "gap" && c.name != "gamma" && c.name != "normal" {
 			continue

@@ -39,6 +39,7 @@ func complete(t *testing.T, s *sampler.Sampler, points []float64) []float64 {
 }
 
 func TestConditionalLawTestSeesANeighboursLaw(t *testing.T) {
+	skipIfHurried(t, true)
 	c := familyNamed("shift")
 	points := c.givenRows(100_000)
 	for i := 0; i < len(points); i += 2 {
@@ -55,7 +56,9 @@ func TestConditionalLawTestSeesANeighboursLaw(t *testing.T) {
 
 func TestConditionalPointsDependOnlyOnTheSeedAndTheRows(t *testing.T) {
 	sameEveryWay(t, familyNamed("triangle"))
-	sameEveryWay(t, familyNamed("faint"))
+	if !lawtest.Hurried() {
+		sameEveryWay(t, familyNamed("faint")) // whose slabs are tilted
+	}
 }
 
 func sameEveryWay(t *testing.T, c family) {
@@ -172,6 +175,7 @@ func TestConditionalDrawsCheckTheirBounds(t *testing.T) {
 }
 
 func TestPointOfInterestShowsAResonance(t *testing.T) {
+	skipIfHurried(t, true)
 	const at, width = 0.3137, 1e-6
 	strength := func(given float64) float64 { return 25 * math.Exp(-(given-at)*(given-at)/(width*width)) }
 	f := density.Func(func(x []float64) float64 { return 1 + 2*x[1]*strength(x[0]) })

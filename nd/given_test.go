@@ -24,8 +24,7 @@ type family struct {
 	given func(u, v float64) []float64
 	// cdf is that of the last axis, given all the others.
 	cdf  func(p []float64) float64
-	rows int  // if not the usual number
-	slow bool // to build
+	rows int // if not the usual number
 }
 
 func between(lo, hi float64) func(u, _ float64) []float64 {
@@ -43,31 +42,31 @@ func scaled(p []float64) float64  { return -math.Expm1(-p[1] / p[0]) }
 
 var families = []family{
 	{name: "shift", text: "exp(-(b-a)^2/2)", box: box(-20, 20, -30, 30), given: between(-20, 20), cdf: shifted},
-	{name: "shift on the plane", text: "-a^2/2-(b-a)^2/2", log: true, box: box(-inf, inf, -inf, inf), given: between(-40, 40), cdf: shifted, slow: true},
-	{name: "far shift", text: "exp(-(b-a)^2/2)", box: box(-inf, inf, -inf, inf), given: between(700, 800), cdf: shifted, slow: true},
+	{name: "shift on the plane", text: "-a^2/2-(b-a)^2/2", log: true, box: box(-inf, inf, -inf, inf), given: between(-40, 40), cdf: shifted},
+	{name: "far shift", text: "exp(-(b-a)^2/2)", box: box(-inf, inf, -inf, inf), given: between(700, 800), cdf: shifted},
 	{name: "faint", text: "-5e6*a^2-a*b", log: true, box: box(0.1, 1, 0, inf), given: between(0.1, 1),
 		cdf: func(p []float64) float64 { return -math.Expm1(-p[0] * p[1]) }},
-	{name: "narrow ridge", text: "exp(-((b-a)/1e-3)^2/2)", box: box(0, 1, -1, 2), given: between(0, 1), slow: true,
+	{name: "narrow ridge", text: "exp(-((b-a)/1e-3)^2/2)", box: box(0, 1, -1, 2), given: between(0, 1),
 		cdf: func(p []float64) float64 { return phi((p[1] - p[0]) / 1e-3) }},
-	{name: "ridge on a floor", text: "1+400*exp(-((b-a)/1e-3)^2/2)", box: box(0.1, 0.9, 0, 1), given: between(0.1, 0.9), slow: true,
+	{name: "ridge on a floor", text: "1+400*exp(-((b-a)/1e-3)^2/2)", box: box(0.1, 0.9, 0, 1), given: between(0.1, 0.9),
 		cdf: func(p []float64) float64 { return (p[1] + 0.4*root2Pi*phi((p[1]-p[0])/1e-3)) / (1 + 0.4*root2Pi) }},
-	{name: "parting modes", text: "exp(-b^2/2)+exp(-(b-a)^2/2)", box: box(0, inf, -inf, inf), given: between(0, 300), slow: true,
+	{name: "parting modes", text: "exp(-b^2/2)+exp(-(b-a)^2/2)", box: box(0, inf, -inf, inf), given: between(0, 300),
 		cdf: func(p []float64) float64 { return (phi(p[1]) + shifted(p)) / 2 }},
-	{name: "funnel", text: "-a^2/18-a/2-b^2/2/exp(a)", log: true, box: box(-inf, inf, -inf, inf), given: between(-30, 30), slow: true,
+	{name: "funnel", text: "-a^2/18-a/2-b^2/2/exp(a)", log: true, box: box(-inf, inf, -inf, inf), given: between(-30, 30),
 		cdf: func(p []float64) float64 { return phi(p[1] / math.Exp(p[0]/2)) }},
-	{name: "rate", text: "a*exp(-a*b)", box: box(0, inf, 0, inf), given: logBetween(1e-8, 1e8), slow: true,
+	{name: "rate", text: "a*exp(-a*b)", box: box(0, inf, 0, inf), given: logBetween(1e-8, 1e8),
 		cdf: func(p []float64) float64 { return -math.Expm1(-p[0] * p[1]) }},
 	{name: "scale", text: "exp(-b/a)/a", box: box(1e-6, 1e6, 0, inf), given: logBetween(1e-6, 1e6), cdf: scaled},
-	{name: "any scale", text: "exp(-b/a)", box: box(0, inf, 0, inf), given: logBetween(1e-20, 1e20), cdf: scaled, slow: true},
+	{name: "any scale", text: "exp(-b/a)", box: box(0, inf, 0, inf), given: logBetween(1e-20, 1e20), cdf: scaled},
 	{name: "heavy tails", text: "1/(a^2+b^2)", box: box(1e-3, 1e3, -inf, inf), given: logBetween(1e-3, 1e3),
 		cdf: func(p []float64) float64 { return 0.5 + math.Atan(p[1]/p[0])/math.Pi }},
 	{name: "triangle", text: "b<a", box: box(0, 1, 0, 1), given: logBetween(1e-12, 1), cdf: func(p []float64) float64 { return p[1] / p[0] }},
 	{name: "disc", text: "a^2+b^2<1", box: box(-2, 2, -2, 2), given: func(u, _ float64) []float64 { return []float64{math.Tanh(16*u - 8)} },
 		cdf: func(p []float64) float64 { return 0.5 + p[1]/math.Sqrt(1-p[0]*p[0])/2 }},
 	{name: "window", text: "abs(b-a)<0.01", box: box(0, 1, -1, 2), given: between(0, 1), cdf: func(p []float64) float64 { return 0.5 + 50*(p[1]-p[0]) }},
-	{name: "gamma", text: "b^(a-1)*exp(-b)", box: box(0.2, 8, 0, inf), given: logBetween(0.2, 8), slow: true,
+	{name: "gamma", text: "b^(a-1)*exp(-b)", box: box(0.2, 8, 0, inf), given: logBetween(0.2, 8),
 		cdf: func(p []float64) float64 { return mathext.GammaIncReg(p[0], p[1]) }},
-	{name: "pole at one", text: "(1-b)^(a-1)", box: box(0.05, 2, 0, 1), given: logBetween(0.05, 2), slow: true,
+	{name: "pole at one", text: "(1-b)^(a-1)", box: box(0.05, 2, 0, 1), given: logBetween(0.05, 2),
 		cdf: func(p []float64) float64 {
 			// A sixth of the mass may be within one float of the pole, so that is spread out again.
 			if last := math.Pow(0x1p-47, p[0]); 1-p[1] <= 0x1p-47 {
@@ -75,15 +74,15 @@ var families = []family{
 			}
 			return 1 - math.Pow(1-p[1], p[0])
 		}},
-	{name: "moving pole", text: "abs(b-a)^-0.5", box: box(0, 1, 0, 1), rows: 20_000, slow: true,
+	{name: "moving pole", text: "abs(b-a)^-0.5", box: box(0, 1, 0, 1), rows: 20_000,
 		given: func(u, _ float64) []float64 { return []float64{math.Floor(u*20) / 20} },
 		cdf: func(p []float64) float64 {
 			return (oddPower(p[1]-p[0], 0.5) + oddPower(p[0], 0.5)) / (oddPower(1-p[0], 0.5) + oddPower(p[0], 0.5))
 		}},
-	{name: "mean and width", text: "exp(-((c-a)/b)^2/2)", box: box(-3, 3, 0.05, 10, -inf, inf), slow: true,
+	{name: "mean and width", text: "exp(-((c-a)/b)^2/2)", box: box(-3, 3, 0.05, 10, -inf, inf),
 		given: func(u, v float64) []float64 { return []float64{6*u - 3, 0.05 * math.Pow(200, v)} },
 		cdf:   func(p []float64) float64 { return phi((p[2] - p[0]) / p[1]) }},
-	{name: "two drawn", text: "exp(-(b-a)^2/2-(c-a*b)^2/2)", box: box(-2, 2, -inf, inf, -inf, inf), given: between(-2, 2), slow: true,
+	{name: "two drawn", text: "exp(-(b-a)^2/2-(c-a*b)^2/2)", box: box(-2, 2, -inf, inf, -inf, inf), given: between(-2, 2),
 		cdf: func(p []float64) float64 { return phi((p[2] - p[0]*p[1] + p[1] - p[0]) / math.Sqrt2) }},
 }
 
@@ -130,9 +129,9 @@ func (c family) misfit(points []float64) (worst float64) {
 const mostMisfit = 2.9
 
 func TestConditionalLaws(t *testing.T) {
+	skipIfHurried(t, true)
 	for _, c := range families {
 		bothWays(t, c.name, c.density(t), func(t *testing.T, f density.Density) {
-			skipIfHurried(t, c.slow)
 			tiling := c.build(t, f)
 			s, points := sampler.New(tiling, 1), c.givenRows(cmp.Or(c.rows, 100_000))
 			if err := s.Fill(points); err != nil {
