@@ -16,9 +16,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/hypertile/hypertile"
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/nd"
-	"github.com/hypertile/hypertile/sampler"
 )
 
 // data holds made-up measurements.
@@ -36,9 +36,6 @@ const (
 // constants, so that its integral is the evidence.
 func logPosterior(parameters []float64) float64 {
 	mean, precision := parameters[0], parameters[1]
-	if precision == 0 {
-		return math.Inf(-1)
-	}
 	sigma := 1 / math.Sqrt(precision)
 	sum := distuv.Gamma{Alpha: priorShape, Beta: priorRate}.LogProb(precision) +
 		distuv.Normal{Mu: priorMean, Sigma: sigma / math.Sqrt(priorWeight)}.LogProb(mean)
@@ -53,28 +50,21 @@ type interval struct{ low, high float64 }
 type summary struct {
 	mean, precision interval // central, 95%
 	logEvidence     float64
-	logBounds       interval // on logEvidence
+	logError        float64 // the standard error of logEvidence
 }
 
 func infer(draws int, seed uint64) (summary, error) {
 	inf := math.Inf(1)
 	box := nd.Box{Min: []float64{-inf, 0}, Max: []float64{inf, inf}}
-	t, err := nd.Build(context.Background(), density.LogFunc(logPosterior), box)
+	r, err := hypertile.Sample(context.Background(), density.LogFunc(logPosterior), box, draws, seed)
 	if err != nil {
 		return summary{}, err
 	}
-	points := mat.NewDense(draws, t.Dim(), nil)
-	s := sampler.New(t, seed)
-	s.Sample(points)
-	if err := s.Err(); err != nil {
-		return summary{}, err
-	}
-	stats := t.Stats()
 	return summary{
-		mean:        credible(mat.Col(nil, 0, points)),
-		precision:   credible(mat.Col(nil, 1, points)),
-		logEvidence: stats.LogMass,
-		logBounds:   interval{stats.LogMassLow, stats.LogMassHigh},
+		mean:        credible(mat.Col(nil, 0, r.Points)),
+		precision:   credible(mat.Col(nil, 1, r.Points)),
+		logEvidence: r.LogMass,
+		logError:    r.LogMassError,
 	}, nil
 }
 
@@ -85,11 +75,11 @@ func credible(values []float64) interval {
 }
 
 func main() {
-	s, err := infer(1_000_000, 1)
+	s, err := infer(100_000, 1)
 	if err != nil {
 		log.Fatal(err)
 	}
 	fmt.Printf("mean:         %.3f to %.3f with 95%% probability\n", s.mean.low, s.mean.high)
 	fmt.Printf("precision:    %.3f to %.3f with 95%% probability\n", s.precision.low, s.precision.high)
-	fmt.Printf("log evidence: %.3f, bounded by %.3f and %.3f\n", s.logEvidence, s.logBounds.low, s.logBounds.high)
+	fmt.Printf("log evidence: %.3f ± %.3f\n", s.logEvidence, s.logError)
 }

@@ -31,8 +31,8 @@ func TestAgainstConjugatePosterior(t *testing.T) {
 	check("precision", got.precision, distuv.Gamma{Alpha: shape, Beta: rate}.CDF)
 
 	want := logNormaliser(weight, shape, rate) - logNormaliser(priorWeight, priorShape, priorRate) - n/2*math.Log(2*math.Pi)
-	if !(math.Abs(got.logEvidence-want) <= 1e-3 && got.logBounds.low <= want && want <= got.logBounds.high) {
-		t.Errorf("the log evidence is %g in %v, want %g", got.logEvidence, got.logBounds, want)
+	if !(got.logError < 1e-3 && math.Abs(got.logEvidence-want) <= 5*got.logError) {
+		t.Errorf("the log evidence is %g ± %g, want %g", got.logEvidence, got.logError, want)
 	}
 }
 

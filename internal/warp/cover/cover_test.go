@@ -33,7 +33,13 @@ func TestCutsFenceOffPeaksOnBothSides(t *testing.T) {
 	if costs[0] < 50 || costs[1] > 1.6 {
 		t.Errorf("a point takes %.3g tries in one cell and %.3g in %d", costs[0], costs[1], len(c.Cells()))
 	}
+	// As in a build, what an audit finds is mended until one finds nothing.
 	a, err := c.Audit(200_000)
+	for audits := 1; err == nil && a.Faults > 0 && audits < 8; audits++ {
+		if err = c.Refine(1e6, math.Inf(1)); err == nil {
+			a, err = c.Audit(200_000)
+		}
+	}
 	if err != nil || a.Misplaced > 1e-5 || math.Abs(a.LogMass-math.Log(1.02)) > 5*a.LogMassError {
 		t.Errorf("the audit gives %+v (%v), want a log mass of %.4f", a, err, math.Log(1.02))
 	}

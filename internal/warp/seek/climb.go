@@ -16,9 +16,10 @@ const tolerance = 1e-3
 // of a funnel, or at a pole, the density rises without end while the mass falls away.
 type climber struct {
 	*evolve.Search
-	heaviest       evolve.Search // as it was with the most mass
-	most           float64
-	dived, settled bool
+	heaviest                  evolve.Search // as it was with the most mass
+	most                      float64
+	ended                     float64 // its height when it was last restarted
+	dived, restarted, settled bool
 }
 
 // ascend runs searches until they end, but for those that come to a known mode, and
@@ -52,7 +53,7 @@ func (s *Seeker) ascend(starts []start) (climbers []*climber, err error) {
 // review settles a climber that has ended or dived, and reports whether it has come to
 // a known mode.
 func (s *Seeker) review(c *climber) (arrived bool) {
-	const resolution = 1e-13 // of a step, beside its coordinate
+	const resolution, gain = 1e-13, 0.02 // of a step, beside its coordinate; in height, that is worth going on for
 	dim := s.e.Dim
 	mass, frame := c.Best.Value, triangular(dim, c.Frame, 1)
 	for k := range dim {
@@ -69,8 +70,13 @@ func (s *Seeker) review(c *climber) (arrived bool) {
 	}
 	if c.Done {
 		next := s.unstick(c.Search)
-		if c.settled = next.Value < c.Best.Value+0.02; !c.settled {
+		if next.Value > c.Best.Value+gain {
 			c.Search = evolve.New(next.Probe, next.steps, tolerance)
+		} else if c.settled = c.Best.Value < c.ended+gain/4 && c.restarted; !c.settled {
+			// On a thin, curved ridge the steps shrink before they have turned along it.
+			frame, _ := s.curved(c.Best, c.Frame)
+			c.Search, c.ended, c.restarted = evolve.New(c.Best, geom.Point{}, tolerance/8), c.Best.Value, true
+			c.Frame = triangular(dim, frame, 0.2)
 		}
 	}
 	return s.hasArrived(c.Best)

@@ -51,6 +51,14 @@ type start struct {
 	fall  float64 // see promising
 }
 
+// logMass is that within a step of the start, if the density were level.
+func (p start) logMass(dim int) float64 {
+	for _, step := range p.steps[:dim] {
+		p.Value += math.Log(step)
+	}
+	return p.Value
+}
+
 // Faint is the logarithm of the share of the mass below which a mode is left out.
 // It is far below any tail loss, since a mode's mass is so rough.
 const Faint = -45
@@ -87,7 +95,9 @@ func (s *Seeker) Find(hints []geom.Point, effort int) error {
 	const tested, nearby = 64, 512 // starts, for each unit of effort
 	starts := s.scan(effort)
 	if len(s.Modes) == 0 && len(starts) > 0 {
-		if _, err := s.climb(starts[:1]); err != nil {
+		// The highest start may lie deep in a funnel, or have steps far too short.
+		first := slices.MaxFunc(starts, func(p, q start) int { return cmp.Compare(p.logMass(s.e.Dim), q.logMass(s.e.Dim)) })
+		if _, err := s.climb([]start{first}); err != nil {
 			return err
 		}
 	}
