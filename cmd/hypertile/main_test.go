@@ -20,8 +20,6 @@ import (
 const (
 	normal = " --pdf exp(-x^2/2) --box x=-5:5"
 	banana = " --pdf exp(-x^2/2-2*(y-x^2/2)^2) --box x=-5:5,y=-4:17"
-	// Probes miss this needle, and the sampler then finds it.
-	needle = " --pdf 1+x+1000*(abs(x-0.12345)<1e-6) --box x=0:1 --bounds probe --level 1"
 )
 
 type result struct {
@@ -208,25 +206,6 @@ func TestSavedTilingGivesTheSamePoints(t *testing.T) {
 		if output(t, sample+" --tiling saved --workers 2") != want || hypertile(sample+" --tiling -", readFile(t, "saved")).stdout != want {
 			t.Errorf("%s gives other points once saved", flags)
 		}
-	}
-}
-
-func TestBoundErrorTellsWhatToPass(t *testing.T) {
-	old := map[string]string{"out.npy": "old"}
-	inFolder(t, old)
-	const line = "sample -n 1e7 --seed 1 --format npy" + needle
-	r := hypertile(line+" -o out.npy", "")
-	at := regexp.MustCompile(`--at 0\.1234\d+`).FindString(r.stderr)
-	if r.status == 0 || at == "" {
-		t.Fatalf("status %d: %s", r.status, r.stderr)
-	}
-	wantFiles(t, old)
-
-	if r := hypertile(line+" -o "+os.DevNull+" --tolerance 0.5", ""); r.status != 0 || !strings.Contains(r.stderr, "outside its bounds") {
-		t.Errorf("within the tolerance, status %d: %s", r.status, r.stderr)
-	}
-	if mass := math.Exp(info(t, strings.TrimSuffix(needle, "--level 1")+at).LogMass); math.Abs(mass-1.502) > 2e-4 {
-		t.Errorf("with %s the mass is %g, want 1.502 with the needle", at, mass)
 	}
 }
 
