@@ -127,7 +127,8 @@ func (s Study) row(ctx context.Context, dim int, rule rule, lower []Row) (Row, e
 	if rule == equal {
 		climb = l.climbLevels
 	}
-	if err := climb(ctx); err != nil && !errors.Is(err, nd.ErrBudget) {
+	// A build that foresees that the memory will not do is refused as too loose.
+	if err := climb(ctx); err != nil && !errors.Is(err, nd.ErrBudget) && !errors.Is(err, nd.ErrTooLoose) {
 		return Row{}, err
 	}
 	if l.tiling != nil {

@@ -71,6 +71,14 @@ func TestWarpsAreBlindToCorrelation(t *testing.T) {
 	}
 }
 
+func TestHopelessTilingIsExtrapolated(t *testing.T) {
+	study := Study{Family: Families()[3], Rejection: 0.5, MaxMemory: 8 << 20}
+	row, err := study.row(t.Context(), 8, fitted, []Row{{Tiles: 1e6}, {Tiles: 1e8}})
+	if err != nil || !row.Extrapolated || !(row.Tiles > 1e8) {
+		t.Errorf("got %+v, %v", row, err)
+	}
+}
+
 // Every try under a warp evaluates the density.
 func TestWarpedRowOwnsUpToAnUnmetTarget(t *testing.T) {
 	row := measure(t, Study{Family: Families()[0], Evaluation: 0.5, MaxMemory: 1 << 28}, 2, warped)
