@@ -34,8 +34,26 @@ func (l *ladder) climbLevels(ctx context.Context) error {
 		if math.Ldexp(l.short[level-1].Bytes, len(l.box.Min)) > float64(l.MaxMemory) {
 			break // The next level has 2^d times the columns, and failing takes long.
 		}
+		if l.hopeless(level) {
+			break
+		}
 	}
 	return nil
+}
+
+// hopeless reports whether an Equal tiling is so far from the target that its next
+// level, which can take minutes in many dimensions, would only adjust an absurd figure.
+func (l *ladder) hopeless(level int) bool {
+	const (
+		manyColumns = 1 << 12
+		loose       = 1 - 1e-4
+		spareLevels = 3 // more than an extrapolation is out by
+	)
+	rung := l.short[level-1]
+	if math.Ldexp(1, level*rung.Dim) < manyColumns || rung.Rejection < loose {
+		return false
+	}
+	return l.extrapolate(l.short, nil).Bytes > math.Ldexp(float64(l.MaxMemory), spareLevels*(rung.Dim+1))
 }
 
 // climbRates climbs with Fitted tiles. It asks for the rate that is some steps

@@ -41,7 +41,7 @@ var (
 	fullEffort = effort{
 		repeats: 7, slice: 50 * time.Millisecond, checkPoints: 100_000,
 		jobs:        []int{smallJob, 1000, 3000, 10_000, 30_000, largeJob, 300_000, 1_000_000},
-		costlyDraws: []float64{1e3, 1e5, 1e7}, chainSteps: 10_000, filePoints: 1e8,
+		costlyDraws: []float64{1e3, 1e5, 1e7}, chainSteps: 6000, filePoints: 1e8,
 	}
 	quickEffort = effort{
 		repeats: 3, slice: 10 * time.Millisecond, checkPoints: 20_000,
