@@ -37,6 +37,9 @@ func Values(m *mesh.Mesh, logMass, logEnvelope, tailLoss float64) (typical float
 			"check that it is not zero everywhere, or %s", build.ErrTooLoose, m.Size(), looseRemedy(f))
 	case logMass == logs.Zero:
 		err = ZeroMass(f)
+	case found && logMass < logEnvelope+math.Log(tiles.MinAcceptance):
+		err = fmt.Errorf("%w: cells one float64 wide do not close in on it at %s, as at a pole along a slanting line; warp it",
+			build.ErrTooLoose, model.FormatPoint(coarse[:m.Dim]))
 	case found:
 		err = fmt.Errorf("%w to speak of, or a pole that is not integrable: all of it lies within a rounding step of %s; "+
 			"leave such a pole out of the box, or shift the variable so that float64 can resolve it",

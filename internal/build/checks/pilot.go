@@ -3,9 +3,11 @@ package checks
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 
 	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/bounds"
 	"github.com/hypertile/hypertile/internal/build/eval"
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
@@ -19,14 +21,11 @@ import (
 type Pilot struct {
 	Goal build.Goal
 
-	// The mesh as of the last look.
-	size   int
+	size   int // of the mesh at the last look
 	totals mesh.Totals
-	// The envelope at the look from which its trend is measured.
+	// Its size and envelope when it was at most half as large.
 	earlierSize     int
 	earlierEnvelope float64
-	logMass         float64 // the best estimate so far, if estimated
-	estimated       bool
 	noisy           bool // some tries fell where the density is only rounding error
 }
 
@@ -40,92 +39,127 @@ const (
 // Watch refuses a mesh whose tries would be too seldom accepted even at its largest.
 // It costs nothing while the squeeze alone is enough.
 func (p *Pilot) Watch(m *mesh.Mesh, t mesh.Totals) error {
-	p.size, p.totals = m.Size(), t
-	if p.size < 2*p.earlierSize {
+	const (
+		doubt = 4 // the factor by which a forecast may be too low
+		// In a vast box the log envelope falls by more than this at each doubling, and
+		// ever faster, so nothing can be foreseen. On a ridge it falls by about 1.
+		steep = 2.5
+	)
+	if p.size, p.totals = m.Size(), t; p.size < 2*p.earlierSize {
 		return nil
 	}
-	doublings, envelope := math.Log2(float64(p.size)/float64(p.earlierSize)), t.Envelope()
-	fall := p.earlierEnvelope - envelope
+	envelope, least := t.Envelope(), math.Log(leastAcceptance(p.Goal))
+	fall := (p.earlierEnvelope - envelope) / math.Log2(float64(p.size)/float64(p.earlierSize))
 	p.earlierSize, p.earlierEnvelope = p.size, envelope
-	least := math.Log(leastAcceptance(p.Goal))
-	if p.size < pilotCells || math.IsInf(doublings, 0) || t.Squeeze-envelope >= least {
+	if p.size < pilotCells || !(t.Squeeze-envelope < least) {
 		return nil
 	}
-	if err := m.Pool.Do(func(e *eval.Evaluator) { p.weigh(e, m, envelope) }); err != nil {
-		return err
+	logMass, err := p.weigh(m, envelope)
+	if err == nil { // Bounds that stay loose are often those of a formula that cancels to a negative noise.
+		err = faults(m, typicalHeight(m, envelope), envelope+math.Log(p.Goal.TailLoss))
 	}
-	// Bounds that stay loose are often those of a formula that cancels to a negative noise.
-	if err := faults(m, typicalHeight(m, envelope), envelope+math.Log(p.Goal.TailLoss)); err != nil {
+	if err != nil || logMass-envelope >= least || fall > steep {
 		return err
-	}
-	excess := envelope - p.logMass
-	if !(excess > -least && excess < logs.Inf) {
-		return nil
 	}
 
 	largest := p.size + m.Room()
 	if p.Goal.Rejection == 0 && p.Goal.Evaluation == 0 {
 		largest = min(largest, max(mostCells, p.size))
 	}
-	// The excess shrinks by about the same factor at each doubling, and in the end by
-	// that of the cells' width. The mass may be some times its estimate.
-	const doubt = 3
-	factor := min(fmath.Pow(excess/(excess+max(fall, 0)), 1/doublings), math.Exp2(-0.25/float64(m.Dim)))
-	if best := excess*fmath.Pow(factor, math.Log2(float64(largest)/float64(p.size))) - math.Log(doubt); best > -least {
-		remedy := looseRemedy(m.Pool.Model)
-		if p.noisy {
-			remedy = "where its bounds are loose its terms cancel and leave only rounding error, so rewrite it, " + remedy
-		}
-		return fmt.Errorf("%w: %s of the tries on its first %d cells would be accepted, and no more than %s on %d; %s",
-			build.ErrTooLoose, share(-excess), p.size, share(-best), largest, remedy)
+	finalMass, finalEnvelope, err := p.forecast(m, envelope, largest)
+	if p.size >= 6*pilotCells { // By now the fall will hardly double.
+		finalEnvelope = max(finalEnvelope, envelope-2*max(fall, 0)*math.Log2(float64(largest)/float64(p.size)))
 	}
-	return nil
+	best := max(logMass, finalMass) - finalEnvelope + math.Log(doubt)
+	if err != nil || !(best < least) || best == logs.Zero { // With no mass at all, the audit knows the reason.
+		return err
+	}
+	remedy := looseRemedy(m.Pool.Model)
+	if p.noisy {
+		remedy = "where its bounds are loose its terms cancel and leave only rounding error, so rewrite it, " + remedy
+	}
+	return fmt.Errorf("%w: its first %d cells show that even on %d fewer than %.1g of the tries would be accepted; %s",
+		build.ErrTooLoose, p.size, largest, max(fmath.Exp(best), 1e-300), remedy)
 }
 
-// share writes a number that may be too small for a float64.
-func share(log float64) string {
-	if log < math.Log(1e-300) {
-		return "1e-300"
+// forecast grows a few cells as far as they would grow in a mesh of the largest size,
+// and returns the mass and the envelope that this suggests.
+func (p *Pilot) forecast(m *mesh.Mesh, envelope float64, largest int) (logMass, logEnvelope float64, err error) {
+	const samples, memory = 12, 8 << 20
+	var mass, volume logs.Sum
+	for id, times := range byEnvelope(m, envelope, samples) {
+		logShare := m.Bounds(id).High + m.LogVolume(id) - envelope
+		size := max(int(float64(largest)*fmath.Exp(logShare)), largest/m.Size())
+		if size > 4*pilotCells { // It costs less to wait for a later look.
+			return logs.Zero, logs.Zero, nil
+		}
+		part, err := mesh.New(m.Pool.Model, m.Pool.Meter, m.Box(id), func(*eval.Evaluator) []geom.Probe { return nil },
+			build.Goal{Memory: min(m.Memory, memory)}, bounds.Options{IgnorePoles: true})
+		if err == nil {
+			err = part.Grow(size, logs.Zero)
+		}
+		if err != nil {
+			return 0, 0, err
+		}
+		t, err := part.Settle(nil)
+		if err != nil {
+			return 0, 0, err
+		}
+		own, err := p.weigh(part, t.Envelope())
+		if err != nil {
+			return 0, 0, err
+		}
+		mass.AddTimes(own-logShare, float64(times)/samples)
+		volume.AddTimes(t.Envelope()-logShare, float64(times)/samples)
 	}
-	return fmt.Sprintf("%.1g", fmath.Exp(log))
+	return mass.Log(), volume.Log(), nil
+}
+
+// byEnvelope yields the leaves on which n tries fall, with the number on each.
+func byEnvelope(m *mesh.Mesh, envelope float64, n int) iter.Seq2[tree.ID, int] {
+	return func(yield func(tree.ID, int) bool) {
+		due := 0.5
+		for id, c := range m.Leaves() {
+			if high := m.Bounds(id).High; !math.IsInf(high, 0) {
+				due += float64(n) * fmath.Exp(min(high+c.LogVolume-envelope, 0))
+			}
+			times := int(due)
+			if due -= float64(times); times > 0 && !yield(id, times) {
+				return
+			}
+		}
+	}
 }
 
 // weigh estimates the mass from tries on the envelope. They seldom hit a mass that is
 // far smaller than that, so it also climbs from the best, and weighs the peak.
-func (p *Pilot) weigh(e *eval.Evaluator, m *mesh.Mesh, envelope float64) {
-	const tries = 4096
-	var mass logs.Sum
-	random, best, from := geom.NewRandom(0, p.size), geom.Probe{Value: logs.Zero}, tree.Root
-	due := random.Uniform()
-	for id, c := range m.Leaves() {
-		high := m.Bounds(id).High
-		if due += tries * fmath.Exp(high+c.LogVolume-envelope); due < 1 {
-			continue
+func (p *Pilot) weigh(m *mesh.Mesh, envelope float64) (logMass float64, err error) {
+	const tries, checked = 2048, 16 // One cell in so many is checked for noise.
+	err = m.Pool.Do(func(e *eval.Evaluator) {
+		var mass logs.Sum
+		random, best, from := geom.NewRandom(0, m.Size()), geom.Probe{Value: logs.Zero}, m.Whole
+		for id, times := range byEnvelope(m, envelope, tries) {
+			x := m.Box(id)
+			for range times {
+				q := random.In(&x, m.Dim)
+				e.Queue(&q)
+			}
+			values := e.Logs(&x)
+			for _, v := range values {
+				mass.AddTimes(min(v-m.Bounds(id).High, 0)+envelope, 1.0/tries)
+			}
+			top := e.Highest(values)
+			if top.Value > best.Value {
+				best, from = top, x
+			}
+			p.noisy = p.noisy || id%checked == 0 && top.Value > logs.Zero && e.Noisy(top.At, &m.Whole)
 		}
-		x := m.Box(id)
-		for ; due >= 1 && e.Queued() < tries; due-- {
-			q := random.In(&x, m.Dim)
-			e.Queue(&q)
+		logMass = mass.Log()
+		if peak := search.Weigh(e, &m.Whole, best, from.Widths(0.25)); peak.Resolved() {
+			logMass = max(logMass, peak.LogMass)
 		}
-		values := e.Logs(&x)
-		for _, v := range values {
-			mass.AddTimes(min(v-high, 0)+envelope, 1.0/tries)
-		}
-		top := e.Highest(values)
-		if top.Value > best.Value {
-			best, from = top, id
-		}
-		p.noisy = p.noisy || id%16 == 0 && top.Value > logs.Zero && e.Noisy(top.At, &m.Whole)
-	}
-	x := m.Box(from)
-	peak := search.Weigh(e, &m.Whole, best, x.Widths(0.25))
-	estimate := mass.Log()
-	if peak.Resolved() {
-		estimate = max(estimate, peak.LogMass)
-	}
-	if !p.estimated || estimate > p.logMass {
-		p.logMass, p.estimated = estimate, true
-	}
+	})
+	return logMass, err
 }
 
 // Explain adds to an ErrTooCostly how far the build had got.

@@ -10,7 +10,21 @@ import (
 	"github.com/hypertile/hypertile/internal/build/buildtest"
 	"github.com/hypertile/hypertile/internal/build/checks"
 	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/build/mesh"
+	"github.com/hypertile/hypertile/internal/model"
 )
+
+// watch grows m to 16,384 cells under a pilot.
+func watch(t *testing.T, m *mesh.Mesh, goal build.Goal) (err error) {
+	m.Memory = 1 << 30
+	pilot := checks.Pilot{Goal: goal}
+	for size := 2; size <= 1<<14 && err == nil; size *= 2 {
+		buildtest.Must(t, m.Grow(size, logs.Zero))
+		totals, _ := m.Settle(nil)
+		err = pilot.Watch(m, totals)
+	}
+	return err
+}
 
 // TestPilotRefusesOnlyHopelessRidges grows a mesh on a slanting ridge, whose
 // acceptance on n cells is about n times its width.
@@ -22,15 +36,23 @@ func TestPilotRefusesOnlyHopelessRidges(t *testing.T) {
 			width *= 1e-6
 		}
 		m, _ := buildtest.Mesh(t, buildtest.Formula(t, 2, fmt.Sprintf("log:-((x-%v*y)/%v)^2", r.Between(0.5, 1), width)), buildtest.Cube(2, 0, 1), 1)
-		pilot := checks.Pilot{Goal: build.Goal{LeastAcceptance: 0.01}}
-		var err error
-		for size := 2; size <= 1<<13 && err == nil; size *= 2 {
-			buildtest.Must(t, m.Grow(size, logs.Zero))
-			totals, _ := m.Settle(nil)
-			err = pilot.Watch(m, totals)
-		}
+		err := watch(t, m, build.Goal{LeastAcceptance: 0.01})
 		if errors.Is(err, build.ErrTooLoose) != hopeless || hopeless && !strings.Contains(err.Error(), "warp it") {
 			t.Errorf("a ridge %g wide gave %v", width, err)
 		}
+	})
+}
+
+// TestPilotBearsWithVastBoxes takes meshes that look hopeless when small, and
+// accept half their tries on 65,000 cells.
+func TestPilotBearsWithVastBoxes(t *testing.T) {
+	buildtest.Seeds(t, 2, func(t *testing.T, r buildtest.Random) {
+		reach := r.Decades(12, 14)
+		buildtest.BothWays(t, 3, "1/((1+x^2)*(1+y^2)*(1+z^2))", func(t *testing.T, f model.Model) {
+			m, _ := buildtest.Mesh(t, f, buildtest.Cube(3, -reach, reach), 1)
+			if err := watch(t, m, build.Goal{}); err != nil {
+				t.Error(err)
+			}
+		})
 	})
 }
