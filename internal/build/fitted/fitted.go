@@ -56,7 +56,7 @@ func Grow(m *mesh.Mesh, goal build.Goal, watch func(mesh.Totals) error) (Fit, er
 		if err != nil {
 			return Fit{}, err
 		}
-		if size := f.afterAudit(t, a.LogMass); size > m.Size() {
+		if size := f.afterAudit(t, a); size > m.Size() {
 			f.atLeast = size
 			continue
 		}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/audit"
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/build/mesh"
 	"github.com/hypertile/hypertile/internal/fmath"
@@ -37,10 +38,10 @@ const (
 	// looseOrder is the order of the envelope of a mesh that rejects most tries. It
 	// is about this for a normal density in 6 to 8 dimensions.
 	looseOrder = 0.5
-	// cellOverhead multiplies the evaluations that a cell costs, since its
-	// bookkeeping takes longer than those of a cheap density. The optimum is flat,
-	// so a costly one is evaluated at most 6% more.
-	cellOverhead = 2
+	// A cell's bookkeeping takes as long as cellOverhead evaluations of a cheap
+	// density, at least. It is let double a cell's cost and no more: the optimum is
+	// flat, so a costly density is then evaluated at most 6% more.
+	cellOverhead = 20
 	// mostBins is the most cells that a histogram gets by default. Each bin has one,
 	// and then nothing is rejected.
 	mostBins = 1 << 18
@@ -84,7 +85,9 @@ func (f *fitter) cheapestSize(t mesh.Totals, accepted float64) float64 {
 	// In a loose mesh the envelope falls too, and at least this fast.
 	order = max(order, looseOrder*(1-accepted))
 	saved := order * f.goal.Draws * t.Evaluation() / accepted
-	return size * fmath.Pow(saved/(cellOverhead*f.Bounder.Traits().Evaluations*size), 1/(1+order))
+	cost := f.Bounder.Traits().Evaluations
+	cost += min(cost, cellOverhead)
+	return size * fmath.Pow(saved/(cost*size), 1/(1+order))
 }
 
 // defaultPlan stops a little short of a power of two, so that repairs do not
@@ -127,20 +130,20 @@ func (f *fitter) nextSize() int {
 
 // afterAudit returns a larger size if an audit has shown the mesh to be too small:
 // so small that it found no mass, or, if the size is ours to choose, too loose.
-func (f *fitter) afterAudit(t mesh.Totals, logMass float64) int {
-	size, accepted := f.Size(), fmath.Exp(logMass-t.Envelope())
+func (f *fitter) afterAudit(t mesh.Totals, a audit.Result) int {
+	size, accepted := f.Size(), fmath.Exp(a.LogMass-t.Envelope())
 	switch {
 	case f.Exhausted() || f.Room() == 0:
 		return size
-	case logMass == logs.Zero:
+	case a.LogMass == logs.Zero:
 		return min(4*size, 2*defaultCells[f.Dim])
 	case f.goal.Level > 0 || 2*size > mostDefaultCells || f.Pool.Meter.Count()-f.spent >= mostDefaultEvaluations*int64(f.Dim):
 		return size
-	case accepted < f.wantedAcceptance():
+	case accepted*(1-2*a.LogMassError) < f.wantedAcceptance(): // One lucky point can be most of a loose mesh's mass.
 		return 2 * size
 	case f.goal.Draws > 0:
 		// A loose mesh's mass is a rough guess, so go only part of the way on it.
-		if wanted := f.cheapestSize(t, accepted); wanted > 2*float64(size) {
+		if wanted := f.cheapestSize(t, accepted); wanted > 1.5*float64(size) {
 			return int(min(wanted, 4*float64(size)))
 		}
 	}
