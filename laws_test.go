@@ -63,6 +63,12 @@ func ellipse(dim int, random *rand.Rand) problem {
 		centre[k], widths[k] = random.NormFloat64()*math.Pow(10, 3*random.Float64()), math.Pow(10, 4*random.Float64()-2)
 		p.logMass += logRoot + math.Log(widths[k])
 	}
+	for k, reach := 0, 9*floats.Norm(widths, 2); k < dim; k++ { // Some ends are finite, and only there for safety.
+		if kind := random.IntN(3); kind > 0 {
+			p.box.Min[k] = centre[k] - reach*(1+random.Float64())
+			p.box.Max[k] = []float64{inf, centre[k] + reach*(1+random.Float64())}[kind-1]
+		}
+	}
 	deviate := func(k int, x []float64) float64 {
 		row := rotation.RawRowView(k)
 		return (floats.Dot(row, x) - floats.Dot(row, centre)) / widths[k]

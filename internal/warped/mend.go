@@ -13,7 +13,7 @@ import (
 // These are logarithms of the volume under the roofs over the mass.
 const (
 	fenceable = 4 // what a few cuts can bring down
-	tall      = 7 // what is worth a channel of its own
+	tall      = 7 // what is worth a refit, and not only spares
 	headway   = 1 // a gain that is not chance
 )
 
@@ -53,7 +53,7 @@ func (j *job) cut(cells int) (*cover.Cover, error) {
 // mend returns a trial of the warp. While its peaks are too high to
 // fence off, it tries each way to improve the warp, and keeps what helps.
 func (j *job) mend(cells int) (trial, error) {
-	const mostSearches, mostPasses = 6, 6
+	const mostSearches, mostPasses = 6, 10
 	best, err := j.try(cells)
 	for searches, found := 0, true; err == nil && found && best.excess > fenceable && searches < mostSearches; searches++ {
 		if found, err = j.seekUnder(); found && err == nil {
@@ -77,15 +77,15 @@ func (j *job) mend(cells int) (trial, error) {
 		j.warp.Channels = best.channels
 		return helped
 	}
-	for pass, helped := 0, true; helped && pass < mostPasses; pass++ {
+	for pass, helped := 0, true; helped && pass < mostPasses && best.excess > tall; pass++ {
 		helped = attempt(func() error { return fit.Sharpen(j.warp, j.residual, random) })
 		if !helped {
-			helped = attempt(func() error { return fit.Reach(j.warp, j.residual, j.seeker.Links, j.peaks, random) })
+			helped = attempt(func() error { return fit.Reach(j.warp, j.residual, j.seeker.Natural, j.peaks, random) })
 		}
-		if !helped && best.excess > tall {
+		if !helped {
 			helped = attempt(func() error {
 				worst := best.worst(j.model.Dim)
-				if err := fit.Branch(j.warp, j.residual, j.seeker.Links, worst.Channel, j.warp.Channels[worst.Channel].At(worst.Peak), random); err != nil {
+				if err := fit.Branch(j.warp, j.residual, j.seeker.Natural, worst.Channel, j.warp.Channels[worst.Channel].At(worst.Peak), random); err != nil {
 					return err
 				}
 				return fit.Sharpen(j.warp, j.residual, random)
@@ -169,5 +169,5 @@ func (j *job) seekUnder() (found bool, err error) {
 		return false, err
 	}
 	j.addModes(j.seeker.Modes[known:])
-	return true, fit.Channels(j.ctx, j.warp, j.residual, j.seeker.Links, j.effort())
+	return true, fit.Channels(j.ctx, j.warp, j.residual, j.seeker.Natural, j.effort())
 }

@@ -132,7 +132,7 @@ func (j *job) fit() error {
 	j.warp = &warp.Warp{Min: slices.Clone(j.box.Lo[:dim]), Max: slices.Clone(j.box.Hi[:dim]), LogMass: j.seeker.LogMass(), LogPeak: math.Inf(-1)}
 	j.residual = j.warp.NewResidual(j.eval, j.model.Log)
 	j.addModes(j.seeker.Modes)
-	return fit.Channels(j.ctx, j.warp, j.residual, j.seeker.Links, j.effort())
+	return fit.Channels(j.ctx, j.warp, j.residual, j.seeker.Natural, j.effort())
 }
 
 // addModes gives a channel to each mode that is not faint.

@@ -33,6 +33,7 @@ type fitter struct {
 	warp     *warp.Warp
 	residual *warp.Residual
 	links    []warp.Link
+	first    []warp.Link // those of the map that it came with, in which an ensemble walks
 	random   *geom.Random
 	channel  int
 	size     int // of its first sample
@@ -52,7 +53,7 @@ func Channels(ctx context.Context, w *warp.Warp, residual *warp.Residual, links 
 	}
 	random, fitters := geom.NewRandom(-2, len(w.Channels)), make([]fitter, len(w.Channels))
 	for c := range fitters {
-		fitters[c] = fitter{warp: w, residual: residual, links: links, random: random, channel: c, size: size, best: w.Channels[c]}
+		fitters[c] = fitter{warp: w, residual: residual, links: links, first: linksOf(w.Channels[c].Map), random: random, channel: c, size: size, best: w.Channels[c]}
 	}
 	for round := 0; slices.ContainsFunc(fitters, func(f fitter) bool { return !f.done }); round++ {
 		// All channels see the same shares within a round.
@@ -103,7 +104,7 @@ func (f *fitter) improve(c *warp.Channel, round int) error {
 	} else if !f.done && (few || round > 0 && s.efficiency < lost) {
 		f.roams++
 		share := func(dst, points []float64) error { return f.residual.Share(dst, points, f.channel) }
-		visited, err := roam(share, f.links, s.resample(walkers(f.warp.Dim()), f.links, f.random), 100*min(f.roams, 8), f.random)
+		visited, err := roam(share, f.first, s.resample(walkers(f.warp.Dim()), f.first, f.random), 100*min(f.roams, 8), f.random)
 		if err != nil {
 			return err
 		}
@@ -115,7 +116,7 @@ func (f *fitter) improve(c *warp.Channel, round int) error {
 		return nil
 	}
 	if round == 0 || s.control == 0 {
-		old.Steps, shapes = nil, append(usualStructures(f.links), shapes...)
+		old.Steps, shapes = nil, slices.Concat(usualStructures(f.links), usualStructures(f.first)[:1], shapes)
 	} else if search {
 		shapes = append(shapes, usualStructures(f.links)...)
 	} else if usual := usualStructures(f.links)[0]; !slices.Equal(usual, shapes[0]) {

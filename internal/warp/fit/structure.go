@@ -26,6 +26,15 @@ func structureOf(m warp.Map) (shape structure) {
 	return shape
 }
 
+// linksOf returns the links of m, by axis.
+func linksOf(m warp.Map) []warp.Link {
+	links := make([]warp.Link, len(m.Steps))
+	for _, s := range m.Steps {
+		links[s.Axis] = s.Link
+	}
+	return links
+}
+
 // ends counts the finite ends of a link.
 func ends(link warp.Link) (n int) {
 	for _, end := range []float64{link.Lo, link.Hi} {

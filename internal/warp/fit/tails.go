@@ -13,16 +13,9 @@ import (
 // funnel. These refits look further.
 
 // Sharpen keeps the terms of each map, and finds more digits of their coefficients.
-// Each round can see some ten times farther along a ridge than the last.
+// Each call can see some ten times farther along a ridge than the last.
 func Sharpen(w *warp.Warp, residual *warp.Residual, random *geom.Random) error {
-	const rounds = 3
-	for range rounds {
-		err := refit(w, residual, random, func(_ int, s *sample, m warp.Map) warp.Map { return sharpen(s, m) })
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return refit(w, residual, random, func(_ int, s *sample, m warp.Map) warp.Map { return sharpen(s, m) })
 }
 
 // Reach chooses the structure and the terms of each map again, so that it comes as
@@ -45,15 +38,15 @@ func Branch(w *warp.Warp, residual *warp.Residual, links []warp.Link, parent int
 		return nil
 	}
 	// Nothing tells the ridge's width, so the walkers start at every distance.
-	starts := make([]geom.Point, walkers(w.Dim()))
+	starts, own := make([]geom.Point, walkers(w.Dim())), linksOf(w.Channels[parent].Map)
 	for i := range starts {
 		size := fmath.Exp(-4 - 8*random.Uniform())
-		for k, link := range links {
+		for k, link := range own {
 			y, _ := link.From(x[k])
 			starts[i][k] = y + size*(2*random.Uniform()-1)*min(math.Abs(y)+1e-9, 1)
 		}
 	}
-	s, err := roam(residual.Uncovered, links, starts, steps, random)
+	s, err := roam(residual.Uncovered, own, starts, steps, random)
 	if s == nil {
 		return err
 	}

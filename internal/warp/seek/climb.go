@@ -23,11 +23,23 @@ type climber struct {
 }
 
 // ascend runs searches until they end, but for those that come to a known mode, and
-// those that are slow to come near one's height.
-func (s *Seeker) ascend(starts []start) (climbers []*climber, err error) {
-	const leg, slowLegs, mostLegs = 8, 4, 512 // generations between looks; legs for each axis, and in all
+// those that are slow to come near one's height. Unless they persist, they get no restart
+// on a ridge, and fewer generations.
+func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber, err error) {
+	const (
+		leg                 = 8     // generations between looks
+		slowLegs, scoutLegs = 4, 12 // for each axis
+		mostLegs            = 512
+	)
 	for _, from := range starts {
-		climbers = append(climbers, &climber{Search: evolve.New(from.Probe, from.steps, tolerance), most: logs.Zero})
+		c := &climber{Search: evolve.New(from.Probe, from.steps, tolerance), most: logs.Zero}
+		if from.frame != nil {
+			c.Frame = *from.frame
+		}
+		if !persist {
+			c.restarted, c.ended = true, logs.Inf
+		}
+		climbers = append(climbers, c)
 	}
 	objective := func(_ []int, points []geom.Point) ([]float64, error) { return s.values(points), s.e.Err() }
 	for legs := range mostLegs {
@@ -37,7 +49,7 @@ func (s *Seeker) ascend(starts []start) (climbers []*climber, err error) {
 				searches = append(searches, c.Search)
 			}
 		}
-		if len(searches) == 0 {
+		if len(searches) == 0 || !persist && legs > scoutLegs*s.e.Dim {
 			break
 		}
 		if err := evolve.Run(s.e.Dim, searches, leg, s.random, objective); err != nil {
@@ -97,9 +109,7 @@ func (s *Seeker) unstick(c *evolve.Search) start {
 	const growth, mostSteps, fallen = 4, 40, 1
 	next, open := start{Probe: c.Best}, []int{}
 	for k := range s.Links {
-		for _, v := range c.Frame[k] {
-			next.steps[k] = math.Hypot(next.steps[k], v)
-		}
+		next.steps[k] = length(c.Frame[k])
 		open = append(open, k)
 	}
 	for step := 0; step < mostSteps && len(open) > 0; step++ {

@@ -9,7 +9,7 @@ import (
 
 const (
 	scanPoints = 512 // for each unit of effort
-	// While every point reads zero the scan goes on, up to this many.
+	// While every point reads zero a blind scan goes on, up to this many.
 	mostBlindPoints = 1 << 24
 	// That is cut short if some are negative, or if this many are all NaN.
 	mostUndefined = 1 << 16
@@ -17,10 +17,10 @@ const (
 )
 
 // scan returns random starts that have a value, the highest first.
-func (s *Seeker) scan(effort int) []start {
+func (s *Seeker) scan(effort int, blindly bool) []start {
 	starts := s.rank(s.scatter(nil, scanPoints*effort))
 	var blind []start
-	for n := 0; len(starts)+len(s.Modes) == 0 && n < mostBlindPoints && s.e.Err() == nil; n += blindBatch {
+	for n := 0; blindly && len(starts) == 0 && n < mostBlindPoints && s.e.Err() == nil; n += blindBatch {
 		if s.fault != nil && (s.fault.Value < 0 || n >= mostUndefined && !s.zero) {
 			s.e.Fail(s.fault)
 		}

@@ -33,8 +33,9 @@ type Mode struct {
 
 // A Seeker gathers the modes of one density.
 type Seeker struct {
-	Links []warp.Link
-	Modes []Mode
+	// Natural holds the link that suits each axis's range, and Links those of the search.
+	Natural, Links []warp.Link
+	Modes          []Mode
 
 	e           *eval.Evaluator
 	box         geom.Box
@@ -48,7 +49,8 @@ type Seeker struct {
 type start struct {
 	geom.Probe
 	steps geom.Point
-	fall  float64 // see promising
+	frame *evolve.Frame // in place of the steps, if not nil
+	fall  float64       // see promising
 }
 
 // logMass is that within a step of the start, if the density were level.
@@ -67,39 +69,19 @@ const Faint = -45
 func New(e *eval.Evaluator, box geom.Box) *Seeker {
 	s := &Seeker{e: e, box: box, random: geom.NewRandom(-1, 0)}
 	for k := range e.Dim {
-		s.Links = append(s.Links, naturalLink(box.Lo[k], box.Hi[k]))
+		s.Natural = append(s.Natural, naturalLink(box.Lo[k], box.Hi[k]))
 	}
+	s.Links = slices.Clone(s.Natural)
 	return s
-}
-
-// naturalLink passes over an end that is only there for safety, far on one side of
-// zero. Measured from it, a point near zero would lose its digits.
-func naturalLink(lo, hi float64) warp.Link {
-	const far = 1e4
-	link := warp.Link{Lo: lo, Hi: hi}
-	if lo < -far && hi >= 0 {
-		link.Lo = math.Inf(-1)
-	}
-	if hi > far && lo < 0 {
-		link.Hi = math.Inf(1)
-	}
-	return link
 }
 
 // Find climbs from the hints, and then from the points of a scan for as long as
 // they lead to new modes. Effort, from 1 up, multiplies both the scan and the patience.
 func (s *Seeker) Find(hints []geom.Point, effort int) error {
-	if _, err := s.From(hints); err != nil {
-		return err
-	}
 	const tested, nearby = 64, 512 // starts, for each unit of effort
-	starts := s.scan(effort)
-	if len(s.Modes) == 0 && len(starts) > 0 {
-		// The highest start may lie deep in a funnel, or have steps far too short.
-		first := slices.MaxFunc(starts, func(p, q start) int { return cmp.Compare(p.logMass(s.e.Dim), q.logMass(s.e.Dim)) })
-		if _, err := s.climb([]start{first}); err != nil {
-			return err
-		}
+	starts, err := s.begin(hints, effort)
+	if err != nil {
+		return err
 	}
 	// Even a faint mode shows the ground to be rough, and so earns more patience.
 	patience := func() int { return (3 + effort) * min(len(s.Modes), 4) }
@@ -123,6 +105,30 @@ func (s *Seeker) Find(hints []geom.Point, effort int) error {
 		}
 	}
 	return s.e.Err()
+}
+
+// begin settles the links, climbs from a first start and from the hints, and returns
+// the starts of a scan.
+func (s *Seeker) begin(hints []geom.Point, effort int) ([]start, error) {
+	hinted := s.startsAt(hints)
+	starts := s.scan(effort, len(hinted) == 0)
+	if len(hinted)+len(starts) == 0 {
+		return nil, nil
+	}
+	// The highest start may lie deep in a funnel, or have steps far too short.
+	first := slices.MaxFunc(slices.Concat(hinted, starts), func(p, q start) int { return cmp.Compare(p.logMass(s.e.Dim), q.logMass(s.e.Dim)) })
+	first, err := s.chooseLinks(first)
+	if err != nil {
+		return nil, err
+	}
+	if !slices.Equal(s.Natural, s.Links) {
+		starts = s.scan(effort, false)
+	}
+	if _, err := s.climb([]start{first}); err != nil {
+		return nil, err
+	}
+	_, err = s.From(hints)
+	return starts, err
 }
 
 // From climbs from those of the points that no known mode accounts for, and
@@ -228,7 +234,7 @@ func (s *Seeker) values(points []geom.Point) []float64 {
 // and returns their number.
 func (s *Seeker) climb(starts []start) (found int, err error) {
 	dim := s.e.Dim
-	climbers, err := s.ascend(starts)
+	climbers, err := s.ascend(starts, true)
 	if err != nil {
 		return 0, err
 	}

@@ -1,0 +1,86 @@
+package seek
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/warp"
+)
+
+// naturalLink passes over an end that is only there for safety, far on one side of
+// zero. Measured from it, a point near zero would lose its digits.
+func naturalLink(lo, hi float64) warp.Link {
+	const far = 1e4
+	link := warp.Link{Lo: lo, Hi: hi}
+	if lo < -far && hi >= 0 {
+		link.Lo = math.Inf(-1)
+	}
+	if hi > far && lo < 0 {
+		link.Hi = math.Inf(1)
+	}
+	return link
+}
+
+// chooseLinks climbs part of the way from a first start, and returns where to go on from.
+//
+// Links bend a thin ridge that is straight without them, and a search then crawls along
+// it. So if the axes of a ridge have links, it climbs without those too, and keeps
+// whichever finds more mass.
+func (s *Seeker) chooseLinks(first start) (start, error) {
+	const (
+		thin   = 0.1  // an axis's width with the others held, over its whole width
+		narrow = 0.02 // a whole width so small that the search may have stalled on a ridge unseen
+		gain   = 0.3  // in the logarithm of the mass
+	)
+	if !slices.ContainsFunc(s.Links, func(l warp.Link) bool { return l != warp.Identity }) {
+		return first, nil
+	}
+	next, mode, err := s.scout(first, false)
+	if err != nil {
+		return next, err
+	}
+	natural, x := s.Natural, s.ToBox(mode.At)
+	straight := start{Probe: mode.Probe}
+	for k, link := range natural {
+		moved := mode.At
+		moved[k] += length(mode.Frame[k])
+		held := length(mode.Frame[k]) / math.Sqrt(s.distance(&mode, &moved))
+		if straight.steps[k] = held; !mode.unbounded && (held < thin*length(mode.Frame[k]) || length(mode.Frame[k]) < narrow) {
+			_, logSlope := link.From(x[k])
+			s.Links[k], straight.At[k], straight.steps[k] = warp.Identity, x[k], held*fmath.Exp(logSlope)
+			straight.Value -= logSlope
+		}
+	}
+	if slices.Equal(s.Links, natural) {
+		return next, nil
+	}
+	if other, found, err := s.scout(straight, true); err != nil || found.LogMass > mode.LogMass+gain {
+		return other, err
+	}
+	copy(s.Links, natural)
+	return next, nil
+}
+
+// scout runs one search, and returns the mode at its end with a start
+// that goes on from it.
+func (s *Seeker) scout(from start, persist bool) (start, Mode, error) {
+	climbers, err := s.ascend([]start{from}, persist)
+	if err != nil {
+		return from, Mode{}, err
+	}
+	c := climbers[0]
+	mode := s.measure(c.Search)
+	if mode.unbounded = c.dived; c.dived { // The dive must be seen again.
+		return from, mode, nil
+	}
+	return start{Probe: c.Best, frame: &c.Frame}, mode, nil
+}
+
+func length(row geom.Point) (l float64) {
+	for _, v := range row {
+		l = math.Hypot(l, v)
+	}
+	return l
+}
