@@ -20,6 +20,10 @@ func FuzzLoad(f *testing.F) {
 		file := c.read(f)
 		f.Add(file[:len(file)-crc32.Size])
 	}
+	for _, c := range version2 {
+		file := readVersion2(f, c.name)
+		f.Add(file[:len(file)-crc32.Size])
+	}
 	f.Fuzz(func(t *testing.T, body []byte) {
 		file := binary.LittleEndian.AppendUint32(slices.Clip(body), crc32.ChecksumIEEE(body))
 		for _, given := range []density.Density{nil, density.LogFunc(lawtest.LogBell)} {
