@@ -24,9 +24,9 @@ type BlockFunc func(dst, points []float64) error
 // A LogBlockFunc is a [BlockFunc] that gives the density's natural logarithm.
 type LogBlockFunc func(dst, points []float64) error
 
-func (f Func) describe() model.Model { return blockModel(rowByRow(f), false) }
+func (f Func) describe() model.Model { return funcModel(rowByRow(f), false) }
 
-func (f LogFunc) describe() model.Model { return blockModel(rowByRow(f), true) }
+func (f LogFunc) describe() model.Model { return funcModel(rowByRow(f), true) }
 
 func (f BlockFunc) describe() model.Model { return blockModel(model.Eval(f), false) }
 
@@ -57,6 +57,12 @@ func Multivariate(dist interface{ LogProb(x []float64) float64 }) Density {
 }
 
 func blockModel(eval model.Eval, log bool) model.Model {
+	m := funcModel(eval, log)
+	m.Blocks = true
+	return m
+}
+
+func funcModel(eval model.Eval, log bool) model.Model {
 	if eval == nil {
 		return model.Model{Err: errNil}
 	}

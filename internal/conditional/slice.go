@@ -33,7 +33,7 @@ func (f *Family) newBuilder(ctx context.Context, meter *eval.Meter) *builder {
 	b := &builder{Family: f, ctx: ctx, meter: meter}
 	m, evaluate := f.Model, b.tiltedEval(f.Model.NewEval())
 	b.joint = model.Model{
-		Dim: m.Dim, Log: m.Log, Proven: m.Proven, Seamless: m.Seamless,
+		Dim: m.Dim, Log: m.Log, Blocks: m.Blocks, Proven: m.Proven, Seamless: m.Seamless,
 		NewEval: func() model.Eval { return evaluate },
 	}
 	if m.NewTiltedBound != nil && m.NewSlopedBound != nil && m.Log {

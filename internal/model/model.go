@@ -19,6 +19,8 @@ type Model struct {
 
 	// NewEval returns an Eval with scratch space of its own, for one goroutine.
 	NewEval func() Eval
+	// Blocks is set if a call of an Eval may cost as much as hundreds of points.
+	Blocks bool
 	// NewBound does the same for Bound. It is nil if the density must be probed.
 	NewBound func() Bound
 	// NewSlopedBound does the same for SlopedBound, or is nil. Whatever replaces

@@ -112,6 +112,10 @@ func New(t *tree.Tree, pool *eval.Pool, opts Options) (Bounder, *tree.Pages[Cell
 // Part is the number of cells for one worker and one call of the density.
 const Part = 16
 
+// blockPart replaces it where calls are dear. A part's longest climb takes some
+// tens of them, however many cells go in step with it.
+const blockPart = 128
+
 const cellBytes = int64(unsafe.Sizeof(Cell{}))
 
 // A table is what every Bounder has.

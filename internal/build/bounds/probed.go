@@ -133,13 +133,18 @@ func (p *probed) Children(parents []tree.ID) error {
 	}
 	p.found = append(p.found[:0], make([]*geom.Probe, 2*len(parents))...)
 	first := p.cells.Len() - tree.ID(len(p.found))
-	err := p.pool.Run(len(parents), Part, func(e *eval.Evaluator, from, to int) {
+	part := Part
+	if p.pool.Model.Blocks {
+		part = blockPart
+	}
+	err := p.pool.Run(len(parents), part, func(e *eval.Evaluator, from, to int) {
 		if p.lattice != nil {
 			p.extendLattices(e, parents[from:to])
 		}
-		for i := from; i < to; i++ {
-			p.found[2*i], p.found[2*i+1] = p.boundHalves(e, parents[i])
-		}
+		parents, found := parents[from:to], p.found[2*from:]
+		e.Each(len(parents), func(e *eval.Evaluator, i int) {
+			found[2*i], found[2*i+1] = p.boundHalves(e, parents[i])
+		})
 	})
 	for i, found := range p.found {
 		p.record(first+tree.ID(i), found)

@@ -30,6 +30,7 @@ type Evaluator struct {
 	Log bool // whether the density's own terms are logarithms
 
 	eval      model.Eval
+	blocks    bool // the model's Blocks
 	bound     model.Bound
 	newSloped func() model.SlopedBound
 	sloped    model.SlopedBound // made when first needed
@@ -37,6 +38,8 @@ type Evaluator struct {
 	err       error
 	count     int64
 	negative  geom.Probe // see Pool.Negative
+
+	lanes []*lane // kept by Each for their scratch space
 
 	points, copied, values []float64
 	corners                geom.Box     // the argument of bound
@@ -47,7 +50,7 @@ type Evaluator struct {
 // New returns an evaluator of m, whose Dim must be set. It does not recover from
 // the density's panics, as a Pool does.
 func New(m model.Model, meter *Meter) *Evaluator {
-	e := &Evaluator{Dim: m.Dim, Log: m.Log, eval: m.NewEval(), newSloped: m.NewSlopedBound, meter: meter}
+	e := &Evaluator{Dim: m.Dim, Log: m.Log, eval: m.NewEval(), blocks: m.Blocks, newSloped: m.NewSlopedBound, meter: meter}
 	if m.NewBound != nil {
 		e.bound = m.NewBound()
 	}

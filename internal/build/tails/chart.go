@@ -112,7 +112,7 @@ func (c *chart) place(p geom.Probe) geom.Probe {
 // long after it has died away, so a view reads these as zero; what lies at the cut is
 // checked afterwards. It has no bounds: intervals are too loose on such vast cells.
 func (c *chart) view(f model.Model, meter *eval.Meter) model.Model {
-	return model.Model{Dim: c.dim, Log: true, NewEval: func() model.Eval { return c.viewEval(eval.New(f, meter)) }}
+	return model.Model{Dim: c.dim, Log: true, Blocks: f.Blocks, NewEval: func() model.Eval { return c.viewEval(eval.New(f, meter)) }}
 }
 
 // viewEval is toX and logStretch for a batch, with one exponential for each coordinate.

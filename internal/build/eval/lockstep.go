@@ -1,0 +1,83 @@
+package eval
+
+import (
+	"errors"
+	"iter"
+	"slices"
+)
+
+// Each runs task on n items that do not depend on each other. The evaluator that
+// a task is given serves for points only.
+//
+// If the density prefers blocks, the tasks run in lock step: each goes on until it
+// needs values, and one call then serves them all. They see the same values either way.
+func (e *Evaluator) Each(n int, task func(e *Evaluator, i int)) {
+	if !e.blocks {
+		for i := range n {
+			task(e, i)
+		}
+		return
+	}
+	// Most tasks may need no values, so a lane takes one after another until it must wait.
+	next := 0
+	work := func(own *Evaluator) {
+		for next < n {
+			next++
+			task(own, next-1)
+		}
+	}
+	var waiting []*lane
+	for next < n {
+		if len(waiting) == len(e.lanes) {
+			e.lanes = append(e.lanes, &lane{own: Evaluator{Dim: e.Dim, Log: e.Log, meter: e.meter.Free()}})
+		}
+		l := e.lanes[len(waiting)]
+		l.start(e, work)
+		defer l.stop() // in case the density panics
+		if l.advance() {
+			waiting = append(waiting, l)
+		}
+	}
+	for len(waiting) > 0 {
+		for _, l := range waiting {
+			e.points = append(e.points, l.points...)
+		}
+		values := e.Raw()
+		for _, l := range waiting {
+			values = values[copy(l.values, values):]
+		}
+		waiting = slices.DeleteFunc(waiting, func(l *lane) bool { return !l.advance() })
+	}
+}
+
+// A lane is a coroutine that waits wherever it would call the density. That leaves
+// the density to the goroutine which started the lane.
+type lane struct {
+	own            Evaluator
+	values, points []float64 // of the call that it waits for
+	resume         func() (struct{}, bool)
+	stop           func()
+}
+
+var errAbandoned = errors.New("the density did not return")
+
+// start sets an idle lane to do work, and to leave its faults in e.
+func (l *lane) start(e *Evaluator, work func(own *Evaluator)) {
+	l.resume, l.stop = iter.Pull(func(wait func(struct{}) bool) {
+		l.own.err, l.own.eval = nil, func(values, points []float64) error {
+			if l.values, l.points = values, points; !wait(struct{}{}) {
+				return errAbandoned
+			}
+			return e.err
+		}
+		work(&l.own)
+		e.Fail(l.own.err)
+		e.negative = lower(e.negative, l.own.negative)
+	})
+}
+
+// advance runs a lane until it waits, or else reports that it has ended.
+func (l *lane) advance() (waits bool) {
+	_, waits = l.resume()
+	return waits
+}
