@@ -41,7 +41,10 @@ func ToCube(z float64) float64 { return max(-Edge, min(fmath.Erf(z/math.Sqrt2), 
 type Base int
 
 // Normal is the usual base, and MostDegrees the lightest of the others.
-const Normal, MostDegrees Base = 0, 16
+const (
+	Normal      Base = 0
+	MostDegrees Base = 16
+)
 
 // The stretch turns the standard normal law into a mixture of the base, wider copies of
 // it, and a guard: a Student law with a heavier tail. That costs a sixth more tries if the

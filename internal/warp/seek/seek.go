@@ -143,7 +143,8 @@ func (s *Seeker) climbEach(starts []start) (found int, err error) {
 		if starts = s.apart(starts); len(starts) == 0 {
 			break
 		}
-		n, more := min(together, len(starts)), 0
+		var more int
+		n := min(together, len(starts))
 		more, err = s.climb(starts[:n])
 		found, starts = found+more, starts[n:]
 	}
