@@ -36,6 +36,7 @@ type lineariser struct {
 	dim      int
 	log      bool
 	forms    []affine // one for each instruction
+	zero     affine   // stands for a missing operand
 	operands [2][3]float64
 	values   [3]float64
 }
@@ -126,9 +127,9 @@ func (f *affine) level(y *interval.Interval, axes uint8) {
 
 // apply sets out to the form of o on u and v, whose values are a and b.
 func (l *lineariser) apply(o *operation, arity int, a, b, y *interval.Interval, u, v, out *affine) {
-	n := l.linearise(o, arity, a, b, y)
-	if arity == 1 {
-		v = &affine{}
+	var n line
+	if l.linearise(o, arity, a, b, y, &n); arity == 1 {
+		v = &l.zero
 	}
 	sizeA, sizeB := math.Abs(n.byA), math.Abs(n.byB)
 	// A bend is owed to each axis as much as the operands' spreads are.
@@ -155,19 +156,23 @@ func (l *lineariser) apply(o *operation, arity int, a, b, y *interval.Interval, 
 	out.radius += 4*roundingError*terms + underflowError
 }
 
-// linearise returns a line for o on a and b, where its values are y. The line's
-// bend or rounding is infinite or NaN if there is none.
-func (l *lineariser) linearise(o *operation, arity int, a, b, y *interval.Interval) (n line) {
+// linearise makes n, which is zero, a line for o on a and b, where its values are y.
+// The line's bend or rounding is infinite or NaN if there is none.
+func (l *lineariser) linearise(o *operation, arity int, a, b, y *interval.Interval, n *line) {
 	switch size := y.Magnitude(); o.op {
 	case opAffine:
-		return line{value: o.offset, byA: o.k, rounding: roundingError * (size + math.Abs(o.k*a.Magnitude()))}
+		n.value, n.byA, n.rounding = o.offset, o.k, roundingError*(size+math.Abs(o.k*a.Magnitude()))
+		return
 	case opAdd:
-		return line{byA: 1, byB: 1, rounding: roundingError * size}
+		n.byA, n.byB, n.rounding = 1, 1, roundingError*size
+		return
 	case opSub:
-		return line{byA: 1, byB: -1, rounding: roundingError * size}
+		n.byA, n.byB, n.rounding = 1, -1, roundingError*size
+		return
 	}
 	if o.op == opCall && o.fn.unproven {
-		return measuredLine(o.fn.point, a)
+		*n = measuredLine(o.fn.point, a)
+		return
 	}
 	da, db, rounding := o.partials(a, b, y)
 	n.atA = a.Lo + (a.Hi-a.Lo)/2
@@ -177,16 +182,18 @@ func (l *lineariser) linearise(o *operation, arity int, a, b, y *interval.Interv
 		halfB = max(b.Hi-n.atB, n.atB-b.Lo)
 	}
 	if math.IsInf(rounding, 1) {
-		return line{bend: rounding}
+		*n = line{bend: rounding}
+		return
 	}
 
 	// The mean-value theorem, about the middle of the operands.
-	l.operands = [2][3]float64{{n.atA, a.Lo, a.Hi}, {n.atB, b.Lo, b.Hi}}
+	u, v := &l.operands[0], &l.operands[1]
+	u[0], u[1], u[2], v[0], v[1], v[2] = n.atA, a.Lo, a.Hi, n.atB, b.Lo, b.Hi
 	slack, points := o.chordSlack(a, b, y), 1
 	if slack > 0 {
 		points = 3
 	}
-	o.run(l.values[:points], l.operands[0][:], l.operands[1][:], l.operands[1][:])
+	o.run(l.values[:points], u[:], v[:], v[:])
 	n.value, n.byA, n.byB = l.values[0], da.lo/2+da.hi/2, db.lo/2+db.hi/2
 	n.bend = math.Abs(da.hi-da.lo)/2*halfA + math.Abs(db.hi-db.lo)/2*halfB
 	n.rounding = rounding + (slopeError*da.magnitude()+underflowError)*halfA + (slopeError*db.magnitude()+underflowError)*halfB
@@ -194,27 +201,24 @@ func (l *lineariser) linearise(o *operation, arity int, a, b, y *interval.Interv
 		n.bend /= 2
 	}
 	if slack == 0 {
-		return n
+		return
 	}
 
 	// A curve that bends one way lies between its chord and a parallel tangent.
-	chordLine := line{atA: n.atA, atB: n.atB}
-	x, middle, half, by := a, n.atA, halfA, &chordLine.byA
+	x, middle, half, by := a, n.atA, halfA, &n.byA
 	if halfA == 0 {
-		x, middle, half, by = b, n.atB, halfB, &chordLine.byB
+		x, middle, half, by = b, n.atB, halfB, &n.byB
 	}
 	left, right := l.values[1], l.values[2]
-	*by = (right - left) / (x.Hi - x.Lo)
-	chord := left + float64(*by*(middle-x.Lo))
+	slope := (right - left) / (x.Hi - x.Lo)
+	chord := left + float64(slope*(middle-x.Lo))
 	sag := slack * (n.value - chord)
-	// The middle is off by its own rounding, which matters if x is only a few ulps wide.
-	uneven := 8 * math.Abs(sag) * math.Abs((x.Hi-middle)-(middle-x.Lo)) / half
-	chordLine.value, chordLine.bend = chord+sag/2, math.Abs(sag)/2
-	chordLine.rounding = 4*(rounding+roundingError*y.Magnitude()) + uneven + underflowError*(1+half)
-	if !(chordLine.bend >= n.bend) && half > 0x1p-40*x.Magnitude() {
-		return chordLine
+	if bend := math.Abs(sag) / 2; !(bend >= n.bend) && half > 0x1p-40*x.Magnitude() {
+		// The middle is off by its own rounding, which matters if x is only a few ulps wide.
+		uneven := 8 * math.Abs(sag) * math.Abs((x.Hi-middle)-(middle-x.Lo)) / half
+		n.value, n.byA, n.byB, n.bend = chord+sag/2, 0, 0, bend
+		*by, n.rounding = slope, 4*(rounding+roundingError*y.Magnitude())+uneven+underflowError*(1+half)
 	}
-	return n
 }
 
 // measuredLine is the line of a smooth function whose derivative is not known.
