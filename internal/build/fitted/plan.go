@@ -16,9 +16,15 @@ import (
 // sampler's tables leave the second level each try costs more than that saves.
 var defaultCells = [...]int{1: 1 << 10, 2: 1 << 14, 3: 1 << 14, 4: 1 << 16, 5: 1 << 16, 6: 1 << 17, 7: 1 << 17, 8: 1 << 17}
 
-// With planes, half or a quarter of that may bring E to goodEvaluation, below
-// which a cheap density takes next to none of a try's time.
-const goodEvaluation = 0.008
+// A cell with planes takes half as long again to bound, and fewer may do. A mesh
+// stops at so many sixteenths of the default size if its E is this low by then.
+var earlyStops = [...]struct {
+	leastDim, sixteenths int // In one dimension layers need most of the cells.
+	evaluation           float64
+}{
+	{2, 4, 0.008}, {2, 8, 0.008}, // A cheap density takes next to none of a try's time.
+	{1, 11, 0.15}, // The rest would take under a quarter off E in 3D.
+}
 
 // The default size doubles a few times while E is above poorEvaluation. Above
 // three dimensions E falls too slowly for that to be worth it.
@@ -94,9 +100,12 @@ func (f *fitter) cheapestSize(t mesh.Totals, accepted float64) float64 {
 // double the alias table.
 func (f *fitter) defaultPlan(e float64) int {
 	size := defaultCells[f.Dim]
-	if f.Dim > 1 && f.Bounder.Traits().Sloped { // In one dimension layers need all the cells.
-		for size /= 4; size < defaultCells[f.Dim] && e > goodEvaluation && f.Size() >= size-size/32; {
-			size *= 2
+	if f.Bounder.Traits().Sloped {
+		for _, stop := range earlyStops {
+			if early := size * stop.sixteenths / 16; f.Dim >= stop.leastDim && (e <= stop.evaluation || f.Size() < early-early/32) {
+				size = early
+				break
+			}
 		}
 	}
 	for size < 8*defaultCells[f.Dim] && e > poorEvaluation[f.Dim] && f.Size() >= size-size/32 {
@@ -165,10 +174,10 @@ func (f *fitter) wantedAcceptance() float64 {
 // short of the usual size. Its audit makes up for them, to miss no more.
 func (f *fitter) spared() int {
 	g, traits := f.goal, f.Bounder.Traits()
-	if g.Level > 0 || g.Draws > 0 || g.Rejection > 0 || g.Evaluation > 0 || !traits.Sloped || traits.Certified || f.Size() > defaultCells[f.Dim]/2+f.poles.Splits {
+	if g.Level > 0 || g.Draws > 0 || g.Rejection > 0 || g.Evaluation > 0 || !traits.Sloped || traits.Certified || f.Size() > defaultCells[f.Dim]*3/4+f.poles.Splits {
 		return 0
 	}
-	return int(traits.Evaluations) * (defaultCells[f.Dim] - f.Size())
+	return int(traits.Evaluations) * max(defaultCells[f.Dim]-f.Size(), 0)
 }
 
 // aimLower plans for rates that an audit has found too high.
