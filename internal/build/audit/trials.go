@@ -89,20 +89,22 @@ func (r *round) run(ids []tree.ID, envelope float64) {
 // may have the values of the next bin.
 func (r *round) queue(t *trial) {
 	dim, x, slopes := r.Mesh.Dim, r.Mesh.Box(t.id), tiles.Band(t.band[:]).Slopes()
-	rows := r.e.Reserve(2 * t.pairs)
-	for range t.pairs {
-		lift := 0.0
-		for k := range dim {
-			u := r.random.Uniform()
-			if rows[k], rows[dim+k] = x.At(k, u), x.At(k, 1-u); k < len(slopes) {
-				lift += float64(slopes[k]) * (u - 0.5)
-			}
-			if r.Mesh.Pool.Model.Edges != nil {
-				last := math.Nextafter(x.Hi[k], x.Lo[k])
-				rows[k], rows[dim+k] = min(rows[k], last), min(rows[dim+k], last)
-			}
+	rows, first := r.e.Reserve(2*t.pairs), len(r.lifts)
+	r.lifts = append(r.lifts, make([]float64, t.pairs)...)
+	lifts := r.lifts[first:]
+	for k := range dim {
+		lo, width, last, slope := x.Lo[k], x.Width(k), x.Hi[k], 0.0
+		if r.Mesh.Pool.Model.Edges != nil {
+			last = math.Nextafter(last, lo)
 		}
-		rows, r.lifts = rows[2*dim:], append(r.lifts, lift)
+		if k < len(slopes) {
+			slope = float64(slopes[k])
+		}
+		for i := range lifts {
+			u, at := r.random.Uniform(), 2*dim*i+k
+			rows[at], rows[at+dim] = min(lo+u*width, last), min(lo+(1-u)*width, last)
+			lifts[i] += slope * (u - 0.5)
+		}
 	}
 	r.trials = append(r.trials, *t)
 }
@@ -135,6 +137,7 @@ func (r *round) judgeTrial(t *trial, values, lifts []float64) (worst int) {
 	logUnit, logVolume := r.Mesh.Bounds(t.id).High, r.Mesh.LogVolume(t.id)
 	unit, band, gap := fmath.Exp(logUnit), tiles.Band(t.band[:]), t.bounds.Hi-t.bounds.Lo
 	plain := !r.e.Log && unit > 1e-300 && unit < logs.Inf
+	bottom, floor, roof := t.bounds.Lo, band.Floor(), band.Roof()
 	// The pairs' sums are taken from the first, so that their squares keep their digits.
 	var pair, firstPair, sum, squares float64
 	worst, worstExcess := -1, 0.0
@@ -146,7 +149,7 @@ func (r *round) judgeTrial(t *trial, values, lifts []float64) (worst int) {
 			share = fmath.Exp(r.e.ToLog(v) - logUnit)
 		}
 		lift := lifts[i/2] * float64(1-2*(i&1))
-		low, high := t.bounds.Lo+gap*max(band.Floor()+lift, 0), t.bounds.Lo+gap*min(band.Roof()+lift, 1)
+		low, high := bottom+gap*max(floor+lift, 0), bottom+gap*min(roof+lift, 1)
 		if pair += min(share, high); i&1 == 1 {
 			if i == 1 {
 				firstPair = pair
@@ -154,7 +157,8 @@ func (r *round) judgeTrial(t *trial, values, lifts []float64) (worst int) {
 			pair -= firstPair
 			sum, squares, pair = sum+pair, squares+pair*pair, 0
 		}
-		if excess := max(share-high, low-share); excess > 0 {
+		if share > high || share < low {
+			excess := max(share-high, low-share)
 			r.noteStray(t, v, logUnit+math.Log(excess), share > high)
 			if excess > worstExcess {
 				worst, worstExcess = i, excess

@@ -47,8 +47,8 @@ type Bounder interface {
 	// Padded returns bounds as they are audited and exported: as shares of
 	// e^c.High, so that they neither overflow nor vanish.
 	Padded(c *Cell) (low, high float64)
-	// Border returns the mean heights between which a leaf's tries are evaluated, in
-	// the units of a tiles.Band, and whether those are planes.
+	// Border returns the mean heights of a leaf's floor and roof, as shares of its
+	// upper bound, if it has planes.
 	Border(leaf tree.ID) (mean tiles.Span, sloped bool)
 	// PaddedBand sets padded to the planes within a leaf's Padded bounds, which are given.
 	PaddedBand(leaf tree.ID, outer tiles.Span, padded tiles.Band)

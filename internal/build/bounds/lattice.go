@@ -157,7 +157,7 @@ func (l *lattice) read(e *eval.Evaluator, h *heights, x *geom.Box, r *reading) {
 		above, below := 0.0, 0.0 // the margins
 		for k := range l.dim {
 			d := &r.lines[k]
-			*d = l.along(k, h)
+			l.along(k, h, d)
 			r.variation[k] = -d.variation
 			bend := max(d.up, d.down)
 			above, below = above+always*bend, below+always*bend
@@ -189,17 +189,19 @@ type differences struct {
 	leastRise, mostRise float64 // from end to end
 }
 
-func (l *lattice) along(k int, h *heights) differences {
+// along sets d to the differences along axis k.
+func (l *lattice) along(k int, h *heights, d *differences) {
 	step, v := l.stride[k], &h.shares
+	// Each maximum is kept negated, since min takes fewer instructions than max.
 	var variation, up, down float64
-	leastRise, mostRise := logs.Inf, logs.Zero
+	leastRise, mostRise := logs.Inf, logs.Inf
 	for _, i := range l.lines[k] {
 		first, second := v[i+step]-v[i], v[i+2*step]-v[i+step]
 		variation += math.Abs(first) + math.Abs(second)
-		up, down = max(up, second-first), min(down, second-first)
-		leastRise, mostRise = min(leastRise, first+second), max(mostRise, first+second)
+		up, down = min(up, first-second), min(down, second-first)
+		leastRise, mostRise = min(leastRise, first+second), min(mostRise, -first-second)
 	}
-	return differences{variation, up, -down, leastRise, mostRise}
+	d.variation, d.up, d.down, d.leastRise, d.mostRise = variation, -up, -down, leastRise, -mostRise
 }
 
 // kinkedAlong reports whether the line along axis k that bends most is kinked.

@@ -28,16 +28,16 @@ func (l *lattice) planes(h *heights, lines *[maxLatticeDim]differences, unseen *
 	for k := range l.dim {
 		d, hidden := &lines[k], float64(unseen[k])
 		p.Slopes[k] = (d.leastRise + d.mostRise) / 2
-		lifts[k] = [3]float64{-p.Slopes[k] / 2, 0, p.Slopes[k] / 2}
+		lifts[k][0], lifts[k][2] = -p.Slopes[k]/2, p.Slopes[k]/2
 		above, below = above+ofSecond*d.down+hidden, below+ofSecond*d.up+hidden
 		// Weighed by how much of each a cut removes. A twist is owed to two axes.
 		p.Bends[k] = (d.up+d.down)*(0.5+ofSecond) + (d.mostRise-d.leastRise)/4 + 3*hidden
 	}
 	floor, roof := math.Inf(1), math.Inf(-1)
-	for i, v := range h.shares[:l.size] {
-		d := &l.digits[i]
-		v -= lifts[0][d[0]] + lifts[1][d[1]] + lifts[2][d[2]]
-		floor, roof = min(floor, v), max(roof, v)
+	for _, i := range l.lines[0] {
+		d, v := &l.digits[i], h.shares[i:i+3]
+		a, b, c, lift := v[0]-lifts[0][0], v[1], v[2]-lifts[0][2], lifts[1][d[1]]+lifts[2][d[2]]
+		floor, roof = min(floor, min(a, b, c)-lift), max(roof, max(a, b, c)-lift)
 	}
 	p.Floor, p.Roof = floor-below, roof+above
 }

@@ -14,6 +14,7 @@ import (
 // A slope is what is known of a cell beyond its flat bounds.
 type slope struct {
 	band [tiles.MaxSlopedDim + 2]float32 // a tiles.Band within its Own bounds
+	low  float64                         // the lower of those, as a share of the upper
 	mean [2]float32                      // its Means
 	// unseen is how far a probed density may stray between the probes of each
 	// axis, beyond what their bend shows, as a share of the highest.
@@ -42,10 +43,11 @@ func (t *table) addCell() {
 func (t *table) Border(id tree.ID) (mean tiles.Span, sloped bool) {
 	if t.sloped {
 		if s, c := t.slopes.At(id), t.cells.At(id); s.pays && c.Interval == c.Own && !c.Flat {
-			return tiles.Span{Lo: float64(s.mean[0]), Hi: float64(s.mean[1])}, true
+			gap := 1 - s.low
+			return tiles.Span{Lo: s.low + gap*float64(s.mean[0]), Hi: s.low + gap*float64(s.mean[1])}, true
 		}
 	}
-	return tiles.Span{Hi: 1}, false
+	return tiles.Span{}, false
 }
 
 // level drops a cell's planes, and reports whether it had any.
@@ -77,7 +79,7 @@ func (t *table) offer(id tree.ID, x *geom.Box, p *model.Planes) {
 	band := tiles.Band(s.band[:tiles.BandWidth(t.Dim)])
 	band.Set(p, within)
 	if mean := band.Means(); mean.Hi-mean.Lo < 1 && mean.Hi <= 1 {
-		s.mean = [2]float32{float32(mean.Lo), float32(mean.Hi)}
+		s.low, s.mean = within.Lo, [2]float32{float32(mean.Lo), float32(mean.Hi)}
 		s.pays, c.Axis = true, t.BestAxis(id, &score)
 	}
 }
@@ -89,9 +91,8 @@ func (t *table) paddedBand(id tree.ID, outer tiles.Span, ofThickness, ofHigh flo
 		padded.Set(nil, outer)
 		return
 	}
-	c, band := t.cells.At(id), tiles.Band(t.slopes.At(id).band[:len(padded)])
-	low := fmath.Exp(c.Low - c.High)
-	gap := 1 - low
+	c, s := t.cells.At(id), t.slopes.At(id)
+	band, low, gap := tiles.Band(s.band[:len(padded)]), s.low, 1-s.low
 	pad := ofThickness*gap*(band.Roof()-band.Floor()) + ofHigh + c.rounding()
 	p := model.Planes{Floor: low + gap*band.Floor() - pad, Roof: low + gap*band.Roof() + pad}
 	for k, rise := range band.Slopes() {

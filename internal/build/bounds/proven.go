@@ -80,7 +80,8 @@ func (p *proven) bound(e *eval.Evaluator, id tree.ID, outer logs.Interval) {
 		r = e.Range(&x)
 	}
 	own := e.Enclose(r).Meet(outer)
-	*p.cells.At(id), *p.doubtful.At(id) = Cell{Interval: own, Own: own, Axis: geom.NoAxis}, doubts(e, r)
+	c := p.cells.At(id)
+	c.Interval, c.Own, c.Axis, *p.doubtful.At(id) = own, own, geom.NoAxis, doubts(e, r)
 	// The planes are in units of r.Hi, which the parent's bound may have bettered.
 	if excess := e.ToLog(r.Hi) - own.High; sloped && excess < 1 {
 		planes.Scale(fmath.Exp(excess))

@@ -3,7 +3,6 @@
 package export
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -58,7 +57,7 @@ func Fitted(m *mesh.Mesh, typical, logMass float64) tiles.Layout {
 	}
 	watched := m.Bounder.Traits().Slack * fmath.Exp(min(logMass-m.LogVolume(tree.Root)-l.LogScale, largest))
 	if m.Dim == 1 { // Layers need them from left to right.
-		slices.SortFunc(leaves, func(a, b tree.ID) int { return cmp.Compare(m.Span(a, 0).Lo, m.Span(b, 0).Lo) })
+		leaves = m.Overlapping(leaves[:0], tree.Root, &m.Whole)
 	}
 
 	numbers := make([]uint32, m.Spans.Len()) // of the spans in use, from 1

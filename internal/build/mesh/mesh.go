@@ -129,7 +129,7 @@ func (m *Mesh) logBorder(id tree.ID) float64 {
 	if !sloped {
 		return c.Gap()
 	}
-	return c.High + math.Log(max((1-fmath.Exp(c.Low-c.High))*(mean.Hi-mean.Lo), m.slack))
+	return c.High + math.Log(max(mean.Hi-mean.Lo, m.slack))
 }
 
 // Grow splits the leaves with the most border, while its logarithm is above
@@ -226,13 +226,14 @@ func (m *Mesh) totals() Totals {
 	var squeeze, border, sloped logs.Sum
 	for id, cell := range m.Leaves() {
 		if c := m.Bounds(id); !math.IsInf(c.High, 0) {
-			under, top := fmath.Exp(c.Low-c.High), 1.0
-			if mean, hasPlanes := m.Bounder.Border(id); hasPlanes {
-				under, top = under+(1-under)*mean.Lo, under+(1-under)*mean.Hi
-				sloped.AddTimes(c.High+cell.LogVolume, top-under)
+			mean, hasPlanes := m.Bounder.Border(id)
+			if hasPlanes {
+				sloped.AddTimes(c.High+cell.LogVolume, mean.Hi-mean.Lo)
+			} else {
+				mean = tiles.Span{Lo: fmath.Exp(c.Low - c.High), Hi: 1}
 			}
-			squeeze.AddTimes(c.High+cell.LogVolume, under)
-			border.AddTimes(c.High+cell.LogVolume, top-under)
+			squeeze.AddTimes(c.High+cell.LogVolume, mean.Lo)
+			border.AddTimes(c.High+cell.LogVolume, mean.Hi-mean.Lo)
 		}
 	}
 	return Totals{squeeze.Log(), border.Log(), sloped.Log()}
