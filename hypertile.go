@@ -90,7 +90,9 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 		if spent, cells = spent+t.Stats().Evaluations, t.Stats().Cells; points == nil {
 			points = make([]float64, n*t.Dim())
 		}
-		return heal.Batch{Seed: seed, Workers: goal.Workers, Spend: spend}.Fill(ctx, t, points)
+		source := heal.NewSource(t, seed, 0, goal.Workers)
+		source.Spend = spend
+		return source.Fill(ctx, points)
 	})
 	if err != nil {
 		return nil, err

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/hypertile/hypertile/internal/heal"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 	"github.com/spf13/cobra"
@@ -32,6 +33,15 @@ func (d *drawFlags) sampler(cmd *cobra.Command, t *nd.Tiling, workers int) (*sam
 	}
 	s := sampler.New(t, d.seed, sampler.Stream(d.stream), sampler.Workers(workers), sampler.Tolerance(float64(d.tolerance)))
 	return s, s.Err()
+}
+
+// filler returns what draws the points: s, or a source that mends a warped tiling as it goes.
+func (d *drawFlags) filler(cmd *cobra.Command, a attempt, s *sampler.Sampler, workers int) func(points []float64) error {
+	if !a.mending {
+		return s.Fill
+	}
+	source := heal.NewSource(a.Tiling, d.seed, d.stream, workers)
+	return func(points []float64) error { return source.Fill(cmd.Context(), points) }
 }
 
 // noteViolations mentions bounds that failed by less than the tolerance.

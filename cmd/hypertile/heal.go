@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"io"
 
@@ -12,34 +13,49 @@ import (
 	"github.com/spf13/cobra"
 )
 
+// An attempt is one go at drawing all the points.
+type attempt struct {
+	*nd.Tiling
+	mending bool // its roofs are known to fail
+}
+
 // healing calls draw with the tiling. If a bound fails, and recall can take back all
-// that was drawn, it tiles the density again around that point and starts afresh.
-func (t *tilingFlags) healing(cmd *cobra.Command, recall func() bool, draw func(*nd.Tiling) error) error {
+// that was drawn, it starts afresh: first mending the roofs of a warped tiling, and
+// then with the density tiled again around that point.
+func (t *tilingFlags) healing(cmd *cobra.Command, recall func() bool, draw func(attempt) error) error {
+	var fatal error
+	// try returns a BoundError only if another attempt may follow.
+	try := func(a attempt, remedy string) error {
+		err := draw(a)
+		if broken, ok := errors.AsType[*sampler.BoundError](err); ok && remedy != "" && recall() {
+			notef(cmd, "a bound failed at %.6g, so %s and the points drawn afresh", broken.Point, remedy)
+			return err
+		}
+		fatal = err
+		return nil
+	}
+	drawFrom := func(tiling *nd.Tiling, lastRemedy string) error {
+		if tiling.Stats().Warped && try(attempt{Tiling: tiling}, "the roofs are mended") == nil {
+			return nil
+		}
+		return try(attempt{tiling, tiling.Stats().Warped}, lastRemedy)
+	}
+
 	if cmd.Flags().Changed("tiling") {
 		saved, err := t.tiling(cmd)
 		if err != nil {
 			return err
 		}
-		return draw(saved)
+		err = drawFrom(saved, "")
+		return cmp.Or(err, fatal)
 	}
 	p, err := t.problem(cmd)
 	if err != nil {
 		return err
 	}
-	var delivered error
-	_, err = heal.Retry(func(hints nd.Option) (*nd.Tiling, error) { return t.build(cmd, p, hints) }, func(tiling *nd.Tiling) error {
-		err := draw(tiling)
-		broken, ok := errors.AsType[*sampler.BoundError](err)
-		if ok && !recall() {
-			delivered = err
-			return nil
-		}
-		if ok {
-			notef(cmd, "a bound failed at %.6g, so the density is tiled again and the points drawn afresh", broken.Point)
-		}
-		return err
-	})
-	return errors.Join(err, delivered)
+	_, err = heal.Retry(func(hints nd.Option) (*nd.Tiling, error) { return t.build(cmd, p, hints) },
+		func(tiling *nd.Tiling) error { return drawFrom(tiling, "the density is tiled again") })
+	return cmp.Or(err, fatal)
 }
 
 // A delivery holds back the start of an output until it is released.

@@ -56,10 +56,11 @@ func (f *plotFlags) plot(cmd *cobra.Command, w io.Writer, format string) error {
 		return err
 	}
 	unseen := func() bool { return true } // No point leaves before all are drawn.
-	return f.healing(cmd, unseen, func(t *nd.Tiling) error { return f.show(cmd, t, ranges, w, format) })
+	return f.healing(cmd, unseen, func(a attempt) error { return f.show(cmd, a, ranges, w, format) })
 }
 
-func (f *plotFlags) show(cmd *cobra.Command, t *nd.Tiling, ranges []axis, w io.Writer, format string) error {
+func (f *plotFlags) show(cmd *cobra.Command, a attempt, ranges []axis, w io.Writer, format string) error {
+	t := a.Tiling
 	axes := axesOf(t.Names(), t.Box())
 	view, err := viewOf(axes, ranges)
 	if err != nil {
@@ -70,7 +71,7 @@ func (f *plotFlags) show(cmd *cobra.Command, t *nd.Tiling, ranges []axis, w io.W
 		return err
 	}
 	points := make([]float64, int(f.draw.count)*t.Dim())
-	if err := s.Fill(points); err != nil {
+	if err := f.draw.filler(cmd, a, s, f.resources.workers)(points); err != nil {
 		return err
 	}
 	noteViolations(cmd, s.Stats())

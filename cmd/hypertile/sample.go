@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/hypertile/hypertile/internal/pointfile"
-	"github.com/hypertile/hypertile/nd"
 	"github.com/spf13/cobra"
 )
 
@@ -45,16 +44,17 @@ func (f *sampleFlags) sample(cmd *cobra.Command, w io.Writer, format string) err
 	out := &delivery{w: w}
 	// Given rows may come from a pipe, which cannot be read again.
 	recall := func() bool { return len(f.given.items) == 0 && out.recall() }
-	return f.healing(cmd, recall, func(t *nd.Tiling) error { return f.deliver(cmd, t, out, format) })
+	return f.healing(cmd, recall, func(a attempt) error { return f.deliver(cmd, a, out, format) })
 }
 
-func (f *sampleFlags) deliver(cmd *cobra.Command, t *nd.Tiling, w *delivery, format string) error {
-	s, err := f.draw.sampler(cmd, t, f.resources.workers)
+func (f *sampleFlags) deliver(cmd *cobra.Command, t attempt, w *delivery, format string) error {
+	s, err := f.draw.sampler(cmd, t.Tiling, f.resources.workers)
 	if err != nil {
 		return err
 	}
 	axes, count := axesOf(t.Names(), t.Box()), f.draw.count
-	fill := func(points []float64) ([]float64, error) { return points, s.Fill(points) }
+	draw := f.draw.filler(cmd, t, s, f.resources.workers)
+	fill := func(points []float64) ([]float64, error) { return points, draw(points) }
 	if t.Stats().Given > 0 {
 		c := &completer{givenFlags: &f.given, sampler: s}
 		defer c.discardSpool()
@@ -78,7 +78,7 @@ func (f *sampleFlags) deliver(cmd *cobra.Command, t *nd.Tiling, w *delivery, for
 	if !isTerminal(w.w) && count != uncounted {
 		bar = newProgressBar(cmd.ErrOrStderr(), "sampling")
 	}
-	err = pointfile.Copy(file, w.guard(fill), count, t.Dim(), batchSize(t.Dim(), f.resources.workers), func(written int64) {
+	err = pointfile.Copy(file, w.guard(fill), count, t.Dim(), batchSize(t, f.resources.workers), func(written int64) {
 		bar.show(float64(written) / float64(count))
 	})
 	bar.clear()
@@ -91,10 +91,13 @@ func (f *sampleFlags) deliver(cmd *cobra.Command, t *nd.Tiling, w *delivery, for
 
 // batchSize returns the number of points to draw at a time: a few runs for
 // each worker, within a bound on memory.
-func batchSize(dim, workers int) int {
+func batchSize(t attempt, workers int) int {
 	const (
 		run       = 32768 // Workers share a call to Fill in runs of this many points.
 		maxValues = 8 << 20 / 8
 	)
-	return run * min(4*workers, maxValues/(run*dim))
+	if t.mending { // Each batch pays for the mending, and the points must not depend on the workers.
+		return 1 << 20
+	}
+	return run * min(4*workers, maxValues/(run*t.Dim()))
 }

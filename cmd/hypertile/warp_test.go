@@ -123,3 +123,15 @@ func TestABoundErrorTellsWhatToPass(t *testing.T) {
 		t.Errorf("with --at %s the mass is %g, want %g with the needle", at, mass, want)
 	}
 }
+
+// Ascents miss slivers of the residual against a constraint, which no new tiling would end.
+func TestSampleMendsTheRoofsOfAWarpedTiling(t *testing.T) {
+	inFolder(t, nil)
+	const ordered = " --pdf (x<y)*(y<z)*exp(-(x^2+y^2+z^2)/2) --box x=-inf:inf,y=-inf:inf,z=-inf:inf --warp on --expected-draws 100"
+	r := hypertile("sample -n 3e5 --seed 1 -o out.csv"+ordered, "")
+	if r.status != 0 || !strings.Contains(r.stderr, "roofs are mended") {
+		t.Fatalf("status %d: %s", r.status, r.stderr)
+	}
+	_, columns := parseCSV(t, readFile(t, "out.csv"))
+	wantLaw(t, "z", columns[2], func(z float64) float64 { return math.Pow(math.Erfc(-z/math.Sqrt2)/2, 3) })
+}

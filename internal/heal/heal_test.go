@@ -15,10 +15,6 @@ import (
 	"github.com/hypertile/hypertile/sampler"
 )
 
-func batch(workers int) Batch {
-	return Batch{Seed: 5, Workers: workers, Spend: func(int64) error { return nil }}
-}
-
 // lowered returns a warped tiling of the normal law in 3D whose roofs are too low.
 func lowered(t *testing.T, factor float64) *nd.Tiling {
 	inf := math.Inf(1)
@@ -42,7 +38,7 @@ func TestASlabMendsARoofThatIsTooLow(t *testing.T) {
 	}
 
 	points, shared := make([]float64, 3*n), make([]float64, 3*n)
-	if err := errors.Join(batch(1).Fill(t.Context(), tiling, points), batch(3).Fill(t.Context(), tiling, shared)); err != nil {
+	if err := errors.Join(NewSource(tiling, 5, 0, 1).Fill(t.Context(), points), NewSource(tiling, 5, 0, 3).Fill(t.Context(), shared)); err != nil {
 		t.Fatal(err)
 	}
 	// A part alone is right only if the slab's points were shuffled in.
@@ -56,8 +52,26 @@ func TestASlabMendsARoofThatIsTooLow(t *testing.T) {
 	}
 }
 
+func TestEveryBatchOfASourceIsMended(t *testing.T) {
+	const n = 100_000
+	source, points := NewSource(lowered(t, 0.6), 5, 0, 1), make([]float64, 3*n)
+	for batch := range 3 {
+		if err := errors.Join(source.Fill(t.Context(), points), lawtest.Fit(points, 3, lawtest.Product(lawtest.Normal))); err != nil {
+			t.Errorf("batch %d: %v", batch, err)
+		}
+	}
+}
+
+func TestALateBreachThatOwesManyPointsCallsForANewTiling(t *testing.T) {
+	source := NewSource(lowered(t, 0.6), 5, 0, 1)
+	source.drawn = 10_000 // as if no roof had failed in those
+	if _, broken := errors.AsType[*sampler.BoundError](source.Fill(t.Context(), make([]float64, 3*100_000))); !broken {
+		t.Error("a batch made up thousands of points for earlier ones")
+	}
+}
+
 func TestASlabThatCostsTooMuchCallsForANewTiling(t *testing.T) {
-	err := batch(1).Fill(t.Context(), lowered(t, 0.01), make([]float64, 3*10_000))
+	err := NewSource(lowered(t, 0.01), 5, 0, 1).Fill(t.Context(), make([]float64, 3*10_000))
 	if broken, ok := errors.AsType[*sampler.BoundError](err); !ok || len(broken.Point) != 3 {
 		t.Errorf("the error is %v, want a BoundError with a point", err)
 	}
@@ -80,7 +94,7 @@ func TestRetryTilesAgainAroundWhatWasMissed(t *testing.T) {
 	_, err := Retry(func(hints nd.Option) (*nd.Tiling, error) {
 		defer func() { builds, hidden = builds+1, false }()
 		return nd.Build(t.Context(), f, lawtest.Box(-6, 6), hints)
-	}, func(tiling *nd.Tiling) error { return batch(1).Fill(t.Context(), tiling, points) })
+	}, func(tiling *nd.Tiling) error { return NewSource(tiling, 5, 0, 1).Fill(t.Context(), points) })
 	if err != nil || builds != 2 {
 		t.Fatalf("there were %d builds, and the error is %v", builds, err)
 	}

@@ -11,17 +11,20 @@ import (
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/fmath"
-	"github.com/hypertile/hypertile/internal/tiles"
 	"github.com/hypertile/hypertile/internal/warp"
 	"github.com/hypertile/hypertile/internal/warp/cover"
 	"github.com/hypertile/hypertile/internal/warped"
 	"github.com/hypertile/hypertile/sampler"
 )
 
+// mostArrears is the number of points that a batch may make up for earlier ones.
+const mostArrears = 100
+
 // A breach is a cell whose roof, up to which tries have been drawn, is too low.
 type breach struct {
 	cover.Cell
 	above []geom.Point // in the cube
+	owed  float64      // the number of points that were drawn under that roof alone
 }
 
 // A mender draws the tries that higher roofs would have had.
@@ -30,42 +33,31 @@ type mender struct {
 	residual *warp.Residual
 	random   *rand.Rand
 	draws    float64
-	logRate  float64 // of tries, for each unit of volume
+	logRate  float64 // of tries, for each unit of volume and each point
 	allowed  float64 // tries
+	arrears  float64 // the part of accepted that stands in for earlier batches
 	accepted []float64
 }
 
 // raise mends the cells that the watch saw breached, and shuffles into points
 // what their slabs yield.
-func (b Batch) raise(ctx context.Context, set *tiles.Set, watch *tiles.Watch, points []float64) error {
-	model, dim := set.Model, set.Dim()
+func (s *Source) raise(ctx context.Context, points []float64) error {
+	model, dim := s.set.Model, s.set.Dim()
 	model.Dim = dim
-	evaluate := warped.Shared(model, eval.NewMeter(ctx, 0), b.Workers)
-	_, envelope := set.LogVolumes()
+	evaluate := warped.Shared(model, eval.NewMeter(ctx, 0), s.workers)
+	_, envelope := s.set.LogVolumes()
 	n := len(points) / dim
 	m := &mender{
-		warp: set.Warp, random: rand.New(rand.NewPCG(b.Seed, 0)), draws: float64(n), allowed: float64(watch.Tries) + 1e4,
-		// The sampler's blocks run a little past the points that it delivers.
-		logRate: fmath.Log(float64(watch.Tries)*float64(n)/float64(watch.Accepted)) - envelope,
-		residual: set.Warp.NewResidual(func(dst, points []float64) error {
+		warp: s.set.Warp, random: s.random, draws: float64(n), allowed: float64(s.watch.Tries) + 1e4,
+		logRate: fmath.Log(float64(s.watch.Tries)/float64(s.watch.Accepted)) - envelope,
+		residual: s.set.Warp.NewResidual(func(dst, points []float64) error {
 			if err := evaluate(dst, points); err != nil {
 				return err
 			}
-			return b.Spend(int64(len(dst)))
+			return s.Spend(int64(len(dst)))
 		}, model.Log),
 	}
-
-	var todo []breach
-	for _, cell := range slices.Sorted(maps.Keys(watch.Breaches)) {
-		c := cover.Cell{Channel: int(set.Channels[cell]), Roof: fmath.Log(set.Border[cell].Hi) + set.LogScale}
-		set.Corners(cell, c.Box.Lo[:], c.Box.Hi[:])
-		next := breach{Cell: c}
-		for _, u := range slices.SortedFunc(slices.Values(watch.Breaches[cell]), slices.Compare) { // Workers report in any order.
-			next.above = append(next.above, geom.PointOf(u))
-		}
-		todo = append(todo, next)
-	}
-	for ; len(todo) > 0; todo = todo[1:] {
+	for todo := s.breaches(n); len(todo) > 0; todo = todo[1:] {
 		more, err := m.mend(todo[0])
 		if err != nil {
 			return err
@@ -80,6 +72,22 @@ func (b Batch) raise(ctx context.Context, set *tiles.Set, watch *tiles.Watch, po
 		}
 	}
 	return nil
+}
+
+// breaches lists those that a batch of n points must mend: all that have been seen.
+func (s *Source) breaches(n int) (list []breach) {
+	for _, cell := range slices.Sorted(maps.Keys(s.watch.Breaches)) {
+		b := breach{Cell: cover.Cell{Channel: int(s.set.Channels[cell]), Roof: fmath.Log(s.set.Border[cell].Hi) + s.set.LogScale}, owed: float64(n)}
+		s.set.Corners(cell, b.Box.Lo[:], b.Box.Hi[:])
+		for _, u := range slices.SortedFunc(slices.Values(s.watch.Breaches[cell]), slices.Compare) { // Workers report in any order.
+			b.above = append(b.above, geom.PointOf(u))
+		}
+		if !s.mended[cell] {
+			s.mended[cell], b.owed = true, b.owed+s.drawn
+		}
+		list = append(list, b)
+	}
+	return list
 }
 
 // mend covers a breached cell anew, draws from what that adds, and returns the new
@@ -98,23 +106,32 @@ func (m *mender) mend(old breach) (more []breach, err error) {
 	}
 	m.allowed -= leastCost
 	for _, cell := range c.Cells() {
-		expected := fmath.Exp(m.logRate + cell.Box.LogVolume(m.warp.Dim()) + logs.Diff(cell.Roof, old.Roof))
+		expected := old.owed * fmath.Exp(m.logRate+cell.Box.LogVolume(m.warp.Dim())+logs.Diff(cell.Roof, old.Roof))
 		if m.allowed -= expected; !(m.allowed > 0) {
-			x := slices.Clone(cell.Peak[:m.warp.Dim()])
-			if err := m.residual.Eval(make([]float64, 1), x, []uint16{uint16(cell.Channel)}); err != nil {
-				return nil, err
-			}
-			return nil, &sampler.BoundError{Point: x}
+			return nil, m.giveUp(cell)
 		}
+		before := len(m.accepted)
 		above, err := m.drawSlab(cell, old.Roof, expected)
 		if err != nil {
 			return nil, err
 		}
+		if m.arrears += float64((len(m.accepted)-before)/m.warp.Dim()) * (1 - m.draws/old.owed); m.arrears > mostArrears {
+			return nil, m.giveUp(cell)
+		}
 		if len(above) > 0 {
-			more = append(more, breach{cell, above})
+			more = append(more, breach{cell, above, old.owed})
 		}
 	}
 	return more, nil
+}
+
+// giveUp returns the error that calls for a new tiling around a cell's peak.
+func (m *mender) giveUp(cell cover.Cell) error {
+	x := slices.Clone(cell.Peak[:m.warp.Dim()])
+	if err := m.residual.Eval(make([]float64, 1), x, []uint16{uint16(cell.Channel)}); err != nil {
+		return err
+	}
+	return &sampler.BoundError{Point: x}
 }
 
 // drawSlab makes a Poisson number of tries between floor and the roof of a cell, and

@@ -156,14 +156,14 @@ func (r *Residual) takeLogs(points []float64) error {
 // sortByChannel is a counting sort.
 func (r *Residual) sortByChannel(channels []uint16) {
 	r.starts = resize(r.starts, len(r.warp.Channels)+2)
+	r.order = resize(r.order, len(channels))
 	if len(r.warp.Channels) == 1 {
-		for len(r.order) < len(channels) {
-			r.order = append(r.order, int32(len(r.order)))
+		for row := range r.order {
+			r.order[row] = int32(row)
 		}
 		r.starts[0], r.starts[1] = 0, int32(len(channels))
 		return
 	}
-	r.order = resize(r.order, len(channels))
 	clear(r.starts)
 	for _, c := range channels {
 		r.starts[c+2]++

@@ -23,6 +23,24 @@ func naturalLink(lo, hi float64) warp.Link {
 	return link
 }
 
+// restoreEnds gives back to the links any ends that naturalLink passed over and the
+// mass comes near. It reports whether there were any, and then the search starts anew.
+func (s *Seeker) restoreEnds() (restored bool) {
+	const near = 10 // widths
+	for _, m := range s.Modes {
+		for k, link := range s.Natural {
+			whole, reach := warp.Link{Lo: s.box.Lo[k], Hi: s.box.Hi[k]}, near*length(m.Frame[k])
+			if link != whole && (link.Lo != whole.Lo && s.Links[k].To(m.At[k]-reach) < whole.Lo || link.Hi != whole.Hi && s.Links[k].To(m.At[k]+reach) > whole.Hi) {
+				s.Natural[k], restored = whole, true
+			}
+		}
+	}
+	if restored {
+		s.Links, s.Modes = slices.Clone(s.Natural), nil
+	}
+	return restored
+}
+
 // chooseLinks climbs part of the way from a first start, and returns where to go on from.
 //
 // Links bend a thin ridge that is straight without them, and a search then crawls along

@@ -80,6 +80,9 @@ func New(e *eval.Evaluator, box geom.Box) *Seeker {
 func (s *Seeker) Find(hints []geom.Point, effort int) error {
 	const tested, nearby = 64, 512 // starts, for each unit of effort
 	starts, err := s.begin(hints, effort)
+	if err == nil && s.restoreEnds() {
+		starts, err = s.begin(hints, effort)
+	}
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/fmath"
 )
 
 // A point from which the density only rises on the straight way to a known mode
@@ -67,7 +68,8 @@ func (s *Seeker) apart(starts []start) (kept []start) {
 func (s *Seeker) promising(starts []start, n int) []start {
 	for i, p := range starts {
 		mode := s.nearest(&p.At)
-		starts[i].fall = (mode.Value - p.Value + float64(2*s.e.Dim)) / s.distance(mode, &p.At)
+		straight := s.straighten(mode, p.At)
+		starts[i].fall = (mode.Value - p.Value + float64(2*s.e.Dim)) / min(s.distance(mode, &p.At), s.distance(mode, &straight))
 	}
 	slices.SortStableFunc(starts, func(p, q start) int { return cmp.Compare(p.fall, q.fall) })
 	// A heavy tail falls slowly too, so half are simply the highest of the rest.
@@ -84,6 +86,17 @@ func (s *Seeker) promising(starts []start, n int) []start {
 		mixed = slices.Concat(mixed, beyond[min(i, len(beyond)):min(i+1, len(beyond))], starts[min(i, len(starts)):min(i+1, len(starts))])
 	}
 	return mixed
+}
+
+// straighten returns where y would lie if the links kept the slope that they have at
+// a mode. A point against a wall of the box is far only through its link.
+func (s *Seeker) straighten(m *Mode, y geom.Point) geom.Point {
+	for k, link := range s.Links {
+		centre := link.To(m.At[k])
+		_, logSlope := link.From(centre)
+		y[k] = m.At[k] + (link.To(y[k])-centre)*fmath.Exp(-logSlope)
+	}
+	return y
 }
 
 // hasArrived reports whether a search has come to the upper slopes of a known mode.
