@@ -18,8 +18,7 @@ type LogFunc func(x []float64) float64
 
 // A BlockFunc is a density that is cheaper to evaluate at many points at once.
 // It sets dst[i] to the value at row i of points, which holds len(dst) rows,
-// and must keep neither. Its error ends the build or the sampling. If it calls
-// runtime.LockOSThread, it must unlock the thread before it returns.
+// and must keep neither. Its error ends the build or the sampling.
 type BlockFunc func(dst, points []float64) error
 
 // A LogBlockFunc is a [BlockFunc] that gives the density's natural logarithm.

@@ -3,6 +3,7 @@ package nd_test
 import (
 	"errors"
 	"math"
+	"runtime"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -54,6 +55,18 @@ func TestBlocksAreFewAndGiveTheSameTiling(t *testing.T) {
 				t.Errorf("%dD, %d workers: %d calls, want at most %d", dim, workers, calls.Load(), mostCalls)
 			}
 		}
+	}
+}
+
+// A function that wraps a C library may keep to one thread.
+func TestABlockFunctionMayKeepItsThreadLocked(t *testing.T) {
+	var calls atomic.Int64
+	locking := inBlocks(&calls, func(int64) error {
+		runtime.LockOSThread()
+		return nil
+	})
+	if _, err := nd.Build(t.Context(), locking, aroundCusp(2), nd.ExpectedDraws(1e4)); err != nil {
+		t.Error(err)
 	}
 }
 

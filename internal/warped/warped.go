@@ -83,7 +83,7 @@ func Shared(m model.Model, meter *eval.Meter, workers int) model.Eval {
 	const leastPart = 64 // points that are worth a goroutine
 	pool := eval.NewPool(m, meter, workers)
 	return func(dst, points []float64) error {
-		return pool.Run(len(dst), max(leastPart, (len(dst)+workers-1)/workers), func(e *eval.Evaluator, from, to int) {
+		return pool.Run(len(dst), max(leastPart, pool.Share(len(dst))), func(e *eval.Evaluator, from, to int) {
 			copy(e.Reserve(to-from), points[from*m.Dim:to*m.Dim])
 			copy(dst[from:to], e.Raw())
 		})

@@ -112,7 +112,7 @@ func New(t *tree.Tree, pool *eval.Pool, opts Options) (Bounder, *tree.Pages[Cell
 // Part is the number of cells for one worker and one call of the density.
 const Part = 16
 
-// blockPart replaces it where calls are dear. A part's longest climb takes some
+// blockPart replaces it where calls are dear, if that leaves no worker idle. A part's longest climb takes some
 // tens of them, however many cells go in step with it.
 const blockPart = 128
 

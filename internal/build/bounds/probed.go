@@ -135,7 +135,7 @@ func (p *probed) Children(parents []tree.ID) error {
 	first := p.cells.Len() - tree.ID(len(p.found))
 	part := Part
 	if p.pool.Model.Blocks {
-		part = blockPart
+		part = max(Part, min(blockPart, p.pool.Share(len(parents))))
 	}
 	err := p.pool.Run(len(parents), part, func(e *eval.Evaluator, from, to int) {
 		if p.lattice != nil {

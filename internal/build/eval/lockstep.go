@@ -4,6 +4,8 @@ import (
 	"errors"
 	"iter"
 	"slices"
+
+	"github.com/hypertile/hypertile/internal/model"
 )
 
 // Each runs task on n items that do not depend on each other. The evaluator that
@@ -18,6 +20,32 @@ func (e *Evaluator) Each(n int, task func(e *Evaluator, i int)) {
 		}
 		return
 	}
+	// A coroutine must not see its thread's lock change, and a density may take that lock.
+	// So the lanes have a goroutine of their own, and the density stays on this one.
+	asked, served := make(chan struct{}), make(chan []float64)
+	var panicked error
+	go func() {
+		defer close(asked)
+		defer model.Recover(&panicked)
+		e.inLockStep(n, task, func() ([]float64, bool) {
+			asked <- struct{}{}
+			values, ok := <-served
+			return values, ok
+		})
+	}()
+	defer func() { // also if the density panics
+		close(served)
+		<-asked
+		e.Fail(panicked)
+	}()
+	for range asked {
+		served <- e.Raw()
+	}
+}
+
+// inLockStep runs the tasks in lanes. It queues the points that they wait for in e,
+// and has evaluate return their values, or else that there will be none.
+func (e *Evaluator) inLockStep(n int, task func(e *Evaluator, i int), evaluate func() ([]float64, bool)) {
 	// Most tasks may need no values, so a lane takes one after another until it must wait.
 	next := 0
 	work := func(own *Evaluator) {
@@ -33,7 +61,7 @@ func (e *Evaluator) Each(n int, task func(e *Evaluator, i int)) {
 		}
 		l := e.lanes[len(waiting)]
 		l.start(e, work)
-		defer l.stop() // in case the density panics
+		defer l.stop()
 		if l.advance() {
 			waiting = append(waiting, l)
 		}
@@ -42,7 +70,10 @@ func (e *Evaluator) Each(n int, task func(e *Evaluator, i int)) {
 		for _, l := range waiting {
 			e.points = append(e.points, l.points...)
 		}
-		values := e.Raw()
+		values, ok := evaluate()
+		if !ok {
+			return
+		}
 		for _, l := range waiting {
 			values = values[copy(l.values, values):]
 		}
@@ -50,8 +81,7 @@ func (e *Evaluator) Each(n int, task func(e *Evaluator, i int)) {
 	}
 }
 
-// A lane is a coroutine that waits wherever it would call the density. That leaves
-// the density to the goroutine which started the lane.
+// A lane is a coroutine that waits wherever it would call the density.
 type lane struct {
 	own            Evaluator
 	values, points []float64 // of the call that it waits for

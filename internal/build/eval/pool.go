@@ -67,6 +67,9 @@ func NewPool(m model.Model, meter *Meter, workers int) *Pool {
 	return &Pool{Model: m, Meter: meter, workers: max(workers, 1), evaluators: []*Evaluator{New(m, meter)}}
 }
 
+// Share returns the size of the parts that give each worker one part of n items.
+func (p *Pool) Share(n int) int { return (n + p.workers - 1) / p.workers }
+
 // Do runs task on the caller's goroutine, and returns its evaluator's fault.
 func (p *Pool) Do(task func(e *Evaluator)) error {
 	return p.Run(1, 1, func(e *Evaluator, _, _ int) { task(e) })
@@ -76,7 +79,7 @@ func (p *Pool) Do(task func(e *Evaluator)) error {
 // the first part that has one. What a part does must not depend on its worker.
 func (p *Pool) Run(n, size int, task func(e *Evaluator, from, to int)) error {
 	if workers := min(p.workers, (n+size-1)/size); workers > 1 {
-		return p.share(workers, n, size, task)
+		return p.runInParallel(workers, n, size, task)
 	}
 	for from := 0; from < n; from += size {
 		if err := attempt(p.evaluators[0], task, from, min(from+size, n)); err != nil {
@@ -86,7 +89,7 @@ func (p *Pool) Run(n, size int, task func(e *Evaluator, from, to int)) error {
 	return nil
 }
 
-func (p *Pool) share(workers, n, size int, task func(e *Evaluator, from, to int)) error {
+func (p *Pool) runInParallel(workers, n, size int, task func(e *Evaluator, from, to int)) error {
 	for len(p.evaluators) < workers {
 		p.evaluators = append(p.evaluators, New(p.Model, p.Meter))
 	}
