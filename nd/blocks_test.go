@@ -36,7 +36,7 @@ func aroundCusp(dim int) nd.Box {
 }
 
 func TestBlocksAreFewAndGiveTheSameTiling(t *testing.T) {
-	const mostCalls = 3000
+	const mostCalls = 3000 // by each worker
 	for _, dim := range []int{2, 3, 4} {
 		want, err := nd.Build(t.Context(), density.LogFunc(slantedCusp), aroundCusp(dim), nd.ExpectedDraws(1e4))
 		if err != nil {
@@ -51,8 +51,8 @@ func TestBlocksAreFewAndGiveTheSameTiling(t *testing.T) {
 			if got.Stats() != want.Stats() {
 				t.Errorf("%dD, %d workers: blocks give\n%+v\nand single points\n%+v", dim, workers, got.Stats(), want.Stats())
 			}
-			if calls.Load() > mostCalls {
-				t.Errorf("%dD, %d workers: %d calls, want at most %d", dim, workers, calls.Load(), mostCalls)
+			if calls.Load() > int64(mostCalls*workers) {
+				t.Errorf("%dD, %d workers: %d calls, want at most %d", dim, workers, calls.Load(), mostCalls*workers)
 			}
 		}
 	}

@@ -28,7 +28,8 @@ type Mode struct {
 	Frame   evolve.Frame // of a normal law that is much like it
 	LogMass float64      // within a few units
 
-	unbounded bool // the density rises without end nearby
+	unbounded bool    // the density rises without end nearby
+	reach     float64 // the squared distance within which a crowd accounts for every peak
 }
 
 // A Seeker gathers the modes of one density.
@@ -41,6 +42,7 @@ type Seeker struct {
 	box         geom.Box
 	random      *geom.Random
 	evaluations int
+	nextCrowd   int               // the number of modes at which to try pooling them, or 0 for never
 	fault       *model.ValueError // the first value that was not valid, or else the first negative
 	zero        bool              // some value was
 }
@@ -79,6 +81,8 @@ func New(e *eval.Evaluator, box geom.Box) *Seeker {
 // they lead to new modes. Effort, from 1 up, multiplies both the scan and the patience.
 func (s *Seeker) Find(hints []geom.Point, effort int) error {
 	const tested, nearby = 64, 512 // starts, for each unit of effort
+	s.nextCrowd = leastCrowd
+	defer func() { s.nextCrowd = 0 }() // The caller counts on the modes that it has seen.
 	starts, err := s.begin(hints, effort)
 	if err == nil && s.restoreEnds() {
 		starts, err = s.begin(hints, effort)
@@ -91,8 +95,8 @@ func (s *Seeker) Find(hints []geom.Point, effort int) error {
 	const fruitless = 12_000 // evaluations since the last find, for each unit of effort
 	lastFind := s.evaluations
 	for misses, known := 0, 0; misses < patience() && s.evaluations-lastFind < fruitless*effort && s.e.Err() == nil; {
-		if len(s.Modes) > known {
-			starts = s.promising(append(starts, s.around(s.Modes[known:], nearby*effort)...), tested*effort)
+		if len(s.Modes) != known { // They are fewer if they were pooled.
+			starts = s.promising(append(starts, s.around(s.Modes[min(known, len(s.Modes)-1):], nearby*effort)...), tested*effort)
 			known = len(s.Modes)
 		}
 		n := min(len(starts), patience()-misses, 4+misses)
@@ -252,6 +256,10 @@ func (s *Seeker) climb(starts []start) (found int, err error) {
 			found++
 			images = append(images, mirror.Images(dim, s.ToBox(mode.At), &s.box)...)
 		}
+	}
+	if s.nextCrowd > 0 && len(s.Modes) >= s.nextCrowd {
+		s.pool()
+		s.nextCrowd = max(leastCrowd, len(s.Modes)*3/2)
 	}
 	if len(s.Modes) > warp.MaxChannels {
 		return 0, fmt.Errorf("%w: it has more than %d modes; if they are mirror images, keep one, such as by ordering its parameters",

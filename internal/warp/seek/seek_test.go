@@ -2,14 +2,18 @@ package seek
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/build/eval"
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/warp"
 )
 
 var inf = math.Inf(1)
@@ -51,5 +55,57 @@ func TestASearchDoesNotEndDeepInAFunnel(t *testing.T) {
 	})
 	if scale := s.ToBox(s.Modes[0].At)[0]; scale < 1e-6 {
 		t.Errorf("the mode's scale is %g", scale)
+	}
+}
+
+func TestAShellIsOneCrowdAndACornerHumpIsNot(t *testing.T) {
+	everywhere := geom.Box{Lo: geom.Point{-inf, -inf, -inf, -inf}, Hi: geom.Point{inf, inf, inf, inf}}
+	shell := find(t, 4, everywhere, func(x []float64) float64 { return -math.Pow((floats.Norm(x, 2)-3)/0.3, 2) / 2 })
+	want := math.Log(2 * math.Pi * math.Pi * math.Sqrt(2*math.Pi) * 0.3 * (27 + 9*0.09))
+	if len(shell.Modes) != 1 || math.Abs(shell.LogMass()-want) > 0.5 {
+		t.Errorf("a shell has %d modes of log mass %.2f, want one of %.2f", len(shell.Modes), shell.LogMass(), want)
+	}
+	corners := find(t, 4, everywhere, func(x []float64) (log float64) {
+		for _, v := range x {
+			log -= math.Pow(math.Abs(v)-8, 2) / 2
+		}
+		return log
+	})
+	if len(corners.Modes) != 16 {
+		t.Errorf("humps at the corners of a cube make %d modes, want 16", len(corners.Modes))
+	}
+}
+
+// Points against a wall are far from every mode through the links, and must not come first for that.
+func TestAFiniteBoxLosesNoHump(t *testing.T) {
+	const dim, humps = 5, 3
+	var box geom.Box
+	for k := range dim {
+		box.Lo[k], box.Hi[k] = -10, 10
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 12 {
+		var centres [humps][dim]float64
+		for i := range humps * dim {
+			centres[i/dim][i%dim] = 14*random.Float64() - 7
+		}
+		s := find(t, dim, box, func(x []float64) float64 {
+			var sum logs.Sum
+			for i, c := range centres {
+				sum.Add(-2*math.Pow(floats.Distance(x, c[:], 2), 2) - float64(i)/2)
+			}
+			return sum.Log()
+		})
+		if len(s.Modes) != humps {
+			t.Errorf("%d of the humps at %.1f are found", len(s.Modes), centres)
+		}
+	}
+}
+
+func TestAFarEndKeepsItsLinkIfTheMassComesNear(t *testing.T) {
+	box := geom.Box{Lo: geom.Point{-1e5, -1e5}, Hi: geom.Point{1e5, 1e5}}
+	s := find(t, 2, box, func(x []float64) float64 { return -x[0] * x[0] / 2 })
+	if want := []warp.Link{warp.Identity, {Lo: -1e5, Hi: 1e5}}; !slices.Equal(s.Natural, want) {
+		t.Errorf("the links are %v, want %v", s.Natural, want)
 	}
 }

@@ -49,8 +49,10 @@ func (s *Seeker) apart(starts []start) (kept []start) {
 		return starts
 	}
 	var from, to []geom.Probe
-	// Within a width of a mode there is no room for a valley.
-	starts = slices.DeleteFunc(slices.Clone(starts), func(p start) bool { return s.distance(s.nearest(&p.At), &p.At) < 1 })
+	starts = slices.DeleteFunc(slices.Clone(starts), func(p start) bool {
+		mode := s.nearest(&p.At)
+		return s.distance(mode, &p.At) < max(1, mode.reach) // Within a width there is no room for a valley.
+	})
 	for _, p := range starts {
 		from, to = append(from, p.Probe), append(to, s.nearest(&p.At).Probe)
 	}
@@ -105,7 +107,8 @@ func (s *Seeker) hasArrived(p geom.Probe) bool {
 		return false
 	}
 	mode := s.nearest(&p.At)
-	return p.Value > mode.Value-float64(8+2*s.e.Dim) && s.rises([]geom.Probe{p}, []geom.Probe{mode.Probe})[0]
+	return s.distance(mode, &p.At) < mode.reach ||
+		p.Value > mode.Value-float64(8+2*s.e.Dim) && s.rises([]geom.Probe{p}, []geom.Probe{mode.Probe})[0]
 }
 
 func (s *Seeker) nearest(y *geom.Point) *Mode {
