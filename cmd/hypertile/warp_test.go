@@ -135,3 +135,14 @@ func TestSampleMendsTheRoofsOfAWarpedTiling(t *testing.T) {
 	_, columns := parseCSV(t, readFile(t, "out.csv"))
 	wantLaw(t, "z", columns[2], func(z float64) float64 { return math.Pow(math.Erfc(-z/math.Sqrt2)/2, 3) })
 }
+
+func TestAWarpDoesNotHideATailThatIsLost(t *testing.T) {
+	for formula, cause := range map[string]string{
+		"exp(-y^2)/cosh(x)^0.01":                      "overflows",
+		"exp(-y^2)*(sqrt(x^2+1)-x-1/(2*x)+1/(4*x^3))": "rounding",
+	} {
+		if r := hypertile("info --box x=1:inf,y=-inf:inf --pdf "+formula, ""); r.status == 0 || !strings.Contains(r.stderr, cause) {
+			t.Errorf("%s: want a refusal that says %q, got status %d: %s", formula, cause, r.status, r.stderr)
+		}
+	}
+}

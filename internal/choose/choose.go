@@ -170,7 +170,7 @@ func (c *chooser) try(tile builder, leastAcceptance, evaluations float64) (a att
 	value, undefined := errors.AsType[*model.ValueError](a.err)
 	escapable := errors.Is(a.err, build.ErrTooLoose) || errors.Is(a.err, build.ErrZeroMass) || errors.Is(a.err, build.ErrBudget) ||
 		errors.Is(a.err, build.ErrNotIntegrable) || capped && errors.Is(a.err, build.ErrTooCostly) || undefined && !(value.Value < 0)
-	a.final = a.err != nil && !escapable
+	a.final = a.err != nil && !escapable || errors.Is(a.err, build.ErrGarbled)
 	return a
 }
 

@@ -126,7 +126,11 @@ func (w *walker) blocked(to end, t float64, last, next *crest, noisy, level bool
 	case heavy && (thinned && level || next.Value == logs.Zero && !noisy && t > math.Log(overflowed)):
 		w.e.Fail(to.undying(x, level))
 	case heavy && (noisy || thinned):
-		w.e.Fail(build.OutOfReach("along axis %d its values are lost in rounding error beyond %.3g, where about %.1g of its mass is left; "+
+		refusal := build.OutOfReach
+		if !thinned {
+			refusal = build.Garbled
+		}
+		w.e.Fail(refusal("along axis %d its values are lost in rounding error beyond %.3g, where about %.1g of its mass is left; "+
 			"rewrite it so that its terms do not cancel, give a finite range, or allow a larger tail loss", to.axis+1, x, fmath.Exp(last.LogMass-w.heaviest)))
 	case noisy:
 		*to.of(&w.outer.horizons) = x

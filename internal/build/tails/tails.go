@@ -133,7 +133,7 @@ func (c *cutter) checkCut(e *eval.Evaluator, ch *chart, to end, cut float64) {
 	e.Queue(&p)
 	switch v := e.Raw()[0]; {
 	case v == e.Zero() && c.overflowsBefore(e, ch, to, p):
-		e.Fail(build.OutOfReach("along axis %d it overflows, underflows or is lost in rounding by %.4g, where it still has mass; "+
+		e.Fail(build.Garbled("along axis %d it overflows, underflows or is lost in rounding by %.4g, where it still has mass; "+
 			"rewrite it, such as by giving it as a log density, or allow a larger tail loss", k+1, p[k]))
 	case v == logs.Inf:
 		e.FailInfinite(p)
