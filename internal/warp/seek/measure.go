@@ -3,6 +3,7 @@ package seek
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hypertile/hypertile/internal/build/geom"
@@ -33,7 +34,10 @@ func (s *Seeker) scaled(top geom.Probe, frame evolve.Frame) (Mode, float64) {
 	dim, d := s.e.Dim, float64(s.e.Dim)
 	normals, trial, random := make([]geom.Point, points), make([]geom.Point, points), geom.NewRandom(-1, 1)
 	for i := range normals {
-		normals[i] = evolve.Normal(dim, random)
+		// Among so few, one point very near the top would make every frame look too narrow.
+		for floats.Dot(normals[i][:], normals[i][:]) <= (d-1)/5 {
+			normals[i] = evolve.Normal(dim, random)
+		}
 	}
 	best, bestScale, bestMean := logs.Zero, first, top.Value
 	for step, scale := 0, first; step < mostSteps; step, scale = step+1, scale*growth {

@@ -109,3 +109,14 @@ func TestAFarEndKeepsItsLinkIfTheMassComesNear(t *testing.T) {
 		t.Errorf("the links are %v, want %v", s.Natural, want)
 	}
 }
+
+func TestANormalLawIsMeasuredInEveryDimension(t *testing.T) {
+	var box geom.Box
+	for k := range model.MaxDim {
+		box.Lo[k], box.Hi[k] = -inf, inf
+		s := find(t, k+1, box, func(x []float64) float64 { return -floats.Dot(x, x) / 2 })
+		if width := s.Modes[0].Frame[k][k]; width < 0.65 || width > 1.5 {
+			t.Errorf("in %dD the width is %.2f, want about 1", k+1, width)
+		}
+	}
+}
