@@ -111,7 +111,7 @@ func (s *Seeker) Find(hints []geom.Point, effort int) error {
 			misses, lastFind = 0, s.evaluations
 		}
 	}
-	return s.e.Err()
+	return s.sweep(effort)
 }
 
 // begin settles the links, climbs from a first start and from the hints, and returns

@@ -76,27 +76,29 @@ func TestAShellIsOneCrowdAndACornerHumpIsNot(t *testing.T) {
 	}
 }
 
-// Points against a wall are far from every mode through the links, and must not come first for that.
-func TestAFiniteBoxLosesNoHump(t *testing.T) {
-	const dim, humps = 5, 3
-	var box geom.Box
-	for k := range dim {
-		box.Lo[k], box.Hi[k] = -10, 10
-	}
-	random := rand.New(rand.NewPCG(1, 2))
-	for range 12 {
-		var centres [humps][dim]float64
-		for i := range humps * dim {
-			centres[i/dim][i%dim] = 14*random.Float64() - 7
+// A narrow hump is the highest term only near itself, and a point against a wall is far
+// from every mode through the links.
+func TestHumpsOfUnequalWidthsAreAllFound(t *testing.T) {
+	const dim = 5
+	widths, random := [...]float64{0.7, 0.5, 0.35}, rand.New(rand.NewPCG(1, 2))
+	for trial := range 16 {
+		var box geom.Box
+		var centres [len(widths)][dim]float64
+		for k := range dim {
+			box.Hi[k] = []float64{10, inf}[trial%2]
+			box.Lo[k] = -box.Hi[k]
+			for i := range centres {
+				centres[i][k] = 14*random.Float64() - 7
+			}
 		}
 		s := find(t, dim, box, func(x []float64) float64 {
 			var sum logs.Sum
 			for i, c := range centres {
-				sum.Add(-2*math.Pow(floats.Distance(x, c[:], 2), 2) - float64(i)/2)
+				sum.Add(-math.Pow(floats.Distance(x, c[:], 2)/widths[i], 2)/2 - dim*math.Log(widths[i]))
 			}
 			return sum.Log()
 		})
-		if len(s.Modes) != humps {
+		if len(s.Modes) != len(widths) {
 			t.Errorf("%d of the humps at %.1f are found", len(s.Modes), centres)
 		}
 	}
