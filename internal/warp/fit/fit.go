@@ -85,7 +85,8 @@ func (f *fitter) improve(c *warp.Channel, round int) error {
 	if err != nil {
 		return err
 	}
-	gained := s != nil && s.logMass > c.LogWeight+2
+	const leap = 2 // in the logarithm of its mass: a slight channel that makes one may not stay slight
+	gained := s != nil && s.logMass > c.LogWeight+leap
 	if !f.judge(c, s, round) {
 		*c = f.best
 		return nil
@@ -103,8 +104,8 @@ func (f *fitter) improve(c *warp.Channel, round int) error {
 		search, f.done = false, f.done || round >= minorRounds
 	} else if !f.done && (few || round > 0 && s.efficiency < lost) {
 		f.roams++
-		share := func(dst, points []float64) error { return f.residual.Share(dst, points, f.channel) }
-		visited, err := roam(share, f.first, s.resample(walkers(f.warp.Dim()), f.first, f.random), 100*min(f.roams, 8), f.random)
+		own := func(dst, points []float64) error { return f.residual.Share(dst, points, f.channel) }
+		visited, err := roam(own, f.first, s.resample(walkers(f.warp.Dim()), f.first, f.random), 100*min(f.roams, 8), f.random)
 		if err != nil {
 			return err
 		}
@@ -142,17 +143,21 @@ func (f *fitter) others() float64 {
 // judge takes in a channel's sample, and reports whether the channel is worth going on
 // from. It ends a fit that is efficient, or has stopped gaining.
 func (f *fitter) judge(c *warp.Channel, s *sample, round int) bool {
-	const gain, setback = 1.1, 0.2
+	const (
+		gain, setback = 1.1, 0.2 // of the efficiency
+		astray, more  = 3, 0.5   // changes in the logarithm of the mass
+		mostSetbacks  = 5
+	)
 	f.stalls++
-	strayed := s != nil && f.efficiency > 0 && len(f.warp.Channels) == 1 && s.logMass < f.best.LogWeight-3
-	if s == nil || strayed || f.efficiency > lost && s.efficiency < setback*f.efficiency && s.logMass < f.best.LogWeight+0.5 {
-		f.done = f.stalls > 5 || round >= mostRounds
+	strayed := s != nil && f.efficiency > 0 && len(f.warp.Channels) == 1 && s.logMass < f.best.LogWeight-astray
+	if s == nil || strayed || f.efficiency > lost && s.efficiency < setback*f.efficiency && s.logMass < f.best.LogWeight+more {
+		f.done = f.stalls > mostSetbacks || round >= mostRounds
 		return false
 	}
 	c.LogWeight = s.logMass
 	// One that finds more mass is better, however efficient the last seemed.
-	if more := s.logMass > f.best.LogWeight+0.5; more || s.efficiency > f.efficiency {
-		if more || s.efficiency > gain*f.efficiency {
+	if heavier := s.logMass > f.best.LogWeight+more; heavier || s.efficiency > f.efficiency {
+		if heavier || s.efficiency > gain*f.efficiency {
 			f.stalls = 0
 		}
 		f.best, f.efficiency = *c, s.efficiency

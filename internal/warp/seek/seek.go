@@ -214,6 +214,7 @@ func (s *Seeker) values(points []geom.Point) []float64 {
 			}
 		}
 	}
+	// So far values holds the logarithms of the links' slopes.
 	var asked []int
 	for i, v := range values {
 		if values[i] = logs.Zero; math.Abs(v) < logs.Inf {
@@ -274,8 +275,8 @@ func (s *Seeker) climb(starts []start) (found int, err error) {
 	return found + more, err
 }
 
-// add files a mode, and reports whether it is new and not faint. A higher point
-// of a known mode takes its place.
+// add files a mode, and reports whether it is new and not faint. If the density only
+// rises to it from a known mode, it takes that one's place.
 func (s *Seeker) add(mode Mode) bool {
 	if len(s.Modes) > 0 {
 		if known := s.nearest(&mode.At); s.rises([]geom.Probe{known.Probe}, []geom.Probe{mode.Probe})[0] {
