@@ -116,7 +116,9 @@ func (f *fitter) improve(c *warp.Channel, round int) error {
 	if few || f.done && s.tempered {
 		return nil
 	}
-	if round == 0 || s.control == 0 {
+	if round == 0 && s.efficiency > efficient && !slices.Equal(f.first, f.links) {
+		old.Steps, shapes = nil, usualStructures(f.first)[:1] // The search did well to drop those links.
+	} else if round == 0 || s.control == 0 {
 		old.Steps, shapes = nil, slices.Concat(usualStructures(f.links), usualStructures(f.first)[:1], shapes)
 	} else if search {
 		shapes = append(shapes, usualStructures(f.links)...)
