@@ -42,7 +42,7 @@ linters:
       - std-error-handling
     rules:
       - linters: [forbidigo] # These shape no tiling and no point.
-        path: _test\.go$|^(benchmarks|cmd|examples|internal/figure|internal/lawtest)/
+        path: _test\.go$|^(\.ci|benchmarks|cmd|examples|internal/figure|internal/lawtest)/
 
 formatters:
   enable:
