@@ -60,7 +60,9 @@ func Build(ctx context.Context, f model.Model, lo, hi []float64, goal build.Goal
 			if goal.LeastAcceptance > 0 && meter.Tighten(hurriedProbes) {
 				noBound = err
 			}
-			if f, err = probed(f, meter, whole, goal); err != nil {
+			if f, err = probed(f, meter, whole, goal); errors.Is(err, build.ErrTooCostly) {
+				return tiles.Layout{}, build.Report{}, cmp.Or(noBound, err)
+			} else if err != nil {
 				return tiles.Layout{}, build.Report{}, err
 			}
 		case errors.Is(err, build.ErrTooCostly):

@@ -3,6 +3,7 @@ package warp
 import (
 	"math"
 
+	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/fmath"
 )
 
@@ -88,4 +89,19 @@ func (l Link) end() (end, sign float64) {
 		return l.Lo, 1
 	}
 	return l.Hi, -1
+}
+
+// ThroughLinks returns the images of some points, one after another, and adds to logSlopes.
+func ThroughLinks(links []Link, points []geom.Point, logSlopes []float64) (rows []float64) {
+	column, scratch, rows := make([]float64, len(points)), make([]float64, len(points)), make([]float64, len(points)*len(links))
+	for k, link := range links {
+		for i := range points {
+			column[i] = points[i][k]
+		}
+		link.Forward(column, logSlopes, scratch)
+		for i, x := range column {
+			rows[i*len(links)+k] = x
+		}
+	}
+	return rows
 }

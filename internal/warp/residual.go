@@ -22,6 +22,8 @@ type Residual struct {
 
 	// Evaluations counts those of the density.
 	Evaluations int64
+	// Overlooked holds ranges in which the residual reads zero.
+	Overlooked []Range
 
 	block, back    Block
 	cube           []float64 // the last points, as they came
@@ -30,6 +32,12 @@ type Residual struct {
 	inside         []int32 // those that the density is asked about
 	probes, values []float64
 	inner          *Residual // see Vet
+}
+
+// A Range is a part of one axis.
+type Range struct {
+	Axis   int
+	Lo, Hi float64
 }
 
 // NewResidual returns the residual of a density, or of a log density. It follows
@@ -69,11 +77,19 @@ func (r *Residual) Share(dst, points []float64, channel int) error {
 	return r.evaluate(dst, points)
 }
 
+// Density is Share for the whole of the density.
+func (r *Residual) Density(dst, points []float64) error {
+	r.queue(0, r.load(points), dst, points)
+	return r.evaluate(dst, points)
+}
+
 // Uncovered is Share for a channel that does not exist yet: its share is all of the
 // density where the channels fall far short of it, and next to none elsewhere.
 func (r *Residual) Uncovered(dst, points []float64) error {
 	const short, steep = 3, 6 // the logarithm of a residual over the mass; the power at which the share falls below it
-	rows := r.load(points)
+	if err := r.Density(dst, points); err != nil {
+		return err
+	}
 	covered, term := make([]logs.Sum, len(dst)), make([]float64, len(dst))
 	for c := range r.warp.Channels {
 		r.logWeighted(term, c)
@@ -81,12 +97,10 @@ func (r *Residual) Uncovered(dst, points []float64) error {
 			covered[i].Add(v)
 		}
 	}
-	r.queue(0, rows, dst, points)
-	err := r.evaluate(dst, points)
 	for i, v := range dst {
 		dst[i] += steep * min(0, v-covered[i].Log()-short)
 	}
-	return err
+	return nil
 }
 
 // load puts points of the box in the block, and returns their rows.
@@ -191,6 +205,13 @@ func (r *Residual) queue(channel int, rows []int32, dst, points []float64) {
 			points[int(rows[i])*dim+s.Axis] = x
 			if !(x > lo && x < hi) && !math.IsInf(b.LogSlope[i], -1) {
 				b.LogSlope[i] = lost
+			}
+		}
+	}
+	for _, part := range r.Overlooked {
+		for i, x := range b.X[part.Axis] {
+			if x >= part.Lo && x <= part.Hi {
+				b.LogSlope[i] = math.Inf(-1)
 			}
 		}
 	}

@@ -53,6 +53,7 @@ func (r *Residual) Vet(dst []float64, chance, tolerable float64) (loss float64, 
 	if r.inner == nil {
 		r.inner = r.warp.NewResidual(r.eval, r.log)
 	}
+	r.inner.Overlooked = r.Overlooked
 	open, err := r.inner.bisect(rays)
 	var worst ray
 	for _, a := range open {

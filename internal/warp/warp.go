@@ -37,6 +37,7 @@ type Warp struct {
 type Channel struct {
 	Map
 	LogWeight float64
+	Exact     bool // It has more digits than a fit would leave it. This is not saved.
 }
 
 // Dim returns the number of axes.

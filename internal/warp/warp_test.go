@@ -152,7 +152,8 @@ func integrate(w *Warp, logf func(x float64) float64) (mass float64, err error) 
 
 func TestTheResidualsOfPoorMapsHoldTheWholeMass(t *testing.T) {
 	w := &Warp{Min: []float64{0}, Max: []float64{inf}, Channels: []Channel{
-		{line(1, 0.5), 0}, {line(4, 3), -2}, {Map{Steps: []Step{{Lightness: 1, Loadings: []float64{1}, Link: Link{0, inf}}}}, 1},
+		{Map: line(1, 0.5)}, {Map: line(4, 3), LogWeight: -2},
+		{Map: Map{Steps: []Step{{Lightness: 1, Loadings: []float64{1}, Link: Link{0, inf}}}}, LogWeight: 1},
 	}}
 	if mass, err := integrate(w, func(x float64) float64 { return 2*math.Log(x) - x }); err != nil || math.Abs(mass-2) > 1e-4 {
 		t.Errorf("the mass is %v (%v), want 2", mass, err)
@@ -160,7 +161,7 @@ func TestTheResidualsOfPoorMapsHoldTheWholeMass(t *testing.T) {
 }
 
 func TestNaNIsAFaultOnlyNearTheMass(t *testing.T) {
-	w := &Warp{Min: []float64{-inf}, Max: []float64{inf}, Channels: []Channel{{line(0, 1), 0}}}
+	w := &Warp{Min: []float64{-inf}, Max: []float64{inf}, Channels: []Channel{{Map: line(0, 1), LogWeight: 0}}}
 	upTo := func(edge float64) func(float64) float64 {
 		return func(x float64) float64 { return -x*x/2 + 0*math.Log(edge-x) }
 	}

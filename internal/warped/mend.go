@@ -5,9 +5,11 @@ import (
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/warp"
 	"github.com/hypertile/hypertile/internal/warp/cover"
 	"github.com/hypertile/hypertile/internal/warp/fit"
+	"github.com/hypertile/hypertile/internal/warp/neck"
 )
 
 // These are logarithms of the volume under the roofs over the mass.
@@ -15,6 +17,7 @@ const (
 	fenceable = 4 // what a few cuts can bring down
 	tall      = 7 // what is worth a refit, and not only spares
 	headway   = 1 // a gain that is not chance
+	surprise  = 2 // a rise that calls for a better warp
 )
 
 // A trial is the warp's channels with one cell each.
@@ -23,96 +26,135 @@ type trial struct {
 	channels []warp.Channel
 	spares   int     // the last of them
 	excess   float64 // see fenceable
+	alarm    float64 // the logarithm of a volume under the roofs that would be a surprise
 }
 
-// worst returns the cell with the most volume under its roof.
-func (t trial) worst(dim int) cover.Cell {
-	return slices.MaxFunc(t.Cells(), func(a, b cover.Cell) int {
+// worst returns the peak of the cell with the most volume under its roof, in the box.
+func (t trial) worst() (channel int, x geom.Point) {
+	dim := len(t.channels[0].Steps)
+	cell := slices.MaxFunc(t.Cells(), func(a, b cover.Cell) int {
 		return cmp.Compare(a.Roof+a.Box.LogVolume(dim), b.Roof+b.Box.LogVolume(dim))
 	})
+	return cell.Channel, t.channels[cell.Channel].At(cell.Peak)
 }
 
-// cut returns a cover whose cuts are made. Cutting may bring to light a peak that calls
-// for a better warp, and then it starts again.
-func (j *job) cut(cells int) (*cover.Cover, error) {
-	const mostStarts, surprise = 4, 2
-	for start := 1; ; start++ {
-		t, err := j.mend(cells)
-		if err != nil || start == mostStarts {
-			return t.Cover, err
-		}
-		alarm := j.warp.LogMass + max(t.excess, fenceable) + surprise
-		if err := t.Refine(j.worth(), alarm); err != nil || t.LogEnvelope() < alarm {
-			return t.Cover, err
-		}
-		j.notePeaks(t.Cover)
-		j.warp.Channels = j.warp.Channels[:len(j.warp.Channels)-t.spares]
-	}
-}
-
-// mend returns a trial of the warp. While its peaks are too high to
-// fence off, it tries each way to improve the warp, and keeps what helps.
+// mend returns a trial of the warp. While its peaks are too high to fence off, it
+// takes the remedies in turn, and stays with one for as long as it helps.
 func (j *job) mend(cells int) (trial, error) {
-	const mostSearches, mostPasses = 6, 10
+	const mostSearches, mostAttempts = 6, 24
 	best, err := j.try(cells)
+	if err == nil && best.excess > tall { // A search would take a neck for a mode.
+		best, _, err = j.attempt(best, (*job).descend, cells)
+	}
 	for searches, found := 0, true; err == nil && found && best.excess > fenceable && searches < mostSearches; searches++ {
 		if found, err = j.seekUnder(); found && err == nil {
 			best, err = j.try(cells)
 		}
 	}
-	j.report.Modes = j.warp.Modes()
 
-	random := geom.NewRandom(-4, 0)
-	attempt := func(change func() error) (helped bool) {
-		if err != nil || best.excess < fenceable {
-			return false
-		}
-		var next trial
-		if err = change(); err == nil {
-			next, err = j.try(cells)
-		}
-		if helped = next.excess < best.excess-headway; err == nil && next.excess < best.excess {
-			best = next
-		}
-		j.warp.Channels = best.channels
-		return helped
-	}
-	for pass, helped := 0, true; helped && pass < mostPasses && best.excess > tall; pass++ {
-		helped = attempt(func() error { return fit.Sharpen(j.warp, j.residual, random) })
-		if !helped {
-			helped = attempt(func() error { return fit.Reach(j.warp, j.residual, j.seeker.Natural, j.peaks, random) })
-		}
-		if !helped {
-			helped = attempt(func() error {
-				worst := best.worst(j.model.Dim)
-				if err := fit.Branch(j.warp, j.residual, j.seeker.Natural, worst.Channel, j.warp.Channels[worst.Channel].At(worst.Peak), random); err != nil {
-					return err
-				}
-				return fit.Sharpen(j.warp, j.residual, random)
-			})
+	for attempts, misses := 0, 0; err == nil && best.excess > tall && misses < len(remedies) && attempts < mostAttempts; attempts++ {
+		var helped bool
+		if best, helped, err = j.attempt(best, remedies[j.remedy], cells); helped {
+			misses = 0
+		} else {
+			misses, j.remedy = misses+1, (j.remedy+1)%len(remedies)
 		}
 	}
-	fitted := len(best.channels)
-	attempt(func() error {
-		addSpares(j.warp)
-		return nil
-	})
-	best.spares = len(best.channels) - fitted
+	fitted, excess := len(best.channels), best.excess
+	if err == nil && excess > fenceable {
+		best, _, err = j.attempt(best, (*job).addSpares, cells)
+	}
+	best.spares, best.alarm = len(best.channels)-fitted, j.warp.LogMass+max(min(excess, best.excess), fenceable)+surprise
 	return best, err
 }
 
-// try climbs to the highest residual of each channel, and notes where that is.
-func (j *job) try(cells int) (t trial, err error) {
-	t = trial{Cover: cover.New(j.warp, j.residual, cover.Whole(j.warp), j.goal.Draws, cells), channels: j.warp.Channels}
+// A remedy changes the warp if it can, so as to lower the peaks that a trial of it has.
+type remedy func(*job, trial) (changed bool, err error)
+
+// remedies holds the cheapest first.
+var remedies = [...]remedy{(*job).descend, (*job).sharpen, (*job).reach, (*job).branch}
+
+// descend adds a channel for the funnel in which the worst peak lies. Past that channel's
+// end an ascent would rise for ever, so the build looks no further, if little mass is there.
+func (j *job) descend(t trial) (bool, error) {
+	const share = 0.15
+	_, x := t.worst()
+	bulk := slices.MaxFunc(t.channels, func(a, b warp.Channel) int { return cmp.Compare(a.LogWeight, b.LogWeight) })
+	n, err := neck.Find(j.residual, j.seeker.Natural, bulk.At(geom.Point{}), x)
+	if n == nil || len(t.channels) == warp.MaxChannels {
+		return false, err
+	}
+	if loss := fmath.Exp(n.LogBeyond - j.warp.LogMass); loss < mostLoss/10 {
+		j.residual.Overlooked = append(j.residual.Overlooked, n.Beyond)
+		j.report.TailLoss += loss
+	}
+	j.warp.Channels = append(slices.Clip(t.channels), warp.Channel{Map: n.Map, LogWeight: bulk.LogWeight + fmath.Log(share), Exact: true})
+	return true, nil
+}
+
+func (j *job) sharpen(trial) (bool, error) { return true, fit.Sharpen(j.warp, j.residual, j.random) }
+
+func (j *job) reach(trial) (bool, error) {
+	return true, fit.Reach(j.warp, j.residual, j.seeker.Natural, j.peaks, j.random)
+}
+
+func (j *job) branch(t trial) (bool, error) {
+	channel, x := t.worst()
+	if err := fit.Branch(j.warp, j.residual, j.seeker.Natural, channel, x, j.random); err != nil {
+		return false, err
+	}
+	return j.sharpen(t)
+}
+
+// attempt applies a remedy, and keeps the better of the old warp and the new.
+func (j *job) attempt(old trial, change remedy, cells int) (best trial, helped bool, err error) {
+	if changed, err := change(j, old); !changed || err != nil {
+		return old, false, err
+	}
+	next, err := j.try(cells)
+	if err == nil && next.excess > old.excess-headway {
+		// The new trial may only have seen further, along a ridge that the old warp misses too.
+		j.warp.Channels = old.channels
+		err = j.climb(&old)
+	}
+	if best = old; next.excess < old.excess {
+		best = next
+	}
+	j.warp.Channels = best.channels
+	return best, next.excess < old.excess-headway, err
+}
+
+// try returns a trial of the warp as it is.
+func (j *job) try(cells int) (trial, error) {
+	t := trial{Cover: cover.New(j.warp, j.residual, cover.Whole(j.warp), j.goal.Draws, cells), channels: j.warp.Channels}
 	if err := j.survey(t.Cover); err != nil {
 		return t, err
 	}
+	err := j.climb(&t)
+	return t, err
+}
+
+// climb shows a trial the caller's points and every peak so far, climbs to the highest
+// residual of each channel, and notes where that is.
+func (j *job) climb(t *trial) error {
+	known := slices.Concat(j.hints, slices.Concat(j.peaks...))
+	for c, channel := range t.channels {
+		var points []geom.Point
+		for _, x := range known {
+			if u, ok := channel.Locate(x[:j.model.Dim]); ok {
+				points = append(points, u)
+			}
+		}
+		if err := t.Visit(c, points...); err != nil {
+			return err
+		}
+	}
 	if err := t.Refine(0, 0); err != nil {
-		return t, err
+		return err
 	}
 	t.excess = t.LogEnvelope() - j.warp.LogMass
 	j.notePeaks(t.Cover)
-	return t, nil
+	return nil
 }
 
 // notePeaks keeps the highest point of each channel's costliest cell, if it is high.
@@ -125,13 +167,14 @@ func (j *job) notePeaks(c *cover.Cover) {
 	for _, cell := range cells {
 		if !noted[cell.Channel] && cost(cell) > fenceable/2 {
 			noted[cell.Channel] = true
-			j.peaks[cell.Channel] = append(j.peaks[cell.Channel], j.warp.Channels[cell.Channel].At(cell.Peak))
+			if x := j.warp.Channels[cell.Channel].At(cell.Peak); !slices.Contains(j.peaks[cell.Channel], x) {
+				j.peaks[cell.Channel] = append(j.peaks[cell.Channel], x)
+			}
 		}
 	}
 }
 
-// survey gives a cover its first probes: at random, along the axes out to the cube's
-// edge, at the caller's points, and at the peaks of earlier trials.
+// survey gives a cover its first probes: at random, and along the axes out to the cube's edge.
 func (j *job) survey(c *cover.Cover) error {
 	dim := j.model.Dim
 	var axes []geom.Point
@@ -142,15 +185,8 @@ func (j *job) survey(c *cover.Cover) error {
 			axes = append(axes, u)
 		}
 	}
-	known := slices.Concat(j.hints, slices.Concat(j.peaks...))
 	for channel := range j.warp.Channels {
-		points := slices.Clip(axes)
-		for _, x := range known {
-			if u, ok := j.warp.Channels[channel].Locate(x[:dim]); ok {
-				points = append(points, u)
-			}
-		}
-		if err := c.Visit(channel, points...); err != nil {
+		if err := c.Visit(channel, axes...); err != nil {
 			return err
 		}
 	}
@@ -169,5 +205,5 @@ func (j *job) seekUnder() (found bool, err error) {
 		return false, err
 	}
 	j.addModes(j.seeker.Modes[known:])
-	return true, fit.Channels(j.ctx, j.warp, j.residual, j.seeker.Natural, j.effort())
+	return true, j.fitChannels()
 }

@@ -14,9 +14,10 @@ import (
 
 // addSpares adds two spares for each channel that has much of the mass, if there is
 // room: one that follows the channel's bends, and one that is straight.
-func addSpares(w *warp.Warp) {
+func (j *job) addSpares(trial) (changed bool, err error) {
 	const share, heavier, slight = 0.03, 0.3, 1e-3
 	var spares []warp.Channel
+	w := j.warp
 	for _, c := range w.Channels {
 		if c.LogWeight < w.LogMass+fmath.Log(slight) {
 			continue
@@ -30,7 +31,8 @@ func addSpares(w *warp.Warp) {
 		spares = append(spares, warp.Channel{Map: bent, LogWeight: weight}, warp.Channel{Map: straight, LogWeight: weight})
 	}
 	if len(w.Channels)+len(spares) > warp.MaxChannels {
-		return
+		return false, nil
 	}
 	w.Channels = slices.Concat(w.Channels, spares)
+	return true, nil
 }

@@ -1,6 +1,7 @@
 package warped
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -26,11 +27,7 @@ func (j *job) tile() error {
 	if cells < len(j.warp.Channels) {
 		return fmt.Errorf("%w: %d bytes do not hold a cell for each of %d modes; allow more memory", build.ErrBudget, j.goal.Memory, len(j.warp.Channels))
 	}
-	c, err := j.cut(cells)
-	if err != nil {
-		return err
-	}
-	a, err := j.audit(c)
+	c, a, err := j.settle(cells)
 	if err != nil {
 		return err
 	}
@@ -38,7 +35,7 @@ func (j *job) tile() error {
 	j.warp.LogMass, j.report.LogMass, j.report.LogMassError = a.LogMass, a.LogMass, a.LogMassError
 	accepted := fmath.Exp(a.LogMass - c.LogEnvelope())
 	j.report.Misplaced = a.Misplaced + 3/(float64(a.Points)*accepted) // the rule of three
-	if j.report.TailLoss = c.Loss + fmath.Exp(c.LogRim()-a.LogMass); j.report.TailLoss > mostLoss {
+	if j.report.TailLoss += c.Loss + fmath.Exp(c.LogRim()-a.LogMass); j.report.TailLoss > mostLoss {
 		return fmt.Errorf("%w: its tails outlast the warp's, and %.2g of its mass may lie beyond; check that it is integrable, or give a finite box",
 			build.ErrTooLoose, j.report.TailLoss)
 	}
@@ -46,14 +43,46 @@ func (j *job) tile() error {
 	return nil
 }
 
+// errSurprise says that a cover has met a peak that calls for a better warp.
+var errSurprise = errors.New("the residual has a new peak")
+
+// settle returns a cover that has passed its audit. After a surprise it mends the warp again.
+func (j *job) settle(cells int) (*cover.Cover, cover.Audit, error) {
+	const mostStarts = 5
+	for start := 1; ; start++ {
+		t, err := j.mend(cells)
+		if err != nil {
+			return nil, cover.Audit{}, err
+		}
+		if start == mostStarts {
+			t.alarm = logs.Inf
+		}
+		if a, err := j.audit(t.Cover, t.alarm); !errors.Is(err, errSurprise) {
+			return t.Cover, a, err
+		}
+		j.notePeaks(t.Cover)
+		j.warp.Channels = t.channels[:len(t.channels)-t.spares]
+	}
+}
+
 // audit refines and audits a cover, until what is misplaced would hardly show in the draws.
-func (j *job) audit(c *cover.Cover) (a cover.Audit, err error) {
+// It is a surprise if the logarithm of the volume under the roofs passes alarm.
+func (j *job) audit(c *cover.Cover, alarm float64) (a cover.Audit, err error) {
 	const (
 		wantedError = 0.012 // of the log mass
 		mostPoints  = 1 << 20
 	)
+	refine := func() error {
+		if err := c.Refine(j.worth(), alarm); err != nil || c.LogEnvelope() <= alarm {
+			return err
+		}
+		return errSurprise
+	}
+	if err := refine(); err != nil { // A first round has the most to cut.
+		return a, err
+	}
 	for range mostAudits {
-		if err := c.Refine(j.worth(), logs.Inf); err != nil {
+		if err := refine(); err != nil {
 			return a, err
 		}
 		// A try is worth between none and all of the roof, which bounds the variance.
@@ -69,7 +98,7 @@ func (j *job) audit(c *cover.Cover) (a cover.Audit, err error) {
 		j.report.AuditPoints += a.Fresh
 		j.report.AuditRepairs += a.Faults
 		if a.Misplaced*j.goal.Draws < 0.1 {
-			return a, c.Refine(j.worth(), logs.Inf)
+			return a, refine()
 		}
 	}
 	return a, fmt.Errorf("%w: after %d repairs the roofs of its warped tiles still misplace about %.2g of the mass; "+

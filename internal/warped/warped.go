@@ -25,18 +25,20 @@ const UsualDraws = 2e6
 
 // A job holds what each stage has made for the next.
 type job struct {
-	ctx   context.Context
-	goal  build.Goal
-	model model.Model
-	box   geom.Box
-	meter *eval.Meter
-	eval  model.Eval
-	hints []geom.Point
+	ctx    context.Context
+	goal   build.Goal
+	model  model.Model
+	box    geom.Box
+	meter  *eval.Meter
+	eval   model.Eval
+	hints  []geom.Point
+	random *geom.Random
 
 	seeker   *seek.Seeker
 	warp     *warp.Warp
 	residual *warp.Residual
 	peaks    [][]geom.Point // of each channel's residual, in the box
+	remedy   int            // the next to try
 	layout   tiles.Layout
 	report   build.Report
 }
@@ -45,7 +47,7 @@ type job struct {
 func Build(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal) (tiles.Layout, build.Report, error) {
 	m.Dim = len(lo)
 	j := &job{ctx: ctx, goal: goal, model: m, box: geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}, meter: eval.NewMeter(ctx, goal.MaxEvaluations)}
-	j.eval = Shared(m, j.meter, goal.Workers)
+	j.eval, j.random = Shared(m, j.meter, goal.Workers), geom.NewRandom(-4, 0)
 	if j.goal.Draws == 0 {
 		j.goal.Draws = UsualDraws
 	}
@@ -132,7 +134,16 @@ func (j *job) fit() error {
 	j.warp = &warp.Warp{Min: slices.Clone(j.box.Lo[:dim]), Max: slices.Clone(j.box.Hi[:dim]), LogMass: j.seeker.LogMass(), LogPeak: math.Inf(-1)}
 	j.residual = j.warp.NewResidual(j.eval, j.model.Log)
 	j.addModes(j.seeker.Modes)
-	return fit.Channels(j.ctx, j.warp, j.residual, j.seeker.Natural, j.effort())
+	return j.fitChannels()
+}
+
+// fitChannels fits the warp to the modes that have been found, and counts those.
+func (j *job) fitChannels() error {
+	if err := fit.Channels(j.ctx, j.warp, j.residual, j.seeker.Natural, j.effort()); err != nil {
+		return err
+	}
+	j.report.Modes = j.warp.Modes()
+	return nil
 }
 
 // addModes gives a channel to each mode that is not faint.

@@ -116,3 +116,22 @@ func (c *cutter) pastWedge(e *eval.Evaluator, centre, scale geom.Point) geom.Poi
 	}
 	return scale
 }
+
+// inFunnel reports whether a chart is centred where a funnel closes: a step along one
+// axis then widens several others beyond measure.
+func (c *cutter) inFunnel(e *eval.Evaluator, ch *chart) bool {
+	const several, opening = 2, 1e10
+	for _, along := range c.ends {
+		p, opened := ch.centre, 0
+		p[along.axis] += along.sign * ch.scale[along.axis]
+		for k := range e.Dim {
+			if opening*ch.scale[k] < ch.scale[along.axis] && e.LogAt(p) > logs.Zero && search.MassWidth(e, k, &c.whole, p) > opening*ch.scale[k] {
+				opened++
+			}
+		}
+		if opened >= several {
+			return true
+		}
+	}
+	return false
+}

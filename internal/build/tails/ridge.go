@@ -34,15 +34,18 @@ type walker struct {
 	lost     bool         // some crest ran into a pole, or out of the density
 }
 
+// mostSurveyDim is the most axes on which a survey is quick.
+const mostSurveyDim = 3
+
 // followRidges adds to the known probes some along the crests, as far out as they
 // hold mass, and brings the chart's horizons in to where rounding drowns them. Above
 // three dimensions, on a long ridge in three, or in a small build, a survey is slow or
 // loose, so if no crest is lost it is also done: it returns the cuts that they give.
 func (c *cutter) followRidges(e *eval.Evaluator, ch *chart, known []geom.Probe) (cut Cut, done bool) {
 	const (
-		mostSurveyDim, leastSurveyMemory = 3, 32 << 20
-		surveyDepth                      = 100 // A survey may look three times as far in t as the mass goes, and so find noise.
-		slanting                         = 5.5 // in t: a ridge a hundred times as long as it is wide
+		leastSurveyMemory = 32 << 20
+		surveyDepth       = 100 // A survey may look three times as far in t as the mass goes, and so find noise.
+		slanting          = 5.5 // in t: a ridge a hundred times as long as it is wide
 	)
 	done = e.Dim > mostSurveyDim || e.Dim > 1 && c.goal.Memory < leastSurveyMemory || !c.effort.Full()
 	w := &walker{chart: *ch, outer: ch, e: e, effort: c.effort, tailLoss: c.goal.TailLoss, heaviest: logs.Zero}

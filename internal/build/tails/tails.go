@@ -67,7 +67,7 @@ const overflowed = 1e26
 type cutter struct {
 	f      model.Model
 	meter  *eval.Meter
-	goal   build.Goal // its resources and its tail loss
+	goal   build.Goal // its resources, its tail loss and its least acceptance
 	effort search.Effort
 	whole  geom.Box
 	ends   []end
@@ -76,7 +76,7 @@ type cutter struct {
 // Find cuts the infinite ends of whole, if it has any.
 func Find(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (Cut, error) {
 	c := &cutter{f: f, meter: meter, whole: whole, effort: search.EffortFor(goal)}
-	c.goal = build.Goal{TailLoss: goal.TailLoss, Memory: goal.Memory, Workers: goal.Workers, Progress: goal.Progress}
+	c.goal = build.Goal{TailLoss: goal.TailLoss, Memory: goal.Memory, Workers: goal.Workers, Progress: goal.Progress, LeastAcceptance: goal.LeastAcceptance}
 	for i := range 2 * f.Dim {
 		if to := (end{i / 2, float64(i%2*2 - 1)}); math.IsInf(*to.of(&whole), 0) {
 			c.ends = append(c.ends, to)
@@ -102,6 +102,10 @@ func (c *cutter) cut(e *eval.Evaluator) Cut {
 	ch := c.chartAround(e, known[0].At)
 	cut, done := c.followRidges(e, ch, known)
 	if !done {
+		// Surveys of a funnel widen for a minute, and find no cut that tiles could use.
+		if e.Dim > mostSurveyDim && c.goal.LeastAcceptance > 0 && c.inFunnel(e, ch) {
+			e.Fail(fmt.Errorf("%w: it has a funnel that closes to a pole at %s; warp it", build.ErrTooLoose, model.FormatPoint(ch.centre[:e.Dim])))
+		}
 		ch.cover(cut.Known)
 	}
 	for !done && e.Err() == nil {

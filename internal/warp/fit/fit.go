@@ -53,7 +53,7 @@ func Channels(ctx context.Context, w *warp.Warp, residual *warp.Residual, links 
 	}
 	random, fitters := geom.NewRandom(-2, len(w.Channels)), make([]fitter, len(w.Channels))
 	for c := range fitters {
-		fitters[c] = fitter{warp: w, residual: residual, links: links, first: linksOf(w.Channels[c].Map), random: random, channel: c, size: size, best: w.Channels[c]}
+		fitters[c] = fitter{warp: w, residual: residual, links: links, first: linksOf(w.Channels[c].Map), random: random, channel: c, size: size, best: w.Channels[c], done: w.Channels[c].Exact}
 	}
 	for round := 0; slices.ContainsFunc(fitters, func(f fitter) bool { return !f.done }); round++ {
 		// All channels see the same shares within a round.

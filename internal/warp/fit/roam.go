@@ -118,18 +118,8 @@ func (e *ensemble) move(walkers, others []geom.Probe, random *geom.Random) error
 
 // values returns the logarithm of the target's density of y.
 func (e *ensemble) values(points []geom.Point) ([]float64, error) {
-	n, dim := len(points), len(e.links)
-	logSlopes, column, values, rows := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n*dim)
-	for k, link := range e.links {
-		for i := range points {
-			column[i] = points[i][k]
-		}
-		link.Forward(column, logSlopes, values)
-		for i, x := range column {
-			rows[i*dim+k] = x
-		}
-	}
-	if err := e.target(values, rows); err != nil {
+	logSlopes, values := make([]float64, len(points)), make([]float64, len(points))
+	if err := e.target(values, warp.ThroughLinks(e.links, points, logSlopes)); err != nil {
 		return nil, err
 	}
 	for i := range values {

@@ -61,7 +61,7 @@ func Branch(w *warp.Warp, residual *warp.Residual, links []warp.Link, parent int
 func refit(w *warp.Warp, residual *warp.Residual, random *geom.Random, improve func(int, *sample, warp.Map) warp.Map) error {
 	w.Channels = slices.Clone(w.Channels)
 	for c, channel := range w.Channels {
-		if channel.LogWeight < w.LogMass+fmath.Log(minorShare) {
+		if channel.Exact || channel.LogWeight < w.LogMass+fmath.Log(minorShare) {
 			continue
 		}
 		s, err := draw(residual, c, channel.Map, true, 2*firstSize(w.Dim()), random)

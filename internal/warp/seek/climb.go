@@ -7,6 +7,8 @@ import (
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/warp/evolve"
+	"github.com/hypertile/hypertile/internal/warp/laplace"
+	"github.com/hypertile/hypertile/internal/warp/neck"
 )
 
 // tolerance is how level, in the logarithm, the top of a search must be.
@@ -18,7 +20,8 @@ type climber struct {
 	*evolve.Search
 	heaviest                  evolve.Search // as it was with the most mass
 	most                      float64
-	ended                     float64 // its height when it was last restarted
+	deepest                   geom.Probe // of a dive
+	ended                     float64    // its height when it was last restarted
 	dived, restarted, settled bool
 }
 
@@ -67,7 +70,7 @@ func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber, err 
 func (s *Seeker) review(c *climber) (arrived bool) {
 	const resolution, gain = 1e-13, 0.02 // of a step, beside its coordinate; in height, that is worth going on for
 	dim := s.e.Dim
-	mass, frame := c.Best.Value, triangular(dim, c.Frame, 1)
+	mass, frame := c.Best.Value, laplace.Triangular(dim, c.Frame, 1)
 	for k := range dim {
 		mass += math.Log(frame[k][k])
 		c.dived = c.dived || frame[k][k] < resolution*math.Abs(c.Best.At[k])
@@ -77,8 +80,8 @@ func (s *Seeker) review(c *climber) (arrived bool) {
 	}
 	// Closing in on an ordinary peak loses a few units an axis, and gains next to no height.
 	if c.dived = c.dived || mass < c.most-float64(20+10*dim) && c.Best.Value > c.heaviest.Best.Value+float64(5*dim); c.dived {
-		c.Search, c.settled = &c.heaviest, true
-		return slices.ContainsFunc(s.Modes, func(m Mode) bool { return m.unbounded && s.mayBeOne(&m, c) })
+		c.deepest, c.Search, c.settled = c.Best, &c.heaviest, true
+		return false
 	}
 	if c.Done {
 		next := s.unstick(c.Search)
@@ -88,18 +91,31 @@ func (s *Seeker) review(c *climber) (arrived bool) {
 			// On a thin, curved ridge the steps shrink before they have turned along it.
 			frame, _ := s.curved(c.Best, c.Frame)
 			c.Search, c.ended, c.restarted = evolve.New(c.Best, geom.Point{}, tolerance/8), c.Best.Value, true
-			c.Frame = triangular(dim, frame, 0.2)
+			c.Frame = laplace.Triangular(dim, frame, 0.2)
 		}
 	}
 	return s.hasArrived(c.Best)
 }
 
-// mayBeOne reports whether a climber has dived where an earlier one did. Each leaves
-// the bulk at a place of its own, so no valley tells them apart: only distance does.
-func (s *Seeker) mayBeOne(m *Mode, c *climber) bool {
+// modeOf returns the mode to which a climber has led. That of a funnel is its mouth.
+func (s *Seeker) modeOf(c *climber) Mode {
+	if c.dived {
+		if m, ok := neck.FindMouth(s.e.Dim, s.values, c.deepest); ok {
+			return Mode{Probe: geom.Probe{At: m.Centre, Value: m.Height}, Frame: m.Frame, LogMass: m.LogMass, unbounded: true}
+		}
+	}
+	mode := s.measure(c.Search)
+	mode.unbounded = c.dived
+	return mode
+}
+
+// hasDived reports whether an earlier climber dived where that of this mode did. Each may
+// leave the bulk at a place of its own, so no valley tells them apart: only distance does.
+func (s *Seeker) hasDived(mode *Mode) bool {
 	const widths = 30
-	other := s.measure(c.Search)
-	return min(s.distance(m, &other.At), s.distance(&other, &m.At)) < widths*widths*float64(s.e.Dim)
+	return mode.unbounded && slices.ContainsFunc(s.Modes, func(m Mode) bool {
+		return m.unbounded && min(s.distance(&m, &mode.At), s.distance(mode, &m.At)) < widths*widths*float64(s.e.Dim)
+	})
 }
 
 // unstick returns a start at the highest point along the axes from where a search

@@ -252,8 +252,7 @@ func (s *Seeker) climb(starts []start) (found int, err error) {
 		if s.hasArrived(c.Best) {
 			continue
 		}
-		mode := s.measure(c.Search)
-		if mode.unbounded = c.dived; s.add(mode) {
+		if mode := s.modeOf(c); !s.hasDived(&mode) && s.add(mode) {
 			found++
 			images = append(images, mirror.Images(dim, s.ToBox(mode.At), &s.box)...)
 		}
