@@ -141,14 +141,34 @@ func (s *sample) weigh(logResiduals []float64, dim int) bool {
 		s.control /= 2
 	}
 
+	s.normalise()
+	return true
+}
+
+// normalise makes the weights sum to 1, and sets what follows from them.
+func (s *sample) normalise() {
 	floats.Scale(1/floats.Sum(s.weight), s.weight)
-	s.effective = 1 / floats.Dot(s.weight, s.weight)
+	s.effective, s.negentropy = 1/floats.Dot(s.weight, s.weight), 0
 	for _, w := range s.weight {
 		if w > 0 {
-			s.negentropy += w * fmath.Log(w*n)
+			s.negentropy += w * fmath.Log(w*float64(len(s.weight)))
 		}
 	}
-	return true
+}
+
+// first returns a sample of the first n points of s, or s if those would have too little weight to go by.
+func (s *sample) first(n int) *sample {
+	const fewest = 200 // effective points
+	if len(s.weight) <= n || s.effective*float64(n) < fewest*float64(len(s.weight)) {
+		return s
+	}
+	part := *s
+	for k, column := range s.x {
+		part.x[k] = column[:min(n, len(column))]
+	}
+	part.logProposal, part.weight, part.columns = s.logProposal[:n], slices.Clone(s.weight[:n]), nil
+	part.normalise()
+	return &part
 }
 
 // scratch returns the working column of that number.

@@ -107,11 +107,13 @@ const quickIterations, fullIterations = 12, 30
 
 // bestMap returns the map that fits a sample best, or one with no steps: the old one improved, or one
 // of these structures. If that is poor and it may search, it goes on to their neighbours.
-func bestMap(s *sample, old warp.Map, shapes []structure, natural []warp.Link, search bool) warp.Map {
+func bestMap(whole *sample, old warp.Map, shapes []structure, natural []warp.Link, search bool) warp.Map {
 	const (
 		poor   = 0.04 // a loss that costs about a third more tries
 		passes = 3
+		enough = 2400 // points to choose a structure by
 	)
+	s := whole.first(enough)
 	tie := 0.003 + 2*s.redundancy*floats.Dot(s.weight, s.weight) // The earlier map keeps its place.
 	best, least := regress(s, old, quickIterations)
 	least += structureOf(old).handicap(natural)
@@ -135,7 +137,7 @@ func bestMap(s *sample, old warp.Map, shapes []structure, natural []warp.Link, s
 	if best.Steps != nil && heavyTailed(best) {
 		best = bestBase(s, best, least-structureOf(best).handicap(natural)+tie)
 	}
-	best, _ = regress(s, best, fullIterations)
+	best, _ = regress(whole, best, fullIterations)
 	return best
 }
 
