@@ -142,16 +142,6 @@ func TestShapesThatPlainTilesCannotAfford(t *testing.T) {
 				u[3] = lawtest.Normal(x[3] / 3)
 			},
 		},
-		"a centred hierarchy": {
-			f: func(x []float64) float64 {
-				return -(square(x[0])+square(x[1]))/2 - 2*math.Log(x[1]) - (square(x[2]-x[0])+square(x[3]-x[0]))/(2*square(x[1]))
-			},
-			box: lawtest.Box(-inf, inf, 0, inf, -inf, inf, -inf, inf), logMass: 4*logRoot - math.Ln2,
-			law: func(u, x []float64) {
-				u[0], u[1] = lawtest.Normal(x[0]), 2*lawtest.Normal(x[1])-1
-				u[2], u[3] = lawtest.Normal((x[2]-x[0])/x[1]), lawtest.Normal((x[3]-x[0])/x[1])
-			},
-		},
 		"Cauchy's law, with no mean": {
 			f:   func(x []float64) float64 { return -2 * math.Log1p(floats.Dot(x, x)) },
 			box: lawtest.Cube(3, -inf, inf), logMass: 2 * math.Log(math.Pi),
@@ -208,6 +198,55 @@ func TestShapesThatPlainTilesCannotAfford(t *testing.T) {
 				t.Skip("slow under the race detector")
 			}
 			p.check(t, 30_000, nd.Warp())
+		})
+	}
+}
+
+// hierarchy returns a random centred one: a normal mean, a half-normal scale at any place
+// among the axes, and groups drawn from those.
+func hierarchy(groups int, random *rand.Rand) problem {
+	centre, width, spread, at := 20*random.NormFloat64(), math.Exp(random.NormFloat64()), math.Exp(random.NormFloat64()), random.IntN(groups+2)
+	deviates := func(z, x []float64) {
+		mean := math.NaN()
+		for k, v := range x {
+			switch {
+			case k == at:
+				z[k] = v / spread
+			case math.IsNaN(mean):
+				z[k], mean = (v-centre)/width, v
+			default:
+				z[k] = (v - mean) / x[at]
+			}
+		}
+	}
+	p := problem{box: lawtest.Cube(groups+2, -inf, inf), logMass: float64(groups+2)*logRoot + math.Log(width*spread/2)}
+	p.box.Min[at] = 0
+	p.f = func(x []float64) float64 {
+		var z [8]float64
+		deviates(z[:], x)
+		return lawtest.LogBell(z[:]) - float64(groups)*math.Log(x[at])
+	}
+	p.law = func(u, x []float64) {
+		deviates(u, x)
+		for k := range x {
+			u[k] = lawtest.Normal(u[k])
+		}
+		u[at] = 2*u[at] - 1
+	}
+	return p
+}
+
+func TestCentredHierarchiesCostLittle(t *testing.T) {
+	random, cases := rand.New(rand.NewPCG(7, 8)), 12
+	if lawtest.Hurried() {
+		cases = 2
+	}
+	for i := range cases {
+		p := hierarchy(1+i%6, random)
+		t.Run(fmt.Sprint(i, " in ", len(p.box.Min), "D"), func(t *testing.T) {
+			if r := p.check(t, 10_000); r.Stats.Evaluations > 200_000 || r.Stats.Modes != 1 {
+				t.Errorf("it took %d evaluations and found %d modes", r.Stats.Evaluations, r.Stats.Modes)
+			}
 		})
 	}
 }

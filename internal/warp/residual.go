@@ -40,6 +40,9 @@ type Range struct {
 	Lo, Hi float64
 }
 
+// Contains reports whether a coordinate on that axis lies in r.
+func (r Range) Contains(x float64) bool { return x >= r.Lo && x <= r.Hi }
+
 // NewResidual returns the residual of a density, or of a log density. It follows
 // any later change to w.
 func (w *Warp) NewResidual(eval model.Eval, log bool) *Residual {
@@ -210,7 +213,7 @@ func (r *Residual) queue(channel int, rows []int32, dst, points []float64) {
 	}
 	for _, part := range r.Overlooked {
 		for i, x := range b.X[part.Axis] {
-			if x >= part.Lo && x <= part.Hi {
+			if part.Contains(x) {
 				b.LogSlope[i] = math.Inf(-1)
 			}
 		}

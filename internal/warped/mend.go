@@ -5,17 +5,14 @@ import (
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/build/geom"
-	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/warp"
 	"github.com/hypertile/hypertile/internal/warp/cover"
-	"github.com/hypertile/hypertile/internal/warp/fit"
-	"github.com/hypertile/hypertile/internal/warp/neck"
 )
 
 // These are logarithms of the volume under the roofs over the mass.
 const (
 	fenceable = 4 // what a few cuts can bring down
-	tall      = 7 // what is worth a refit, and not only spares
+	tall      = 7 // what is worth a channel of its own, and not only spares
 	headway   = 1 // a gain that is not chance
 	surprise  = 2 // a rise that calls for a better warp
 )
@@ -39,12 +36,12 @@ func (t trial) worst() (channel int, x geom.Point) {
 }
 
 // mend returns a trial of the warp. While its peaks are too high to fence off, it
-// takes the remedies in turn, and stays with one for as long as it helps.
+// tries each remedy, and keeps what helps.
 func (j *job) mend(cells int) (trial, error) {
-	const mostSearches, mostAttempts = 6, 24
+	const mostSearches, mostPasses = 6, 10
 	best, err := j.try(cells)
 	if err == nil && best.excess > tall { // A search would take a neck for a mode.
-		best, _, err = j.attempt(best, (*job).descend, cells)
+		best, _, err = j.attempt(best, j.descend, cells)
 	}
 	for searches, found := 0, true; err == nil && found && best.excess > fenceable && searches < mostSearches; searches++ {
 		if found, err = j.seekUnder(); found && err == nil {
@@ -52,68 +49,34 @@ func (j *job) mend(cells int) (trial, error) {
 		}
 	}
 
-	for attempts, misses := 0, 0; err == nil && best.excess > tall && misses < len(remedies) && attempts < mostAttempts; attempts++ {
-		var helped bool
-		if best, helped, err = j.attempt(best, remedies[j.remedy], cells); helped {
-			misses = 0
-		} else {
-			misses, j.remedy = misses+1, (j.remedy+1)%len(remedies)
+	for pass, helped := 0, true; err == nil && helped && best.excess > tall && pass < mostPasses; pass++ {
+		if best, helped, err = j.attempt(best, j.descend, cells); err == nil && !helped {
+			best, helped, err = j.attempt(best, j.branch, cells)
 		}
 	}
 	fitted, excess := len(best.channels), best.excess
 	if err == nil && excess > fenceable {
-		best, _, err = j.attempt(best, (*job).addSpares, cells)
+		best, _, err = j.attempt(best, j.addSpares, cells)
 	}
 	best.spares, best.alarm = len(best.channels)-fitted, j.warp.LogMass+max(min(excess, best.excess), fenceable)+surprise
 	return best, err
 }
 
-// A remedy changes the warp if it can, so as to lower the peaks that a trial of it has.
-type remedy func(*job, trial) (changed bool, err error)
-
-// remedies holds the cheapest first.
-var remedies = [...]remedy{(*job).descend, (*job).sharpen, (*job).reach, (*job).branch}
-
-// descend adds a channel for the funnel in which the worst peak lies. Past that channel's
-// end an ascent would rise for ever, so the build looks no further, if little mass is there.
-func (j *job) descend(t trial) (bool, error) {
-	const share = 0.15
-	_, x := t.worst()
-	bulk := slices.MaxFunc(t.channels, func(a, b warp.Channel) int { return cmp.Compare(a.LogWeight, b.LogWeight) })
-	n, err := neck.Find(j.residual, j.seeker.Natural, bulk.At(geom.Point{}), x)
-	if n == nil || len(t.channels) == warp.MaxChannels {
-		return false, err
-	}
-	if loss := fmath.Exp(n.LogBeyond - j.warp.LogMass); loss < mostLoss/10 {
-		j.residual.Overlooked = append(j.residual.Overlooked, n.Beyond)
-		j.report.TailLoss += loss
-	}
-	j.warp.Channels = append(slices.Clip(t.channels), warp.Channel{Map: n.Map, LogWeight: bulk.LogWeight + fmath.Log(share), Exact: true})
-	return true, nil
-}
-
-func (j *job) sharpen(trial) (bool, error) { return true, fit.Sharpen(j.warp, j.residual, j.random) }
-
-func (j *job) reach(trial) (bool, error) {
-	return true, fit.Reach(j.warp, j.residual, j.seeker.Natural, j.peaks, j.random)
-}
-
-func (j *job) branch(t trial) (bool, error) {
-	channel, x := t.worst()
-	if err := fit.Branch(j.warp, j.residual, j.seeker.Natural, channel, x, j.random); err != nil {
-		return false, err
-	}
-	return j.sharpen(t)
-}
-
 // attempt applies a remedy, and keeps the better of the old warp and the new.
 func (j *job) attempt(old trial, change remedy, cells int) (best trial, helped bool, err error) {
-	if changed, err := change(j, old); !changed || err != nil {
+	if added, err := change(old); !added || err != nil {
 		return old, false, err
 	}
 	next, err := j.try(cells)
-	if err == nil && next.excess > old.excess-headway {
-		// The new trial may only have seen further, along a ridge that the old warp misses too.
+	if err != nil {
+		return old, false, err
+	}
+	if next.excess > old.excess-headway {
+		// The new trial may only have seen further along a ridge. The old warp then misses
+		// that part too, if its cube so much as reaches there.
+		if channel, _ := next.worst(); channel == len(old.channels) && channel == len(next.channels)-1 {
+			return next, true, nil
+		}
 		j.warp.Channels = old.channels
 		err = j.climb(&old)
 	}

@@ -38,7 +38,6 @@ type job struct {
 	warp     *warp.Warp
 	residual *warp.Residual
 	peaks    [][]geom.Point // of each channel's residual, in the box
-	remedy   int            // the next to try
 	layout   tiles.Layout
 	report   build.Report
 }

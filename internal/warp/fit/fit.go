@@ -2,6 +2,7 @@
 // channels go in, and channels whose residuals are nearly level come out. In each
 // round it draws through a channel, weighs the points by their residuals
 // (sample.go), and fits a new map to them (regress.go, score.go, structure.go).
+// A far ridge gets a channel of its own (branch.go).
 // It knows nothing of cells.
 package fit
 

@@ -143,13 +143,7 @@ func (r *regression) evaluate() {
 
 // price is what a term must gain.
 func (r *regression) price() float64 {
-	noise := 0.0
-	for i, excess := range r.excess {
-		if !math.IsInf(r.logProposal[i], 1) { // A pinned point is no matter of chance.
-			noise += excess * excess
-		}
-	}
-	return max(leastGain, significance/2*r.redundancy*noise)
+	return max(leastGain, significance/2*r.redundancy*floats.Dot(r.excess, r.excess))
 }
 
 // bends counts the parameters of m that a normal law lacks.

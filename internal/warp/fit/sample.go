@@ -92,22 +92,6 @@ func emphasise(b *warp.Block, m warp.Map) {
 	}
 }
 
-// pin adds points that a map must reach, with far more weight than their mass.
-func (s *sample) pin(dim int, points []geom.Point) {
-	const weight = 0.02 // of them all
-	floats.Scale(1-weight, s.weight)
-	for k := range dim {
-		s.x[k] = slices.Clip(s.x[k])
-	}
-	s.logProposal, s.columns = slices.Clip(s.logProposal), nil
-	for _, x := range points {
-		for k := range dim {
-			s.x[k] = append(s.x[k], x[k])
-		}
-		s.weight, s.logProposal = append(s.weight, weight/float64(len(points))), append(s.logProposal, math.Inf(1))
-	}
-}
-
 // weigh sets the weights from the residuals. If a few would outweigh the rest it
 // tempers them, which aims the fit only part of the way to the density.
 func (s *sample) weigh(logResiduals []float64, dim int) bool {
