@@ -40,7 +40,7 @@ func (t trial) worst() (channel int, x geom.Point) {
 func (j *job) mend(cells int) (trial, error) {
 	const mostSearches, mostPasses = 6, 10
 	best, err := j.try(cells)
-	if err == nil && best.excess > tall { // A search would take a neck for a mode.
+	if err == nil && best.excess > fenceable { // A search would take a neck for a mode.
 		best, _, err = j.attempt(best, j.descend, cells)
 	}
 	for searches, found := 0, true; err == nil && found && best.excess > fenceable && searches < mostSearches; searches++ {
@@ -49,9 +49,9 @@ func (j *job) mend(cells int) (trial, error) {
 		}
 	}
 
-	for pass, helped := 0, true; err == nil && helped && best.excess > tall && pass < mostPasses; pass++ {
-		if best, helped, err = j.attempt(best, j.descend, cells); err == nil && !helped {
-			best, helped, err = j.attempt(best, j.branch, cells)
+	for pass, news := 0, true; err == nil && news && best.excess > tall && pass < mostPasses; pass++ {
+		if best, news, err = j.attempt(best, j.descend, cells); err == nil && !news {
+			best, news, err = j.attempt(best, j.branch, cells)
 		}
 	}
 	fitted, excess := len(best.channels), best.excess
@@ -62,8 +62,9 @@ func (j *job) mend(cells int) (trial, error) {
 	return best, err
 }
 
-// attempt applies a remedy, and keeps the better of the old warp and the new.
-func (j *job) attempt(old trial, change remedy, cells int) (best trial, helped bool, err error) {
+// attempt applies a remedy, and keeps the better of the old warp and the new. It is
+// news if the remedy helped, or brought a higher peak to light.
+func (j *job) attempt(old trial, change remedy, cells int) (best trial, news bool, err error) {
 	if added, err := change(old); !added || err != nil {
 		return old, false, err
 	}
@@ -71,7 +72,8 @@ func (j *job) attempt(old trial, change remedy, cells int) (best trial, helped b
 	if err != nil {
 		return old, false, err
 	}
-	if next.excess > old.excess-headway {
+	before := old.excess
+	if next.excess > before-headway {
 		// The new trial may only have seen further along a ridge. The old warp then misses
 		// that part too, if its cube so much as reaches there.
 		if channel, _ := next.worst(); channel == len(old.channels) && channel == len(next.channels)-1 {
@@ -84,7 +86,7 @@ func (j *job) attempt(old trial, change remedy, cells int) (best trial, helped b
 		best = next
 	}
 	j.warp.Channels = best.channels
-	return best, next.excess < old.excess-headway, err
+	return best, next.excess < old.excess-headway || old.excess > before+surprise, err
 }
 
 // try returns a trial of the warp as it is.

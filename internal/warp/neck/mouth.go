@@ -22,18 +22,17 @@ type Mouth struct {
 func FindMouth(dim int, f func([]geom.Point) []float64, deep geom.Probe) (m Mouth, ok bool) {
 	const (
 		mostStrides = 60
-		// Where a section's widths differ by more than this, a first guess cannot tell the
-		// wide ones. So it goes blindly up.
-		unlike, mostBlind = 1e-5, 16
-		level             = 2 // a fall in the logarithm of the mass that is about a width away
+		mostBlind   = 16 // strides, before a section can be measured
+		level       = 2  // a fall in the logarithm of the mass that is about a width away
 	)
-	driver, stride := driverAt(dim, f, deep)
+	driver, move := driverAt(dim, f, deep)
+	stride := math.Copysign(firstStride, move)
 	n, best := funnel{f, driver, dim - 1}, section{}
 	for blind := 1; !ok || !n.resolved(&best, unlike); blind++ {
-		if blind > mostBlind || stride == 0 {
+		if blind > mostBlind || move == 0 {
 			return m, false
 		}
-		deep.At[driver] += stride
+		deep.At[driver], move = deep.At[driver]+move, stride
 		best, ok = n.settle(n.through(deep.At))
 	}
 
@@ -60,13 +59,13 @@ func FindMouth(dim int, f func([]geom.Point) []float64, deep geom.Probe) (m Mout
 	return m, false
 }
 
-// driverAt returns the axis, and a stride along it, that widens a funnel at a probe; or a
-// stride of 0. A point that just misses the funnel is then back inside.
-func driverAt(dim int, f func([]geom.Point) []float64, deep geom.Probe) (driver int, stride float64) {
+// driverAt returns the axis, and a move along it, that widens a funnel at a probe; or a
+// move of 0. A point that just misses the funnel is then back inside.
+func driverAt(dim int, f func([]geom.Point) []float64, deep geom.Probe) (driver int, move float64) {
 	const (
-		length   = 3   // of a stride: a driver is the logarithm of a scale, or much like it
-		miss     = 1e4 // a fall in height
-		recovery = 0.1 // what is left of it after a stride
+		miss      = 1e4 // a fall in height
+		recovery  = 0.1 // what is left of it after the move
+		underflow = 750
 	)
 	var aside []geom.Point
 	for offset := 1e-30; offset < 1; offset *= 10 {
@@ -81,13 +80,17 @@ func driverAt(dim int, f func([]geom.Point) []float64, deep geom.Probe) (driver 
 	if first < 0 || dim == 1 {
 		return 0, 0
 	}
-	moved := slices.Repeat(aside[first:first+1], 2*dim)
-	for i := range moved {
-		moved[i][i/2] += length * float64(i%2*2-1)
-	}
-	values := f(moved)
-	if best := floats.MaxIdx(values); deep.Value-values[best] < recovery*(deep.Value-heights[first]) {
-		return best / 2, length * float64(best%2*2-1)
+	wanted := deep.Value - min(miss, recovery*(deep.Value-heights[first]))
+	// On the very line of the pole, a climb goes on until its scale underflows.
+	for length := float64(firstStride); length < underflow; length += max(firstStride, length/24) {
+		moved := slices.Repeat(aside[first:first+1], 2*dim)
+		for i := range moved {
+			moved[i][i/2] += length * float64(i%2*2-1)
+		}
+		values := f(moved)
+		if best := floats.MaxIdx(values); values[best] > wanted {
+			return best / 2, length * float64(best%2*2-1)
+		}
 	}
 	return 0, 0
 }

@@ -27,7 +27,10 @@ type descent struct {
 // Find returns the neck that leads from the bulk of a density through x, or nil if none
 // does. The links are those that suit each axis's range.
 func Find(residual *warp.Residual, natural []warp.Link, bulk, x geom.Point) (_ *Neck, err error) {
-	const widths = 4 // about as many of the driver's lie between the bulk and x
+	const (
+		widths       = 4 // about as many of the driver's lie between the bulk and x
+		mostRetreats = 3 // from a place that is too deep to start at
+	)
 	for driver := 0; driver < len(natural) && len(natural) > 1 && err == nil; driver++ {
 		d := descent{funnel: funnel{driver: driver, others: len(natural) - 1}}
 		var y geom.Point
@@ -40,8 +43,16 @@ func Find(residual *warp.Residual, natural []warp.Link, bulk, x geom.Point) (_ *
 		}
 		d.f = func(points []geom.Point) []float64 { return linked(residual, d.links, points, &err) }
 		mouth, _ := d.links[driver].From(bulk[driver])
+		start, ok := d.settle(d.through(y))
+		for range mostRetreats {
+			if ok && d.resolved(&start, unlike) || !(math.Abs(y[driver]-mouth) > 2*firstStride) {
+				break
+			}
+			y[driver] = (y[driver] + mouth) / 2
+			start, ok = d.settle(d.through(y))
+		}
 		width := (y[driver] - mouth) / widths // which points down the neck
-		if d.follow(d.through(y), width) && err == nil {
+		if ok && d.follow(start, width) && err == nil {
 			return d.neck(mouth+2*width, width), nil
 		}
 	}
@@ -71,8 +82,7 @@ func (d *descent) follow(start section, stride float64) bool {
 		slight, each, enough, most = 0.1, 3, 6, 22 // falls
 		drop                       = 10            // in height
 	)
-	start, ok := d.settle(start)
-	for d.upper, d.lower = start, start; ok && d.fall(&start, &d.lower) < most && d.resolved(&d.lower, finest); {
+	for d.upper, d.lower = start, start; d.fall(&start, &d.lower) < most && d.resolved(&d.lower, finest); {
 		next, ok := d.settle(d.extend(d.lower.driver + stride))
 		fall := d.fall(&d.lower, &next)
 		if !ok || next.height < start.height-drop || fall < slight {
@@ -80,7 +90,7 @@ func (d *descent) follow(start section, stride float64) bool {
 		}
 		d.upper, d.lower, stride = d.lower, next, stride*min(each/fall, each)
 	}
-	return ok && d.fall(&start, &d.lower) > enough
+	return d.fall(&start, &d.lower) > enough
 }
 
 // fall returns the most by which the logarithm of a width falls from one section to another.

@@ -66,11 +66,15 @@ func TestTheMouthIsFoundFromTheLastFloats(t *testing.T) {
 	// With the logarithm of the scale for an axis, the heaviest section is at a scale of 1.
 	f := func(points []geom.Point) (values []float64) {
 		for _, y := range points {
-			values = append(values, hierarchy([]float64{y[0], math.Exp(y[1]), y[2], y[3]})+y[1])
+			v := hierarchy([]float64{y[0], math.Exp(y[1]), y[2], y[3]}) + y[1]
+			if !(v < math.MaxFloat64) {
+				v = math.Inf(-1)
+			}
+			values = append(values, v)
 		}
 		return values
 	}
-	for _, depth := range []float64{-10, -32} {
+	for _, depth := range []float64{-10, -32, -300} {
 		deep := geom.Point{9, depth, 9, 18}
 		m, ok := FindMouth(4, f, geom.Probe{At: deep, Value: f([]geom.Point{deep})[0]})
 		if !ok || math.Abs(m.Centre[0]-7)+math.Abs(m.Centre[3]-14) > 1e-3 || math.Abs(m.Centre[1]) > m.Frame[1][1] || math.Abs(m.LogMass) > 1 {

@@ -17,6 +17,12 @@ import (
 	"github.com/hypertile/hypertile/internal/warp/laplace"
 )
 
+const (
+	finest      = 1e-12 // the least width, beside its coordinate, that differences can measure
+	unlike      = 1e-5  // Where widths differ by more, a first guess cannot tell the wide ones.
+	firstStride = 3     // suits a driver that is the logarithm of a scale, or much like it
+)
+
 // A funnel is a log density on a box with no ends, and one of its axes.
 type funnel struct {
 	f      func([]geom.Point) []float64 // It is -Inf where there is no value.
@@ -84,10 +90,7 @@ func (n funnel) settle(s section) (_ section, ok bool) {
 	return s, false
 }
 
-// finest is the least width, beside its coordinate, that differences can measure.
-const finest = 1e-12
-
-// resolved reports whether no width of a section is finer than that, nor less than a
+// resolved reports whether no width of a section is too fine to measure, nor less than a
 // share of the whole extent along its axis.
 func (n funnel) resolved(s *section, share float64) bool {
 	for k := range n.others {
