@@ -2,10 +2,8 @@ package formula
 
 // A builtin is a function as a formula names it.
 type builtin struct {
-	arity    int
-	variadic bool   // whether it takes more arguments too
-	params   string // for messages
-	build    func(g *graph, args []*node) (*node, error)
+	params string // as syntax.Builder lists them, which settles how many it takes
+	build  func(g *graph, args []*node) (*node, error)
 }
 
 var builtins = map[string]builtin{
@@ -23,19 +21,17 @@ var builtins = map[string]builtin{
 	"besselj0": functionBuiltin(besselJ0Function), "besselj1": functionBuiltin(besselJ1Function),
 	"besseli0": functionBuiltin(besselI0Function), "besseli1": functionBuiltin(besselI1Function),
 	"besselk0": functionBuiltin(besselK0Function), "besselk1": functionBuiltin(besselK1Function),
-	"stable": {arity: 3, params: "x, alpha, beta", build: (*graph).stable},
-	"pow": {arity: 2, params: "x, y", build: func(g *graph, args []*node) (*node, error) {
+	"stable": {params: "x, alpha, beta", build: (*graph).stable},
+	"pow": {params: "x, y", build: func(g *graph, args []*node) (*node, error) {
 		return g.pow(args[0], args[1]), nil
 	}},
-	"atan2": {arity: 2, params: "y, x", build: func(g *graph, args []*node) (*node, error) {
+	"atan2": {params: "y, x", build: func(g *graph, args []*node) (*node, error) {
 		return g.call(atan2Function, args...), nil
 	}},
 }
 
-func isFunction(name string) bool { return builtins[name].build != nil }
-
 func unaryBuiltin(build func(*graph, *node) *node) builtin {
-	return builtin{arity: 1, params: "x", build: func(g *graph, args []*node) (*node, error) { return build(g, args[0]), nil }}
+	return builtin{params: "x", build: func(g *graph, args []*node) (*node, error) { return build(g, args[0]), nil }}
 }
 
 func opcodeBuiltin(op opcode) builtin {
@@ -48,7 +44,7 @@ func functionBuiltin(fn *function) builtin {
 
 // foldBuiltin extends an associative operation to two or more arguments.
 func foldBuiltin(o operation) builtin {
-	return builtin{arity: 2, variadic: true, params: "a, b, ...", build: func(g *graph, args []*node) (*node, error) {
+	return builtin{params: "a, b, ...", build: func(g *graph, args []*node) (*node, error) {
 		result := args[0]
 		for _, arg := range args[1:] {
 			result = g.operate(o, result, arg)

@@ -117,8 +117,8 @@ var templates = func() []string {
 		list = append(list, "@"+op+"@")
 	}
 	for _, name := range slices.Sorted(maps.Keys(builtins)) {
-		if arity := builtins[name].arity; name != "stable" { // It is slow, and tested on its own.
-			list = append(list, name+"(@"+strings.Repeat(",@", arity-1)+")")
+		if more := strings.Count(strings.TrimSuffix(builtins[name].params, ", ..."), ","); name != "stable" { // It is slow, and tested on its own.
+			list = append(list, name+"(@"+strings.Repeat(",@", more)+")")
 		}
 	}
 	return list

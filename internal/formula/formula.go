@@ -1,17 +1,17 @@
 // Package formula compiles the text of a density to a program that evaluates
 // blocks of points, and to one that bounds those values on a box.
 //
-// The text is scanned (token.go), parsed by expr (parse.go) and translated
-// (translate.go) to a graph in which equal subexpressions are one node
-// (graph.go, algebra.go). The graph is flattened to programs (program.go,
-// branch.go), which eval.go runs on points and bound.go on intervals. Where a
-// variable repeats, slope.go and tighten.go narrow the intervals. planes.go
-// encloses the values between two planes.
+// What package syntax reads is translated (translate.go) to a graph in which equal
+// subexpressions are one node (graph.go, algebra.go). The graph is flattened to
+// programs (program.go, branch.go), which eval.go runs on points and bound.go on
+// intervals. Where a variable repeats, slope.go and tighten.go narrow the
+// intervals. planes.go encloses the values between two planes.
 package formula
 
 import (
 	"slices"
 
+	"github.com/hypertile/hypertile/internal/formula/syntax"
 	"github.com/hypertile/hypertile/internal/model"
 )
 
@@ -25,15 +25,8 @@ type Formula struct {
 
 // Compile compiles text, in which the axes are variables and the params are constants.
 func Compile(text string, axes []string, params map[string]float64) (*Formula, error) {
-	if err := checkNames(axes, params); err != nil {
-		return nil, err
-	}
-	src, tree, err := parse(text)
-	if err != nil {
-		return nil, err
-	}
 	g := newGraph()
-	root, err := translate(g, src, tree, axes, params)
+	root, err := syntax.Parse(text, axes, params, translator{g})
 	if err != nil {
 		return nil, err
 	}

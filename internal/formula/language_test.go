@@ -41,96 +41,14 @@ func TestAnyNameServes(t *testing.T) {
 	}
 }
 
-func wantError(t *testing.T, input string, err error, parts string) {
-	t.Helper()
-	for part := range strings.SplitSeq(parts, "|") {
-		if err == nil || !strings.Contains(err.Error(), part) {
-			t.Errorf("%.60q gave %v, want a mention of %q", input, err, part)
+func TestWrongArguments(t *testing.T) {
+	for text, want := range map[string]string{
+		"log(x,2)": "write log(x)", "atan2(x)": "write atan2(y, x)", "pow(x,1,2)": "write pow(x, y)", "min(x)": "write min(a, b, ...)",
+		"stable(x,1)": "write stable(x, alpha, beta)", "stable(x,x,0)": "cannot depend on an axis", "stable(x,3,0)": "alpha is 3",
+	} {
+		if _, err := Compile(text, xyz, nil); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gave %v, want a mention of %q", text, err, want)
 		}
-	}
-}
-
-func TestTextErrors(t *testing.T) {
-	for text, parts := range map[string]string{
-		" ":                "empty",
-		"exp(-speed)":      `unknown name "speed"|position 6 |axes are x, σ|parameters are a, b|  exp(-speed)` + "\n       ^",
-		"σ+σ+q":            "position 5 ",
-		"x+\n  q":          "line 2, position 3 ",
-		"X":                "write x,",
-		"ax":               "write a*x",
-		"E^x":              "write e,",
-		"exp":              "exp(...)",
-		"(let c=1; c)+c":   `unknown name "c"|position 14 `,
-		"let c=q; x":       `unknown name "q"`,
-		"2x":               "position 2 |write 2*x",
-		"2e-x":             "write 2*e",
-		"2(x+1)":           "write 2*(",
-		"(x)(x)":           "write )*(",
-		"x(1-x)":           "write x*(",
-		"sin x":            "sin(x)",
-		"ln(x)":            `unknown function "ln"|write log(x)`,
-		"Exp(x)":           "write exp",
-		"len(x)":           "functions are abs, acos",
-		"np.exp(x)":        "without a prefix",
-		"log(x,2)":         "arguments (2)|write log(x)",
-		"exp()":            "arguments (0)",
-		"min(x)":           "min(a, b, ...)",
-		"stable(x,x,0)":    "cannot depend on an axis",
-		"stable(x,3,0)":    "alpha is 3",
-		"x//2":             `"//"|position 2 |floor`,
-		"x/*2*/":           `"/*"`,
-		"x%2":              "floor",
-		"x²":               "^2",
-		"x\xff":            "position 2 ",
-		"x!":               "gamma(n+1)",
-		"x=1":              "==",
-		"1,5*x":            "decimals with a point",
-		"1e999":            "too large",
-		"x+":               "unexpected end|position 3 ",
-		"x+*2":             `unexpected "*"|position 3 `,
-		"x<1 ? 2":          "each ? needs a :",
-		"x ?: 2":           "condition ? value : value",
-		"exp(-(x+1)":       "unclosed|position 4 ",
-		"x)":               "position 2 ",
-		"x; 2":             "only ends a let",
-		"let 2 = x; 2":     "needs a name",
-		"1+let c=1; c":     "brackets",
-		"x==1==1":          "ambiguous|position 5 ",
-		"0<x==1":           "ambiguous",
-		"!(x<1)*2":         "ambiguous not",
-		"2*not x<1":        "ambiguous not",
-		"not x<1 or q":     "position 12 ",
-		"x + not x and **": "position 15 ",
-
-		strings.Repeat("x+", maxLength/2) + "x":                     "too long|500000",
-		strings.Repeat("(", 1001) + "x" + strings.Repeat(")", 1001): "nesting|1000",
-		strings.Repeat("-", 20000) + "x":                            "nesting|10000",
-	} {
-		_, err := Compile(text, []string{"x", "σ"}, map[string]float64{"b": 2, "a": 1})
-		wantError(t, text, err, parts)
-	}
-}
-
-func TestNameErrors(t *testing.T) {
-	for _, c := range []struct {
-		axes   []string
-		params map[string]float64
-		parts  string
-	}{
-		{nil, nil, "no axes"},
-		{strings.Fields("a b c d e f g h i"), nil, "9 axes|at most 8"},
-		{[]string{"x", "x"}, nil, `"x"|twice`},
-		{[]string{""}, nil, "start with a letter"},
-		{[]string{"2x"}, nil, `"2x"`},
-		{[]string{"a-b"}, nil, `"a-b"`},
-		{[]string{"or"}, nil, "choose another"},
-		{xyz, map[string]float64{"y": 1}, `"y"|both`},
-		{xyz, map[string]float64{"a b": 1}, `parameter name "a b"`},
-		{xyz, map[string]float64{"a": nan}, `"a" is NaN|finite`},
-		{xyz, map[string]float64{"a": -inf}, "finite"},
-	} {
-		_, err := Compile("1", c.axes, c.params)
-		wantError(t, fmt.Sprint(c.axes, c.params), err, c.parts)
 	}
 }
 

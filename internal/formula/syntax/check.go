@@ -1,4 +1,4 @@
-package formula
+package syntax
 
 import (
 	"fmt"
@@ -27,7 +27,7 @@ func (s *source) checkNeighbours() error {
 	for i, t := range s.tokens[1:] {
 		switch last := s.tokens[i]; {
 		case last.kind == nameToken && t.text == "(": // a call
-		case last.kind == nameToken && t.startsValue() && isFunction(last.text):
+		case last.kind == nameToken && t.startsValue() && s.isFunction(last.text):
 			return s.errorAt(t.pos, "syntax error: missing bracket or operator", fmt.Sprintf("call a function as %s(%s)", last.text, t.text))
 		case last.endsValue() && t.startsValue():
 			return s.errorAt(t.pos, "syntax error: missing operator", fmt.Sprintf("to multiply, write %s*%s", last.text, t.text))

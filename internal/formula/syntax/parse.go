@@ -1,4 +1,4 @@
-package formula
+package syntax
 
 import (
 	"errors"
@@ -22,20 +22,20 @@ const (
 // parse returns the tree of text. expr parses a larger language than ours, with
 // comments, integers that overflow and many reserved words, so it is shown only
 // our operators. Every name and number is an identifier that s.token resolves.
-func parse(text string) (*source, ast.Node, error) {
+func (s *source) parse(text string) (ast.Node, error) {
 	if n := utf8.RuneCountInString(text); n > maxLength {
-		return nil, nil, fmt.Errorf("the formula is too long: it has %d characters and the limit is %d; name repeated parts with let, or use a table", n, maxLength)
+		return nil, fmt.Errorf("the formula is too long: it has %d characters and the limit is %d; name repeated parts with let, or use a table", n, maxLength)
 	}
-	s := &source{text: []rune(text)}
+	s.text = []rune(text)
 	if err := s.scan(); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if len(s.tokens) == 0 {
-		return nil, nil, errors.New("the formula is empty: write one such as exp(-x^2/2)")
+		return nil, errors.New("the formula is empty: write one such as exp(-x^2/2)")
 	}
 	for _, step := range []func() error{s.checkNeighbours, s.checkBrackets, s.checkChains, s.bracketNots} {
 		if err := step(); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
 
@@ -53,12 +53,12 @@ func parse(text string) (*source, ast.Node, error) {
 	var fault *file.Error
 	if errors.As(err, &fault) {
 		i, _ := slices.BinarySearch(offsets, fault.From)
-		return nil, nil, s.explain(fault, i)
+		return nil, s.explain(fault, i)
 	}
 	if err != nil {
-		return nil, nil, fmt.Errorf("syntax error in the formula: %w", err)
+		return nil, fmt.Errorf("syntax error in the formula: %w", err)
 	}
-	return s, tree.Node, nil
+	return tree.Node, nil
 }
 
 // token returns the name or number for which an identifier in the tree stands.

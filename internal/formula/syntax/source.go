@@ -1,4 +1,4 @@
-package formula
+package syntax
 
 import (
 	"fmt"
@@ -9,9 +9,12 @@ import (
 
 // A source is the text of a formula. Positions in it count characters from 0.
 type source struct {
-	text   []rune
-	tokens []token
+	text      []rune
+	tokens    []token
+	functions map[string]string // that it may call, as a Builder lists them
 }
+
+func (s *source) isFunction(name string) bool { return s.functions[name] != "" }
 
 // errorAt describes a fault, then shows the text around it with a mark beneath.
 func (s *source) errorAt(pos int, fault, remedy string) error {
