@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hypertile/hypertile/internal/tablefile"
+	"github.com/hypertile/hypertile/internal/sheet"
 	"github.com/hypertile/hypertile/nd"
 )
 
@@ -92,8 +92,8 @@ func override(flag string, axes, ranges []axis) ([]axis, error) {
 
 // findAxis looks for a name or a number as --columns does.
 func findAxis(axes []axis, name string) (int, error) {
-	k, err := tablefile.Find("axis", namesOf(axes), len(axes), name)
-	if errors.Is(err, tablefile.ErrNoMatch) {
+	k, err := sheet.Find("axis", namesOf(axes), len(axes), name)
+	if errors.Is(err, sheet.ErrNoMatch) {
 		err = fmt.Errorf("there is no axis %q: the axes are %q", name, namesOf(axes))
 	}
 	return k, err

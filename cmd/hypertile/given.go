@@ -11,7 +11,7 @@ import (
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/tablefile"
+	"github.com/hypertile/hypertile/internal/sheet"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/spf13/cobra"
 )
@@ -25,7 +25,7 @@ type givenFlags struct {
 	fixed map[int]float64
 	path  string
 	file  io.ReadCloser
-	rows  *tablefile.Stream
+	rows  *sheet.Stream
 	order []int // the tiling's axes: the given ones first
 	count int   // of those
 }
@@ -127,7 +127,7 @@ func (g *givenFlags) open(cmd *cobra.Command, path string) (err error) {
 			return err
 		}
 	}
-	if g.rows, err = tablefile.NewStream(g.file, namesOf(g.axes)); err != nil {
+	if g.rows, err = sheet.NewStream(g.file, namesOf(g.axes)); err != nil {
 		return fmt.Errorf("%s: %w", inputName(path), err)
 	}
 	return nil

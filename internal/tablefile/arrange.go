@@ -8,35 +8,46 @@ import (
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/sheet"
 )
+
+// rows holds the numbers of a file, column by column.
+type rows struct {
+	coordinates []sheet.Column
+	value       sheet.Column // NaN where a row has none
+	lines       []int32      // the line that each row is on
+	format      Format
+}
+
+func (r *rows) line(row int) int { return int(r.lines[row]) }
 
 // curve sorts the rows of a table with one axis. The two rows of a jump keep
 // the places they have among their neighbours, whichever way the file runs.
 func (r *rows) curve() (Table, error) {
 	c := &r.coordinates[0]
 	inOrder := r.sortByCoordinate()
-	x, values := c.values, r.value.values
+	x, values := c.Values, r.value.Values
 	for i := 1; i < len(x); i++ {
 		switch {
 		case i > 1 && x[i] == x[i-2]:
-			return Table{}, c.errorAt(r.line(i), "%g is on lines %d and %d too: a jump has two rows, so remove one, or choose other columns", x[i], r.line(i-2), r.line(i-1))
+			return Table{}, c.ErrorAt(r.line(i), "%g is on lines %d and %d too: a jump has two rows, so remove one, or choose other columns", x[i], r.line(i-2), r.line(i-1))
 		case x[i] == x[i-1] && values[i] != values[i-1] && !inOrder && (i+1 == len(x) || x[i+1] != x[i]):
-			return Table{}, c.errorAt(r.line(i), "%g is on line %d too, and with the rows out of order it is ambiguous which side of the jump each is on: sort the rows, or put # before one that is no row", x[i], r.line(i-1))
+			return Table{}, c.ErrorAt(r.line(i), "%g is on line %d too, and with the rows out of order it is ambiguous which side of the jump each is on: sort the rows, or put # before one that is no row", x[i], r.line(i-1))
 		}
 	}
 	if x[0] == x[len(x)-1] {
 		return Table{}, r.noWidth(c)
 	}
 	if r.format.Interpolation.LogCoordinates() && x[0] <= 0 {
-		return Table{}, c.errorAt(r.line(0), "%g is not positive, as a logarithmic axis needs: remove the row, or interpolate linearly", x[0])
+		return Table{}, c.ErrorAt(r.line(0), "%g is not positive, as a logarithmic axis needs: remove the row, or interpolate linearly", x[0])
 	}
-	return Table{[]string{c.name}, [][]float64{x}, slices.Clone(values)}, nil
+	return Table{[]string{c.Name}, [][]float64{x}, slices.Clone(values)}, nil
 }
 
 // sortByCoordinate sorts the rows of a table with one axis, and reports
 // whether they were in ascending or descending order.
 func (r *rows) sortByCoordinate() (inOrder bool) {
-	x, values := r.coordinates[0].values, r.value.values
+	x, values := r.coordinates[0].Values, r.value.Values
 	if slices.IsSorted(x) {
 		return true
 	}
@@ -61,8 +72,8 @@ func (r *rows) sortByCoordinate() (inOrder bool) {
 	return false
 }
 
-func (r *rows) noWidth(c *column) error {
-	return c.errorAt(r.line(0), "every row has the coordinate %g, so the axis has no width: add rows, or choose the columns without this one", c.values[0])
+func (r *rows) noWidth(c *sheet.Column) error {
+	return c.ErrorAt(r.line(0), "every row has the coordinate %g, so the axis has no width: add rows, or choose the columns without this one", c.Values[0])
 }
 
 // nodes arranges rows that give a coordinate on each axis.
@@ -73,9 +84,9 @@ func (r *rows) nodes() (Table, error) {
 	axes := make([]rankedAxis, len(r.coordinates))
 	for k := range axes {
 		a := &axes[k]
-		a.column = &r.coordinates[k]
-		if a.nodes, a.ranks = rank(a.values); len(a.nodes) < 2 {
-			return Table{}, r.noWidth(a.column)
+		a.Column = &r.coordinates[k]
+		if a.nodes, a.ranks = rank(a.Values); len(a.nodes) < 2 {
+			return Table{}, r.noWidth(a.Column)
 		}
 		if r.format.BinCentres && r.format.ZeroMissing {
 			a.widen(fillSteps(a.nodes))
@@ -86,7 +97,7 @@ func (r *rows) nodes() (Table, error) {
 
 // A rankedAxis is a column of coordinates, with the node that each row is at.
 type rankedAxis struct {
-	*column
+	*sheet.Column
 	nodes []float64
 	ranks []int32
 }
@@ -94,7 +105,7 @@ type rankedAxis struct {
 // widen gives the axis more nodes, among which are those that it has.
 func (a *rankedAxis) widen(nodes []float64) {
 	if len(nodes) > len(a.nodes) {
-		for row, v := range a.values {
+		for row, v := range a.Values {
 			i, _ := slices.BinarySearch(nodes, v)
 			a.ranks[row] = int32(i)
 		}
@@ -109,7 +120,7 @@ func (r *rows) arrange(axes []rankedAxis) (Table, error) {
 	// An index stops at n, past the end of any grid that these rows can fill.
 	n := int64(len(r.lines))
 	if r.format.ZeroMissing {
-		n = maxLines
+		n = sheet.MaxLines
 	}
 	indices, size := make([]int32, len(r.lines)), int64(1)
 	for _, a := range axes {
@@ -117,9 +128,9 @@ func (r *rows) arrange(axes []rankedAxis) (Table, error) {
 			indices[row] = int32(min(int64(i)*int64(len(a.nodes))+int64(a.ranks[row]), n))
 		}
 		size = min(size*int64(len(a.nodes)), n+1)
-		table.Names, table.Axes = append(table.Names, a.name), append(table.Axes, a.nodes)
+		table.Names, table.Axes = append(table.Names, a.Name), append(table.Axes, a.nodes)
 	}
-	if size > maxLines && r.format.ZeroMissing {
+	if size > sheet.MaxLines && r.format.ZeroMissing {
 		return Table{}, errors.New("the rows' coordinates span a grid past the size limit of 30 million nodes: if they are scattered points, bin them first")
 	}
 
@@ -133,11 +144,11 @@ func (r *rows) arrange(axes []rankedAxis) (Table, error) {
 		if lineOf[i] != 0 {
 			point := make([]float64, len(axes))
 			for k := range axes {
-				point[k] = axes[k].values[row]
+				point[k] = axes[k].Values[row]
 			}
-			return Table{}, axes[0].errorAt(r.line(row), "the node %s is repeated from line %d: remove one of the rows, or choose the columns so that they tell the rows apart", model.FormatPoint(point), lineOf[i])
+			return Table{}, axes[0].ErrorAt(r.line(row), "the node %s is repeated from line %d: remove one of the rows, or choose the columns so that they tell the rows apart", model.FormatPoint(point), lineOf[i])
 		}
-		lineOf[i], table.Values[i] = r.lines[row], r.value.values[row]
+		lineOf[i], table.Values[i] = r.lines[row], r.value.Values[row]
 	}
 	if size > n {
 		return Table{}, r.missing(axes, slices.Index(lineOf, 0))
@@ -177,7 +188,7 @@ func (r *rows) missing(axes []rankedAxis, index int) error {
 		nodes := a.nodes
 		point[k], index = nodes[index%len(nodes)], index/len(nodes)
 		use := 0.0
-		for _, v := range a.values {
+		for _, v := range a.Values {
 			if v == point[k] {
 				use += float64(len(nodes))
 			}
@@ -187,7 +198,7 @@ func (r *rows) missing(axes []rankedAxis, index int) error {
 		}
 	}
 	c := axes[suspect]
-	return c.errorAt(r.line(slices.Index(c.values, point[suspect])),
+	return c.ErrorAt(r.line(slices.Index(c.Values, point[suspect])),
 		"the grid has the coordinate %g, but its node %s is missing: give a row for every combination of coordinates, set missing values to zero, or, if the table does not have %d axes, choose the columns",
 		point[suspect], model.FormatPoint(point), len(axes))
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hypertile/hypertile/internal/grid"
+	"github.com/hypertile/hypertile/internal/sheet"
 )
 
 // histogram arranges rows that are bins. One coordinate a bin may be its centre
@@ -17,12 +18,12 @@ func (r *rows) histogram() (table Table, err error) {
 	switch {
 	case r.format.BinCentres:
 		table, err = r.binsFromCentres()
-	case len(r.coordinates) == 1 && slices.ContainsFunc(r.value.values, math.IsNaN):
+	case len(r.coordinates) == 1 && slices.ContainsFunc(r.value.Values, math.IsNaN):
 		table, err = r.binsFromEdges()
 	case len(r.coordinates)%2 == 0:
 		table, err = r.binsFromPairs()
 	default:
-		err = r.coordinates[0].errorAt(r.line(0), "it is ambiguous whether %g is a bin's centre or its edge: %s", r.coordinates[0].values[0], binForms)
+		err = r.coordinates[0].ErrorAt(r.line(0), "it is ambiguous whether %g is a bin's centre or its edge: %s", r.coordinates[0].Values[0], binForms)
 	}
 	if err != nil {
 		return Table{}, err
@@ -32,11 +33,11 @@ func (r *rows) histogram() (table Table, err error) {
 
 // checkHeights refuses to take the values of uneven bins for heights unasked,
 // if their heading suggests counts.
-func checkHeights(table Table, format Format, value *column, line int) error {
+func checkHeights(table Table, format Format, value *sheet.Column, line int) error {
 	if format.Interpolation == grid.Histogram && !format.BinCounts && !format.BinHeights &&
-		countsHeading.MatchString(value.name) && !heightsHeading.MatchString(value.name) &&
+		countsHeading.MatchString(value.Name) && !heightsHeading.MatchString(value.Name) &&
 		slices.ContainsFunc(table.Axes, func(edges []float64) bool { return offStep(edges) >= 0 }) {
-		return value.errorAt(line, "the bins differ in size, and the heading suggests counts: state that the values are counts, or that they are heights")
+		return value.ErrorAt(line, "the bins differ in size, and the heading suggests counts: state that the values are counts, or that they are heights")
 	}
 	return nil
 }
@@ -56,20 +57,20 @@ var (
 func (r *rows) binsFromEdges() (Table, error) {
 	c := &r.coordinates[0]
 	r.sortByCoordinate()
-	edges, last := c.values, len(c.values)-1
-	if !math.IsNaN(r.value.values[last]) {
-		i := slices.IndexFunc(r.value.values, math.IsNaN)
-		return Table{}, r.value.errorAt(r.line(i), "the cell is empty, and that beside the top edge is not: fill it in, and %s", binForms)
+	edges, last := c.Values, len(c.Values)-1
+	if !math.IsNaN(r.value.Values[last]) {
+		i := slices.IndexFunc(r.value.Values, math.IsNaN)
+		return Table{}, r.value.ErrorAt(r.line(i), "the cell is empty, and that beside the top edge is not: fill it in, and %s", binForms)
 	}
 	if last == 0 {
 		return Table{}, r.noWidth(c)
 	}
 	for i := range last {
 		if edges[i] == edges[i+1] {
-			return Table{}, c.errorAt(r.line(i+1), "the edge %g is repeated from line %d: remove one of the rows", edges[i], r.line(i))
+			return Table{}, c.ErrorAt(r.line(i+1), "the edge %g is repeated from line %d: remove one of the rows", edges[i], r.line(i))
 		}
 	}
-	return Table{[]string{c.name}, [][]float64{edges}, slices.Clone(r.value.values[:last])}, nil
+	return Table{[]string{c.Name}, [][]float64{edges}, slices.Clone(r.value.Values[:last])}, nil
 }
 
 // edgeSlack is the share of a bin by which edges that were computed apart may differ.
@@ -81,23 +82,23 @@ func (r *rows) binsFromPairs() (Table, error) {
 	var edges [][]float64
 	var names []string
 	for pair := range slices.Chunk(r.coordinates, 2) {
-		low, high := rankedAxis{column: &pair[0]}, pair[1]
-		low.nodes, low.ranks = rank(low.values)
+		low, high := rankedAxis{Column: &pair[0]}, pair[1]
+		low.nodes, low.ranks = rank(low.Values)
 		if r.format.ZeroMissing {
-			low.widen(withGaps(low, high.values))
+			low.widen(withGaps(low, high.Values))
 		}
-		top := high.values[slices.Index(low.ranks, int32(len(low.nodes)-1))]
+		top := high.Values[slices.Index(low.ranks, int32(len(low.nodes)-1))]
 		nodes := append(slices.Clone(low.nodes), top)
 		for row, i := range low.ranks {
-			if lo, hi := low.values[row], high.values[row]; !(hi > lo) || math.Abs(hi-nodes[i+1]) > edgeSlack*(hi-lo) {
+			if lo, hi := low.Values[row], high.Values[row]; !(hi > lo) || math.Abs(hi-nodes[i+1]) > edgeSlack*(hi-lo) {
 				remedy := binForms
 				if hi > lo && hi < nodes[i+1] && !r.format.ZeroMissing {
 					remedy = "set missing values to zero if the gap is empty; otherwise " + remedy
 				}
-				return Table{}, high.errorAt(r.line(row), "the bin from %g to %g does not fit its neighbours, which must meet it with no gap or overlap: %s", lo, hi, remedy)
+				return Table{}, high.ErrorAt(r.line(row), "the bin from %g to %g does not fit its neighbours, which must meet it with no gap or overlap: %s", lo, hi, remedy)
 			}
 		}
-		axes, edges, names = append(axes, low), append(edges, nodes), append(names, axisName(low.name, high.name))
+		axes, edges, names = append(axes, low), append(edges, nodes), append(names, axisName(low.Column, &high))
 	}
 	table, err := r.arrange(axes)
 	return Table{names, edges, table.Values}, err
@@ -107,7 +108,7 @@ func (r *rows) binsFromPairs() (Table, error) {
 func withGaps(low rankedAxis, highs []float64) []float64 {
 	nodes, seen := slices.Clone(low.nodes), make([]bool, len(low.nodes)-1)
 	for row, i := range low.ranks {
-		if lo, hi := low.values[row], highs[row]; int(i) < len(seen) && !seen[i] && hi > lo && low.nodes[i+1]-hi > edgeSlack*(hi-lo) {
+		if lo, hi := low.Values[row], highs[row]; int(i) < len(seen) && !seen[i] && hi > lo && low.nodes[i+1]-hi > edgeSlack*(hi-lo) {
 			nodes, seen[i] = append(nodes, hi), true
 		}
 	}
@@ -116,8 +117,8 @@ func withGaps(low rankedAxis, highs []float64) []float64 {
 }
 
 // axisName finds the x in headings such as x_low and x_high, or returns "".
-func axisName(low, high string) string {
-	if name := edgeWords.ReplaceAllString(withoutUnit(low), ""); strings.Contains(high, name) {
+func axisName(low, high *sheet.Column) string {
+	if name := edgeWords.ReplaceAllString(low.BareName(), ""); strings.Contains(high.Name, name) {
 		return name
 	}
 	return ""
@@ -132,7 +133,7 @@ func (r *rows) binsFromCentres() (Table, error) {
 		var at int
 		if table.Axes[k], at, err = edgesAround(centres); err != nil {
 			c := &r.coordinates[k]
-			return Table{}, c.errorAt(r.line(max(0, slices.Index(c.values, centres[at]))), "%v", err)
+			return Table{}, c.ErrorAt(r.line(max(0, slices.Index(c.Values, centres[at]))), "%v", err)
 		}
 	}
 	return table, nil

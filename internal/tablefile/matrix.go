@@ -5,147 +5,191 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
-	"github.com/hypertile/hypertile/internal/grid"
+	"github.com/hypertile/hypertile/internal/sheet"
 )
 
+// A matrix is the cells of a file, and how they are to be taken.
+type matrix struct {
+	sheet.Matrix
+	format Format
+}
+
 // readMatrix reads text with a value in each cell. The first axis runs down the rows.
-func readMatrix(head []line, text *lineReader, format Format) (Table, error) {
-	m, err := newMatrix(head, format)
+// The axes are in the first row and column, or else in the format.
+func readMatrix(file *sheet.File, format Format) (table Table, err error) {
+	m := &matrix{format: format}
+	if m.Matrix, err = file.Matrix(format.options()); err != nil {
+		return Table{}, err
+	}
+	core := m.withoutBlanks()
+	down, across := slices.Clone(core.Columns[0].Values[1:]), core.row(0)[1:]
+	if hasAxes := isAxis(down) && isAxis(across); !m.HasCorner || m.CornerMayBeValue && !hasAxes {
+		table, err = m.spread()
+	} else {
+		table, err = core.withCoordinates(down, across)
+	}
 	if err != nil {
 		return Table{}, err
 	}
-	if err := eachLine(m.data, text, m.add); err != nil {
-		return Table{}, err
-	}
-	if err := m.settleDoubts(); err != nil {
-		return Table{}, err
-	}
-	return m.table()
-}
-
-// A matrix holds the cells of a file column by column, with NaN for a blank.
-type matrix struct {
-	*rowReader
-	margin int     // the number of blank columns on the left
-	blank  []int32 // the lines that have only empty cells
-
-	corner    string
-	hasCorner bool // the first cell is no number
-	cornerCut bool // and the first row does not even leave room for it
-}
-
-func newMatrix(head []line, format Format) (*matrix, error) {
-	separator, shapes := findSeparator(head)
-	if shapes == nil { // one column, if any
-		separator = semicolons
-		for _, l := range head {
-			shapes = append(shapes, separator.shapeOf(l))
-		}
-	}
-	width := max(1, len(usualShape(shapes)))
-	// A damaged row must be reported, not taken for a title.
-	first := slices.IndexFunc(shapes, func(s shape) bool {
-		return s.numbers() > 0 && (s.texts() == 0 || len(s) >= width-1 && s.texts() <= s.numbers())
-	})
-	if first < 0 {
-		return nil, errors.New("the matrix has no row of numbers: give one row on each line, separated by commas, semicolons, tabs or spaces")
-	}
-	// Under a row of headings, the first column may hold labels and not values.
-	if s := shapes[first]; first > 0 && s[0] == 'n' && len(s) == width && shapes[first-1].texts() >= max(2, width-1) && len(shapes[first-1]) <= width {
-		return nil, fmt.Errorf("line %d has words, where a matrix has coordinates or values: write numbers there, or, if the first column holds values too, put # before the line", head[first-1].number)
-	}
-	// Where values may be missing, rows of empty cells may come first.
-	top := first
-	for format.ZeroMissing && first > 0 && shapes[first-1] == "" && len(separator.matrixCells(nil, head[first-1])) >= width {
-		first--
-	}
-	if first < top && slices.ContainsFunc(shapes[:first], func(s shape) bool { return s != "" }) {
-		if shapes[top][0] == 'n' {
-			return nil, fmt.Errorf("line %d has only empty cells, so it is ambiguous whether it is a row or a gap below the title: remove it, or write 0 in it", head[first].number)
-		}
-		first = top
-	}
-	if separator == tabs && !format.ZeroMissing && tabsAlign(head, shapes, first) {
-		separator = alignedTabs
-	}
-
-	m := &matrix{margin: math.MaxInt}
-	var widths []int
-	for _, l := range head[first:] {
-		if cells := separator.matrixCells(nil, l); filled(cells) > 0 {
-			m.margin = min(m.margin, slices.IndexFunc(cells, func(cell string) bool { return cell != "" }))
-			if !format.ZeroMissing {
-				cells = withoutBlankEnd(cells)
+	return table, table.adjust(m.format, func(value float64, fault string) error {
+		for _, c := range slices.Backward(m.Columns) {
+			for row, v := range slices.Backward(c.Values) {
+				if v == value {
+					return c.ErrorAt(int(m.Lines[row]), "%s", fault)
+				}
 			}
-			widths = append(widths, len(cells))
 		}
-	}
-	if format.ZeroMissing {
-		m.margin = 0
-	}
-	width = widths[min(1, len(widths)-1)]
-	if m.cornerCut = widths[0] == width-1; !m.cornerCut {
-		width = widths[0]
-	}
-	l := &layout{separator: separator, width: width - m.margin, data: head[first:]}
-	for i := m.margin; i < width; i++ {
-		l.columns = append(l.columns, column{index: i})
-	}
-	m.rowReader = newRowReader(l, format)
-	return m, nil
+		return errors.New(fault)
+	})
 }
 
-// matrixCells is cells with the empty ones at the end, which may be missing values.
-func (s separator) matrixCells(dst []string, l line) []string {
-	if _, ok := l.comment(); ok {
-		return dst
+// withoutBlanks returns the matrix without its empty rows, or empty columns at
+// its end. Beside coordinates they are not missing values.
+func (m *matrix) withoutBlanks() *matrix {
+	core, width := *m, len(m.Columns)
+	for width > 1 && isBlank(m.Columns[width-1].Values) {
+		width--
 	}
-	return s.splitAll(dst, withoutRemark(l.text))
+	core.Columns = slices.Clone(m.Columns[:width])
+	if len(m.Blank) > 0 {
+		core.Lines = keepRows(m, m.Lines)
+		for k := range core.Columns {
+			core.Columns[k].Values = keepRows(m, m.Columns[k].Values)
+		}
+	}
+	return &core
 }
 
-func (m *matrix) add(l line) error {
-	m.cells = m.separator.matrixCells(m.cells[:0], l)
-	cells := m.cells
-	if len(withoutBlankEnd(cells)) == 0 && (!m.format.ZeroMissing || len(cells) < 2) {
-		return nil
-	}
-	isFirst := len(m.lines) == 0
-	if len(withoutBlankEnd(cells)) == 0 {
-		m.blank = append(m.blank, int32(l.number))
-	}
-	if isFirst && m.cornerCut {
-		cells = slices.Insert(cells, m.margin, "")
-	}
-	if n, end := len(withoutBlankEnd(cells)), m.margin+m.width; n > end || len(cells) < end && !m.mayBeTopEdge(n) || filled(cells[:m.margin]) > 0 {
-		return fmt.Errorf("line %d has %s, and the matrix has %d columns: give every row as many, and put # before a line that is no row", l.number, counted(filled(cells), "cell"), m.width)
-	}
-	if (len(m.lines)+1)*m.width > maxValues {
-		return errTooManyValues
-	}
-	for k := range m.columns {
-		c, cell := &m.columns[k], cellAt(cells, m.columns[k].index)
-		v, err := math.NaN(), error(nil)
-		switch {
-		case isFirst && k == 0 && (cell == "" || isNote(cell) || isMissing(cell)):
-			m.corner, m.hasCorner = cell, true
-		case isMissing(cell):
-			m.previous[k] = ""
-		default:
-			v, err = m.number(k, cell, l.number)
+// keepRows returns the items of a column of m that are not in its empty rows.
+func keepRows[T any](m *matrix, items []T) (kept []T) {
+	for row, item := range items {
+		if _, blank := slices.BinarySearch(m.Blank, m.Lines[row]); !blank {
+			kept = append(kept, item)
 		}
-		if err != nil {
-			return err
-		}
-		c.values = push(c.values, v)
 	}
-	m.lines = push(m.lines, int32(l.number))
-	return nil
+	return kept
 }
 
-// mayBeTopEdge reports whether a row with n cells may be a histogram's last.
-func (m *matrix) mayBeTopEdge(n int) bool { return m.takesEdges() && n <= m.margin+m.width }
+func isBlank(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) })
+}
 
-func (m *matrix) takesEdges() bool {
-	return m.hasCorner && m.format.Interpolation == grid.Histogram && !m.format.BinCentres
+func (m *matrix) row(i int) []float64 {
+	row := make([]float64, len(m.Columns))
+	for k := range row {
+		row[k] = m.Columns[k].Values[i]
+	}
+	return row
+}
+
+// spread returns a matrix that has nothing but values.
+func (m *matrix) spread() (Table, error) {
+	width := len(m.Columns)
+	// A file that has no other empty cell more likely ends its lines in a separator.
+	if last := &m.Columns[width-1]; m.format.ZeroMissing && isBlank(last.Values) && m.Top[width-1] == "" {
+		if slices.Index(m.Top, "") == width-1 {
+			return Table{}, last.ErrorAt(int(m.Lines[0]), "every row ends in a separator, so it is ambiguous whether this is a column: remove that, or write 0 after it")
+		}
+		m.format.notef("every row ends in a separator, which was taken for a last column of missing values")
+	}
+	if len(m.Blank) > 0 {
+		m.format.notef("took %s of empty cells, from line %d, for missing values: remove any that is only a gap", counted(len(m.Blank), "row"), m.Blank[0])
+	}
+	values, err := m.values(0, len(m.Lines), width)
+	if err != nil {
+		return Table{}, err
+	}
+	axes, err := spreadAxes([]int{len(m.Lines), width}, m.format)
+	if width > 1 && len(m.Lines) > 1 {
+		if looksLikeAxis(m.row(0)[1:], m.row(1)[1:]) {
+			m.format.notef("line %d was read as values, though it looks like coordinates: if it is, leave the corner empty, or put # before the line", m.Lines[0])
+		} else if looksLikeAxis(m.Columns[0].Values[1:], m.Columns[1].Values[1:]) {
+			m.format.notef("the first column was read as values, though it looks like coordinates: if it is, put those of the other axis in a first row, after an empty corner")
+		}
+	}
+	return Table{Axes: axes, Values: values}, err
+}
+
+// values returns, row by row, the cells from the first row and column up to the given ones.
+func (m *matrix) values(first, rows, columns int) ([]float64, error) {
+	values := make([]float64, 0, (rows-first)*(columns-first))
+	for i := first; i < rows; i++ {
+		for k := first; k < columns; k++ {
+			v := m.Columns[k].Values[i]
+			if math.IsNaN(v) && !m.format.ZeroMissing {
+				return nil, m.Columns[k].ErrorAt(int(m.Lines[i]), "the value is missing: fill it in, or set missing values to zero")
+			}
+			values = append(values, v)
+		}
+	}
+	return values, nil
+}
+
+// withCoordinates returns a matrix whose first column and row are its axes.
+func (m *matrix) withCoordinates(down, across []float64) (Table, error) {
+	if err := m.format.Interpolation.Check(2); err != nil {
+		return Table{}, err
+	}
+	const why = "the corner is no number, so the first row and column hold coordinates, two or more in ascending or descending order"
+	if !isAxis(across) {
+		return Table{}, fmt.Errorf("line %d: %s: correct this row, or, if its first value is missing, set missing values to zero", m.Lines[0], why)
+	}
+	if !isAxis(down) {
+		return Table{}, m.Columns[0].ErrorAt(int(m.Lines[min(1, len(down))]), "%s: correct this column", why)
+	}
+	rows, columns := len(m.Lines), len(m.Columns)
+	if m.format.takesEdges() {
+		rows, columns = rows-1, columns-1
+		if !isBlank(m.row(rows)[1:]) || !isBlank(m.Columns[columns].Values[1:]) {
+			return Table{}, fmt.Errorf("line %d: it is ambiguous whether %g is a bin's centre or its edge: state that the coordinates are centres, or end the first row and column with the last edges, and no values", m.Lines[0], across[0])
+		}
+	}
+	values, err := m.values(1, rows, columns)
+	if err != nil {
+		return Table{}, err
+	}
+	if down[0] > down[1] { // This turns the rows round too.
+		slices.Reverse(down)
+		slices.Reverse(values)
+		reverseRows(values, columns-1)
+	}
+	if across[0] > across[1] {
+		slices.Reverse(across)
+		reverseRows(values, columns-1)
+	}
+	table := Table{Axes: [][]float64{down, across}, Values: values}
+	if rowName, columnName, ok := strings.Cut(m.Corner, `\`); ok {
+		table.Names = []string{strings.TrimSpace(rowName), strings.TrimSpace(columnName)}
+	}
+	for k := 0; m.format.BinCentres && k < 2; k++ {
+		if table.Axes[k], _, err = edgesAround(table.Axes[k]); err != nil {
+			return Table{}, fmt.Errorf("axis %d of the matrix: %w", k+1, err)
+		}
+	}
+	corner := sheet.Column{Index: m.Columns[0].Index, Name: m.Corner}
+	return table, checkHeights(table, m.format, &corner, int(m.Lines[0]))
+}
+
+func reverseRows(values []float64, width int) {
+	for row := range slices.Chunk(values, width) {
+		slices.Reverse(row)
+	}
+}
+
+// isAxis reports whether x has two or more numbers, each beyond the one before.
+func isAxis(x []float64) bool {
+	return len(x) >= 2 && !slices.ContainsFunc(x, math.IsNaN) && isMonotonic(x) && len(slices.Compact(slices.Clone(x))) == len(x)
+}
+
+// isEven reports whether x is an axis with even steps.
+func isEven(x []float64) bool {
+	return isAxis(x) && offStep(slices.Sorted(slices.Values(x))) < 0
+}
+
+// looksLikeAxis reports whether the cells at the rim of a matrix are far more
+// orderly than those next to them.
+func looksLikeAxis(rim, next []float64) bool {
+	return len(rim) >= 3 && isEven(rim) && !isEven(next) || len(rim) >= 6 && isAxis(rim) && !isMonotonic(next)
 }

@@ -1,11 +1,12 @@
-// Package tablefile reads tabulated densities from text files as people save
-// them. Text becomes lines, the first lines settle the layout, lines become
-// rows of numbers, and rows are arranged on a grid. A matrix, as text or as a
-// NumPy array, is on its grid already.
+// Package tablefile reads tabulated densities. A file goes in, and out comes a
+// [Table]: the axes of a grid, and a height for each node or bin.
+//
+// Package sheet finds the numbers in text. Rows of them are arranged here as nodes
+// (arrange.go) or bins (histogram.go). A matrix, as text or as a NumPy array, is on
+// its grid already, and needs only its axes (matrix.go, spread.go).
 package tablefile
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/hypertile/hypertile/internal/grid"
 	"github.com/hypertile/hypertile/internal/npy"
+	"github.com/hypertile/hypertile/internal/sheet"
 )
 
 // Format has the fields of density.TableFormat.
@@ -35,6 +37,12 @@ func (f Format) notef(format string, args ...any) {
 	}
 }
 
+func (f Format) options() sheet.Options {
+	return sheet.Options{Columns: f.Columns, Decimal: f.Decimal, Sparse: f.ZeroMissing, Edges: f.takesEdges()}
+}
+
+func (f Format) takesEdges() bool { return f.Interpolation == grid.Histogram && !f.BinCentres }
+
 // A Table has the fields of density.Table, and is fit for grid.New.
 type Table struct {
 	Names  []string
@@ -47,28 +55,19 @@ func Read(r io.Reader, format Format) (Table, error) {
 	if err := format.check(); err != nil {
 		return Table{}, err
 	}
-	start, r, err := sniff(r)
+	file, err := sheet.Open(r)
 	if err != nil {
 		return Table{}, err
 	}
-	if bytes.HasPrefix(start, []byte(npy.Magic)) {
-		return readArray(r, format)
-	}
-	text, err := newLineReader(start, r)
-	if err != nil {
-		return Table{}, err
-	}
-	text.keepsTabs = format.Matrix && format.ZeroMissing
-	head, err := readHead(text)
-	if err != nil {
-		return Table{}, err
+	if file.StartsWith(npy.Magic) {
+		return readArray(file, format)
 	}
 
 	var table Table
 	if format.Matrix {
-		table, err = readMatrix(head, text, format)
-	} else if table, err = readList(head, text, format); err != nil && text.failure == nil {
-		for _, remedy := range likelyForms(head, format) {
+		table, err = readMatrix(file, format)
+	} else if table, err = readList(file, format); err != nil {
+		for _, remedy := range likelyForms(file, format) {
 			err = fmt.Errorf("%w; %s", err, remedy)
 		}
 	}
@@ -85,15 +84,13 @@ func Read(r io.Reader, format Format) (Table, error) {
 }
 
 // readList reads text with a node or a bin in each row.
-func readList(head []line, text *lineReader, format Format) (Table, error) {
-	layout, err := findLayout(head, format)
+func readList(file *sheet.File, format Format) (Table, error) {
+	block, err := file.List(format.options())
 	if err != nil {
 		return Table{}, err
 	}
-	rows, err := readRows(layout, text, format)
-	if err != nil {
-		return Table{}, err
-	}
+	last := len(block.Columns) - 1
+	rows := &rows{block.Columns[:last], block.Columns[last], block.Lines, format}
 	if len(rows.coordinates) == 1 || format.ZeroMissing {
 		rows.noteStrayRow()
 	}
@@ -112,12 +109,12 @@ func readList(head []line, text *lineReader, format Format) (Table, error) {
 	// Where gaps are allowed, a file of the wrong form is no longer refused.
 	if format.ZeroMissing && format.Interpolation != grid.Histogram && len(table.Values) > len(rows.lines) {
 		rows.noteGaps(table)
-		if slices.Contains(likelyForms(head, format), histogramRemedy) {
+		if slices.Contains(likelyForms(file, format), histogramRemedy) {
 			format.notef("each row was read as a node, though two columns look like edges: %s", histogramRemedy)
 		}
 	}
 	return table, table.adjust(format, func(value float64, fault string) error {
-		return rows.value.errorAt(rows.line(slices.Index(rows.value.values, value)), "%s, or choose the columns with the value last", fault)
+		return rows.value.ErrorAt(rows.line(slices.Index(rows.value.Values, value)), "%s, or choose the columns with the value last", fault)
 	})
 }
 
@@ -137,13 +134,4 @@ func (f Format) check() error {
 		return errors.New("only a histogram has centres, counts or heights: choose histogram interpolation too")
 	}
 	return f.Interpolation.Check(1)
-}
-
-// excerpt quotes text for a message, cut short if need be.
-func excerpt(text string) string {
-	const most = 40
-	if runes := []rune(text); len(runes) > most {
-		text = string(runes[:most]) + "…"
-	}
-	return fmt.Sprintf("%q", text)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hypertile/hypertile/internal/grid"
 	"github.com/hypertile/hypertile/internal/npy"
+	"github.com/hypertile/hypertile/internal/sheet"
 )
 
 // spreadAxes gives an array of some shape even axes over the format's ranges:
@@ -61,7 +62,7 @@ func readArray(r io.Reader, format Format) (Table, error) {
 	if !format.Matrix {
 		return Table{}, errors.New("the table is a NumPy array: if it has a value in each cell, read it as a matrix; if it has a node in each row, save it as text")
 	}
-	header, err := npy.ReadHeader(r, maxValues)
+	header, err := npy.ReadHeader(r, sheet.MaxValues)
 	if err != nil {
 		return Table{}, err
 	}

@@ -1,4 +1,4 @@
-package tablefile
+package sheet
 
 import (
 	"errors"
@@ -10,27 +10,30 @@ import (
 	"unicode"
 )
 
-// A column is one of the file's columns that is read.
-type column struct {
-	index  int    // from 0
-	name   string // empty without a header
-	values []float64
+// A Column is one of the file's columns that is read.
+type Column struct {
+	Index  int    // from 0
+	Name   string // empty without a header
+	Values []float64
 }
 
-// errorAt describes a fault in this column on a line.
-func (c *column) errorAt(line int, format string, args ...any) error {
+// ErrorAt describes a fault in this column on a line.
+func (c *Column) ErrorAt(line int, format string, args ...any) error {
 	name := ""
-	if c.name != "" {
-		name = " (" + strings.Trim(excerpt(c.name), `"`) + ")"
+	if c.Name != "" {
+		name = " (" + strings.Trim(excerpt(c.Name), `"`) + ")"
 	}
-	return fmt.Errorf("line %d, column %d%s: %s", line, c.index+1, name, fmt.Sprintf(format, args...))
+	return fmt.Errorf("line %d, column %d%s: %s", line, c.Index+1, name, fmt.Sprintf(format, args...))
 }
 
-func (l *layout) column(index int) column {
+// BareName returns the column's name without any unit in brackets.
+func (c *Column) BareName() string { return withoutUnit(c.Name) }
+
+func (l *layout) column(index int) Column {
 	if index < len(l.header) {
-		return column{index: index, name: l.header[index]}
+		return Column{Index: index, Name: l.header[index]}
 	}
-	return column{index: index}
+	return Column{Index: index}
 }
 
 // chooseAll takes every column but those that are blank or hold notes, and the
@@ -49,8 +52,8 @@ func (l *layout) chooseAll() error {
 	}
 	for i := range l.width {
 		switch c := l.column(i); {
-		case i == 0 && l.header != nil && c.name == "" && l.width > 2:
-		case hasNumbers[i] || c.name != "" && !hasNotes[i]:
+		case i == 0 && l.header != nil && c.Name == "" && l.width > 2:
+		case hasNumbers[i] || c.Name != "" && !hasNotes[i]:
 			l.columns = append(l.columns, c)
 		default:
 			l.spare = append(l.spare, i)
@@ -68,10 +71,10 @@ var (
 // checkValueIsLast refuses columns whose headings put the value elsewhere.
 func (l *layout) checkValueIsLast() error {
 	for _, c := range l.columns {
-		name, last := withoutUnit(c.name), l.columns[len(l.columns)-1].name
+		name, last := c.BareName(), l.columns[len(l.columns)-1].Name
 		weighted := strings.EqualFold(name, "value") && weightHeading.MatchString(last)
 		if valueHeading.MatchString(name) && !valueHeading.MatchString(withoutUnit(last)) && !weighted {
-			return c.errorAt(l.data[0].number, "this looks like the value, which must come last: choose the columns, in order")
+			return c.ErrorAt(l.data[0].number, "this looks like the value, which must come last: choose the columns, in order")
 		}
 	}
 	return nil
@@ -89,7 +92,7 @@ func (l *layout) choose(wanted []string) error {
 		if err != nil {
 			return err
 		}
-		if slices.ContainsFunc(l.columns, func(c column) bool { return c.index == index }) {
+		if slices.ContainsFunc(l.columns, func(c Column) bool { return c.Index == index }) {
 			return fmt.Errorf("column %s is chosen twice: choose each once, the value last", excerpt(name))
 		}
 		l.columns = append(l.columns, l.column(index))

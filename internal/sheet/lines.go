@@ -1,4 +1,4 @@
-package tablefile
+package sheet
 
 import (
 	"bufio"
@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -17,16 +16,18 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
+// The limits on a table's size.
 const (
+	MaxLines  = 30_000_000
+	MaxValues = 1 << 27 // in a matrix: a cube of 512 a side
+
 	maxBytes     int64 = 4 << 30
-	maxLines           = 30_000_000
 	maxLineBytes       = 1 << 20
-	maxValues          = 1 << 27 // in a matrix: a cube of 512 a side
 )
 
 var (
 	errTooLarge      = errors.New("the table is past the size limit of 4 GiB or 30 million lines: use a coarser grid")
-	errTooManyValues = fmt.Errorf("the matrix is past the size limit of %d values: use a coarser grid", maxValues)
+	errTooManyValues = fmt.Errorf("the matrix is past the size limit of %d values: use a coarser grid", MaxValues)
 )
 
 // A line is UTF-8 text without its line end.
@@ -46,34 +47,14 @@ type lineReader struct {
 	failure   error // why the lines ended early
 }
 
-// sniff returns the first bytes of r, and a reader of all of it.
-func sniff(r io.Reader) (start []byte, whole io.Reader, err error) {
-	if r == nil {
-		return nil, nil, errors.New("the table's reader is nil")
-	}
-	if file, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
-		if info, err := file.Stat(); err == nil && info.Size() > maxBytes {
-			return nil, nil, errTooLarge
-		}
-	}
-	const sniffed = 256
-	switch start, err = io.ReadAll(io.LimitReader(r, sniffed)); {
-	case err != nil:
-		return nil, nil, fmt.Errorf("reading the table: %w", err)
-	case len(start) < sniffed:
-		return start, bytes.NewReader(start), nil
-	}
-	return start, io.MultiReader(bytes.NewReader(start), r), nil
-}
-
-// newLineReader reads r, whose first bytes are start.
-func newLineReader(start []byte, r io.Reader) (*lineReader, error) {
+func newLineReader(f *File) (*lineReader, error) {
 	for magic, kind := range binaryFormats {
-		if bytes.HasPrefix(start, []byte(magic)) {
+		if f.StartsWith(magic) {
 			return nil, fmt.Errorf("the table is %s: save it as plain text, such as CSV", kind)
 		}
 	}
-	if wide := wideEncoding(start); wide != nil {
+	r := f.Reader
+	if wide := wideEncoding(f.start); wide != nil {
 		r = wide.NewDecoder().Reader(r)
 	}
 	scanner := bufio.NewScanner(r)
@@ -135,7 +116,7 @@ func (r *lineReader) next() (line, error) {
 		raw := r.scanner.Bytes()
 		r.number++
 		r.bytes += int64(len(raw)) + 1
-		if !r.endless && (r.number > maxLines || r.bytes > maxBytes) {
+		if !r.endless && (r.number > MaxLines || r.bytes > maxBytes) {
 			return line{}, errTooLarge
 		}
 		if bytes.IndexByte(raw, 0) >= 0 {

@@ -1,4 +1,4 @@
-package tablefile
+package sheet
 
 import (
 	"errors"
@@ -28,12 +28,12 @@ type Stream struct {
 
 // NewStream reads r up to a header whose names are all among axes.
 func NewStream(r io.Reader, axes []string) (*Stream, error) {
-	start, whole, err := sniff(struct{ io.Reader }{r}) // A stream may have any size.
+	f, err := Open(struct{ io.Reader }{r}) // A stream may have any size.
 	if err != nil {
 		return nil, err
 	}
 	s := new(Stream)
-	if s.lines, err = newLineReader(start, whole); err != nil {
+	if s.lines, err = newLineReader(f); err != nil {
 		return nil, err
 	}
 	s.lines.endless = true

@@ -1,4 +1,4 @@
-package tablefile
+package sheet
 
 import (
 	"errors"
@@ -14,7 +14,7 @@ type layout struct {
 	separator separator
 	width     int      // the number of cells in a row
 	header    []string // of that length; nil if the file has none
-	columns   []column // the coordinates, then the value
+	columns   []Column // the coordinates, then the value
 	chosen    bool     // whether the caller chose the columns
 	spare     []int    // the columns left out for having no numbers
 	data      []line   // the lines from the first row on that have been read already
@@ -57,8 +57,8 @@ var (
 	openQuote        = regexp.MustCompile(`^([^"]*"[^"]*")*([^"]*[,;\t])?"[^"]*$`)
 )
 
-func findLayout(head []line, format Format) (*layout, error) {
-	wanted := format.Columns
+func findLayout(head []line, options Options) (*layout, error) {
+	wanted := options.Columns
 	separator, shapes := findSeparator(head)
 	if shapes == nil {
 		return nil, noRows(head)
@@ -80,7 +80,7 @@ func findLayout(head []line, format Format) (*layout, error) {
 	headerAt := l.findHeader(head[:first], shapes, wanted)
 	// A damaged row must be reported, not taken for a title.
 	for i, s := range shapes[:first] {
-		if i != headerAt && l.mayBeRow(head[i], s, i > headerAt) || i != headerAt && format.ZeroMissing && l.isBlankRow(head[i], s) {
+		if i != headerAt && l.mayBeRow(head[i], s, i > headerAt) || i != headerAt && options.Sparse && l.isBlankRow(head[i], s) {
 			first = i
 			break
 		}
@@ -106,7 +106,7 @@ func (l *layout) checkFirstIsRow(usual shape) error {
 	for i, cell := range l.separator.cells(nil, l.data[0]) {
 		if l.header == nil && i < len(usual) && usual[i] == 'n' && isNote(cell) && !isMissing(cell) {
 			c := l.column(i)
-			return c.errorAt(l.data[0].number, "%s is not a number, so it is ambiguous whether the line is a header: choose a column by its name, or put # before the line", excerpt(cell))
+			return c.ErrorAt(l.data[0].number, "%s is not a number, so it is ambiguous whether the line is a header: choose a column by its name, or put # before the line", excerpt(cell))
 		}
 	}
 	return nil
@@ -115,8 +115,8 @@ func (l *layout) checkFirstIsRow(usual shape) error {
 func noRows(head []line) error {
 	for _, l := range head {
 		if commas.shapeOf(l) == "n" || semicolons.shapeOf(l) == "n" {
-			second := column{index: 1}
-			return second.errorAt(l.number, "the cell is empty, and no row has two numbers: give the coordinates and then the value of one node on each line")
+			second := Column{Index: 1}
+			return second.ErrorAt(l.number, "the cell is empty, and no row has two numbers: give the coordinates and then the value of one node on each line")
 		}
 	}
 	for _, l := range slices.Backward(head) {

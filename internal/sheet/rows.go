@@ -1,4 +1,4 @@
-package tablefile
+package sheet
 
 import (
 	"fmt"
@@ -9,23 +9,13 @@ import (
 	"github.com/hypertile/hypertile/internal/model"
 )
 
-// rows holds the numbers of a file, column by column.
-type rows struct {
-	coordinates []column
-	value       column  // NaN where a row has none
-	lines       []int32 // the line that each row is on
-	format      Format
-}
-
-func (r *rows) line(row int) int { return int(r.lines[row]) }
-
 // A rowReader turns lines into rows.
 type rowReader struct {
 	*layout
-	format Format
-	watch  *skipWatch
-	lines  []int32
-	cells  []string
+	options Options
+	watch   *skipWatch
+	lines   []int32
+	cells   []string
 
 	// Most coordinates of a grid are those of the row before.
 	previous []string
@@ -37,6 +27,8 @@ type rowReader struct {
 
 	// A histogram of one axis may leave out one value, beside its top edge.
 	mayOmit bool
+
+	isMatrix bool // so that no columns can be chosen
 }
 
 // A doubt is a number such as 1,234, read as if its mark were the decimal mark.
@@ -46,37 +38,36 @@ type doubt struct {
 	mark   byte
 }
 
-func newRowReader(l *layout, format Format) *rowReader {
+func newRowReader(l *layout, options Options) *rowReader {
 	return &rowReader{
-		layout: l, format: format, previous: make([]string, len(l.columns)),
-		decimal: byte(format.Decimal), decimalFrom: "was asked for",
+		layout: l, options: options, previous: make([]string, len(l.columns)),
+		decimal: byte(options.Decimal), decimalFrom: "was asked for",
 	}
 }
 
-func readRows(l *layout, text *lineReader, format Format) (*rows, error) {
+func readRows(l *layout, text *lineReader, options Options) (Block, error) {
 	most := model.MaxDim + 1
-	if format.Interpolation == grid.Histogram && !format.BinCentres {
+	if options.Edges {
 		most += model.MaxDim
 	}
 	if n := len(l.columns); n < 2 || n > most {
-		return nil, fmt.Errorf("line %d: the table has %d columns of numbers, and needs 1 to %d axes and a value: give one node on each line, or choose the columns", l.data[0].number, n, model.MaxDim)
+		return Block{}, fmt.Errorf("line %d: the table has %d columns of numbers, and needs 1 to %d axes and a value: give one node on each line, or choose the columns", l.data[0].number, n, model.MaxDim)
 	}
-	r := newRowReader(l, format)
+	r := newRowReader(l, options)
 	r.watch, r.mayOmit = newSkipWatch(l), r.takesLowEdges()
 	if err := eachLine(l.data, text, r.add); err != nil {
-		return nil, err
+		return Block{}, err
 	}
 	if len(r.lines) == 0 {
-		return nil, noRows(l.data)
+		return Block{}, noRows(l.data)
 	}
 	if err := r.watch.checkBlanks(int(r.lines[0])); err != nil {
-		return nil, err
+		return Block{}, err
 	}
 	if err := r.settleDoubts(); err != nil {
-		return nil, err
+		return Block{}, err
 	}
-	last := len(l.columns) - 1
-	return &rows{l.columns[:last], l.columns[last], r.lines, format}, nil
+	return Block{l.columns, r.lines}, nil
 }
 
 func (r *rowReader) add(l line) error {
@@ -89,11 +80,11 @@ func (r *rowReader) add(l line) error {
 	}
 	for k := range r.columns {
 		c := &r.columns[k]
-		v, err := r.parse(k, cellAt(r.cells, c.index), l.number)
+		v, err := r.parse(k, cellAt(r.cells, c.Index), l.number)
 		if err != nil {
 			return err
 		}
-		c.values = push(c.values, v)
+		c.Values = push(c.Values, v)
 	}
 	r.lines = push(r.lines, int32(l.number))
 	return r.checkWidth(l.number)
@@ -103,7 +94,7 @@ func (r *rowReader) add(l line) error {
 // spare capacity untouched, where it takes up no memory.
 func push[T any](items []T, item T) []T {
 	if len(items) == cap(items) {
-		items = append(make([]T, 0, min(4*len(items)+16, maxLines)), items...)
+		items = append(make([]T, 0, min(4*len(items)+16, MaxLines)), items...)
 	}
 	return append(items, item)
 }
@@ -115,24 +106,24 @@ func (r *rowReader) checkWidth(line int) error {
 			_, spare := slices.BinarySearch(r.spare, i)
 			if (spare || i >= r.width) && cell != "" && !isNote(cell) {
 				c := r.column(i)
-				return c.errorAt(line, "%s is in a column that other rows lack: remove it, or put # before a note; between commas, write decimals with a point", excerpt(cell))
+				return c.ErrorAt(line, "%s is in a column that other rows lack: remove it, or put # before a note; between commas, write decimals with a point", excerpt(cell))
 			}
 		}
 	}
-	if r.separator.aligned && (r.chosen || r.format.ZeroMissing && r.width > 2) && len(r.cells) < r.width && !r.topEdge() {
+	if r.separator.aligned && (r.chosen || r.options.Sparse && r.width > 2) && len(r.cells) < r.width && !r.topEdge() {
 		c := r.column(len(r.cells))
-		return c.errorAt(line, "the row has %d cells of %d, and spaces do not show which is empty: fill it in", len(r.cells), r.width)
+		return c.ErrorAt(line, "the row has %d cells of %d, and spaces do not show which is empty: fill it in", len(r.cells), r.width)
 	}
 	return nil
 }
 
 func (r *rowReader) takesLowEdges() bool {
-	return r.format.Interpolation == grid.Histogram && !r.format.BinCentres && len(r.columns) == 2
+	return r.options.Edges && len(r.columns) == 2
 }
 
 // topEdge reports whether the latest row is the one that left out its value.
 func (r *rowReader) topEdge() bool {
-	return r.takesLowEdges() && math.IsNaN(r.columns[1].values[len(r.lines)-1])
+	return r.takesLowEdges() && math.IsNaN(r.columns[1].Values[len(r.lines)-1])
 }
 
 // parse reads the cell for the kth of the columns.
@@ -141,7 +132,7 @@ func (r *rowReader) parse(k int, cell string, line int) (float64, error) {
 	switch {
 	case !isMissing(cell):
 		return r.number(k, cell, line)
-	case isValue && (r.format.ZeroMissing || r.mayOmit):
+	case isValue && (r.options.Sparse || r.mayOmit):
 		r.mayOmit, r.previous[k] = false, ""
 		return math.NaN(), nil
 	}
@@ -152,23 +143,23 @@ func (r *rowReader) parse(k int, cell string, line int) (float64, error) {
 	if isValue {
 		remedy += ", set missing values to zero"
 	}
-	return 0, c.errorAt(line, "%s: %s, or put # before the line if it is no row", fault, remedy)
+	return 0, c.ErrorAt(line, "%s: %s, or put # before the line if it is no row", fault, remedy)
 }
 
 // number reads a cell that is not empty for the kth of the columns.
 func (r *rowReader) number(k int, cell string, line int) (float64, error) {
 	c := &r.columns[k]
 	if cell == r.previous[k] {
-		return c.values[len(c.values)-1], nil
+		return c.Values[len(c.Values)-1], nil
 	}
 	n, ok := parseNumber(cell)
 	switch {
-	case !ok && r.format.Matrix:
-		return 0, c.errorAt(line, "%s is not a number: correct it, or put # before the line if it is no row", excerpt(cell))
+	case !ok && r.isMatrix:
+		return 0, c.ErrorAt(line, "%s is not a number: correct it, or put # before the line if it is no row", excerpt(cell))
 	case !ok:
-		return 0, c.errorAt(line, "%s is not a number: correct it, choose other columns, or put # before the line if it is no row", excerpt(cell))
+		return 0, c.ErrorAt(line, "%s is not a number: correct it, choose other columns, or put # before the line if it is no row", excerpt(cell))
 	case math.Abs(n.value) > grid.MaxMagnitude:
-		return 0, c.errorAt(line, "%s is too large: scale the column to within %g", excerpt(cell), grid.MaxMagnitude)
+		return 0, c.ErrorAt(line, "%s is too large: scale the column to within %g", excerpt(cell), grid.MaxMagnitude)
 	}
 
 	r.previous[k] = cell
@@ -182,7 +173,7 @@ func (r *rowReader) number(k int, cell string, line int) (float64, error) {
 	case r.decimal == 0:
 		r.decimal, r.decimalFrom = n.mark, fmt.Sprintf("line %d has", line)
 	default:
-		return 0, c.errorAt(line, "%s has a decimal %s, but a decimal %s is what %s: use one mark throughout", excerpt(cell), markNames[n.mark], markNames[r.decimal], r.decimalFrom)
+		return 0, c.ErrorAt(line, "%s has a decimal %s, but a decimal %s is what %s: use one mark throughout", excerpt(cell), markNames[n.mark], markNames[r.decimal], r.decimalFrom)
 	}
 	if n.value == 0 {
 		return 0, nil // not -0
@@ -204,9 +195,9 @@ func (r *rowReader) settleDoubts() error {
 	}
 	for _, d := range r.doubts {
 		c := &r.columns[d.column]
-		v := &c.values[d.row]
+		v := &c.Values[d.row]
 		if r.decimal == 0 && d.mark != usual {
-			return c.errorAt(int(r.lines[d.row]), "the number is ambiguous, %g or %g, as its %s may separate thousands: state the decimal mark", *v, thousands(*v), markNames[d.mark])
+			return c.ErrorAt(int(r.lines[d.row]), "the number is ambiguous, %g or %g, as its %s may separate thousands: state the decimal mark", *v, thousands(*v), markNames[d.mark])
 		}
 		if r.decimal != 0 && d.mark != r.decimal {
 			*v = thousands(*v)

@@ -1,4 +1,4 @@
-package tablefile
+package sheet
 
 import (
 	"maps"
@@ -19,7 +19,7 @@ type skipWatch struct {
 
 // A skippedColumn is what has been seen of the words in a column.
 type skippedColumn struct {
-	column
+	Column
 	unrelated    bool   // its units would be those of a column that is not read
 	headedAsUnit bool   // so that any word in it is a unit
 	latest       string // which needs no second look
@@ -35,7 +35,7 @@ type sighting struct {
 func newSkipWatch(l *layout) *skipWatch {
 	w := &skipWatch{layout: l, read: map[int]bool{}, columns: map[int]*skippedColumn{}}
 	for _, c := range l.columns {
-		w.read[c.index] = true
+		w.read[c.Index] = true
 	}
 	return w
 }
@@ -65,15 +65,15 @@ func (w *skipWatch) check(cells []string, line int) error {
 		c := w.skipped(i)
 		if w.read[i-1] {
 			rest := strings.Join(cells[i:min(i+3, len(cells))], " ")
-			if looseExponent.MatchString(rest) || w.separator == spaces && c.name == "" && spacedExponent.MatchString(rest) {
-				return c.errorAt(line, "%s looks like the exponent of %s, which would be read without it: write the number as one cell, such as 1.5e-5, or put # before a note", excerpt(cell), excerpt(cells[i-1]))
+			if looseExponent.MatchString(rest) || w.separator == spaces && c.Name == "" && spacedExponent.MatchString(rest) {
+				return c.ErrorAt(line, "%s looks like the exponent of %s, which would be read without it: write the number as one cell, such as 1.5e-5, or put # before a note", excerpt(cell), excerpt(cells[i-1]))
 			}
 		}
 		if cell == c.latest || c.unrelated {
 			continue
 		}
 		if other := c.see(cell, line); other.line > 0 {
-			return c.errorAt(line, "the unit %s differs from %s on line %d, and units are not converted: give every row in one unit, or remove these cells if they are no units", excerpt(cell), excerpt(other.text), other.line)
+			return c.ErrorAt(line, "the unit %s differs from %s on line %d, and units are not converted: give every row in one unit, or remove these cells if they are no units", excerpt(cell), excerpt(other.text), other.line)
 		}
 	}
 	return nil
@@ -85,7 +85,7 @@ func (w *skipWatch) checkBlanks(firstLine int) error {
 	for _, i := range slices.Sorted(maps.Keys(w.columns)) {
 		c := w.columns[i]
 		if u := c.unit; u.line > firstLine && w.read[i-1] && c.word == u && isPlainlyUnit(u.text) {
-			return c.errorAt(u.line, "%s looks like a unit, which line %d lacks, and units are not converted: give every row in one unit, or put # before a note", excerpt(u.text), firstLine)
+			return c.ErrorAt(u.line, "%s looks like a unit, which line %d lacks, and units are not converted: give every row in one unit, or put # before a note", excerpt(u.text), firstLine)
 		}
 	}
 	return nil
@@ -93,12 +93,12 @@ func (w *skipWatch) checkBlanks(firstLine int) error {
 
 func (w *skipWatch) skipped(index int) *skippedColumn {
 	if w.columns[index] == nil {
-		c := &skippedColumn{column: w.column(index)}
-		c.headedAsUnit = unitHeading.MatchString(c.name)
+		c := &skippedColumn{Column: w.column(index)}
+		c.headedAsUnit = unitHeading.MatchString(c.Name)
 		if index > 0 && w.chosen && !w.read[index-1] {
-			before := w.column(index - 1).name
-			c.unrelated = before != "" && !errorHeading.MatchString(before) && !slices.ContainsFunc(w.layout.columns, func(read column) bool {
-				return read.index == index+1 && index == 1 || strings.HasPrefix(c.name, withoutUnit(read.name)+"_") || strings.HasPrefix(c.name, withoutUnit(read.name)+" ")
+			before := w.column(index - 1).Name
+			c.unrelated = before != "" && !errorHeading.MatchString(before) && !slices.ContainsFunc(w.layout.columns, func(read Column) bool {
+				return read.Index == index+1 && index == 1 || strings.HasPrefix(c.Name, read.BareName()+"_") || strings.HasPrefix(c.Name, read.BareName()+" ")
 			})
 		}
 		w.columns[index] = c
