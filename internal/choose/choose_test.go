@@ -97,6 +97,17 @@ func TestAllAttemptsAreCounted(t *testing.T) {
 	}
 }
 
+// Plain tiles would take some 150 million evaluations to give this up.
+func TestAFormulaWithAFunnelIsSoonWarped(t *testing.T) {
+	inf := math.Inf(1)
+	hierarchy := buildtest.Formula(t, 4, "log:-(x^2+y^2)/2-2*log(y)-((z-x)^2+(u-x)^2)/(2*y^2)-log(2*pi^2)")
+	layout, report, err := Build(t.Context(), hierarchy, []float64{-inf, 0, -inf, -inf}, []float64{inf, inf, inf, inf},
+		goalWith(func(g *build.Goal) { g.Draws, g.MaxEvaluations = 0, 3e6 }))
+	if err != nil || layout.Warp == nil || math.Abs(report.LogMass) > 5*report.LogMassError || report.TailLoss > 1e-9 {
+		t.Errorf("the report is %+v (%v), want a warp with a log mass of 0", report, err)
+	}
+}
+
 func TestRefusalsThatAWarpWouldHide(t *testing.T) {
 	inf := math.Inf(1)
 	lo, hi := []float64{-inf, -inf}, []float64{inf, inf}
