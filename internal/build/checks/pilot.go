@@ -40,7 +40,8 @@ const (
 // It costs nothing while the squeeze alone is enough.
 func (p *Pilot) Watch(m *mesh.Mesh, t mesh.Totals) error {
 	const (
-		doubt = 4 // the factor by which a forecast may be too low
+		// A forecast may be too low by a root of the growth that it spans, up to this factor.
+		doubt, root = 4, 3
 		// In a vast box the log envelope falls by more than this at each doubling, and
 		// ever faster, so nothing can be foreseen. On a ridge it falls by about 1.
 		steep = 2.5
@@ -70,7 +71,7 @@ func (p *Pilot) Watch(m *mesh.Mesh, t mesh.Totals) error {
 	if p.size >= 6*pilotCells { // By now the fall will hardly double.
 		finalEnvelope = max(finalEnvelope, envelope-2*max(fall, 0)*math.Log2(float64(largest)/float64(p.size)))
 	}
-	best := max(logMass, finalMass) - finalEnvelope + math.Log(doubt)
+	best := max(logMass, finalMass) - finalEnvelope + min(math.Log(doubt), math.Log(float64(largest)/float64(p.size))/root)
 	if err != nil || !(best < least) || best == logs.Zero { // With no mass at all, the audit knows the reason.
 		return err
 	}
