@@ -16,16 +16,42 @@ func (c *Cover) ascents() int { return 1 + int(max(math.Log10(c.draws)-4.5, 0)*1
 // ascentCost is about how many evaluations a new cell takes.
 func (c *Cover) ascentCost() float64 { return float64(c.ascents() * (60 + 50*c.dim)) }
 
-// ascend climbs to the top of every leaf that needs it.
+// ascend climbs to the top of every leaf that needs it, and on from leaf to leaf.
 func (c *Cover) ascend() error {
-	const together = 128 // leaves
-	waiting := slices.DeleteFunc(slices.Clone(c.leaves), func(l *leaf) bool { return l.climbed })
-	for part := range slices.Chunk(waiting, together) {
-		if err := c.ascendAll(part); err != nil {
+	const together, mostCrossings = 128, 32 // leaves; of their faces
+	for crossings := 0; ; crossings++ {
+		waiting := slices.DeleteFunc(slices.Clone(c.leaves), func(l *leaf) bool { return l.climbed })
+		for part := range slices.Chunk(waiting, together) {
+			if err := c.ascendAll(part); err != nil {
+				return err
+			}
+		}
+		if len(waiting) == 0 || crossings == mostCrossings {
+			return nil
+		}
+		if err := c.lend(waiting); err != nil {
 			return err
 		}
 	}
-	return nil
+}
+
+// lend shows the tops of some leaves to the lower ones that they touch. An ascent that
+// ends at a face is on a slope that goes on beyond, and a thin ridge has no other sign there.
+func (c *Cover) lend(lenders []*leaf) error {
+	const touching = 0.1 // in normal deviates
+	var b batch
+	for _, l := range c.leaves {
+		box, roof := c.normalBox(l), c.roof(l)
+		for _, other := range lenders {
+			if other.channel != l.channel || other.top.Value <= roof {
+				continue
+			}
+			if near := box.Nearest(other.top.At); squaredDistance(&near, &other.top.At) < touching*touching {
+				b.add(l, c.toCube(l, near))
+			}
+		}
+	}
+	return c.probe(&b, vetNone)
 }
 
 func (c *Cover) ascendAll(leaves []*leaf) error {
