@@ -52,19 +52,18 @@ func Build(ctx context.Context, f model.Model, lo, hi []float64, goal build.Goal
 	goal.Progress = progress.grown
 	for attempt := 1; ; attempt++ {
 		layout, report, err := tile(f, meter, whole, goal, attempt >= attempts)
+		if errors.Is(err, poles.ErrNoBound) && f.NewBound != nil {
+			if goal.LeastAcceptance > 0 && meter.Tighten(hurriedProbes) {
+				noBound = err
+			}
+			if f, err = probed(f, meter, whole, goal); err == nil {
+				continue
+			}
+		}
 		var spill *tails.Spill
 		switch {
 		case errors.As(err, &spill) && attempt < attempts:
 			f.Hints = append(f.Hints, spill.Points...)
-		case errors.Is(err, poles.ErrNoBound) && f.NewBound != nil:
-			if goal.LeastAcceptance > 0 && meter.Tighten(hurriedProbes) {
-				noBound = err
-			}
-			if f, err = probed(f, meter, whole, goal); errors.Is(err, build.ErrTooCostly) {
-				return tiles.Layout{}, build.Report{}, cmp.Or(noBound, err)
-			} else if err != nil {
-				return tiles.Layout{}, build.Report{}, err
-			}
 		case errors.Is(err, build.ErrTooCostly):
 			return tiles.Layout{}, build.Report{}, cmp.Or(noBound, err)
 		case err != nil:

@@ -200,18 +200,11 @@ func (s *Seeker) ToBox(y geom.Point) geom.Point {
 
 // values returns the log density of y at points, reading what is not valid as zero.
 func (s *Seeker) values(points []geom.Point) []float64 {
-	n := len(points)
-	values, x, scratch := make([]float64, n), make([]float64, n*len(s.Links)), make([]float64, n)
-	for k, link := range s.Links {
-		column := x[k*n:][:n]
-		for i := range points {
-			column[i] = points[i][k]
-		}
-		link.Forward(column, values, scratch)
-		for i, v := range column {
-			if !(v > s.box.Lo[k] && v < s.box.Hi[k]) {
-				values[i] = logs.Zero
-			}
+	dim, values := len(s.Links), make([]float64, len(points))
+	rows := warp.ThroughLinks(s.Links, points, values)
+	for i, x := range rows {
+		if k := i % dim; !(x > s.box.Lo[k] && x < s.box.Hi[k]) {
+			values[i/dim] = logs.Zero
 		}
 	}
 	// So far values holds the logarithms of the links' slopes.
@@ -219,10 +212,7 @@ func (s *Seeker) values(points []geom.Point) []float64 {
 	for i, v := range values {
 		if values[i] = logs.Zero; math.Abs(v) < logs.Inf {
 			values[i], asked = v, append(asked, i)
-			row := s.e.Reserve(1)
-			for k := range s.Links {
-				row[k] = x[k*n+i]
-			}
+			copy(s.e.Reserve(1), rows[i*dim:][:dim])
 		}
 	}
 	s.evaluations += len(asked)
