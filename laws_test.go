@@ -48,6 +48,15 @@ func (p problem) check(t *testing.T, n int, opts ...nd.Option) *hypertile.Result
 	return r
 }
 
+// checkCost checks case i of a problem with one mode, and that it takes at most so many evaluations.
+func (p problem) checkCost(t *testing.T, i int, most int64) {
+	t.Run(fmt.Sprint(i, " in ", len(p.box.Min), "D"), func(t *testing.T) {
+		if r := p.check(t, 10_000); r.Stats.Evaluations > most || r.Stats.Modes != 1 {
+			t.Errorf("it took %d evaluations and found %d modes", r.Stats.Evaluations, r.Stats.Modes)
+		}
+	})
+}
+
 // ellipse returns a normal law with a random rotation, widths over four powers of ten
 // and an offset of up to a thousand.
 func ellipse(dim int, random *rand.Rand) problem {
@@ -93,12 +102,7 @@ func TestRotationsScalesAndOffsetsCostLittle(t *testing.T) {
 		cases = 4
 	}
 	for i := range cases {
-		p := ellipse(2+i%7, random)
-		t.Run(fmt.Sprint(i, " in ", len(p.box.Min), "D"), func(t *testing.T) {
-			if r := p.check(t, 10_000); r.Stats.Evaluations > 60_000 || r.Stats.Modes != 1 {
-				t.Errorf("it took %d evaluations and found %d modes", r.Stats.Evaluations, r.Stats.Modes)
-			}
-		})
+		ellipse(2+i%7, random).checkCost(t, i, 60_000)
 	}
 }
 
@@ -140,6 +144,16 @@ func TestShapesThatPlainTilesCannotAfford(t *testing.T) {
 					u[k] = lawtest.Normal(x[k] * math.Exp(-x[3]/2))
 				}
 				u[3] = lawtest.Normal(x[3] / 3)
+			},
+		},
+		"a centred hierarchy": {
+			f: func(x []float64) float64 {
+				return -(square(x[0])+square(x[1]))/2 - 2*math.Log(x[1]) - (square(x[2]-x[0])+square(x[3]-x[0]))/(2*square(x[1]))
+			},
+			box: lawtest.Box(-inf, inf, 0, inf, -inf, inf, -inf, inf), logMass: 4*logRoot - math.Ln2,
+			law: func(u, x []float64) {
+				u[0], u[1] = lawtest.Normal(x[0]), 2*lawtest.Normal(x[1])-1
+				u[2], u[3] = lawtest.Normal((x[2]-x[0])/x[1]), lawtest.Normal((x[3]-x[0])/x[1])
 			},
 		},
 		"Cauchy's law, with no mean": {
@@ -242,12 +256,7 @@ func TestCentredHierarchiesCostLittle(t *testing.T) {
 		cases = 2
 	}
 	for i := range cases {
-		p := hierarchy(1+i%6, random)
-		t.Run(fmt.Sprint(i, " in ", len(p.box.Min), "D"), func(t *testing.T) {
-			if r := p.check(t, 10_000); r.Stats.Evaluations > 200_000 || r.Stats.Modes != 1 {
-				t.Errorf("it took %d evaluations and found %d modes", r.Stats.Evaluations, r.Stats.Modes)
-			}
-		})
+		hierarchy(1+i%6, random).checkCost(t, i, 200_000)
 	}
 }
 
