@@ -65,7 +65,7 @@ func Open(r io.Reader) (*File, error) {
 	return &File{Reader: io.MultiReader(bytes.NewReader(start), r), start: start}, nil
 }
 
-// StartsWith reports whether the file has the magic bytes of some options.
+// StartsWith reports whether the file has the magic bytes of some format.
 func (f *File) StartsWith(magic string) bool { return bytes.HasPrefix(f.start, []byte(magic)) }
 
 // List reads one or more rows, each of some coordinates and then a value.
