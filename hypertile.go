@@ -39,7 +39,8 @@ type Result struct {
 const mostValues = min(1<<31, math.MaxInt/16)
 
 // Sample draws n points of f on box, whose ends may be infinite. The same arguments
-// give the same points, within one release and platform.
+// give the same points, within one release and platform. The seed serves the search
+// too, unless [nd.Seed] gives that another.
 //
 // It chooses plain or warped tiles, and makes as many as n points are worth. If a
 // bound fails while it draws, it mends the bound and the points, so it never returns
@@ -85,7 +86,7 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 
 	var points []float64
 	t, err := heal.Retry(func(hints nd.Option) (*nd.Tiling, error) {
-		return nd.Build(ctx, f, box, slices.Concat(opts, []nd.Option{hints, build.Option[nd.Option](suit)})...)
+		return nd.Build(ctx, f, box, slices.Concat([]nd.Option{nd.Seed(seed)}, opts, []nd.Option{hints, build.Option[nd.Option](suit)})...)
 	}, func(t *nd.Tiling) error {
 		if spent, cells = spent+t.Stats().Evaluations, t.Stats().Cells; points == nil {
 			points = make([]float64, n*t.Dim())

@@ -124,6 +124,30 @@ func ExpectedDraws(n float64) Option {
 	}
 }
 
+// Seed seeds the search for modes and the audit, and so the estimate of the mass.
+// The default is 0, but hypertile.Sample passes its own seed. Builds with different
+// seeds that disagree on the mass show that the search is missing some.
+func Seed(seed uint64) Option {
+	return func(cfg *config) error {
+		cfg.Seed = seed
+		return nil
+	}
+}
+
+// SearchEffort multiplies the work of the search for modes, and is 1 by default.
+// No finite search is sure. Ask for ten times the effort if [Stats] says that it had
+// not settled, or if a narrow mode may lie far from the others.
+func SearchEffort(factor float64) Option {
+	const least, most = 0.1, 1000
+	return func(cfg *config) error {
+		if !(factor >= least && factor <= most) {
+			return fmt.Errorf("the search effort is %g: it must be from %g to %d", factor, least, most)
+		}
+		cfg.Effort = factor
+		return nil
+	}
+}
+
 // MaxMemory limits the memory that the build holds at its peak, the finished
 // tiling included. The default is 1 GiB. With no level or rate the build stops
 // at the limit; a level or rate that does not fit is an [ErrBudget].

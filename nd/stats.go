@@ -37,6 +37,10 @@ type Stats struct {
 	// Modes counts the separate peaks that the search found. Hold it against the
 	// number that you expect. It is 0 if proven bounds made a search needless.
 	Modes int `json:"modes"`
+	// Unsettled is set if the search was still finding mass when it ended, so that
+	// more may well be missing. Ask for more with [SearchEffort]. A search that has
+	// settled can still have missed a mode.
+	Unsettled bool `json:"unsettled"`
 
 	Evaluations  int64 `json:"evaluations"`   // of the density, in the build
 	AuditPoints  int64 `json:"audit_points"`  // random points at which the bounds were checked
@@ -67,7 +71,7 @@ func newStats(set *tiles.Set, r build.Report) Stats {
 		Cells: len(set.Bounds), Tiles: set.Count, Bytes: set.Bytes(),
 		Rejection: 1 - fmath.Exp(mass-high), Evaluation: 1 - fmath.Exp(low-high),
 		Certified: r.Certified,
-		LogMass:   mass, LogMassLow: low, LogMassHigh: high, LogMassError: r.LogMassError, Modes: r.Modes,
+		LogMass:   mass, LogMassLow: low, LogMassHigh: high, LogMassError: r.LogMassError, Modes: r.Modes, Unsettled: r.Unsettled,
 		Evaluations: r.Evaluations, AuditPoints: r.AuditPoints, AuditRepairs: r.AuditRepairs, Misplaced: r.Misplaced,
 		PoleCells: r.PoleCells, PoleMass: r.PoleMass, TailLoss: r.TailLoss, TailCertified: r.TailCertified,
 	}

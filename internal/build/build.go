@@ -23,6 +23,9 @@ type Goal struct {
 	TailLoss              float64
 	Given                 int // leading axes that the caller of the sampler supplies
 
+	Seed   uint64  // of the search and the audits
+	Effort float64 // multiplies the search; 0 stands for 1
+
 	Memory         int64
 	MaxEvaluations int64
 	// LeastAcceptance is the share of accepted tries below which the caller has a
@@ -73,6 +76,7 @@ type Report struct {
 	LogMass       float64
 	LogMassError  float64
 	Modes         int
+	Unsettled     bool
 	Evaluations   int64
 	AuditPoints   int64
 	AuditRepairs  int

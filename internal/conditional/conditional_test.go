@@ -88,7 +88,7 @@ func TestSlabsCoverTheirValues(t *testing.T) {
 	for _, c := range laws {
 		buildtest.BothWays(t, len(c.lo), c.text, func(t *testing.T, m model.Model) {
 			f, eval := familyOf(t, m, c.lo, c.hi), m.NewEval()
-			r := buildtest.Random{Random: geom.NewRandom(1000, 0)}
+			r := buildtest.Random{Random: geom.NewRandom(0, 1000, 0)}
 			cover := func(s *conditional.Slab, given []float64) {
 				mass := 0.0
 				for cell := range slices.Chunk(s.Cells, 2) {
@@ -149,7 +149,7 @@ func TestDrawsHaveTheConditionalLaw(t *testing.T) {
 		t.Run(c.text, func(t *testing.T) {
 			m := buildtest.Formula(t, len(c.lo), c.text)
 			f, eval, random := familyOf(t, m, c.lo, c.hi), m.NewEval(), rand.New(rand.NewPCG(1, 2))
-			r := buildtest.Random{Random: geom.NewRandom(1000, 0)}
+			r := buildtest.Random{Random: geom.NewRandom(0, 1000, 0)}
 			ranks := make([]float64, 50_000)
 			for i := range ranks {
 				given := c.given(r)

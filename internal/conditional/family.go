@@ -167,7 +167,7 @@ func (f *Family) borrow() *builder {
 	if b, ok := f.builders.Get().(*builder); ok {
 		return b
 	}
-	return f.newBuilder(context.Background(), eval.NewMeter(context.Background(), 0))
+	return f.newBuilder(context.Background(), eval.NewMeter(context.Background(), 0, 0))
 }
 
 func (f *Family) drawn() int { return f.Model.Dim - f.Given }

@@ -34,7 +34,7 @@ func Build(ctx context.Context, f model.Model, lo, hi []float64, goal build.Goal
 	f.Dim = len(lo)
 	spec := tiles.Family{Given: goal.Given, TailLoss: goal.TailLoss, Memory: goal.Memory, Hints: goal.Hints}
 	family := newFamily(spec, f, lo, hi)
-	b := family.newBuilder(ctx, eval.NewMeter(ctx, goal.MaxEvaluations))
+	b := family.newBuilder(ctx, eval.NewMeter(ctx, goal.MaxEvaluations, 0))
 
 	size := earlyCells[b.drawn()]
 	slabs := min(earlySlabs, mostEarlyCells/size)

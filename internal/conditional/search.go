@@ -66,7 +66,7 @@ func (b *builder) findReach(s *Slab) error {
 	goal := build.Goal{TailLoss: b.TailLoss / spare, Memory: b.Memory, Workers: 1}
 	for _, at := range b.corners(&s.box) {
 		b.searches++
-		meter := eval.NewMeter(b.ctx, mostEvaluations<<min(2*(b.drawn()-1), 8))
+		meter := eval.NewMeter(b.ctx, mostEvaluations<<min(2*(b.drawn()-1), 8), 0)
 		cut, err := tails.Find(b.slice(&at), meter, b.drawnPart(&b.Whole), goal)
 		if spent := b.meter.Spend(int(meter.Count())); spent != nil || err != nil && !local(err) && !errors.Is(err, build.ErrTooCostly) {
 			return cmp.Or(spent, err)

@@ -138,7 +138,7 @@ func (b *builder) fitReach(s *Slab, strikes, size int) (o outcome, err error) {
 		}
 		usable := false
 		err := m.pool.Do(func(e *eval.Evaluator) {
-			random := geom.NewRandom(s.depth, round)
+			random := e.Random(s.depth, round)
 			if o.survey = m.survey(e, random); o.repaired {
 				return
 			}

@@ -44,7 +44,7 @@ type mender struct {
 func (s *Source) raise(ctx context.Context, points []float64) error {
 	model, dim := s.set.Model, s.set.Dim()
 	model.Dim = dim
-	evaluate := warped.Shared(model, eval.NewMeter(ctx, 0), s.workers)
+	evaluate := warped.Shared(model, eval.NewMeter(ctx, 0, 0), s.workers)
 	_, envelope := s.set.LogVolumes()
 	n := len(points) / dim
 	m := &mender{
@@ -94,7 +94,7 @@ func (s *Source) breaches(n int) (list []breach) {
 // cells that were breached in turn.
 func (m *mender) mend(old breach) (more []breach, err error) {
 	const mostCells, leastCost = 64, 500
-	c := cover.New(m.warp, m.residual, []cover.Cell{old.Cell}, m.draws, mostCells)
+	c := cover.New(m.warp, m.residual, []cover.Cell{old.Cell}, m.draws, mostCells, geom.NewRandom(m.random.Uint64(), 0, 0))
 	if err := c.Visit(old.Channel, old.above...); err != nil {
 		return nil, err
 	}

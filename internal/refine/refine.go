@@ -46,7 +46,7 @@ func Build(ctx context.Context, f model.Model, lo, hi []float64, goal build.Goal
 		hurriedProbes = 1 << 21
 	)
 	var noBound error // why the bounds were given up, if probes are on that allowance
-	whole, meter := geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}, eval.NewMeter(ctx, goal.MaxEvaluations)
+	whole, meter := geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}, eval.NewMeter(ctx, goal.MaxEvaluations, goal.Seed)
 	f.Dim, f.Hints = len(lo), slices.Concat(f.Hints, goal.Hints)
 	progress := progress{report: goal.Progress}
 	goal.Progress = progress.grown

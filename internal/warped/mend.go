@@ -91,7 +91,7 @@ func (j *job) attempt(old trial, change remedy, cells int) (best trial, news boo
 
 // try returns a trial of the warp as it is.
 func (j *job) try(cells int) (trial, error) {
-	t := trial{Cover: cover.New(j.warp, j.residual, cover.Whole(j.warp), j.goal.Draws, cells), channels: j.warp.Channels}
+	t := trial{Cover: cover.New(j.warp, j.residual, cover.Whole(j.warp), j.goal.Draws, cells, j.random), channels: j.warp.Channels}
 	if err := j.survey(t.Cover); err != nil {
 		return t, err
 	}

@@ -18,7 +18,7 @@ func SpotCheck(l *tiles.Layout, m model.Model, report build.Report) (err error) 
 	const spots, deviations = 1024, 6
 	defer model.Recover(&err)
 	_, envelope := l.LogVolumes()
-	random, dim := geom.NewRandom(0, 2), l.Dim()
+	random, dim := geom.NewRandom(0, 0, 2), l.Dim()
 	var points, roofs []float64
 	var channels []uint16
 	due := random.Uniform()

@@ -45,8 +45,8 @@ type job struct {
 // Build tiles m through a warp onto the box [lo, hi], which the caller has checked.
 func Build(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal) (tiles.Layout, build.Report, error) {
 	m.Dim = len(lo)
-	j := &job{ctx: ctx, goal: goal, model: m, box: geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}, meter: eval.NewMeter(ctx, goal.MaxEvaluations)}
-	j.eval, j.random = Shared(m, j.meter, goal.Workers), geom.NewRandom(-4, 0)
+	j := &job{ctx: ctx, goal: goal, model: m, box: geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}, meter: eval.NewMeter(ctx, goal.MaxEvaluations, goal.Seed)}
+	j.eval, j.random = Shared(m, j.meter, goal.Workers), j.meter.Random(-4, 0)
 	if j.goal.Draws == 0 {
 		j.goal.Draws = UsualDraws
 	}
@@ -138,7 +138,7 @@ func (j *job) fit() error {
 
 // fitChannels fits the warp to the modes that have been found, and counts those.
 func (j *job) fitChannels() error {
-	if err := fit.Channels(j.ctx, j.warp, j.residual, j.seeker.Natural, j.effort()); err != nil {
+	if err := fit.Channels(j.ctx, j.warp, j.residual, j.seeker.Natural, j.effort(), j.random); err != nil {
 		return err
 	}
 	j.report.Modes = j.warp.Modes()

@@ -7,7 +7,6 @@ import (
 	"math"
 
 	"github.com/hypertile/hypertile/internal/build/eval"
-	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/build/mesh"
 	"github.com/hypertile/hypertile/internal/fmath"
@@ -58,7 +57,7 @@ func (a *Auditor) Run(envelope float64) (Result, error) {
 	ids := a.Mesh.LeafIDs()
 	parts := make([]tally, (len(ids)+part-1)/part)
 	err := a.Mesh.Pool.Run(len(ids), part, func(e *eval.Evaluator, from, to int) {
-		r := round{Auditor: a, tally: &parts[from/part], e: e, random: geom.NewRandom(a.audits, from)}
+		r := round{Auditor: a, tally: &parts[from/part], e: e, random: e.Random(a.audits, from)}
 		r.trials, r.lifts = make([]trial, 0, min(to-from, eval.Batch/4)), make([]float64, 0, eval.Batch/2)
 		r.run(ids[from:to], envelope)
 	})

@@ -18,7 +18,7 @@ func SpotCheck(l *tiles.Layout, m model.Model, report build.Report) (err error) 
 	const spots = 512
 	defer model.Recover(&err)
 	m.Dim = l.Dim()
-	e, random := eval.New(m, eval.NewMeter(context.Background(), 0)), geom.NewRandom(0, 2)
+	e, random := eval.New(m, eval.NewMeter(context.Background(), 0, 0)), geom.NewRandom(0, 0, 2)
 
 	cells, boxes := make([]int, spots), make([]geom.Box, spots)
 	for i := range cells {

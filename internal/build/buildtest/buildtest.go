@@ -69,7 +69,7 @@ func BothWays(t *testing.T, dim int, text string, test func(t *testing.T, f mode
 }
 
 // Meter returns a meter with no limit.
-func Meter(t testing.TB) *eval.Meter { return eval.NewMeter(t.Context(), 0) }
+func Meter(t testing.TB) *eval.Meter { return eval.NewMeter(t.Context(), 0, 0) }
 
 // Mesh returns a settled mesh of at least the given size, made with no search for modes.
 func Mesh(t testing.TB, f model.Model, x geom.Box, size int) (*mesh.Mesh, mesh.Totals) {
@@ -93,7 +93,7 @@ func Must(t testing.TB, err error) {
 // Seeds runs a property test on each of n fixed streams of random numbers.
 func Seeds(t *testing.T, n int, test func(t *testing.T, r Random)) {
 	for seed := range n {
-		t.Run(strconv.Itoa(seed), func(t *testing.T) { test(t, Random{geom.NewRandom(1000, seed), seed}) })
+		t.Run(strconv.Itoa(seed), func(t *testing.T) { test(t, Random{geom.NewRandom(0, 1000, seed), seed}) })
 	}
 }
 

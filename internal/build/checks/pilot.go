@@ -138,7 +138,7 @@ func (p *Pilot) weigh(m *mesh.Mesh, envelope float64) (logMass float64, err erro
 	const tries, checked = 2048, 16 // One cell in so many is checked for noise.
 	err = m.Pool.Do(func(e *eval.Evaluator) {
 		var mass logs.Sum
-		random, best, from := geom.NewRandom(0, m.Size()), geom.Probe{Value: logs.Zero}, m.Whole
+		random, best, from := e.Random(0, m.Size()), geom.Probe{Value: logs.Zero}, m.Whole
 		for id, times := range byEnvelope(m, envelope, tries) {
 			x := m.Box(id)
 			for range times {

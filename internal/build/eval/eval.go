@@ -63,6 +63,9 @@ func (e *Evaluator) Err() error { return e.err }
 // Count returns the number of points that it has evaluated.
 func (e *Evaluator) Count() int64 { return e.count }
 
+// Random returns the build's stream for one part of one round of work.
+func (e *Evaluator) Random(round, part int) *geom.Random { return e.meter.Random(round, part) }
+
 // Fail notes a fault, unless there is one already.
 func (e *Evaluator) Fail(err error) {
 	if e.err == nil {

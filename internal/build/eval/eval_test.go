@@ -34,7 +34,7 @@ func TestPoolKeepsToItsLimitOnAnyWorkers(t *testing.T) {
 	for _, workers := range []int{1, 4} {
 		for _, limit := range []int64{0, 1, n - 1, n} {
 			var calls atomic.Int64
-			meter := eval.NewMeter(t.Context(), limit)
+			meter := eval.NewMeter(t.Context(), limit, 0)
 			pool := eval.NewPool(buildtest.LogFunc(1, func([]float64) float64 { return float64(calls.Add(1)) }), meter, workers)
 			err := pool.Run(n, 7, func(e *eval.Evaluator, from, to int) {
 				e.Reserve(to - from)

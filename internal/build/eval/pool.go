@@ -15,18 +15,26 @@ import (
 // A Meter counts the evaluations of a whole build, and stops it at a limit or
 // when its context ends. A build makes the same evaluations on any number of
 // workers, so whether it reaches the limit does not depend on that.
+//
+// Every stage has the meter, so it also hands out the build's random streams.
 type Meter struct {
 	ctx   context.Context
 	limit int64
+	seed  uint64
 	count atomic.Int64
 }
 
 // NewMeter returns a meter that allows limit evaluations, or any number if that is 0.
-func NewMeter(ctx context.Context, limit int64) *Meter { return &Meter{ctx: ctx, limit: limit} }
+func NewMeter(ctx context.Context, limit int64, seed uint64) *Meter {
+	return &Meter{ctx: ctx, limit: limit, seed: seed}
+}
 
-// Free returns a meter with the same context and no limit, for a model that is
+// Random returns the build's stream for one part of one round of work.
+func (m *Meter) Random(round, part int) *geom.Random { return geom.NewRandom(m.seed, round, part) }
+
+// Free returns a meter with the same context and seed and no limit, for a model that is
 // made of another whose evaluations m counts.
-func (m *Meter) Free() *Meter { return NewMeter(m.ctx, 0) }
+func (m *Meter) Free() *Meter { return NewMeter(m.ctx, 0, m.seed) }
 
 // Tighten allows only n more evaluations, and reports whether that is fewer than before.
 func (m *Meter) Tighten(n int64) bool {

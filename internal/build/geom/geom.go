@@ -150,14 +150,14 @@ func (x *Box) Spread(i int) (p Point) {
 	return p
 }
 
-// A Random is the generator behind scans and audits. Its seeds are fixed, so that
-// the same arguments give the same tiling.
+// A Random is the generator behind searches and audits.
 type Random struct{ pcg rand.PCGSource }
 
-// NewRandom returns the stream for one part of one round of work.
-func NewRandom(round, part int) *Random {
+// NewRandom returns a seed's stream for one part of one round of work.
+func NewRandom(seed uint64, round, part int) *Random {
 	var r Random
-	r.pcg.Seed(uint64(round)<<32 | uint64(part))
+	r.pcg.Seed(seed)
+	r.pcg.Seed(r.pcg.Uint64() ^ (uint64(round)<<32 | uint64(part)))
 	r.pcg.Seed(r.pcg.Uint64()) // Close seeds start close; scatter them.
 	return &r
 }

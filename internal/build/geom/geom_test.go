@@ -8,7 +8,7 @@ import (
 
 func TestPointsFillABoxEvenly(t *testing.T) {
 	const n = 8000
-	x, random := Box{Lo: Point{-1, 2, 1e9}, Hi: Point{3, 2.5, 2e9}}, NewRandom(1, 2)
+	x, random := Box{Lo: Point{-1, 2, 1e9}, Hi: Point{3, 2.5, 2e9}}, NewRandom(0, 1, 2)
 	for name, point := range map[string]func(int) Point{"Spread": x.Spread, "In": func(int) Point { return random.In(&x, 3) }} {
 		var octants [8]float64
 		for i := range n {

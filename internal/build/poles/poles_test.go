@@ -23,7 +23,7 @@ func closed(t *testing.T, f model.Model, x geom.Box) (*poles.Closer, error) {
 }
 
 func TestLastCellKeepsTheMassOfAPowerLaw(t *testing.T) {
-	random := geom.NewRandom(1, 0)
+	random := geom.NewRandom(0, 1, 0)
 	for range 5 {
 		at, power := 1+random.Uniform(), 0.5+0.4*random.Uniform()
 		buildtest.BothWays(t, 1, fmt.Sprintf("(%v-x)^-%v", at, power), func(t *testing.T, f model.Model) {

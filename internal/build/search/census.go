@@ -54,7 +54,7 @@ func Modes(e *eval.Evaluator, box *geom.Box, peaks []geom.Probe, effort Effort) 
 	const patience, scans = 4, 64
 	c := &census{e: e, box: box, heaviest: logs.Zero, patience: effort.Of(patience, 1), stop: e.Count() + scans*int64(effort.Of(gridPoints[e.Dim], gridPoints[e.Dim]/16))}
 	c.climbFrom(slices.Clone(peaks))
-	random := geom.NewRandom(0, 3)
+	random := e.Random(0, 3)
 	for mirrored, idle := 0, 0; len(c.modes) > 0 && c.open(); idle++ {
 		for ; mirrored < len(c.modes) && c.open(); mirrored++ {
 			c.mirror(c.modes[mirrored])

@@ -92,7 +92,7 @@ func lowestAround(values []float64, i, side int) float64 {
 func Scales(e *eval.Evaluator, x *geom.Box, effort Effort) (modes []geom.Probe) {
 	const decades = 30
 	each := effort.Of(16, 2)
-	origin, random, highest := x.Nearest(geom.Point{}), geom.NewRandom(0, 0), logs.Zero
+	origin, random, highest := x.Nearest(geom.Point{}), e.Random(0, 0), logs.Zero
 	for decade := 1; decade <= decades; decade++ {
 		steps := x.Widths(math.Pow10(-decade))
 		for range each {
@@ -117,7 +117,7 @@ func Scales(e *eval.Evaluator, x *geom.Box, effort Effort) (modes []geom.Probe) 
 // batch keeps to a smaller box around the origin.
 func Blindly(e *eval.Evaluator, whole *geom.Box) (modes []geom.Probe) {
 	const limit, halvings = 1 << 23, 8 // a fraction of a second of a cheap density
-	random, stop, origin := geom.NewRandom(0, 1), limit, whole.Nearest(geom.Point{})
+	random, stop, origin := e.Random(0, 1), limit, whole.Nearest(geom.Point{})
 	for n := eval.Batch; n <= stop && len(modes) < maxSearches && e.Err() == nil; n += eval.Batch {
 		x := *whole
 		if batch := n / eval.Batch; batch%2 == 0 {

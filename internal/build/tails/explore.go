@@ -106,7 +106,7 @@ func (c *cutter) pastWedge(e *eval.Evaluator, centre, scale geom.Point) geom.Poi
 	for _, to := range c.ends {
 		*to.of(&x) += to.sign * widest
 	}
-	random, high := geom.NewRandom(0, 4), e.LogAt(centre)-float64(e.Dim)
+	random, high := e.Random(0, 4), e.LogAt(centre)-float64(e.Dim)
 	for range points >> max(0, 6-e.Dim) {
 		if p := random.In(&x, e.Dim); e.LogAt(p) > high {
 			for _, to := range c.ends {

@@ -9,7 +9,7 @@ import (
 )
 
 func TestRandomCutsPartTheBox(t *testing.T) {
-	whole, random := geom.Box{Lo: geom.Point{-1, 0, 5}, Hi: geom.Point{1, 3, 6}}, geom.NewRandom(0, 0)
+	whole, random := geom.Box{Lo: geom.Point{-1, 0, 5}, Hi: geom.Point{1, 3, 6}}, geom.NewRandom(0, 0, 0)
 	tr, leaves := New(3, whole), []ID{Root}
 	for n := range 500 {
 		i, k := int(random.Uniform()*float64(len(leaves))), int(3*random.Uniform())

@@ -66,8 +66,8 @@ type Cover struct {
 
 // New returns a cover of the given cells, to be cut into no more than mostCells,
 // so that it and so many draws take the fewest evaluations. Their roofs are not read.
-func New(w *warp.Warp, residual *warp.Residual, cells []Cell, draws float64, mostCells int) *Cover {
-	c := &Cover{warp: w, residual: residual, dim: w.Dim(), draws: draws, mostCells: mostCells, random: geom.NewRandom(-3, 0)}
+func New(w *warp.Warp, residual *warp.Residual, cells []Cell, draws float64, mostCells int, random *geom.Random) *Cover {
+	c := &Cover{warp: w, residual: residual, dim: w.Dim(), draws: draws, mostCells: mostCells, random: random}
 	for _, cell := range cells {
 		c.leaves = append(c.leaves, &leaf{channel: cell.Channel, tree: tree.New(c.dim, cell.Box), top: geom.Probe{Value: logs.Zero}})
 	}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/warp"
 )
@@ -19,7 +20,7 @@ func TestCutsFenceOffPeaksOnBothSides(t *testing.T) {
 		{Axis: 0, Lightness: 1, Loadings: []float64{1}, Link: warp.Identity},
 		{Axis: 1, Lightness: 1, Loadings: []float64{0, 1}, Link: warp.Identity},
 	}}}}}
-	c := New(w, w.NewResidual(model.Of(f).NewEval(), false), Whole(w), 1e6, 256)
+	c := New(w, w.NewResidual(model.Of(f).NewEval(), false), Whole(w), 1e6, 256, geom.NewRandom(0, 0, 0))
 	if err := c.Survey(2000); err != nil {
 		t.Fatal(err)
 	}

@@ -21,7 +21,7 @@ func TestSearchesInStepClimbARidgeAndSlideAlongAWall(t *testing.T) {
 		from := geom.Point{-3, 1}
 		searches = append(searches, New(geom.Probe{At: from, Value: f(from)}, geom.Point{0.1, 0.1}, 1e-7))
 	}
-	err := Run(2, searches, 1000, geom.NewRandom(1, 1), func(owners []int, points []geom.Point) (values []float64, _ error) {
+	err := Run(2, searches, 1000, geom.NewRandom(0, 1, 1), func(owners []int, points []geom.Point) (values []float64, _ error) {
 		for i, p := range points {
 			values = append(values, functions[owners[i]](p))
 		}

@@ -47,12 +47,12 @@ type fitter struct {
 
 // Channels fits the maps and the weights of w in place. The links are those that
 // each axis may have besides the identity. Effort, from 1 up, enlarges the samples.
-func Channels(ctx context.Context, w *warp.Warp, residual *warp.Residual, links []warp.Link, effort int) error {
+func Channels(ctx context.Context, w *warp.Warp, residual *warp.Residual, links []warp.Link, effort int, random *geom.Random) error {
 	size := firstSize(w.Dim())
 	if len(w.Channels) == 1 {
 		size *= bits.Len(uint(effort))/2 + 1
 	}
-	random, fitters := geom.NewRandom(-2, len(w.Channels)), make([]fitter, len(w.Channels))
+	fitters := make([]fitter, len(w.Channels))
 	for c := range fitters {
 		fitters[c] = fitter{warp: w, residual: residual, links: links, first: linksOf(w.Channels[c].Map), random: random, channel: c, size: size, best: w.Channels[c], done: w.Channels[c].Exact}
 	}

@@ -33,11 +33,11 @@ func TestFitsOfLawsThatAMapCanMatch(t *testing.T) {
 			{Axis: 1, Lightness: 1, Loadings: []float64{0, 1}, Link: warp.Identity},
 		}}}}}
 		residual := w.NewResidual(model.Of(c.f).NewEval(), true)
-		if err := Channels(t.Context(), w, residual, []warp.Link{warp.Identity, warp.Identity}, 1); err != nil {
+		if err := Channels(t.Context(), w, residual, []warp.Link{warp.Identity, warp.Identity}, 1, geom.NewRandom(0, 0, 0)); err != nil {
 			t.Fatal(err)
 		}
 		m := w.Channels[0].Map
-		s, err := draw(residual, 0, m, false, 5000, geom.NewRandom(1, 1))
+		s, err := draw(residual, 0, m, false, 5000, geom.NewRandom(0, 1, 1))
 		if err != nil || s.efficiency < 0.85 || math.Abs(s.logMass-c.logMass) > 0.02 || m.Base != c.base || c.first >= 0 && m.Steps[0].Axis != c.first {
 			t.Errorf("%s: the map %+v has the efficiency %.2f and the log mass %.3f, of %.3f (%v)", name, m, s.efficiency, s.logMass, c.logMass, err)
 		}

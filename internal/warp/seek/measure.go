@@ -32,7 +32,7 @@ func (s *Seeker) measure(c *evolve.Search) Mode {
 func (s *Seeker) scaled(top geom.Probe, frame evolve.Frame) (Mode, float64) {
 	const points, first, growth, mostSteps, past = 24, 0.35, 1.7, 100, 1
 	dim, d := s.e.Dim, float64(s.e.Dim)
-	normals, trial, random := make([]geom.Point, points), make([]geom.Point, points), geom.NewRandom(-1, 1)
+	normals, trial, random := make([]geom.Point, points), make([]geom.Point, points), s.e.Random(-1, 1)
 	for i := range normals {
 		// Among so few, one point very near the top would make every frame look too narrow.
 		for floats.Dot(normals[i][:], normals[i][:]) <= (d-1)/5 {

@@ -69,7 +69,7 @@ const Faint = -45
 
 // New returns a seeker that has found nothing yet.
 func New(e *eval.Evaluator, box geom.Box) *Seeker {
-	s := &Seeker{e: e, box: box, random: geom.NewRandom(-1, 0)}
+	s := &Seeker{e: e, box: box, random: e.Random(-1, 0)}
 	for k := range e.Dim {
 		s.Natural = append(s.Natural, naturalLink(box.Lo[k], box.Hi[k]))
 	}

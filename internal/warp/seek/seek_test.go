@@ -22,7 +22,7 @@ func find(t *testing.T, dim int, box geom.Box, f density.LogFunc) *Seeker {
 	t.Helper()
 	m := model.Of(f)
 	m.Dim = dim
-	s := New(eval.New(m, eval.NewMeter(t.Context(), 100_000)), box)
+	s := New(eval.New(m, eval.NewMeter(t.Context(), 100_000, 0)), box)
 	if err := s.Find(nil, 1); err != nil {
 		t.Fatal(err)
 	}
