@@ -75,7 +75,7 @@ func newGivenTiling(f density.Density, family *conditional.Family, box Box, r bu
 		stats: Stats{
 			Dim: len(box.Min), Given: family.Given, Cells: sum.Cells, Tiles: sum.Tiles, Bytes: sum.Bytes,
 			Rejection: sum.Rejection, Evaluation: sum.Evaluation, PoleCells: sum.PoleCells,
-			Certified: r.Certified, Evaluations: r.Evaluations, TailLoss: r.TailLoss,
+			Certified: r.Certified, Evaluations: r.Evaluations, TailLoss: r.TailLoss, Unsettled: r.Unsettled,
 		},
 	}
 }

@@ -46,12 +46,14 @@ func readVersion2(t testing.TB, name string) []byte {
 	return file
 }
 
-// loadVersion2 also checks that saving gives the file back.
+// loadVersion2 also checks that saving gives the file's fields back, which later versions only add to.
 func loadVersion2(t *testing.T, name string) *nd.Tiling {
+	const head, checksum = 16, 4 // The head is the signature and the version.
 	file := readVersion2(t, name)
+	fields := file[head : len(file)-checksum]
 	tiling := loaded(t, file, nil)
 	var again bytes.Buffer
-	if err := tiling.Save(&again); err != nil || !bytes.Equal(again.Bytes(), file) {
+	if err := tiling.Save(&again); err != nil || !bytes.HasPrefix(again.Bytes()[head:], fields) {
 		t.Errorf("the tiling is saved otherwise than it was read (%v)", err)
 	}
 	return tiling

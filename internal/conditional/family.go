@@ -20,6 +20,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
+	"github.com/hypertile/hypertile/internal/build"
 	"github.com/hypertile/hypertile/internal/build/eval"
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/kernel"
@@ -167,7 +168,13 @@ func (f *Family) borrow() *builder {
 	if b, ok := f.builders.Get().(*builder); ok {
 		return b
 	}
-	return f.newBuilder(context.Background(), eval.NewMeter(context.Background(), 0, 0))
+	return f.newBuilder(context.Background(), eval.NewMeter(context.Background(), 0, f.Seed))
+}
+
+// searchGoal is what every search of a slice starts from. It holds only what a saved
+// family keeps, so that a slab comes out the same after loading.
+func (f *Family) searchGoal() build.Goal {
+	return build.Goal{TailLoss: f.TailLoss, Memory: f.Memory, Workers: 1, Seed: f.Seed, Effort: f.Effort}
 }
 
 func (f *Family) drawn() int { return f.Model.Dim - f.Given }

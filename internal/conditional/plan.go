@@ -32,9 +32,12 @@ const (
 // has checked.
 func Build(ctx context.Context, f model.Model, lo, hi []float64, goal build.Goal) (*Family, build.Report, error) {
 	f.Dim = len(lo)
-	spec := tiles.Family{Given: goal.Given, TailLoss: goal.TailLoss, Memory: goal.Memory, Hints: goal.Hints}
+	spec := tiles.Family{
+		Given: goal.Given, TailLoss: goal.TailLoss, Memory: goal.Memory, Hints: goal.Hints,
+		Seed: goal.Seed, Effort: goal.Effort,
+	}
 	family := newFamily(spec, f, lo, hi)
-	b := family.newBuilder(ctx, eval.NewMeter(ctx, goal.MaxEvaluations, 0))
+	b := family.newBuilder(ctx, eval.NewMeter(ctx, goal.MaxEvaluations, goal.Seed))
 
 	size := earlyCells[b.drawn()]
 	slabs := min(earlySlabs, mostEarlyCells/size)
@@ -163,8 +166,10 @@ func (b *builder) checkSome(goal build.Goal) error {
 	if first != nil {
 		return first
 	}
-	goal = build.Goal{Level: 1, TailLoss: goal.TailLoss, Memory: goal.Memory, MaxEvaluations: goal.MaxEvaluations, Workers: goal.Workers, Hints: goal.Hints}
-	if _, _, err := refine.Build(b.ctx, b.Model, b.Whole.Lo[:b.Model.Dim], b.Whole.Hi[:b.Model.Dim], goal); errors.Is(err, build.ErrZeroMass) || !local(err) {
+	coarse := b.searchGoal()
+	coarse.Level, coarse.MaxEvaluations, coarse.Workers, coarse.Hints = 1, goal.MaxEvaluations, goal.Workers, goal.Hints
+	_, _, err := refine.Build(b.ctx, b.Model, b.Whole.Lo[:b.Model.Dim], b.Whole.Hi[:b.Model.Dim], coarse)
+	if errors.Is(err, build.ErrZeroMass) || !local(err) {
 		return err
 	}
 	return nil

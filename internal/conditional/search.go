@@ -63,10 +63,12 @@ func (b *builder) findReach(s *Slab) error {
 		mostEvaluations = 1 << 19
 	)
 	var reach []tiles.Span
-	goal := build.Goal{TailLoss: b.TailLoss / spare, Memory: b.Memory, Workers: 1}
+	goal := b.searchGoal()
+	goal.TailLoss /= spare
+	limit := int64(mostEvaluations*max(b.Effort, 1)) << min(2*(b.drawn()-1), 8)
 	for _, at := range b.corners(&s.box) {
 		b.searches++
-		meter := eval.NewMeter(b.ctx, mostEvaluations<<min(2*(b.drawn()-1), 8), 0)
+		meter := eval.NewMeter(b.ctx, limit, b.Seed)
 		cut, err := tails.Find(b.slice(&at), meter, b.drawnPart(&b.Whole), goal)
 		if spent := b.meter.Spend(int(meter.Count())); spent != nil || err != nil && !local(err) && !errors.Is(err, build.ErrTooCostly) {
 			return cmp.Or(spent, err)
@@ -139,7 +141,7 @@ func (m *mesh) peaks(e *eval.Evaluator, reach *geom.Box, inherited [][]float64) 
 		// Each further level has twice the slabs, which share the work.
 		leastScan, closeScan = 1 << 6, 1 << 5
 	)
-	effort := search.Effort{Memory: m.Memory}
+	effort := search.EffortFor(m.searchGoal())
 	points := func(n int) int { return effort.Points(n*e.Dim*e.Dim, 0) }
 	var peaks []geom.Probe
 	if m.depth <= topDepth {

@@ -98,7 +98,8 @@ func (f *Family) drawnPart(x *geom.Box) geom.Box {
 func (b *builder) tileSingle(at geom.Point) (*Slab, error) {
 	const draws = 1 << 16 // the fewest that get a full search for the mass
 	whole, drawn := b.drawnPart(&b.Whole), b.drawn()
-	goal := build.Goal{TailLoss: b.TailLoss, Memory: b.Memory, Workers: 1, Draws: draws}
+	goal := b.searchGoal()
+	goal.Draws = draws
 	l, report, err := refine.Build(b.ctx, b.slice(&at), whole.Lo[:drawn], whole.Hi[:drawn], goal)
 	if bad, ok := errors.AsType[*model.ValueError](err); ok && len(bad.Point) == drawn {
 		bad.Point = slices.Concat(at[:b.Given], bad.Point)

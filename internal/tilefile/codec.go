@@ -62,6 +62,7 @@ func store[T any](c *codec, field *T, v T) {
 }
 
 func (c *codec) uint32(v *uint32) { store(c, v, uint32(c.unsigned(uint64(*v), 4))) }
+func (c *codec) uint64(v *uint64) { store(c, v, c.unsigned(*v, 8)) }
 func (c *codec) int64(v *int64)   { store(c, v, int64(c.unsigned(uint64(*v), 8))) }
 func (c *codec) int(v *int)       { store(c, v, int(int32(c.unsigned(uint64(*v), 4)))) }
 

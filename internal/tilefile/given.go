@@ -24,6 +24,14 @@ func (c *codec) given(f *File) {
 	list(c, &family.Slabs, anyLength, c.slab)
 }
 
+// familySearch moves the settings with which slabs are searched on first use, if there are slabs.
+func (c *codec) familySearch(family *tiles.Family) {
+	if family != nil {
+		c.uint64(&family.Seed)
+		c.float(&family.Effort)
+	}
+}
+
 func (c *codec) slab(s *tiles.Slab) {
 	c.int(&s.Axis)
 	c.float(&s.Cut)
@@ -61,6 +69,7 @@ func (f *File) givenFault() string {
 
 // familyFault is fault for a file with given axes, whose cells are all in its slabs.
 func (f *File) familyFault() string {
+	const mostEffort = 1000
 	family, dim := f.Family, f.Dim()
 	outside := func(x []float64) bool { return !within(x, x, f.Min, f.Max) }
 	switch {
@@ -70,6 +79,8 @@ func (f *File) familyFault() string {
 		return "it has both given axes and cells of its own"
 	case !(family.TailLoss > 0 && family.TailLoss < 1) || family.Memory < 1 || slices.ContainsFunc(family.Hints, outside):
 		return "its settings for given axes are not valid"
+	case !(family.Effort >= 0 && family.Effort <= mostEffort):
+		return "its search effort is not valid"
 	}
 	tree := slabTree{File: f, rest: family.Slabs}
 	if tree.walk(slices.Clone(f.Min), slices.Clone(f.Max), 0); tree.fault == "" && len(tree.rest) > 0 {

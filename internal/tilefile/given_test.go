@@ -38,7 +38,9 @@ func throughAFile(t *testing.T, f *File) (*File, error) {
 }
 
 func TestFamilyIsKept(t *testing.T) {
-	if got, err := throughAFile(t, halvedFamily()); err != nil || !reflect.DeepEqual(got, halvedFamily()) {
+	f := halvedFamily()
+	f.Family.Seed, f.Family.Effort = math.MaxUint64-1, 2.5
+	if got, err := throughAFile(t, f); err != nil || !reflect.DeepEqual(got, f) {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }
@@ -52,6 +54,8 @@ func TestBadFamilyIsRefused(t *testing.T) {
 		{"given axes", func(f *tiles.Family) { f.Given = -1 }},
 		{"settings", func(f *tiles.Family) { f.TailLoss = 0 }},
 		{"settings", func(f *tiles.Family) { f.Hints[0] = []float64{1} }},
+		{"effort", func(f *tiles.Family) { f.Effort = math.NaN() }},
+		{"effort", func(f *tiles.Family) { f.Effort = 1e9 }},
 		{"one tree", func(f *tiles.Family) { f.Slabs = f.Slabs[:2] }},
 		{"one tree", func(f *tiles.Family) { f.Slabs[0].Halved = false }},
 		{"cut outside", func(f *tiles.Family) { f.Slabs[0].Axis = 1 }},

@@ -23,7 +23,7 @@ import (
 // As in PNG, the signature shows damage by a transfer in text mode.
 const (
 	signature = "\x89HYPTILE\r\n\x1a\n"
-	version   = 2
+	version   = 3
 )
 
 // What the file carries of its density.
@@ -132,6 +132,12 @@ func (c *codec) file(f *File, version uint32) {
 	c.slopes(f)
 	c.warp(f)
 	c.given(f)
+	if version < 3 {
+		return
+	}
+
+	c.bool(&r.Unsettled)
+	c.familySearch(f.Family)
 }
 
 func (c *codec) recipe(recipe **model.Recipe) {

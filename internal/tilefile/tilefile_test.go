@@ -107,6 +107,20 @@ func TestVersion1IsAsDocumented(t *testing.T) {
 	}
 }
 
+func TestVersion3IsAsDocumented(t *testing.T) {
+	f := sound()
+	f.Report.LogMassError, f.Report.Modes, f.Report.Unsettled = 0.25, 7, true
+	const carried, unsettled = 0, 1
+	version2 := []any{0.25, 7, 0, 0, 0, 0, 0}
+	file := spell(t, []any{3}, soundHead[1:], []any{carried}, soundTail, version2, []any{unsettled})
+	if !bytes.Equal(written(t, f), file) {
+		t.Errorf("Write gives\n%x, want\n%x", written(t, f), file)
+	}
+	if got, err := Read(bytes.NewReader(file)); err != nil || !reflect.DeepEqual(got, f) {
+		t.Errorf("Read gives %+v and %v, want %+v", got, err, f)
+	}
+}
+
 func wantRefusal(t *testing.T, file []byte, phrase string) {
 	t.Helper()
 	if _, err := Read(bytes.NewReader(file)); err == nil || !strings.Contains(err.Error(), phrase) {
@@ -118,7 +132,7 @@ func TestBadFramingIsRefused(t *testing.T) {
 	file := written(t, sound())
 	wantRefusal(t, nil, "not a saved tiling")
 	wantRefusal(t, []byte("x,y\n0.5,0.25\n1.5,0.75\n"), "not a saved tiling")
-	wantRefusal(t, spell(t, []any{3}), "version 3")
+	wantRefusal(t, spell(t, []any{4}), "version 4")
 	wantRefusal(t, file[:len(file)-1], "cut short")
 	wantRefusal(t, append(bytes.Clone(file), file...), "more data")
 	wantRefusal(t, bytes.Replace(file, []byte("x"), []byte("y"), 1), "checksum")

@@ -9,6 +9,8 @@ type Family struct {
 	TailLoss float64
 	Memory   int64
 	Hints    [][]float64
+	Seed     uint64
+	Effort   float64 // as in build.Goal
 
 	// Slabs lists the tree that was built beforehand: each slab is followed by its
 	// lower half and then its upper, if it is Halved.
