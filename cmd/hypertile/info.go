@@ -95,6 +95,9 @@ func (r report) writeText(w io.Writer) error {
 	if r.Modes > 0 {
 		line("modes", "%d found", r.Modes)
 	}
+	if r.Unsettled {
+		line("search", "unsettled: it was still finding mass, so more may be missing")
+	}
 	line("certified", "%s", r.certificate())
 	if r.AuditPoints > 0 {
 		line("audit", "%d points, %d repairs; %.2g of the mass may be misplaced", r.AuditPoints, r.AuditRepairs, r.Misplaced)

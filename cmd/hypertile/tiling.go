@@ -47,6 +47,7 @@ type tilingFlags struct {
 	density               densityFlags
 	given                 givenFlags // which not every command registers
 	resources             resourceFlags
+	search                searchFlags
 	equal                 bool
 	level                 int
 	rejection, evaluation share
@@ -67,6 +68,7 @@ func (t *tilingFlags) register(flags *pflag.FlagSet) {
 	flags.Var(&t.evaluation, "evaluation", "refine until at most this share of tries evaluates the density (E)")
 	flags.Var(wholeIn(&t.draws, 1, math.MaxInt64), "expected-draws", "size the tiling for the fewest evaluations over this many draws")
 	flags.Var(wholeIn(&t.evaluations, 1, math.MaxInt64), "max-evaluations", "fail if building the tiling needs more evaluations than this")
+	t.search.register(flags)
 	t.resources.register(flags, 1<<30)
 	flags.VisitAll(func(f *pflag.Flag) {
 		if f.Name != "workers" {
@@ -91,6 +93,7 @@ func (t *tilingFlags) tiling(cmd *cobra.Command) (*nd.Tiling, error) {
 		if err != nil {
 			return nil, err
 		}
+		t.search.noteUnsettled(cmd, saved)
 		return saved, t.given.match(cmd, saved)
 	}
 	p, err := t.problem(cmd)
@@ -112,13 +115,18 @@ func (t *tilingFlags) problem(cmd *cobra.Command) (problem, error) {
 // build tiles p as the flags say, with one more option or nil.
 func (t *tilingFlags) build(cmd *cobra.Command, p problem, more nd.Option) (*nd.Tiling, error) {
 	tiling, err := t.resources.build(cmd, p, append(t.options(cmd.Flags().Changed), more)...)
-	if err == nil && t.warp == "auto" && tiling.Stats().Warped && model.Of(p.density).Proven {
+	if err != nil {
+		return nil, err
+	}
+	if t.warp == "auto" && tiling.Stats().Warped && model.Of(p.density).Proven {
 		notef(cmd, "proven bounds would reject over 99%% of the tries, or fail, so the density is warped and its tiling is not certified (see --warp)")
 	}
-	return tiling, err
+	t.search.noteUnsettled(cmd, tiling)
+	return tiling, nil
 }
 
 func (t *tilingFlags) options(given func(flag string) bool) (options []nd.Option) {
+	options = t.search.options()
 	switch t.warp {
 	case "on":
 		options = append(options, nd.Warp())
