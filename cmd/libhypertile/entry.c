@@ -65,6 +65,10 @@ int hypertile_options_add_point(hypertile_handle options, const double *point, s
     RETURN_FROM_GO(goOptionsAddPoint(options, point, dim));
 }
 
+int hypertile_options_set_search_seed(hypertile_handle options, uint64_t seed) {
+    RETURN_FROM_GO(goOptionsSetSearchSeed(options, seed));
+}
+
 int hypertile_options_set_progress(hypertile_handle options, hypertile_progress_fn progress,
                                    void *user) {
     RETURN_FROM_GO(goOptionsSetProgress(options, progress, (uintptr_t)user));

@@ -106,6 +106,7 @@ int hypertile_options(hypertile_handle *options);
  *   "max_memory"      a cap in bytes on the build's peak; 2^30 by default
  *   "max_evaluations" a cap on the build's evaluations of the density; none by default
  *   "tail_loss"       the share of mass that infinite axes may lose; 1e-12 by default
+ *   "search_effort"   multiplies the search for modes, from 0.1 to 1000; 1 by default
  * For hypertile_sampler:
  *   "tolerance"       the share of misplaced mass that is ERR_BOUND; 1e-6 by default
  * For all three:
@@ -122,6 +123,11 @@ int hypertile_options_set(hypertile_handle options, const char *name, double val
 
 /* Adds a point of interest, such as a narrow peak, that a build must not miss. */
 int hypertile_options_add_point(hypertile_handle options, const double *point, size_t dim);
+
+/* Seeds the search for modes, and so the estimate of the mass. Without it
+ * hypertile_build takes 0, and hypertile_sample its own seed. Seeds that disagree
+ * on the mass show that the search is missing some. */
+int hypertile_options_set_search_seed(hypertile_handle options, uint64_t seed);
 
 /* Hears now and then, on the calling thread, how far a build is: done goes
  * roughly from 0 to 1. It returns 0 to go on; anything else ends the build
@@ -297,6 +303,8 @@ int hypertile_draw_given(hypertile_handle sampler, double *point, size_t dim);
  *   "log_mass_low", "log_mass_high"   bounds on that
  *   "log_mass_error"                  its standard error
  *   "modes"                           the peaks found, if the density was searched
+ *   "unsettled"                       whether the search was still finding mass, so that more
+ *                                     may be missing: raise search_effort, or add points
  *   "evaluations"                     of the density, in the build
  *   "audit_points", "audit_repairs"   the random check of probed bounds
  *   "misplaced"                       the share of mass that may be misplaced

@@ -10,12 +10,15 @@ import (
 	"maps"
 	"slices"
 	"sync"
+
+	"github.com/hypertile/hypertile/nd"
 )
 
 // options is what a set of options holds.
 type options struct {
 	choices
 	points   [][]float64
+	seed     nd.Option // nil unless it was set, since each call has its own default
 	progress C.hypertile_progress_fn
 	user     C.uintptr_t // for progress
 }
@@ -75,6 +78,16 @@ func goOptionsAddPoint(h C.hypertile_handle, first *C.const_double, dim C.size_t
 		}
 		return withOptions(h, func(o *options) error {
 			o.points = append(o.points, slices.Clone(point))
+			return nil
+		})
+	})
+}
+
+//export goOptionsSetSearchSeed
+func goOptionsSetSearchSeed(h C.hypertile_handle, seed C.uint64_t) C.int {
+	return guard(func() error {
+		return withOptions(h, func(o *options) error {
+			o.seed = nd.Seed(uint64(seed))
 			return nil
 		})
 	})

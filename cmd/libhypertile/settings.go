@@ -28,6 +28,7 @@ var settings = map[string]setting{
 	"evaluation":      {build: nd.Evaluation},
 	"expected_draws":  {build: nd.ExpectedDraws},
 	"tail_loss":       {build: nd.TailLoss},
+	"search_effort":   {build: nd.SearchEffort},
 	"tolerance":       {sample: sampler.Tolerance},
 	"level":           {maxWhole: math.MaxInt32, build: func(v float64) nd.Option { return nd.Level(int(v)) }},
 	"max_memory":      {maxWhole: 1 << 62, build: func(v float64) nd.Option { return nd.MaxMemory(int64(v)) }},

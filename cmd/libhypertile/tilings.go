@@ -55,7 +55,7 @@ func underOptions[T any](o options, f density.Density, build func(context.Contex
 	if o.choices["probe"] == 1 {
 		f = density.Probed(f)
 	}
-	opts := append(o.forBuild(), nd.PointsOfInterest(o.points...))
+	opts := append(o.forBuild(), o.seed, nd.PointsOfInterest(o.points...))
 	if o.progress != nil {
 		opts = append(opts, nd.OnProgress(func(p nd.Progress) {
 			if ctx.Err() != nil {

@@ -99,6 +99,13 @@ module hypertile
       integer(c_size_t), value :: dim
     end function
 
+    integer(c_int) function hypertile_options_set_search_seed(options, seed) &
+        bind(c, name="hypertile_options_set_search_seed")
+      import
+      integer(hypertile_handle), value :: options
+      integer(c_int64_t), value :: seed
+    end function
+
     integer(c_int) function hypertile_options_set_progress(options, progress, user) &
         bind(c, name="hypertile_options_set_progress")
       import

@@ -42,12 +42,16 @@ program bindings
   call must(hypertile_options(options))
   call must(hypertile_options_set(options, "rejection"//c_null_char, 0.001_dp))
   call must(hypertile_options_add_point(options, [1.0_dp, 5.0_dp], 2_sz))
+  call must(hypertile_options_set(options, "search_effort"//c_null_char, 2.0_dp))
+  call must(hypertile_options_set_search_seed(options, 7_c_int64_t))
   call must(hypertile_options_set_progress(options, c_null_funptr, c_null_ptr))
   call must(hypertile_build(density, dim=0_sz, options=options, tiling=tiling))
   call must(hypertile_save(tiling, "bins.tiling"//c_null_char))
   call must(hypertile_load("bins.tiling"//c_null_char, HYPERTILE_NONE, loaded))
   call must(hypertile_stat(loaded, "log_mass"//c_null_char, value))
   if (abs(exp(value)/80 - 1) > 0.002_dp) error stop "wrong mass"
+  call must(hypertile_stat(loaded, "unsettled"//c_null_char, value))
+  if (nint(value) /= 0) error stop "unsettled"
   call must(hypertile_box(loaded, low, high, 2_sz))
   if (any(nint([low, high]) /= [0, 0, 3, 30])) error stop "wrong box"
 

@@ -363,6 +363,34 @@ static void test_posterior(void) {
     FAILS(INPUT, "dim", hypertile_sample(formula("1"), NULL, NULL, 2, COUNT, 1, 0, a, NULL));
 }
 
+static double sampled_mass(hypertile_handle density, uint64_t seed, hypertile_handle options) {
+    hypertile_handle report;
+    OK(hypertile_sample(density, &lo, &hi, 1, 1000, seed, options, a, &report));
+    CHECK(statistic(report, "unsettled") == 0);
+    return statistic(report, "log_mass");
+}
+
+static void test_search(void) {
+    struct normal n;
+    hypertile_handle density = callback(&n), options = option("search_effort", 1), h;
+    const double unseeded = statistic(tile(density, 0), "log_mass");
+    OK(hypertile_options_set_search_seed(options, 0));
+    CHECK(statistic(tile(density, options), "log_mass") == unseeded);
+
+    /* These two seeds are one and the same as doubles. */
+    OK(hypertile_options_set_search_seed(options, UINT64_MAX - 1));
+    const double seeded = statistic(tile(density, options), "log_mass");
+    OK(hypertile_options_set_search_seed(options, UINT64_MAX));
+    CHECK(seeded != unseeded && statistic(tile(density, options), "log_mass") != seeded);
+
+    CHECK(sampled_mass(density, 1, 0) != sampled_mass(density, UINT64_MAX, 0));
+    CHECK(sampled_mass(density, 1, options) != sampled_mass(density, 1, 0));
+    CHECK(sampled_mass(density, UINT64_MAX, options) == sampled_mass(density, UINT64_MAX, 0));
+
+    FAILS(INPUT, "search effort", hypertile_build(density, &lo, &hi, 1, option("search_effort", 0), &h));
+    FAILS(HANDLE, "kind", hypertile_options_set_search_seed(density, 1));
+}
+
 static void test_files(void) {
     struct normal n;
     hypertile_handle density = callback(&n), tiling = tile(density, 0), loaded;
@@ -454,6 +482,7 @@ int main(void) {
     test_distribution();
     test_conditional_draws();
     test_posterior();
+    test_search();
     test_files();
     test_threads();
     test_floating_point_environment();

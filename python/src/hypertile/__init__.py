@@ -24,6 +24,7 @@ from ._errors import (
     NotIntegrableError,
     TooCostlyError,
     TooLooseError,
+    UnsettledWarning,
     ZeroMassError,
 )
 from ._sample import Result, sample
@@ -52,6 +53,7 @@ __all__ = [
     "TilingStats",
     "TooCostlyError",
     "TooLooseError",
+    "UnsettledWarning",
     "ZeroMassError",
     "sample",
 ]

@@ -1,4 +1,4 @@
-"""The exceptions that stand for the library's statuses."""
+"""The exceptions that stand for the library's statuses, and its one warning."""
 
 
 class Error(Exception):
@@ -47,3 +47,7 @@ class BoundError(Error):
 
     Build again with `point` among the points of interest.
     """
+
+
+class UnsettledWarning(RuntimeWarning):
+    """The search was still finding mass when it ended, so more may be missing."""

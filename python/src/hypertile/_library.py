@@ -28,6 +28,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "options": [_NEW],
     "options_set": [_HANDLE, c_char_p, c_double],
     "options_add_point": [_HANDLE, DOUBLES, c_size_t],
+    "options_set_search_seed": [_HANDLE, c_uint64],
     "options_set_progress": [_HANDLE, PROGRESS_FN, c_void_p],
     "formula": [c_char_p, c_char_p, c_char_p, DOUBLES, c_size_t, c_int, _NEW],
     "table_with": [DOUBLES, _SIZES, c_size_t, DOUBLES, c_size_t, c_int, _HANDLE, _NEW],

@@ -13,7 +13,7 @@ from ._errors import InputError
 from ._library import Handle
 from ._progress import Progress
 from ._table import Table
-from ._tiling import TilingStats, building
+from ._tiling import TilingStats, building, warn_if_unsettled
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +47,15 @@ def sample(
     points_of_interest: Iterable[ArrayLike] = (),
     workers: int | None = None,
     progress: Progress = None,
+    search_effort: float | None = None,
 ) -> Result:
     """Draws n independent points from a density, and estimates its integral.
 
     It picks plain or warped tiles unless `warp` insists, sizes the work to n, and
     mends a bound that fails. With `log`, a bare function is the density's logarithm.
-    `box` may be None for a table or a SciPy distribution. The other arguments are
-    as for Tiling and Sampler.
+    `box` may be None for a table or a SciPy distribution. The seed serves the search
+    for modes too, so another seed checks the integral. The other arguments are as for
+    Tiling and Sampler.
     """
     density = as_density(density, log)
     low, high, dim = _arguments.box(density._default_box() if box is None else box)
@@ -69,8 +71,11 @@ def sample(
         max_evaluations=max_evaluations,
         tail_loss=tail_loss,
         workers=workers,
+        search_effort=search_effort,
     )
     arguments = low, high, dim, len(points), seed, options, _arguments.pointer(points)
     with building(density, options, points_of_interest, progress):
-        stats = Handle("sample", density._handle, *arguments).stats(TilingStats)
+        report = Handle("sample", density._handle, *arguments)
+    warn_if_unsettled(report)
+    stats = report.stats(TilingStats)
     return Result(points, stats.log_mass, stats.log_mass_error, seed, stats)

@@ -1,6 +1,7 @@
 """From a density and a box to a tiling."""
 
 import contextlib
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments, _callbacks, _library, _progress, _saved
-from ._arguments import Array, FilePath
+from ._arguments import Array, FilePath, Seed
 from ._densities import Code, Density, Function, as_density
-from ._errors import InputError
+from ._errors import InputError, UnsettledWarning
 from ._library import Handle
 from ._progress import Progress
 
@@ -47,6 +48,7 @@ class TilingStats:
     tail_certified: bool = False
     given: int = 0
     warped: bool = False
+    unsettled: bool = False
 
 
 class Tiling:
@@ -57,6 +59,9 @@ class Tiling:
     or a distribution's defaults to its own range. The options are those of hypertile.h,
     and `points_of_interest` are places, such as narrow peaks, not to be missed.
     With `workers` above 1, a function is called from several threads.
+
+    `seed` seeds the search for modes, and None picks one. `search_effort` multiplies that
+    search. If it was still finding mass when it ended, there is an UnsettledWarning.
 
     A long build shows a bar in a terminal or a notebook. `progress` forces it on or
     off, or is a function that hears of the share done.
@@ -84,6 +89,8 @@ class Tiling:
         given: int | None = None,
         max_evaluations: int | float | None = None,
         progress: Progress = None,
+        seed: Seed = 0,
+        search_effort: float | None = None,
     ) -> None:
         self._density = density = as_density(density, log)
         ends = _arguments.box(density._default_box() if box is None else box)
@@ -100,9 +107,12 @@ class Tiling:
             max_evaluations=max_evaluations,
             tail_loss=tail_loss,
             workers=workers,
+            search_effort=search_effort,
         )
+        _library.call("options_set_search_seed", options, _arguments.seed(seed))
         with building(density, options, points_of_interest, progress):
             self._handle = Handle("build", density._handle, *ends, options)
+        warn_if_unsettled(self._handle)
 
     @classmethod
     def load(cls, path: FilePath, density: Density | Code | None = None) -> "Tiling":
@@ -112,6 +122,7 @@ class Tiling:
         given = tiling._density._handle if tiling._density else 0
         with tiling._passing_exceptions():
             tiling._handle = Handle("load", _arguments.path(path), given)
+        warn_if_unsettled(tiling._handle)
         return tiling
 
     def save(self, path: FilePath) -> None:
@@ -191,6 +202,17 @@ class Tiling:
             _library.call("distribution", self._handle, function, *arguments)
         result: Array = values[()]  # A number for a number, as in SciPy.
         return result
+
+
+def warn_if_unsettled(built: Handle) -> None:
+    """Warns at the line that called this function's caller."""
+    if built.stat("unsettled"):
+        warnings.warn(
+            "the search was still finding mass when it ended, so more may be missing: "
+            "tile the density with a greater search_effort, or name points_of_interest",
+            UnsettledWarning,
+            stacklevel=3,
+        )
 
 
 @contextlib.contextmanager
