@@ -1,12 +1,9 @@
-# Fails if a program written against the release would break, or its saved tilings change.
+# Fails if a program written against any release would break, or its saved tilings change.
 # Arguments pick checks: bash .ci/released.sh go flags
 . "$(dirname "$0")/common.sh"
 
-release=6493065
-old=$scratch/release
-git cat-file -e "$release^{commit}" || fail "the release is commit $release: fetch the whole history"
-mkdir "$old"
-git archive "$release" | tar -x -C "$old"
+# The commit of each release, oldest first. Every check runs once for each, with its tree in $old.
+releases=(6493065 db4ebd4)
 
 # keeps runs a function that lists the facts of an interface, one a line, on the
 # release and on today's tree. Facts may be added, and none may go.
@@ -32,7 +29,10 @@ try() {
 }
 
 check_fixtures() {
-	run diff -r "$old/nd/testdata/v1" "$root/nd/testdata/v1" || fail "the saved tilings of version 1 must never change"
+	local folder
+	for folder in "$old"/nd/testdata/v*; do
+		run diff -r "$folder" "$root/${folder#"$old/"}" || fail "a release's saved tilings must never change"
+	done
 }
 
 check_go() {
@@ -77,12 +77,14 @@ check_c() {
 			echo "__typeof__($name) *declared_$name;"
 		done
 		sed 's/HYPERTILE_/RELEASED_/g' "$old/$header"
-		for name in $(grep -oP 'HYPERTILE_\K\w+(?= (= )?\d)' "$old/$header"); do
+		for name in $(grep -oP 'HYPERTILE_\K\w+(?= (= )?\d)' "$old/$header" | grep -v ^VERSION); do
 			echo "_Static_assert(HYPERTILE_$name == RELEASED_$name, \"HYPERTILE_$name has changed\");"
 		done
 		echo "int main(void) { return 0; }"
 	} >headers.c
 	try gcc -std=c11 -Werror headers.c
+	# A release's test expects its own number of the library.
+	sed -i '/strcmp(hypertile_version(), HYPERTILE_VERSION)/d' "$old/cmd/libhypertile/testdata/contract.c"
 	try gcc -std=c11 -pthread -I"$old/cmd/libhypertile" "$old/cmd/libhypertile/testdata/contract.c"
 	try gcc -std=c99 -I"$old/cmd/libhypertile" "$old/examples/c/sample.c"
 }
@@ -105,22 +107,31 @@ check_fortran() {
 
 python_names() { PYTHONPATH=$1/python/src "$python" -B "$root/.ci/python_names.py"; }
 
-# These two tests of the release expect a refusal of what is now allowed:
-# a function that returns one value, and pickling.
-lifted='test_results_are_checked|test_handles_stay_in_their_process'
+# These tests of a release are left out. The first release's expect a refusal of what is now
+# allowed: a function that returns one value, and pickling. The second's needs an installed package.
+declare -A lifted=(
+	[6493065]='test_results_are_checked|test_handles_stay_in_their_process'
+	[db4ebd4]='test_version'
+)
 
 check_python() {
 	keeps python_names
 	library
 	cp -r "$root/python/src/hypertile" .
 	cp -L "$scratch/build/libhypertile.so" hypertile/
-	sed -E -i "s/def ($lifted)/def lifted_\\1/" "$old"/python/tests/*.py
+	sed -E -i "s/def (${lifted[$release]})\b/def lifted_\\1/" "$old"/python/tests/*.py
 	run timeout 600 "$python" -B -m unittest discover --start-directory "$old/python/tests"
 }
 
 [ $# -gt 0 ] || set -- fixtures go flags c fortran python
-cd "$scratch"
-for check; do
-	echo "--- $check"
-	"check_$check"
+for release in "${releases[@]}"; do
+	git -C "$root" cat-file -e "$release^{commit}" || fail "a release is commit $release: fetch the whole history"
+	old=$scratch/$release/tree
+	mkdir -p "$old"
+	git -C "$root" archive "$release" | tar -x -C "$old"
+	cd "$scratch/$release"
+	for check; do
+		echo "--- $check, against $release"
+		"check_$check"
+	done
 done
