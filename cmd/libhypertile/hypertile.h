@@ -31,9 +31,9 @@ extern "C" {
 #define HYPERTILE_MAX_DIM 8
 
 /* The release of this header, which the command and the Python package share. */
-#define HYPERTILE_VERSION "0.2.0"
+#define HYPERTILE_VERSION "0.3.0"
 #define HYPERTILE_VERSION_MAJOR 0
-#define HYPERTILE_VERSION_MINOR 2
+#define HYPERTILE_VERSION_MINOR 3
 #define HYPERTILE_VERSION_PATCH 0
 
 /* The release of the library that is loaded. */

@@ -4,4 +4,4 @@ package version
 
 // Number is the release. The Makefile reads it here. C and Python must repeat
 // it, and a test holds them to it.
-const Number = "0.2.0"
+const Number = "0.3.0"

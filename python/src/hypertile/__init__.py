@@ -32,7 +32,7 @@ from ._sampler import Sampler, SamplerStats
 from ._table import Table
 from ._tiling import Tiling, TilingStats
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BoundError",
