@@ -3,7 +3,7 @@
 
 packages=(
 	binutils cmake g++ gcc gfortran git libc6-dev make pkg-config libopenmpi-dev openmpi-bin
-	flake8 mypy python3-numpy python3-scipy python3-setuptools python3-venv python3-wheel
+	flake8 mypy python3-numba python3-numpy python3-scipy python3-setuptools python3-venv python3-wheel
 	libgsl-dev libunuran-dev python3-emcee
 )
 missing=()

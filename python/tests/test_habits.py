@@ -41,6 +41,34 @@ class Distributions(LawTest):
             x, y = draw(tiling).T
             self.assert_uniform(stats.norm.cdf(y - x, loc=1))
 
+    def test_circular_law_on_one_turn(self) -> None:
+        for kappa, loc, scale in (2, 0, 1), (0.01, -40, 1), (5, 90, 180 / math.pi), (1e4, 1, 1):
+            law = stats.vonmises(kappa, loc, scale)
+            for density in law, law.pdf:
+                with self.subTest(kappa=kappa, whole=density is law):
+                    tiling = Tiling(density)
+                    np.testing.assert_allclose((tiling.box[0] - loc) / scale, [-math.pi, math.pi])
+                    self.assert_uniform(law.cdf(draw(tiling, 20_000)))
+
+    def test_endless_law_with_no_period_is_refused_at_once(self) -> None:
+        calls = []
+
+        def endless(self: object, x: Array) -> Any:
+            calls.append(x)
+            return (1 + np.cos(x)) / (2 * math.pi)
+
+        def clipped(self: object, x: Array) -> Any:
+            return np.clip((math.pi + x + np.sin(x)) / (2 * math.pi), 0, 1)
+
+        law = type("Cardioid", (stats.rv_continuous,), {"_pdf": endless, "_cdf": clipped})()()
+        self.assertRaisesRegex(InputError, "fall off.*give a box", Tiling, law)
+        self.assertLess(len(calls), 10)
+        self.assert_uniform(law.cdf(draw(Tiling(law, (-math.pi, math.pi)))))
+
+    def test_heavy_and_wide_laws_keep_their_support(self) -> None:
+        for law in stats.t(0.1), stats.cauchy(1e100, 1e99), stats.norm(0, 1e200), stats.levy_l():
+            np.testing.assert_equal(Function(law)._default_box(), np.array(law.support()))
+
     def test_other_laws_are_refused(self) -> None:
         self.assertRaisesRegex(InputError, "arrays", Tiling, stats.norm([1, 2]))
         self.assertRaisesRegex(TypeError, "continuous", Tiling, stats.poisson(3), UNIT)
@@ -60,6 +88,13 @@ class FunctionsOfOnePoint(LawTest):
         for function in (lambda x: math.log(x)), (lambda t: np.log(t[0])):
             self.assert_uniform(draw(Tiling(function, UNIT, log=True)) ** 2)
 
+    def test_one_that_insists_on_a_point_in_one_dimension(self) -> None:
+        def strict(theta: Array) -> Any:
+            assert theta.shape == (1,)
+            return theta[0]
+
+        self.assert_uniform(draw(Tiling(strict, UNIT)) ** 2)
+
     def test_one_that_would_mix_the_rows_of_a_block(self) -> None:
         data = np.array([0.5, 1.5, 4.0])
 
@@ -75,6 +110,8 @@ class FunctionsOfOnePoint(LawTest):
             return {"a": a}["b"]
 
         self.assertRaises(KeyError, Tiling, mistaken, [UNIT, UNIT])
+        for of_one_axis in (lambda t: {"a": t[0]}["b"]), (lambda x: {x: 1}["b"]):
+            self.assertRaises(KeyError, Tiling, of_one_axis, UNIT)
 
     def test_the_caller_may_say_which(self) -> None:
         shapes = set()
@@ -176,6 +213,23 @@ class Arguments(unittest.TestCase):
         with contextlib.redirect_stderr(Terminal()) as shown:
             hypertile.sample(slow_to_start, UNIT, 10)
         self.assertRegex(shown.getvalue(), r"\d+ s, [\d,]+ evaluations")
+
+
+class Loading(unittest.TestCase):
+    def test_a_bare_function_is_taken_as_it_was_built(self) -> None:
+        cases: list[tuple[Any, bool]] = [(log_normal, True), (stats.norm.pdf, False)]
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "normal.tiling")
+            for function, log in cases:
+                tiling = Tiling(function, (-5, 5), log=log)
+                tiling.save(path)
+                for again in Tiling.load(path, function), Tiling.load(path, function, log=log):
+                    np.testing.assert_array_equal(draw(copy.deepcopy(again)), draw(tiling))
+                with self.assertRaisesRegex(InputError, "made for"):
+                    Tiling.load(path, function, log=not log)
+                with self.assertRaisesRegex(InputError, "made for"):
+                    Tiling.load(path, Function(function, log=not log))
+                self.assertRaises(InputError, Tiling.load, path, np.exp)
 
 
 class Pickles(unittest.TestCase):

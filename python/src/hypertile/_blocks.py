@@ -8,6 +8,7 @@ import numpy as np
 
 from . import _arguments
 from ._arguments import Array
+from ._domain import is_domain_error
 from ._errors import InputError
 
 _Way: TypeAlias = Callable[[Callable[[Any], Any], Array], Array]
@@ -59,22 +60,31 @@ class Blocks:
         return _at_once
 
     def _single_way(self, trial: Array) -> _Way:
-        if trial.shape[1] == 1:
+        if trial.shape[1] > 1:
+            _by_point(self._function, trial.copy())
+            return _by_point
+        try:
+            _by_number(self._function, trial)
+            return _by_number
+        except Exception as as_number:  # Compilers and assertions refuse in their own ways.
             try:
-                _by_number(self._function, trial)
-                return _by_number
-            except (TypeError, IndexError, ValueError, AttributeError):
-                pass
-        _by_point(self._function, trial.copy())
-        return _by_point
+                _by_point(self._function, trial.copy())
+                return _by_point
+            except Exception as as_point:
+                raise _likelier(as_point, as_number)
 
 
-def _likelier(as_block: Exception, as_point: Exception) -> Exception:
+def _likelier(usual: Exception, other: Exception) -> Exception:
     """Picks the failure that is the function's own, and not that of a wrong call."""
-    misuse = (IndexError, TypeError, ValueError)
-    if isinstance(as_block, misuse) and not isinstance(as_point, misuse):
-        return as_point
-    return as_block
+    if "truth value of an array" in str(usual):  # An `if` met a whole block.
+        return other
+    return other if _is_misuse(usual) and not _is_misuse(other) else usual
+
+
+def _is_misuse(failure: Exception) -> bool:
+    # numba's error for an argument that it cannot compile for is no TypeError.
+    from_numba = type(failure).__name__ == "TypingError"
+    return from_numba or isinstance(failure, (IndexError, TypeError, ValueError))
 
 
 def _at_once(function: Callable[[Any], Any], points: Array) -> Array:
@@ -110,7 +120,7 @@ def _value(function: Callable[[Any], Any], x: Any) -> Any:
     except (ZeroDivisionError, OverflowError):
         return math.nan
     except ValueError as error:
-        if str(error).startswith(("math domain error", "expected a positive", "expected a nonneg")):
+        if is_domain_error(error):
             return math.nan
         raise
     return value if isinstance(value, float) else _arguments.reals(_VALUES, value).squeeze()

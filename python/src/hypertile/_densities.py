@@ -4,10 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, Protocol, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _native
+from . import _arguments, _native, _support
 from ._blocks import Blocks
 from ._callbacks import DensityCallback
 from ._errors import InputError
@@ -75,7 +74,8 @@ class Function(Density):
 
     - a function from points of shape (n, d) to values of shape (n,), which is quickest;
     - a function of one point of shape (d,), as emcee takes, or of a number in 1D;
-    - a SciPy distribution, or its `pdf`, whose support is then the default box;
+    - a SciPy distribution, or its `pdf`, whose support is then the default box,
+      or one turn if it is circular;
     - a LowLevelCallable, a ctypes function or numba's cfunc, which runs without the
       interpreter: `double (double)` or `double (int, double *)`, with or without
       a last `void *`, or hypertile.h's hypertile_density_fn.
@@ -105,15 +105,7 @@ class Function(Density):
         return Handle("callback", self._callback, None, self._log)
 
     def _default_box(self) -> ArrayLike | None:
-        if not _is_law(self._law):
-            return None
-        law: Any = self._law
-        if hasattr(law, "support"):
-            ends = np.array(law.support())
-            if ends.shape != (2,):
-                raise InputError("the distribution has arrays for parameters: give it numbers")
-            return ends
-        return [(-np.inf, np.inf)] * law.dim if hasattr(law, "dim") else None
+        return _support.of(self._law) if _is_law(self._law) else None
 
 
 def _is_law(candidate: object) -> bool:

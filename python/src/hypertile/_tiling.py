@@ -18,6 +18,8 @@ from ._library import Handle
 from ._progress import Progress
 
 _PDF, _LOGPDF, _CDF, _SURVIVAL, _QUANTILE = range(5)
+# The library says this, before any evaluation, if a saved tiling is given a plain function.
+_MADE_FOR_A_LOG = "was made for a log density"
 
 
 @dataclass(frozen=True)
@@ -115,15 +117,29 @@ class Tiling:
         warn_if_unsettled(self._handle)
 
     @classmethod
-    def load(cls, path: FilePath, density: Density | Code | None = None) -> "Tiling":
-        """Reads a saved tiling. It carries a formula or a table; a function must be given again."""
+    def load(
+        cls, path: FilePath, density: Density | Code | None = None, *, log: bool | None = None
+    ) -> "Tiling":
+        """Reads a saved tiling. It carries a formula or a table; a function must be given again.
+
+        The file tells whether a bare function is a logarithm, so `log` may be left out.
+        """
         tiling = cls.__new__(cls)
-        tiling._density = None if density is None else as_density(density)
-        given = tiling._density._handle if tiling._density else 0
-        with tiling._passing_exceptions():
-            tiling._handle = Handle("load", _arguments.path(path), given)
+        try:
+            tiling._read(path, density, bool(log))
+        except InputError as error:
+            may_be_log = log is None and not isinstance(density, Density)
+            if not (may_be_log and _MADE_FOR_A_LOG in str(error)):
+                raise
+            tiling._read(path, density, log=True)
         warn_if_unsettled(tiling._handle)
         return tiling
+
+    def _read(self, path: FilePath, density: Density | Code | None, log: bool) -> None:
+        self._density = None if density is None else as_density(density, log)
+        given = self._density._handle if self._density else 0
+        with self._passing_exceptions():
+            self._handle = Handle("load", _arguments.path(path), given)
 
     def save(self, path: FilePath) -> None:
         """Writes the tiling to a file, whole or not at all."""
