@@ -1,8 +1,10 @@
 """Builds the Go library into the package. The rest is in pyproject.toml."""
 
 import os
+import platform
 import shutil
 import subprocess
+import sysconfig
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,27 @@ HERE = Path(__file__).resolve().parent
 MODULE = HERE / "go" if (HERE / "go").is_dir() else HERE.parent
 LIBRARY = "./cmd/libhypertile"
 LICENCES = ("LICEN[CS]E*", "COPYING*", "NOTICE*", "PATENTS*", "THIRD_PARTY_LICENSES/*")
+# Go's names for the processors of a Mac, and the oldest macOS that its programs run on.
+MAC_PROCESSORS = {"arm64": "arm64", "x86_64": "amd64"}
+OLDEST_MACOS = 12
+
+
+def mac_processor() -> str | None:
+    """The one processor to build for on macOS, where Python may be built for two and Go cannot."""
+    target = sysconfig.get_platform()
+    if not target.startswith("macosx"):
+        return None
+    processor = target.rpartition("-")[2]
+    return processor if processor in MAC_PROCESSORS else platform.machine()
+
+
+def platform_tag(of_python: str) -> str:
+    """Narrows a tag such as macosx_10_9_universal2 to where the library runs."""
+    processor = mac_processor()
+    if processor is None or not of_python.startswith("macosx"):
+        return of_python
+    major = int(of_python.split("_")[1])
+    return f"macosx_{max(major, OLDEST_MACOS)}_0_{processor}"
 
 
 def go(*arguments: str | Path) -> str:
@@ -28,6 +51,9 @@ def go(*arguments: str | Path) -> str:
     if shutil.which("go") is None:
         raise SystemExit("hypertile is built with Go: install it and put go on the PATH")
     env = {**os.environ, "CGO_ENABLED": "1", "GOWORK": "off"}
+    processor = mac_processor()
+    if processor is not None:
+        env["GOARCH"] = MAC_PROCESSORS[processor]  # Under Rosetta, Go's own may be the other.
     return subprocess.check_output(["go", *arguments], cwd=MODULE, env=env, text=True).strip()
 
 
@@ -69,7 +95,7 @@ class SourceWithGo(sdist):
 class WheelForAnyPython(bdist_wheel):
     def get_tag(self) -> tuple[str, str, str]:
         # The library is loaded by ctypes, and knows nothing of Python's ABI.
-        return "py3", "none", super().get_tag()[2]
+        return "py3", "none", platform_tag(super().get_tag()[2])
 
     def write_wheelfile(self, dist_info: str, *arguments: Any) -> None:
         super().write_wheelfile(dist_info, *arguments)
