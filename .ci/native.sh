@@ -4,7 +4,10 @@
 
 prefix=$scratch/prefix
 make=(make -s -C "$root" BUILD="$scratch/build" PREFIX="$prefix")
-run "${make[@]}" install
+# Everything below uses an installation that has been moved.
+run "${make[@]}" install PREFIX="$scratch/first"
+mv "$scratch/first" "$prefix"
+run bash .ci/layouts.sh "$scratch/build"
 run "${make[@]}" clean
 [ ! -e "$scratch/build" ] || fail "make clean left $(ls "$scratch/build")"
 cd "$scratch"
