@@ -8,7 +8,8 @@ import (
 	"github.com/hypertile/hypertile/internal/tablefile"
 )
 
-// An Interpolation says how a [Table] is filled in.
+// An Interpolation says how a [Table] is filled in. The logarithmic ones serve
+// one axis: for a table with more, list them with [PerAxis].
 type Interpolation int
 
 const (
@@ -16,17 +17,27 @@ const (
 	Linear = Interpolation(grid.Linear)
 	// Histogram is constant within each bin.
 	Histogram = Interpolation(grid.Histogram)
-	// LogLog joins the nodes of a table with one axis by power laws. Its
-	// coordinates must be positive. No power law reaches zero, so a step that
-	// starts or ends at a zero value is linear.
+	// LogLog joins the nodes by power laws. The coordinates must be positive.
+	// No power law reaches zero, so a step that starts or ends at a zero value is linear.
 	LogLog = Interpolation(grid.LogLog)
 	// LogX is linear in the logarithm of the coordinate, which must be positive.
-	// It serves one axis.
 	LogX = Interpolation(grid.LogX)
-	// LogY joins the nodes of a table with one axis by exponentials. As with
-	// LogLog, a step that starts or ends at a zero value is linear.
+	// LogY joins the nodes by exponentials. As with LogLog, a step that starts
+	// or ends at a zero value is linear.
 	LogY = Interpolation(grid.LogY)
 )
+
+// PerAxis returns the interpolation that has a rule for each axis, in their order,
+// such as PerAxis(LogLog, Linear) for a flux in energy and cosine. The value is
+// interpolated as its logarithm along just the axes that have LogLog or LogY.
+// Histogram cannot be mixed with the others. A faulty list is reported where it is used.
+func PerAxis(rules ...Interpolation) Interpolation {
+	list := make([]grid.Interpolation, len(rules))
+	for k, rule := range rules {
+		list[k] = grid.Interpolation(rule)
+	}
+	return Interpolation(grid.PerAxis(list))
+}
 
 // A Table holds a density's values on a grid, which may be uneven.
 type Table struct {

@@ -30,6 +30,7 @@ var remedyFlags = map[string]string{
 	"read it as a matrix":         "--matrix",
 	"read it as a histogram":      "--interpolation histogram",
 	"give the range of each axis": "--box",
+	"interpolation for each axis": "as --interpolation loglog,linear",
 }
 
 // advise words an error for the command line.

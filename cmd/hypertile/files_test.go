@@ -44,6 +44,7 @@ var tableFiles = map[string]string{
 	"labelled.csv":   ",10,20,50\n1,1,1,1\n2,3,3,3\n",
 	"sparse.txt":     "x y flux\n0 0 4\n1 1 4\n",
 	"subtracted.csv": "0,2\n1,-1\n",
+	"flux.csv":       "E,mu,flux\n1,-1,1\n10,-1,0.01\n1,1,3\n10,1,0.03\n",
 	"decay.csv":      "1,1\n3,0.01\n",
 	"bins.csv":       "lo,hi,Events / bin\n0,1,10\n1,5,10\n",
 	"array.npy":      "\x93NUMPY\x01\x00\x34\x00{'descr':'|u1','fortran_order':True,'shape':(2,1,2)}\x01\x02\x03\x04",
@@ -60,6 +61,7 @@ func TestTableFlagsSurviveSaving(t *testing.T) {
 		"array.npy --matrix --box x=0:2,y=0:3,z=0:2 --interpolation histogram": 30,
 		"sparse.txt --missing zero":                                            2,
 		"subtracted.csv --negative zero":                                       1,
+		"flux.csv --interpolation LogLog,linear":                               3.6,
 		"decay.csv --interpolation logy":                                       0.99 / math.Ln10,
 		"decay.csv --interpolation logx":                                       2 - 0.99*(3-2/math.Log(3)),
 		"bins.csv --interpolation histogram --bin-counts":                      20,
@@ -78,17 +80,20 @@ func TestTableFlagsSurviveSaving(t *testing.T) {
 func TestTablesNameTheirFlags(t *testing.T) {
 	inFolder(t, tableFiles)
 	for flags, want := range map[string]string{
-		"plain.csv":                          "(--matrix)",
-		"labelled.csv":                       "(--matrix)",
-		"array.npy":                          "(--matrix)",
-		"plain.csv --matrix":                 "(--box)",
-		"sparse.txt":                         "(--missing zero)",
-		"subtracted.csv":                     "(--negative zero)",
-		"bins.csv":                           "(--interpolation histogram)",
-		"bins.csv --interpolation histogram": "(--bin-heights)",
-		"plain.csv --matrix --columns 1,2":   "--columns has no effect",
-		"sparse.txt --missing zero":          "sparse.txt: set 2 missing values of 4 to zero",
-		"subtracted.csv --negative zero":     "set 1 negative value of 2 to zero",
+		"plain.csv":                           "(--matrix)",
+		"labelled.csv":                        "(--matrix)",
+		"array.npy":                           "(--matrix)",
+		"plain.csv --matrix":                  "(--box)",
+		"flux.csv --interpolation loglog":     "(as --interpolation loglog,linear)",
+		"flux.csv --interpolation logy,logx":  "line 2, column 2 (mu): -1 is not positive",
+		"flux.csv --interpolation logy,cubic": "give linear, histogram, loglog, logx or logy",
+		"sparse.txt":                          "(--missing zero)",
+		"subtracted.csv":                      "(--negative zero)",
+		"bins.csv":                            "(--interpolation histogram)",
+		"bins.csv --interpolation histogram":  "(--bin-heights)",
+		"plain.csv --matrix --columns 1,2":    "--columns has no effect",
+		"sparse.txt --missing zero":           "sparse.txt: set 2 missing values of 4 to zero",
+		"subtracted.csv --negative zero":      "set 1 negative value of 2 to zero",
 	} {
 		if r := hypertile("sample --seed 1 --table "+flags, ""); !strings.Contains(r.stderr, want) {
 			t.Errorf("%s: %q, want %q", flags, r.stderr, want)

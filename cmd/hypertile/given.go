@@ -10,6 +10,7 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/grid"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/sheet"
 	"github.com/hypertile/hypertile/nd"
@@ -192,13 +193,15 @@ func reordered(f density.Density, names []string, order []int) (g density.Densit
 	m := model.Of(f)
 	switch r := m.Recipe; {
 	case r.Formula == "":
-		table := density.Table{Names: names, Axes: pick(r.Axes, order), Interpolation: density.Interpolation(r.Interpolation)}
-		sizes := make([]int, len(r.Axes))
+		table := density.Table{Names: names, Axes: pick(r.Axes, order)}
+		sizes, rules := make([]int, len(r.Axes)), make([]grid.Interpolation, len(r.Axes))
 		for k, nodes := range r.Axes {
-			if sizes[k] = len(nodes); table.Interpolation == density.Histogram {
+			sizes[k], rules[k] = len(nodes), grid.Interpolation(r.Interpolation).Along(k)
+			if rules[k] == grid.Histogram {
 				sizes[k]--
 			}
 		}
+		table.Interpolation = density.Interpolation(grid.PerAxis(pick(rules, order)))
 		table.Values = transposed(r.Values, sizes, order)
 		g, err = density.Tabulated(table)
 	case m.Log:

@@ -82,6 +82,13 @@ func TestGivenAxesOfATable(t *testing.T) {
 	wantLaw(t, "a", columns[0], func(a float64) float64 { return a * a })
 }
 
+func TestGivenAxisTakesItsInterpolationAlong(t *testing.T) {
+	inFolder(t, tableFiles)
+	const line = "sample --table flux.csv --interpolation loglog,linear --given mu=0.5 -n 20000 --seed 1"
+	_, columns := parseCSV(t, output(t, line+" --expected-draws 1e4"))
+	wantLaw(t, "E", columns[0], func(e float64) float64 { return (1 - 1/e) / 0.9 })
+}
+
 func TestGivenRefusals(t *testing.T) {
 	files := map[string]string{
 		"far.csv": "# energies\nE\n1\n\n2000\n", "zero.csv": "E\n0.5\n0\n", "word.csv": "E\n1\nhigh\n",

@@ -14,9 +14,10 @@ import (
 
 // tableFlags say where a table is, and how to read it.
 type tableFlags struct {
-	path                                      string
-	format                                    density.TableFormat
-	interpolation, decimal, negative, missing string
+	path                       string
+	format                     density.TableFormat
+	interpolation              choices
+	decimal, negative, missing string
 }
 
 // tableFormatFlags have a meaning only beside --table.
@@ -29,11 +30,13 @@ var interpolations = map[string]density.Interpolation{
 var decimalMarks = map[string]rune{"point": '.', "comma": ','}
 
 func (t *tableFlags) register(flags *pflag.FlagSet) {
-	t.interpolation, t.negative, t.missing = "linear", "error", "error"
+	t.interpolation = choices{[]string{"linear"}, []string{"linear", "histogram", "loglog", "logx", "logy"}}
+	t.negative, t.missing = "error", "error"
 	flags.StringVar(&t.path, "table", "", "the density, as a `file` with a row for each node; - is standard input")
 	flags.StringSliceVar(&t.format.Columns, "columns", nil, "the table's `columns` by name or number, with the value last")
 	flags.BoolVar(&t.format.Matrix, "matrix", false, "the table has a value in each cell: a 2D map as text, or any .npy array")
-	flags.Var(choice{&t.interpolation, []string{"linear", "histogram", "loglog", "logx", "logy"}}, "interpolation", "the `rule` between the table's nodes: linear, histogram, loglog, logx or logy")
+	flags.Var(&t.interpolation, "interpolation", "the `rule` between the table's nodes: "+
+		"linear, histogram, loglog, logx or logy; or one for each axis, as loglog,linear")
 	flags.BoolVar(&t.format.BinCentres, "bin-centres", false, "a histogram's rows give the centres of even bins, not their edges")
 	flags.BoolVar(&t.format.BinCounts, "bin-counts", false, "a histogram's values are the bins' contents, not their heights")
 	flags.BoolVar(&t.format.BinHeights, "bin-heights", false, "a histogram's values are heights, whatever their heading suggests")
@@ -77,7 +80,11 @@ func (t *tableFlags) read(cmd *cobra.Command, ranges []axis) (density.Density, [
 
 func (t *tableFlags) formatFor(cmd *cobra.Command) (format density.TableFormat, err error) {
 	format = t.format
-	format.Interpolation, format.Decimal = interpolations[t.interpolation], decimalMarks[t.decimal]
+	var rules []density.Interpolation
+	for _, word := range t.interpolation.values {
+		rules = append(rules, interpolations[word])
+	}
+	format.Interpolation, format.Decimal = density.PerAxis(rules...), decimalMarks[t.decimal]
 	format.ZeroNegative, format.ZeroMissing = t.negative == "zero", t.missing == "zero"
 	if format.Interpolation != density.Histogram {
 		err = forbid(cmd, "without --interpolation histogram", "bin-centres", "bin-counts", "bin-heights")

@@ -109,6 +109,25 @@ func (c choice) Set(text string) error {
 	return nil
 }
 
+// choices is a flag for a list of such words, with commas between.
+type choices struct {
+	values []string
+	words  []string
+}
+
+func (c *choices) Type() string   { return "list" }
+func (c *choices) String() string { return strings.Join(c.values, ",") }
+
+func (c *choices) Set(text string) error {
+	c.values = strings.Split(text, ",")
+	for i, item := range c.values {
+		if err := (choice{&c.values[i], c.words}).Set(strings.TrimSpace(item)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // oneOf lists words as "a, b or c", each with the prefix.
 func oneOf(prefix string, words []string) string {
 	last := len(words) - 1

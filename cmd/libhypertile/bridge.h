@@ -9,6 +9,7 @@
 /* Go has no const, but cgo keeps these names in the prototypes that it writes. */
 typedef const char const_char;
 typedef const double const_double;
+typedef const int const_int;
 typedef const size_t const_size_t;
 
 #pragma GCC visibility push(hidden)

@@ -81,6 +81,10 @@ int hypertile_formula(const char *text, const char *axes, const char *param_name
         density, goFormula(text, axes, param_names, param_values, param_count, scale, density));
 }
 
+int hypertile_per_axis(const int *rules, size_t dim, int *interpolation) {
+    RETURN_FROM_GO(goPerAxis(rules, dim, interpolation));
+}
+
 int hypertile_table(const double *coordinates, const size_t *sizes, size_t dim,
                     const double *values, size_t value_count, int interpolation,
                     hypertile_handle *density) {

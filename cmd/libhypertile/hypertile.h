@@ -154,10 +154,14 @@ int hypertile_formula(const char *text, const char *axes, const char *param_name
 enum {
     HYPERTILE_LINEAR = 0,    /* multilinear; in 1D a repeated coordinate is a jump */
     HYPERTILE_HISTOGRAM = 1, /* constant within each bin */
-    HYPERTILE_LOGLOG = 2,    /* a power law; 1D only, as are the rest */
+    HYPERTILE_LOGLOG = 2,    /* a power law; it serves one axis, as do the rest */
     HYPERTILE_LOGX = 3,      /* linear in the logarithm of the coordinate */
     HYPERTILE_LOGY = 4       /* an exponential */
 };
+
+/* Makes an interpolation that has one of those rules for each of dim axes, such as
+ * HYPERTILE_LOGLOG, HYPERTILE_LINEAR. A histogram cannot be mixed with the others. */
+int hypertile_per_axis(const int *rules, size_t dim, int *interpolation);
 
 /* Makes a table on a grid. coordinates holds the dim axes end to end, with
  * sizes[k] ascending entries for axis k. values holds value_count entries, one

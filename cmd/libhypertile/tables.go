@@ -7,12 +7,12 @@ import "C"
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 	"strings"
 	"unsafe"
 
 	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/grid"
 )
 
 // A notedTable is a table's density, with what was changed or doubted in making it.
@@ -29,21 +29,32 @@ func tabulated(t density.Table, err error) (density.Density, error) {
 	return notedTable{f, strings.Join(t.Notes, "\n")}, err
 }
 
-var interpolations = map[C.int]density.Interpolation{
-	C.HYPERTILE_LINEAR:    density.Linear,
-	C.HYPERTILE_HISTOGRAM: density.Histogram,
-	C.HYPERTILE_LOGLOG:    density.LogLog,
-	C.HYPERTILE_LOGX:      density.LogX,
-	C.HYPERTILE_LOGY:      density.LogY,
-}
-
+// The header's interpolations have the values of Go's, as saved tilings do.
 func formatOf(interpolation C.int, optionsHandle C.hypertile_handle) (density.TableFormat, error) {
-	between, known := interpolations[interpolation]
-	if !known {
-		return density.TableFormat{}, fmt.Errorf("the interpolation is %d: use HYPERTILE_LINEAR, _HISTOGRAM, _LOGLOG, _LOGX or _LOGY", interpolation)
+	if err := grid.Interpolation(interpolation).Validate(); err != nil {
+		return density.TableFormat{}, err
 	}
 	o, err := optionsOf(optionsHandle)
-	return o.forTable(between), err
+	return o.forTable(density.Interpolation(interpolation)), err
+}
+
+//export goPerAxis
+func goPerAxis(firstRule *C.const_int, dim C.size_t, out *C.int) C.int {
+	return guard(func() error {
+		if err := checkDim(dim); err != nil {
+			return err
+		}
+		if firstRule == nil || out == nil {
+			return errNull("rules or interpolation")
+		}
+		var rules []grid.Interpolation
+		for _, rule := range unsafe.Slice(firstRule, dim) {
+			rules = append(rules, grid.Interpolation(rule))
+		}
+		list := grid.PerAxis(rules)
+		*out = C.int(list)
+		return list.Validate()
+	})
 }
 
 //export goTable

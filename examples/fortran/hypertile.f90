@@ -125,6 +125,13 @@ module hypertile
       integer(hypertile_handle), intent(out) :: density
     end function
 
+    integer(c_int) function hypertile_per_axis(rules, dim, interpolation) bind(c, name="hypertile_per_axis")
+      import
+      integer(c_int), intent(in) :: rules(*)
+      integer(c_size_t), value :: dim
+      integer(c_int), intent(out) :: interpolation
+    end function
+
     integer(c_int) function hypertile_table(coordinates, sizes, dim, values, value_count, interpolation, density) &
         bind(c, name="hypertile_table")
       import

@@ -5,6 +5,7 @@ package grid
 type axis struct {
 	nodes  []float64
 	stride int // between neighbouring values
+	rule   Interpolation
 
 	// The range is cut into equal buckets. Bucket b meets only the cells from
 	// guide[b] to guide[b+1], so an even grid needs next to no search.
@@ -12,9 +13,9 @@ type axis struct {
 	perUnit float64
 }
 
-func newAxis(nodes []float64, stride int) axis {
+func newAxis(nodes []float64, stride int, rule Interpolation) axis {
 	cells := len(nodes) - 1
-	a := axis{nodes: nodes, stride: stride, guide: make([]int32, cells+2)}
+	a := axis{nodes: nodes, stride: stride, rule: rule, guide: make([]int32, cells+2)}
 	a.perUnit = min(float64(cells)/(nodes[cells]-nodes[0]), MaxMagnitude)
 	for _, x := range nodes[1:cells] {
 		a.guide[a.bucket(x)+1]++
@@ -55,6 +56,15 @@ func (a *axis) place(x float64) place {
 	i := a.cell(x)
 	left, right := a.nodes[i], a.nodes[i+1]
 	return place{i, (right - x) / (right - left), (x - left) / (right - left)}
+}
+
+// rescale turns the place of x into its place on the scale that the axis's rule has.
+func (a *axis) rescale(p place, x float64) place {
+	if !a.rule.LogCoordinates() {
+		return p
+	}
+	below, above := logRatio(x, a.nodes[p.cell]), logRatio(a.nodes[p.cell+1], x)
+	return place{p.cell, above / (below + above), below / (below + above)}
 }
 
 // mix rounds each product, so that no machine fuses it into the sum and all

@@ -14,14 +14,20 @@ import (
 // are visited. Otherwise the pyramid tells along which axes the values only
 // rise or only fall, and there one face of the box is enough. If the corners
 // are still too many, the pyramid's own extrema serve, for a slightly larger box.
+//
+// A surface with logarithmic rules has bounds of its own in place of the corners.
 func (g *Grid) NewBound() model.Bound {
 	dim := len(g.axes)
 	b := &bounder{blender: g.newBlender(), levels: g.pyramid(), maxNodes: max(512, 8<<dim), maxBlocks: max(128, 2<<dim)}
 	b.spans, b.highs, b.lows = make([]span, dim), make([]span, dim), make([]span, dim)
 	// A multilinear value is off by at most 5 roundings an axis, here as in Eval.
 	b.rounding = 0x1p-45
-	if g.interpolation.logValues() {
+	if g.logs != nil {
 		b.rounding = 0x1p-37 // exp magnifies the rounding of logarithms up to 745
+	}
+	if dim > 1 && g.interpolation.isCurved() {
+		b.surface = g.newSurface()
+		b.rounding *= float64(dim) // Logarithms add their own on each axis.
 	}
 	_, peak := b.levels[len(b.levels)-1].blocks[0].extrema()
 	b.underflow = 0x1p-1060 * max(1, peak)
@@ -30,6 +36,7 @@ func (g *Grid) NewBound() model.Bound {
 
 type bounder struct {
 	*blender
+	surface             *surface // nil unless the grid is one
 	levels              pyramid
 	maxNodes, maxBlocks int     // the work allowed for one box
 	rounding, underflow float64 // relative and absolute errors of a value
@@ -51,6 +58,7 @@ func (s *span) keepLow()      { s.hi, s.to = s.lo, s.from }
 func (s *span) keepHigh()     { s.lo, s.from = s.hi, s.to }
 
 func (b *bounder) bound(lo, hi []float64) model.Range {
+	mayJump := b.interpolation == Histogram || b.surface != nil // between any two cells
 	for k := range b.spans {
 		a, s := &b.axes[k], &b.spans[k]
 		s.lo, s.hi = max(lo[k], a.nodes[0]), min(hi[k], a.nodes[a.cells()])
@@ -58,7 +66,7 @@ func (b *bounder) bound(lo, hi []float64) model.Range {
 			return model.Range{}
 		}
 		s.from, s.to = a.place(s.lo), a.place(s.hi)
-		if b.interpolation != Histogram && !s.isPoint() && s.hi == a.nodes[s.to.cell] && s.hi > a.nodes[s.to.cell-1] {
+		if !mayJump && !s.isPoint() && s.hi == a.nodes[s.to.cell] && s.hi > a.nodes[s.to.cell-1] {
 			s.to = place{s.to.cell - 1, 0, 1} // the same value, with one cell fewer to look at
 		}
 	}
@@ -99,6 +107,7 @@ func (b *bounder) extrema() (least, greatest float64) {
 		b.lows[k], b.highs[k] = s, s
 		switch {
 		case s.isPoint():
+		case b.surface != nil && all.least == 0: // A face with a zero is blended otherwise, and breaks the trend.
 		case all.trends&falls(k) == 0:
 			b.lows[k].keepLow()
 			b.highs[k].keepHigh()
@@ -172,13 +181,17 @@ func (b *bounder) cover(level int) []int {
 	return b.offsets
 }
 
-// exact returns the extrema of the interpolant on a box, but for rounding.
+// exact returns the extrema of the interpolant on a box, but for rounding. Those of
+// a surface may lie a little further out.
 func (b *bounder) exact(spans []span) (least, greatest float64) {
 	if len(spans) == 1 {
 		s := &spans[0]
 		b.block = append(b.block[:0], b.curveAt(s.lo), b.curveAt(s.hi))
 		b.block = append(b.block, b.values[s.from.cell+1:s.to.cell+1]...)
 		return extremaOf(b.block)
+	}
+	if b.surface != nil {
+		return b.surface.enclose(spans, 0)
 	}
 	if !slices.ContainsFunc(spans, func(s span) bool { return !s.isPoint() }) {
 		for k := range spans {

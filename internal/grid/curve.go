@@ -19,10 +19,7 @@ func (g *Grid) curveAt(x float64) float64 {
 	if g.interpolation.logValues() && (left == 0 || right == 0) {
 		return p.mix(left, right) // No line on a logarithmic scale reaches 0.
 	}
-	if g.interpolation.LogCoordinates() {
-		below, above := logRatio(x, from), logRatio(to, x)
-		p.lower, p.upper = above/(below+above), below/(below+above)
-	}
+	p = a.rescale(p, x)
 	if g.interpolation.logValues() {
 		return fmath.Exp(p.mix(g.logs[p.cell], g.logs[p.cell+1]))
 	}

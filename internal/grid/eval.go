@@ -15,6 +15,8 @@ func (g *Grid) NewEval() model.Eval {
 		at = g.binAt
 	case len(g.axes) == 1:
 		at = func(x []float64) float64 { return g.curveAt(x[0]) }
+	case g.interpolation.isCurved():
+		at = g.newSurface().at
 	default:
 		at = g.newBlender().at
 	}

@@ -6,22 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
-)
-
-// Interpolation has the values of density.Interpolation.
-type Interpolation int
-
-// The ways to fill in between nodes.
-const (
-	Linear Interpolation = iota
-	Histogram
-	LogLog
-	LogX
-	LogY
 )
 
 // MaxMagnitude caps coordinates and values, so that sums of two stay finite.
@@ -64,40 +53,15 @@ func New(axes [][]float64, values []float64, interpolation Interpolation) (*Grid
 	g := &Grid{axes: make([]axis, len(axes)), values: values, interpolation: interpolation}
 	stride := 1
 	for k := len(axes) - 1; k >= 0; k-- {
-		g.axes[k] = newAxis(axes[k], stride)
+		g.axes[k] = newAxis(axes[k], stride, interpolation.Along(k))
 		stride *= interpolation.valuesAlong(axes[k])
 	}
-	if interpolation.logValues() {
+	if slices.ContainsFunc(interpolation.rules(), Interpolation.logValues) {
 		g.logs = make([]float64, len(values))
 		fmath.LogColumn(g.logs, values)
 	}
 	g.pyramid = sync.OnceValue(g.summarise)
 	return g, nil
-}
-
-// Check reports whether the interpolation exists and serves dim axes.
-func (i Interpolation) Check(dim int) error {
-	switch {
-	case i < Linear || i > LogY:
-		return fmt.Errorf("interpolation %d is unknown: use linear, histogram, log-log, log-x or log-y", i)
-	case dim < 1 || dim > model.MaxDim:
-		return fmt.Errorf("the table has %d axes: it must have 1 to %d", dim, model.MaxDim)
-	case i >= LogLog && dim > 1:
-		return fmt.Errorf("the table has %d axes, and logarithmic interpolation takes one: choose two columns, or interpolate linearly", dim)
-	}
-	return nil
-}
-
-// LogCoordinates reports whether the axis has a logarithmic scale, and so must be positive.
-func (i Interpolation) LogCoordinates() bool { return i == LogLog || i == LogX }
-
-func (i Interpolation) logValues() bool { return i == LogLog || i == LogY }
-
-func (i Interpolation) valuesAlong(nodes []float64) int {
-	if i == Histogram {
-		return len(nodes) - 1
-	}
-	return len(nodes)
 }
 
 // CheckShape reports whether the axes are sound, and take count values.
@@ -110,10 +74,11 @@ func CheckShape(axes [][]float64, count int, interpolation Interpolation) error 
 		if err := checkAxis(nodes, len(axes) == 1 && interpolation != Histogram); err != nil {
 			return fmt.Errorf("axis %d of the table: %w", k+1, err)
 		}
+		if interpolation.Along(k).LogCoordinates() && nodes[0] <= 0 {
+			return fmt.Errorf("axis %d of the table starts at %g, and a logarithmic axis needs positive coordinates: "+
+				"drop that node, or use linear interpolation", k+1, nodes[0])
+		}
 		size *= float64(interpolation.valuesAlong(nodes))
-	}
-	if interpolation.LogCoordinates() && axes[0][0] <= 0 {
-		return fmt.Errorf("the table starts at %g, and a logarithmic axis needs positive coordinates: drop that node, or use linear interpolation", axes[0][0])
 	}
 	if size != float64(count) {
 		each := "node"

@@ -21,9 +21,30 @@ type rows struct {
 
 func (r *rows) line(row int) int { return int(r.lines[row]) }
 
+// checkScales reports whether the interpolation suits the columns of coordinates.
+func (r *rows) checkScales() error {
+	if err := r.format.Interpolation.Check(len(r.coordinates)); err != nil {
+		return err
+	}
+	for k, c := range r.coordinates {
+		if !r.format.Interpolation.Along(k).LogCoordinates() {
+			continue
+		}
+		row := slices.IndexFunc(c.Values, func(x float64) bool { return x <= 0 })
+		if row >= 0 {
+			return c.ErrorAt(r.line(row), "%g is not positive, as a logarithmic axis needs: "+
+				"remove the row, or interpolate linearly", c.Values[row])
+		}
+	}
+	return nil
+}
+
 // curve sorts the rows of a table with one axis. The two rows of a jump keep
 // the places they have among their neighbours, whichever way the file runs.
 func (r *rows) curve() (Table, error) {
+	if err := r.checkScales(); err != nil {
+		return Table{}, err
+	}
 	c := &r.coordinates[0]
 	inOrder := r.sortByCoordinate()
 	x, values := c.Values, r.value.Values
@@ -37,9 +58,6 @@ func (r *rows) curve() (Table, error) {
 	}
 	if x[0] == x[len(x)-1] {
 		return Table{}, r.noWidth(c)
-	}
-	if r.format.Interpolation.LogCoordinates() && x[0] <= 0 {
-		return Table{}, c.ErrorAt(r.line(0), "%g is not positive, as a logarithmic axis needs: remove the row, or interpolate linearly", x[0])
 	}
 	return Table{[]string{c.Name}, [][]float64{x}, slices.Clone(values)}, nil
 }
@@ -78,7 +96,7 @@ func (r *rows) noWidth(c *sheet.Column) error {
 
 // nodes arranges rows that give a coordinate on each axis.
 func (r *rows) nodes() (Table, error) {
-	if err := r.format.Interpolation.Check(len(r.coordinates)); err != nil {
+	if err := r.checkScales(); err != nil {
 		return Table{}, err
 	}
 	axes := make([]rankedAxis, len(r.coordinates))

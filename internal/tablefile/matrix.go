@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hypertile/hypertile/internal/grid"
 	"github.com/hypertile/hypertile/internal/sheet"
 )
 
@@ -167,6 +168,9 @@ func (m *matrix) withCoordinates(down, across []float64) (Table, error) {
 		if table.Axes[k], _, err = edgesAround(table.Axes[k]); err != nil {
 			return Table{}, fmt.Errorf("axis %d of the matrix: %w", k+1, err)
 		}
+	}
+	if err := grid.CheckShape(table.Axes, len(values), m.format.Interpolation); err != nil {
+		return Table{}, err
 	}
 	corner := sheet.Column{Index: m.Columns[0].Index, Name: m.Corner}
 	return table, checkHeights(table, m.format, &corner, int(m.Lines[0]))

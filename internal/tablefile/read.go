@@ -133,5 +133,5 @@ func (f Format) check() error {
 	case (f.BinCentres || f.BinCounts || f.BinHeights) && f.Interpolation != grid.Histogram:
 		return errors.New("only a histogram has centres, counts or heights: choose histogram interpolation too")
 	}
-	return f.Interpolation.Check(1)
+	return f.Interpolation.Validate()
 }

@@ -42,6 +42,10 @@ func spreadAxes(shape []int, format Format) ([][]float64, error) {
 		case !(-grid.MaxMagnitude <= lo && lo < hi && hi <= grid.MaxMagnitude):
 			return nil, fmt.Errorf("axis %d of the matrix cannot be spread from %g to %g: give the range of each axis, finite and ascending", k+1, lo, hi)
 		}
+		if steps > 1 && format.Interpolation.Along(k).LogCoordinates() {
+			format.notef("the nodes of axis %d were spread in even steps, not even ratios: "+
+				"if they are spaced logarithmically, save the table with its coordinates", k+1)
+		}
 		axes[k] = make([]float64, steps+1)
 		for i := range steps {
 			axes[k][i] = lo + float64(float64(i)*((hi-lo)/float64(steps)))

@@ -1,6 +1,7 @@
 """Tables as users hold them."""
 
 import math
+import pickle
 import tempfile
 from pathlib import Path
 
@@ -36,6 +37,16 @@ class Arrays(LawTest):
         self.assert_uniform(x * np.log(x) - x + 1)
         x = draw(Tiling(Table([[0, 3]], [1, math.exp(-3)], "logy")))
         self.assert_uniform(np.expm1(-x) / np.expm1(-3))
+
+    def test_interpolation_for_each_axis(self) -> None:
+        axes, flux = [[1, 10], [-1, 1]], [[1, 3], [0.01, 0.03]]
+        for each in ["loglog", "linear"], "loglog, linear":
+            energy, cosine = draw(Tiling(pickle.loads(pickle.dumps(Table(axes, flux, each))))).T
+            self.assert_uniform((1 - 1 / energy) / 0.9)
+            self.assert_uniform(((cosine + 2) ** 2 - 1) / 8)
+        for wrong in "loglog", ["loglog", "linear", "linear"]:
+            self.assertRaisesRegex(InputError, "for each axis", Table, axes, flux, wrong)
+        self.assertRaisesRegex(InputError, "'cubic'", Table, axes, flux, ["loglog", "cubic"])
 
 
 class Files(LawTest):

@@ -35,6 +35,7 @@ program bindings
   character(len=8) :: name
   character(len=200) :: notes
   integer :: unit
+  integer(c_int) :: each
 
   ! One bin of 2 by 10 has height 3, and one of 1 by 20 has height 1.
   call must(hypertile_table(real([0, 2, 3, 0, 10, 30], dp), [3_sz, 3_sz], 2_sz, real([3, 0, 0, 1], dp), 4_sz, &
@@ -93,6 +94,13 @@ program bindings
   call must(hypertile_density(tiling, density))
   call expect_median(density, 0.0_dp, 4.0_dp, sqrt(8.0_dp))
   if (.not. c_associated(hypertile_version())) error stop "no version"
+
+  ! (2 + y) / x^2, on [1, 10] by [-1, 1].
+  call must(hypertile_per_axis([HYPERTILE_LOGLOG, HYPERTILE_LINEAR], 2_sz, each))
+  call must(hypertile_table(real([1, 10, -1, 1], dp), [2_sz, 2_sz], 2_sz, [100, 300, 1, 3]/100.0_dp, 4_sz, each, density))
+  call must(hypertile_build(density, dim=0_sz, options=HYPERTILE_NONE, tiling=tiling))
+  call must(hypertile_stat(tiling, "log_mass"//c_null_char, value))
+  if (abs(exp(value)/3.6_dp - 1) > 0.002_dp) error stop "wrong mass of the flux"
 
   ! Given x, y lies between x and x + 1.
   call must(hypertile_formula("y >= x and y <= x+1"//c_null_char, "x,y"//c_null_char, param_count=0_sz, &

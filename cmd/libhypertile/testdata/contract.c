@@ -266,6 +266,17 @@ static void test_table_options(void) {
     OK(hypertile_table(x, &two, 1, max, 2, HYPERTILE_LOGX, &density));
     CHECK(has_mass(density, NULL, NULL, 0, 10 - 4 / log(2)));
 
+    /* (2 + y) / x^2, on [1, 10] by [-1, 1]. */
+    const double nodes[] = {1, 10, -1, 1}, flux[] = {1, 3, 0.01, 0.03};
+    const size_t sizes[] = {2, 2};
+    const int rules[] = {HYPERTILE_LOGLOG, HYPERTILE_LINEAR, HYPERTILE_HISTOGRAM};
+    int each;
+    FAILS(INPUT, "every axis", hypertile_per_axis(rules, 3, &each));
+    FAILS(INPUT, "NULL", hypertile_per_axis(NULL, 2, &each));
+    OK(hypertile_per_axis(rules, 2, &each));
+    OK(hypertile_table(nodes, sizes, 2, flux, 4, each, &density));
+    CHECK(has_mass(density, NULL, NULL, 0, 3.6));
+
     FILE *file = fopen("map.txt", "w");
     CHECK(file && fputs("1 2 3\n4 nan 6\n", file) >= 0 && fclose(file) == 0);
     FAILS(INPUT, "zero_missing", hypertile_matrix_file("map.txt", min, max, 2, HYPERTILE_HISTOGRAM, 0, &density));

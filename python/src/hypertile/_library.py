@@ -31,6 +31,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "options_set_search_seed": [_HANDLE, c_uint64],
     "options_set_progress": [_HANDLE, PROGRESS_FN, c_void_p],
     "formula": [c_char_p, c_char_p, c_char_p, DOUBLES, c_size_t, c_int, _NEW],
+    "per_axis": [POINTER(c_int), c_size_t, POINTER(c_int)],
     "table_with": [DOUBLES, _SIZES, c_size_t, DOUBLES, c_size_t, c_int, _HANDLE, _NEW],
     "matrix_file": [c_char_p, DOUBLES, DOUBLES, c_size_t, c_int, _HANDLE, _NEW],
     "notes": [_HANDLE, c_char_p, c_size_t, _SIZES],

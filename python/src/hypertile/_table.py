@@ -1,9 +1,9 @@
 """Densities given by their values on a grid."""
 
 import warnings
-from collections.abc import Iterable
-from ctypes import c_size_t
-from typing import Any, Literal, TypeAlias, get_args
+from collections.abc import Iterable, Sequence
+from ctypes import c_int, c_size_t
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,11 +15,17 @@ from ._errors import InputError
 from ._library import Handle
 
 # In the header's order.
-Interpolation: TypeAlias = Literal["linear", "histogram", "loglog", "logx", "logy"]
+_RULES = ("linear", "histogram", "loglog", "logx", "logy")
+
+# A rule, or one for each axis: in a sequence, or in a string with commas between.
+Interpolation: TypeAlias = str | Sequence[str]
 
 
 class Table(Density):
     """Values on a grid: `values[i, j]` is at `(axes[0][i], axes[1][j])`. Its tilings are certified.
+
+    `interpolation` is "linear", "histogram", "loglog", "logx" or "logy", or has one of
+    those for each axis, as ["loglog", "linear"] does for a flux in energy and cosine.
 
     A histogram's axes are the edges of its bins, and its values their heights. With
     `bin_counts` they are their contents, as numpy.histogram2d and its kin give them.
@@ -40,12 +46,13 @@ class Table(Density):
         grid = [_arguments.reals("an axis", axis) for axis in axes]
         if not grid or any(axis.ndim != 1 for axis in grid):
             raise InputError("axes must be a list of 1D arrays, such as [x] or [x, y]")
-        if (bin_counts or bin_centres) and interpolation == "linear":
-            interpolation = "histogram"
+        code = _code(interpolation)
+        if (bin_counts or bin_centres) and code == _code("linear"):
+            code = _code("histogram")
         if zero_missing and isinstance(values, np.ma.MaskedArray):
             values = np.where(values.mask, np.nan, values.data)
         nodes = _arguments.reals("the values", values)
-        has_edges = interpolation == "histogram" and not bin_centres
+        has_edges = code == _code("histogram") and not bin_centres
         shape = tuple(axis.size - has_edges for axis in grid)
         if nodes.shape != shape:
             binned = nodes.shape == tuple(size - 1 for size in shape)
@@ -64,7 +71,7 @@ class Table(Density):
             len(grid),
             _arguments.pointer(nodes),
             nodes.size,
-            _code(interpolation),
+            code,
             options,
         )
 
@@ -128,7 +135,12 @@ class Table(Density):
 
 
 def _code(interpolation: Interpolation) -> int:
-    known = get_args(Interpolation)
-    if interpolation not in known:
-        raise InputError(f"there is no interpolation {interpolation!r}: use one of {known}")
-    return known.index(interpolation)
+    if isinstance(interpolation, str):
+        interpolation = [rule.strip() for rule in interpolation.split(",")]
+    for rule in interpolation:
+        if rule not in _RULES:
+            raise InputError(f"there is no interpolation {rule!r}: use one of {_RULES}")
+    rules = (c_int * len(interpolation))(*map(_RULES.index, interpolation))
+    code = c_int()
+    _library.call("per_axis", rules, len(rules), code)
+    return code.value
