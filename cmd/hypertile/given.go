@@ -131,6 +131,7 @@ func (g *givenFlags) open(cmd *cobra.Command, path string) (err error) {
 	if g.rows, err = sheet.NewStream(g.file, namesOf(g.axes)); err != nil {
 		return fmt.Errorf("%s: %w", inputName(path), err)
 	}
+	g.rows.Note = func(note string) { notef(cmd, "%s: %s", inputName(path), note) }
 	return nil
 }
 

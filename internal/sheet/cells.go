@@ -99,6 +99,9 @@ func unquote(text string) (content, rest string, ok bool) {
 // aligned spaces, a name may itself have spaces in it.
 func (s separator) splitNames(text string, width int) []string {
 	names := s.split(nil, text)
+	if s == spaces && strings.HasSuffix(cellAt(names, 0), ",") && len(commas.split(nil, text)) == width {
+		names = commas.split(nil, text)
+	}
 	if s == spaces && len(names) != width {
 		var withUnits []string
 		for _, name := range names {

@@ -49,27 +49,61 @@ var decoration = regexp.MustCompile(`^([(\[].*[)\]]|[-=_:+]*)$`)
 var units = regexp.MustCompile(`^((1|[fpnuµμmckMGT]?(m|s|g|eV|Hz|W|J|K|V|A|Pa|b|rad|sr|mol)|c|Å|°C?|%|a\.?u|arb` +
 	`|(?i:deg|degree|barn|count|photon|unit|sec|min|day|year)s?)[-−^*/·.() \d⁻¹²³]*)+$|` + decoration.String())
 
+var (
+	// namesLabel matches a label that announces the names of the columns, as in "# Fields: E f".
+	namesLabel = regexp.MustCompile(`(?i)^[\s!]*((data|column|field|variable)[ _])?` +
+		`(fields?|columns?|cols|names|labels|headers?|headings|variables|vars)\s*(:|=\s)\s*[,;|]?`)
+	// Zeek and PLUMED write theirs without a colon, in a comment.
+	bareLabel = regexp.MustCompile(`^[\s!]*(fields|FIELDS)\s+`)
+	// anyLabel matches one that may announce anything.
+	anyLabel = regexp.MustCompile(`^[\pL ]+:\s`)
+)
+
+// heading returns the text in which a line may name the columns, without a comment's
+// marker or a label that announces the names.
+func (l line) heading() (text string, isComment, isLabelled bool) {
+	text, isComment = l.comment()
+	if !isComment {
+		text = l.text
+	}
+	label := namesLabel.FindString(text)
+	if label == "" && isComment {
+		label = bareLabel.FindString(text)
+	}
+	return text[len(label):], isComment, label != ""
+}
+
+// namesIn cuts a heading into names, as many as a row has cells if it can.
+func (l *layout) namesIn(text string, isLoose bool) []string {
+	names := l.separator.splitNames(text, l.width)
+	if isLoose && len(names) != l.width {
+		return spaces.splitNames(text, l.width) // as NumPy's header often is
+	}
+	return names
+}
+
 // How well a line would serve as the header.
 const (
 	noHeader = iota
 	commentedHeader
+	labelledHeader
 	plainHeader
 	wantedHeader
 )
 
 // findHeader picks the header among the lines above the rows, and returns its
 // index, or -1. It prefers a line with the wanted names, then one that is no
-// comment, then the lowest that is not the units of the line above.
+// comment, then one with a label, then the lowest that is not the units of the
+// line above.
 func (l *layout) findHeader(above []line, shapes []shape, wanted []string) int {
 	at, bestRank := -1, noHeader
 	for i, candidate := range above {
-		text, isComment := candidate.comment()
-		if !isComment {
-			text = candidate.text
-		}
-		names := l.separator.splitNames(text, l.width)
-		if isComment && len(names) != l.width {
-			names = spaces.splitNames(text, l.width) // as NumPy's header often is
+		text, isComment, isLabelled := candidate.heading()
+		names := l.namesIn(text, isComment || isLabelled)
+		// Any other label is known for one by the wanted names after it.
+		afterLabel := l.namesIn(anyLabel.ReplaceAllString(text, ""), true)
+		if isComment && anyLabel.MatchString(text) && hasAll(afterLabel, wanted) {
+			names = afterLabel
 		}
 		// Columns at the end may be named and yet be empty.
 		fits := len(names) == l.width || len(names) > l.width && !l.separator.aligned && !isComment
@@ -83,6 +117,8 @@ func (l *layout) findHeader(above []line, shapes []shape, wanted []string) int {
 		case l.header != nil && at == i-1 && (isComment || bestRank > commentedHeader) && allMatch(units, names):
 		case !isComment && shapes[i].numbers() == 0:
 			rank = plainHeader
+		case isLabelled:
+			rank = labelledHeader
 		case isComment && i >= len(above)-2:
 			rank = commentedHeader
 		}

@@ -32,9 +32,11 @@ func readHead(text *lineReader) ([]line, error) {
 			return nil, err
 		}
 		size += len(l.text)
-		if _, ok := l.comment(); !ok {
+		comments++
+		if _, isComment, isLabelled := l.heading(); !isComment || isLabelled {
 			comments = 0
-		} else if comments++; comments > mostComments { // Only the last few of a run can be a header.
+		}
+		if comments > mostComments { // Only the last few of a run can be a header, unless a label says so.
 			oldest := len(head) - mostComments
 			size -= len(head[oldest].text)
 			head = slices.Delete(head, oldest, oldest+1)

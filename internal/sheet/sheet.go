@@ -5,7 +5,8 @@
 //
 // Text becomes lines (lines.go), the first lines settle the layout (layout.go,
 // header.go, shape.go), and each line is cut into cells (cells.go) that are read as
-// numbers (number.go, rows.go). A [File] is read whole, and a [Stream] row by row.
+// numbers (number.go, rows.go). A [File] is read whole, and a [Stream] row by row,
+// under a header of its own kind (stream_header.go).
 package sheet
 
 import (

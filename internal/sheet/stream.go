@@ -5,25 +5,26 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
+	"strings"
 )
-
-// mostTitleLines may stand above the header of a stream.
-const mostTitleLines = 100
 
 // A Stream reads a text file of any length row by row. Its header names some of
 // a density's axes. It decodes what a table may be, but cannot look ahead, so it
 // refuses what only later rows could settle.
 type Stream struct {
-	// Axes holds the axis of each value of a row.
-	Axes []int
+	streamHeader
+	// Note, if set, is told of a doubt about the rows.
+	Note func(string)
 
-	lines     *lineReader
-	separator separator
-	header    []string
-	columns   []int // of each value; the others have no name, as a data frame's index has none
-	mark      byte  // the decimal mark, once a number has shown it
-	cells     []string
+	lines *lineReader
+	ahead []line // read in the search for the header, and still to be taken
+
+	lastLine    int  // its number
+	belowHeader bool // no row has come since the header, so its units may
+	mark        byte // the decimal mark, once a number has shown it
+	cells       []string
 }
 
 // NewStream reads r up to a header whose names are all among axes.
@@ -32,93 +33,104 @@ func NewStream(r io.Reader, axes []string) (*Stream, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := new(Stream)
+	s := &Stream{belowHeader: true}
 	if s.lines, err = newLineReader(f); err != nil {
 		return nil, err
 	}
-	s.lines.endless = true
-	missing := fmt.Errorf("it has no header: start it with a line that names the given axes, from among %q", axes)
-	for range mostTitleLines {
-		l, err := s.lines.next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, err
-		}
-		text, isComment := l.comment() // numpy.savetxt writes its header as one.
-		if !isComment {
-			text = withoutRemark(l.text)
-		}
-		for _, sep := range separators {
-			cells := sep.split(nil, text)
-			if !isComment && slices.ContainsFunc(cells, isNumeric) && !slices.ContainsFunc(cells, isWord) {
-				return nil, missing
-			}
-			switch found, err := s.takeHeader(cells, axes); {
-			case found && (len(sep.splitAll(nil, text)) > 1 || sep == commas):
-				s.separator = sep
-				return s, nil
-			case err != nil && (!isComment || len(s.Axes) > 1):
-				missing = fmt.Errorf("line %d: %w", l.number, err)
-			}
-		}
+	s.lines.endless, s.lines.keepsTabs = true, true
+	if s.streamHeader, s.ahead, err = findStreamHeader(s.lines, axes); err != nil {
+		return nil, err
 	}
-	return nil, missing
-}
-
-func isWord(cell string) bool { return cell != "" && !isNumeric(cell) }
-
-// takeHeader reports whether the cells name axes and nothing else. If only some
-// do, it says what is wrong with the rest.
-func (s *Stream) takeHeader(cells, axes []string) (found bool, fault error) {
-	s.header, s.Axes, s.columns = cells, nil, nil
-	for column, cell := range cells {
-		matches := named(axes, cell)
-		if matches == nil {
-			matches = named(axes, withoutUnit(cell))
-		}
-		switch {
-		case cell == "":
-		case len(matches) != 1:
-			fault = fmt.Errorf("the column %s is not one of the axes %q: rename it, or leave it out", excerpt(cell), axes)
-		case slices.Contains(s.Axes, matches[0]):
-			fault = fmt.Errorf("two columns give %s: leave one out", axes[matches[0]])
-		default:
-			s.Axes, s.columns = append(s.Axes, matches[0]), append(s.columns, column)
-		}
-	}
-	if len(s.Axes) == 0 {
-		return false, nil
-	}
-	return fault == nil, fault
+	return s, nil
 }
 
 // Read stores the next row's values, and returns the number of its line. It
 // returns io.EOF after the last.
 func (s *Stream) Read(values []float64) (lineNumber int, err error) {
-	var l line
-	for s.cells = s.cells[:0]; len(s.cells) == 0 || slices.Equal(s.cells, s.header); { // Joined files repeat the header.
-		if l, err = s.lines.next(); err != nil {
-			return 0, err
-		}
-		s.cells = s.separator.cells(s.cells[:0], l)
+	l, err := s.nextRow()
+	if err != nil {
+		return 0, err
 	}
-	if len(s.cells) > len(s.header) {
-		return 0, fmt.Errorf("line %d has %d cells and the header %d: name every column, and write decimals with a point", l.number, len(s.cells), len(s.header))
+	if len(s.cells) > len(s.names) {
+		return 0, fmt.Errorf("line %d has %d cells and the header %d: name every column, and write decimals with a point",
+			l.number, len(s.cells), len(s.names))
 	}
 	for i, column := range s.columns {
 		if values[i], err = s.number(cellAt(s.cells, column)); err != nil {
-			return 0, fmt.Errorf("line %d, column %s: %w", l.number, excerpt(s.header[column]), err)
+			return 0, fmt.Errorf("line %d, column %s: %w", l.number, excerpt(s.names[column]), err)
 		}
 	}
 	return l.number, nil
 }
 
+// nextRow cuts the next row into s.cells. A row of empty cells counts, since to pass
+// over it would put every later point beside the wrong event.
+func (s *Stream) nextRow() (line, error) {
+	for {
+		l, err := s.nextLine()
+		if err != nil {
+			return line{}, err
+		}
+		followsGap := l.number > s.lastLine+1
+		s.lastLine = l.number
+		s.cells = s.separator.cells(s.cells[:0], l)
+		switch {
+		case len(s.cells) == 0 && !s.separator.showsCells(l):
+		case l.text == s.text, slices.Equal(s.cells, s.names): // Joined files repeat the header.
+			s.belowHeader = true
+		case s.belowHeader && areUnits(s.cells):
+		default:
+			if followsGap && !s.belowHeader && len(s.names) == 1 {
+				s.noteGap(l.number - 1)
+			}
+			s.belowHeader = false
+			return l, nil
+		}
+	}
+}
+
+func (s *Stream) nextLine() (line, error) {
+	if len(s.ahead) == 0 {
+		return s.lines.next()
+	}
+	l := s.ahead[0]
+	s.ahead = s.ahead[1:]
+	return l, nil
+}
+
+// noteGap mentions the first blank line among the rows of a lone column, which is
+// how a spreadsheet saves an empty cell there.
+func (s *Stream) noteGap(line int) {
+	if s.Note != nil {
+		s.Note(fmt.Sprintf("line %d is blank, and such lines get no point: if it is a missing value, fill it in", line))
+	}
+	s.Note = nil
+}
+
+// showsCells reports whether a line without a value has empty cells, and is not just blank or a comment.
+func (s separator) showsCells(l line) bool {
+	_, isComment := l.comment()
+	return !isComment && (strings.TrimSpace(l.text) != "" || s == tabs)
+}
+
+// areUnits reports whether some of the cells are units, and none could be a value.
+func areUnits(cells []string) bool {
+	isValue := func(cell string) bool { return cell != "1" && isNumeric(cell) }
+	isPlainUnit := func(cell string) bool {
+		return !isMissing(cell) && !isNumeric(cell) && !startsWithValue.MatchString(cell) &&
+			(isUnit(cell) || decoration.MatchString(cell))
+	}
+	return slices.ContainsFunc(cells, isPlainUnit) && !slices.ContainsFunc(cells, isValue)
+}
+
+// startsWithValue matches a number with its unit, as in "1 keV", or in brackets. It does not match 1/keV or [1].
+var startsWithValue = regexp.MustCompile(`^[([]? *[-+.]*(\d[^/)\]]|[02-9])`)
+
 func (s *Stream) number(cell string) (float64, error) {
 	n, ok := parseNumber(cell)
 	switch {
 	case cell == "":
-		return 0, errors.New("the cell is empty: give every row all its values")
+		return 0, errors.New("the cell is empty: give every row all its values, or remove the line")
 	case !ok || math.IsInf(n.value, 0):
 		return 0, fmt.Errorf("%s is not a finite number: correct it, or leave the row out", excerpt(cell))
 	case n.mark == 0:
