@@ -7,6 +7,7 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/tablefile"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -63,7 +64,9 @@ func (t *tableFlags) read(cmd *cobra.Command, ranges []axis) (density.Density, [
 			return nil, err
 		}
 		for _, note := range table.Notes {
-			notef(cmd, "%s: %s", inputName(t.path), withFlags(note))
+			if note != tablefile.RangesUnused { // They narrow the box, below.
+				notef(cmd, "%s: %s", inputName(t.path), withFlags(note))
+			}
 		}
 		if table.Names == nil && len(names) == len(table.Axes) {
 			table.Names = names

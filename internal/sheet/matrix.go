@@ -16,7 +16,8 @@ type Matrix struct {
 
 	Corner    string // the text of the first cell, if HasCorner
 	HasCorner bool   // the first cell is no number
-	// CornerMayBeValue is set if that cell could as well be a missing value.
+	// CornerMayBeValue is set if that cell could as well be a missing value: it says
+	// so, as NaN does, or it is empty and values may be missing.
 	CornerMayBeValue bool
 }
 
@@ -41,7 +42,7 @@ func (f *File) Matrix(options Options) (Matrix, error) {
 	}
 	return Matrix{
 		Block: Block{m.columns, m.lines}, Blank: m.blank, Top: top, Corner: m.corner, HasCorner: m.hasCorner,
-		CornerMayBeValue: options.Sparse && !m.cornerCut && isMissing(m.corner),
+		CornerMayBeValue: m.hasCorner && !m.cornerCut && isMissing(m.corner) && (options.Sparse || m.corner != ""),
 	}, nil
 }
 

@@ -17,6 +17,11 @@ type matrix struct {
 	format Format
 }
 
+const (
+	missingValue = "the value is missing: fill it in, or set missing values to zero"
+	cornerRemedy = "if the first row and column are coordinates, leave the corner empty, or write a word there"
+)
+
 // readMatrix reads text with a value in each cell. The first axis runs down the rows.
 // The axes are in the first row and column, or else in the format.
 func readMatrix(file *sheet.File, format Format) (table Table, err error) {
@@ -26,9 +31,17 @@ func readMatrix(file *sheet.File, format Format) (table Table, err error) {
 	}
 	core := m.withoutBlanks()
 	down, across := slices.Clone(core.Columns[0].Values[1:]), core.row(0)[1:]
-	if hasAxes := isAxis(down) && isAxis(across); !m.HasCorner || m.CornerMayBeValue && !hasAxes {
+	mayHaveAxes := isAxis(down) && isAxis(across)
+	cornerIsMissing := m.CornerMayBeValue && m.Corner != "" // It says so, as NaN does.
+	switch {
+	case cornerIsMissing && mayHaveAxes && len(format.Min) == 0:
+		return Table{}, m.Columns[0].ErrorAt(int(m.Lines[0]), "it is ambiguous whether %q is a missing value: "+
+			"if it is, give the range of each axis; %s", m.Corner, cornerRemedy)
+	case cornerIsMissing && mayHaveAxes && !format.ZeroMissing:
+		return Table{}, m.Columns[0].ErrorAt(int(m.Lines[0]), "%s; %s", missingValue, cornerRemedy)
+	case !m.HasCorner, cornerIsMissing, m.CornerMayBeValue && !mayHaveAxes:
 		table, err = m.spread()
-	} else {
+	default:
 		table, err = core.withCoordinates(down, across)
 	}
 	if err != nil {
@@ -103,13 +116,7 @@ func (m *matrix) spread() (Table, error) {
 		return Table{}, err
 	}
 	axes, err := spreadAxes([]int{len(m.Lines), width}, m.format)
-	if width > 1 && len(m.Lines) > 1 {
-		if looksLikeAxis(m.row(0)[1:], m.row(1)[1:]) {
-			m.format.notef("line %d was read as values, though it looks like coordinates: if it is, leave the corner empty, or put # before the line", m.Lines[0])
-		} else if looksLikeAxis(m.Columns[0].Values[1:], m.Columns[1].Values[1:]) {
-			m.format.notef("the first column was read as values, though it looks like coordinates: if it is, put those of the other axis in a first row, after an empty corner")
-		}
-	}
+	m.noteValuesLikeLabels()
 	return Table{Axes: axes, Values: values}, err
 }
 
@@ -120,7 +127,7 @@ func (m *matrix) values(first, rows, columns int) ([]float64, error) {
 		for k := first; k < columns; k++ {
 			v := m.Columns[k].Values[i]
 			if math.IsNaN(v) && !m.format.ZeroMissing {
-				return nil, m.Columns[k].ErrorAt(int(m.Lines[i]), "the value is missing: fill it in, or set missing values to zero")
+				return nil, m.Columns[k].ErrorAt(int(m.Lines[i]), missingValue)
 			}
 			values = append(values, v)
 		}
@@ -172,6 +179,7 @@ func (m *matrix) withCoordinates(down, across []float64) (Table, error) {
 	if err := grid.CheckShape(table.Axes, len(values), m.format.Interpolation); err != nil {
 		return Table{}, err
 	}
+	m.noteCoordinatesLikeValues(table.Axes)
 	corner := sheet.Column{Index: m.Columns[0].Index, Name: m.Corner}
 	return table, checkHeights(table, m.format, &corner, int(m.Lines[0]))
 }
@@ -190,10 +198,4 @@ func isAxis(x []float64) bool {
 // isEven reports whether x is an axis with even steps.
 func isEven(x []float64) bool {
 	return isAxis(x) && offStep(slices.Sorted(slices.Values(x))) < 0
-}
-
-// looksLikeAxis reports whether the cells at the rim of a matrix are far more
-// orderly than those next to them.
-func looksLikeAxis(rim, next []float64) bool {
-	return len(rim) >= 3 && isEven(rim) && !isEven(next) || len(rim) >= 6 && isAxis(rim) && !isMonotonic(next)
 }

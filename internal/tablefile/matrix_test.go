@@ -14,6 +14,7 @@ var (
 	spread      = Format{Matrix: true, Min: []float64{1, 10}, Max: []float64{2, 50}}
 	edged       = Format{Matrix: true, Interpolation: grid.Histogram}
 	spreadBins  = Format{Matrix: true, Interpolation: grid.Histogram, Min: []float64{0, 0}, Max: []float64{4, 3}, BinCounts: true}
+	logSecond   = grid.PerAxis([]grid.Interpolation{grid.Linear, grid.LogX})
 	matrixCells = []float64{1, 2.5, 0, 3, 4, 1}
 )
 
@@ -23,7 +24,7 @@ var labelledMatrices = []string{
 	"   10 20 50\n1 1 2.5 0\n2 3 4 1\n",
 	"\t10\t20\t50\r\n1\t1\t2,5\t0\r\n2\t3\t4\t1\r\n",
 	"\"\";\"50\";\"20\";\"10\"\n2;1;4;3\n1;0;2,5;1\n",
-	"nan 10 20 50\n2 3 4 1\n1 1 2.5 0\n",
+	"x 10 20 50\n2 3 4 1\n1 1 2.5 0\n",
 	",,50,20,10\n,1,0,2.5,1\n,2,1,4,3\n",
 }
 
@@ -36,6 +37,10 @@ func TestMatrices(t *testing.T) {
 	even := [][]float64{{1, 2}, {10, 30, 50}}
 	checkRead(t, "Title\n1 2.5 0\n3 4 1\n", spread, Table{nil, even, matrixCells})
 	checkRead(t, "nan,2,1\n3,,\n", sparse(spread), Table{nil, even, []float64{0, 2, 1, 3, 0, 0}})
+	for _, corner := range []string{"nan", "NA", "-"} { // The rim is in order, as coordinates would be.
+		checkRead(t, corner+" 2 1\n2 3 4\n1 5 6\n", sparse(spread),
+			Table{nil, [][]float64{{1, 1.5, 2}, {10, 30, 50}}, []float64{0, 2, 1, 2, 3, 4, 1, 5, 6}})
+	}
 	checkRead(t, "\t\t\n3\t4\t1\n", sparse(spread), Table{nil, even, []float64{0, 0, 0, 3, 4, 1}})
 	checkRead(t, "2,5,0\n6,8,2\n", spreadBins, Table{nil, [][]float64{{0, 2, 4}, {0, 1, 2, 3}}, matrixCells})
 	checkRead(t, ",0,1,3,7\n0,1,2.5,0\n1,3,4,1\n5\n", edged, Table{nil, [][]float64{{0, 1, 5}, {0, 1, 3, 7}}, matrixCells})
@@ -57,6 +62,10 @@ var matrixFaults = []struct {
 	{"1,2,3\n4,5,6\n7,8\n", "line 3 has 2 cells", sparse(spread)},
 	{"1,2,3\n4,5,6\n7,8,9,1\n", "line 3 has 4 cells", spread},
 	{"1,2,3\n4,,6\n", "line 2, column 2: the value is missing", spread},
+	{"nan 2 1\n2 3 4\n1 5 6\n", `ambiguous whether "nan" is a missing value`, labelled},
+	{"nan 2 1\n2 3 4\n1 5 6\n", `ambiguous whether "nan" is a missing value`, sparse(labelled)},
+	{"nan 2 1\n2 3 4\n1 5 6\n", "line 1, column 1: the value is missing", spread},
+	{",0,1\n1,1,1\n2,1,1\n", "axis 2 of the table starts at 0", Format{Matrix: true, Interpolation: logSecond}},
 	{"1,x,3\n4,5,6\n7,8,9\n", "line 1, column 2", spread},
 	{"1,2,3\n4,-5,6\n", "line 2, column 2: the value -5 is negative", spread},
 	{"Title,,\n,,\n1,2,3\n4,5,6\n", "a gap below the title", sparse(spread)},

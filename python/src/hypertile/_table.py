@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments, _library, _saved
-from ._arguments import FilePath
+from ._arguments import Array, FilePath
 from ._densities import Density
 from ._errors import InputError
 from ._library import Handle
@@ -19,6 +19,9 @@ _RULES = ("linear", "histogram", "loglog", "logx", "logy")
 
 # A rule, or one for each axis: in a sequence, or in a string with commas between.
 Interpolation: TypeAlias = str | Sequence[str]
+
+# The library notes that it does not narrow a matrix with coordinates. Table does that.
+_RANGES_UNUSED = "the ranges were not used"
 
 
 class Table(Density):
@@ -31,6 +34,8 @@ class Table(Density):
     `bin_counts` they are their contents, as numpy.histogram2d and its kin give them.
     The options are those of hypertile.h, and a warning tells what they changed.
     """
+
+    _box: Array | None = None  # of its tilings, unless they are given another
 
     def __init__(
         self,
@@ -95,7 +100,7 @@ class Table(Density):
 
         `columns` picks columns by name, or by number from 1, the value last.
         With `matrix`, the file has a value in each cell, or is a .npy array. One
-        without coordinates is spread evenly over `box`.
+        without coordinates is spread evenly over `box`, and one with them is narrowed to it.
         """
         picked = _arguments.names(columns if isinstance(columns, str) else map(str, columns))
         if matrix and picked:
@@ -113,6 +118,8 @@ class Table(Density):
         table, name, code = cls.__new__(cls), _arguments.path(path), _code(interpolation)
         if matrix:
             table._take("matrix_file", name, *_arguments.box(box), code, options)
+            if box is not None:
+                table._box = _arguments.reals("the box's ends", box).copy()
         else:
             table._take("table_file", name, picked, code, options)
         return table
@@ -120,7 +127,11 @@ class Table(Density):
     def _take(self, maker: str, *arguments: object) -> None:
         self._handle = Handle(maker, *arguments)
         for note in self._handle.text("notes").splitlines():
-            warnings.warn(note, stacklevel=3)
+            if not note.startswith(_RANGES_UNUSED):
+                warnings.warn(note, stacklevel=3)
+
+    def _default_box(self) -> ArrayLike | None:
+        return self._box
 
     def _cover(self) -> Handle:
         """Gives the smallest tiling, which carries the table and knows its axes."""
