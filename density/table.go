@@ -49,7 +49,7 @@ type Table struct {
 	Axes [][]float64
 	// Values holds the density at each node, or its height in each bin, with
 	// the last axis running fastest. None is negative, but for round-off of up to
-	// 1e-12 of the typical height, which counts as zero.
+	// 1e-12 of the typical height, or 1e-5 in float32 data, which counts as zero.
 	Values        []float64
 	Interpolation Interpolation
 	// Notes holds a sentence for each change that [ReadTable] or [Table.Adjusted]
@@ -86,9 +86,11 @@ type TableFormat struct {
 	// Matrix says that each cell is a value: of a map with two axes as text, or of
 	// a NumPy .npy array with any number. The first axis runs down the rows. If the
 	// corner of a text is empty or a word, its first row and column are coordinates.
+	// NaN there is a missing value.
 	Matrix bool
 	// Min and Max give the range of each axis of a Matrix. One without coordinates
 	// needs them: its nodes, or the edges of its bins, run evenly from end to end.
+	// One with coordinates keeps its own range, with a note if that is another.
 	Min, Max []float64
 }
 

@@ -32,7 +32,8 @@ func New(axes [][]float64, values []float64, interpolation Interpolation) (*Grid
 	if err := CheckShape(axes, len(values), interpolation); err != nil {
 		return nil, err
 	}
-	if FindNegatives(axes, values, interpolation).RoundOff {
+	n := FindNegatives(axes, values, interpolation)
+	if n.RoundOff || n.SingleRoundOff && IsSingle(values) {
 		ZeroNegatives(values)
 	}
 	if err := CheckValues(axes, values, interpolation); err != nil {

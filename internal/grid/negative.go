@@ -6,9 +6,15 @@ import (
 	"github.com/hypertile/hypertile/internal/fmath"
 )
 
-// noiseShare is how far below zero rounding may take a value, as a share of the
-// table's typical height. A formula is allowed as much.
-const noiseShare = 1e-12
+const (
+	// noiseShare is how far below zero rounding may take a value, as a share of the
+	// table's typical height. A formula is allowed as much.
+	noiseShare = 1e-12
+	// singleNoiseShare is the same for float32 data. Real features can be that faint,
+	// so the negative mass must also be within singleNoiseMass of the positive.
+	singleNoiseShare = 1e-5
+	singleNoiseMass  = 1e-4
+)
 
 // Negatives describes the values of a table that are below zero.
 type Negatives struct {
@@ -18,6 +24,8 @@ type Negatives struct {
 	Share float64
 	// RoundOff is set if all are so small that rounding may have made them.
 	RoundOff bool
+	// SingleRoundOff is set if rounding may have made them, provided that [IsSingle].
+	SingleRoundOff bool
 }
 
 // FindNegatives weighs the negative values of a table that passes [CheckShape].
@@ -43,7 +51,10 @@ func FindNegatives(axes [][]float64, values []float64, interpolation Interpolati
 			negative -= mass
 		}
 	}
-	n.Share, n.RoundOff = negative/positive, -n.Lowest <= noiseShare*fmath.Exp(logSum/positive)
+	typical := fmath.Exp(logSum / positive)
+	n.Share = negative / positive
+	n.RoundOff = -n.Lowest <= noiseShare*typical
+	n.SingleRoundOff = -n.Lowest <= singleNoiseShare*typical && n.Share <= singleNoiseMass
 	return n
 }
 

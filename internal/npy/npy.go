@@ -19,6 +19,9 @@ const Magic = "\x93NUMPY"
 // maxHeaderBytes is far more than any array of numbers needs.
 const maxHeaderBytes = 1 << 16
 
+// complex64Bytes is the size of a complex number whose parts are float32.
+const complex64Bytes = 8
+
 // A Header describes the array that follows it.
 type Header struct {
 	Shape   []int
@@ -122,7 +125,10 @@ func (h Header) ReadValues(r io.Reader) ([]float64, error) {
 		return nil, errors.New("the .npy file goes on after its array: save one array in each file")
 	}
 	// An inverse Fourier transform leaves round-off in the imaginary parts.
-	const roundOff = 1e-12
+	roundOff := 1e-12
+	if h.size == complex64Bytes {
+		roundOff = 1e-5
+	}
 	if largestImaginary != 0 && !slices.ContainsFunc(values, func(v float64) bool { return largestImaginary <= roundOff*v }) {
 		return nil, errors.New("the array has imaginary parts, which no density has: save its real part, or its squared modulus")
 	}

@@ -64,6 +64,7 @@ func TestExtremeValues(t *testing.T) {
 	}{
 		{"'|b1'", "\x01", 1}, {"'|u1'", "\xff", 255}, {"'<u8'", "\x00\x00\x00\x00\x00\x00\x00\x80", 0x1p63}, {"'>i4'", "\x80\x00\x00\x00", -0x1p31},
 		{"'<f2'", "\x01\x00", 0x1p-24}, {"'<f2'", "\xff\x7b", 65504}, {"'>f2'", "\xfc\x00", math.Inf(-1)},
+		{"'>c8'", "\x3f\x80\x00\x00\x34\x00\x00\x00", 1}, // Its imaginary part is 2^-23.
 	} {
 		if _, got, err := read(fileOf(c.descr, "(1,)", c.data)); err != nil || got[0] != c.want {
 			t.Errorf("%s %q: %v, error %v; want %v", c.descr, c.data, got, err, c.want)

@@ -48,6 +48,7 @@ func (t Table) adjust(format Format, at blame) error {
 	if missing > 0 {
 		format.notef("set %s of %d to zero", counted(missing, "missing value"), len(t.Values))
 	}
+	isSingle := lowest < 0 && grid.IsSingle(t.Values) // Dividing would hide that.
 	if format.BinCounts {
 		if err := t.divideBySizes(); err != nil {
 			return err
@@ -57,6 +58,9 @@ func (t Table) adjust(format Format, at blame) error {
 	case n.Count == 0:
 		return nil
 	case n.RoundOff:
+	case n.SingleRoundOff && isSingle:
+		format.notef("took %s for the round-off of float32, and so for zero: the lowest was %.3g",
+			counted(n.Count, "negative value"), lowest)
 	case format.ZeroNegative:
 		format.notef("set %s of %d to zero: the lowest was %g, and the negative mass was %.3g times the positive", counted(n.Count, "negative value"), len(t.Values), lowest, n.Share)
 	case at == nil:

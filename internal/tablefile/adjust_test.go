@@ -50,6 +50,20 @@ func TestNotes(t *testing.T) {
 		{text: ",2,\n3,4,\n", want: "a last column", format: sparse(spread)},
 		{text: "0,5\n1,1\n2,7\n3,2\n", want: "the first column was read as values", format: spread},
 		{text: "0,1,2,3\n5,1,7,2\n", want: "line 1 was read as values", format: spread},
+		{text: "0,1,2\n2,4,6\n3,5,7\n", want: "line 1 was read as values", format: spread},
+		{text: "0,1\n0.5,0.7\n0.2,0.1\n", want: "line 1 was read as values", format: spread},
+		{text: "0,2,4\n2,4,6\n5,1,7\n", want: "line 1 was read as values", format: spreadBins},
+		{text: "0,2,9,30\n5,4,2,1\n6,3,2,1\n", want: "line 1 was read as values", format: spreadBins},
+		{text: "0,1,5\n1,5,20\n3,4,9\n4,5,7\n", want: "line 1 was read as values", format: spreadBins},
+		{text: "0,1,0,3\n1,4,1,0\n0,2,0,1\n", format: spread},
+		{text: "2,4,6\n4,6,8\n6,8,10\n", format: spread},
+		{text: ",0,1\n0,5,6\n1,7,8\n", want: "a data frame's header and index", format: spread},
+		{text: ",10,50\n1,5,6\n2,7,8\n", want: "write NaN there", format: sparse(spread)},
+		{text: ",10,60\n1,5,6\n2,7,8\n", want: RangesUnused, format: spread},
+		{text: ",10,50\n1,5,6\n2,7,8\n", format: spread},
+		{text: "5,1,7\n4,9,2\n", want: "axis 2 were spread in even steps",
+			format: Format{Matrix: true, Min: spread.Min, Max: spread.Max, Interpolation: logSecond}},
+		{text: "0,1\n1,-5.9604645e-08\n", want: "1 negative value for the round-off of float32"},
 	} {
 		notes := ""
 		c.format.Note = func(note string) { notes += note + "\n" }
@@ -72,6 +86,39 @@ func TestHeadingsOfUnevenBins(t *testing.T) {
 	for _, heading := range []string{"f", "flux", "dN/dE", "Events / GeV", "Events / 10 GeV", "counts per keV", "probability density", "counts / bin width", "intensity"} {
 		checkRead(t, file(heading), bins, heights)
 	}
+}
+
+func TestRoundOffOfFloat32(t *testing.T) {
+	// 0.7 - 0.1 - 0.6 is zero, but not in float32.
+	a, b, c := float32(0.1), float32(0.6), float32(0.7)
+	noise := c - a - b
+	for _, verb := range []string{"%v", "%.6g", "%.8e", "%.18e"} {
+		text := fmt.Sprintf("0,1,"+verb+"\n1,4,"+verb+"\n", float32(0.5), noise)
+		checkRead(t, text, counts, Table{nil, [][]float64{{0, 1, 4}}, []float64{0.5, 0}})
+	}
+	if _, err := grid.New([][]float64{{0, 1}}, []float64{0.5, float64(noise)}, grid.Linear); noise >= 0 || err != nil {
+		t.Errorf("the value %v: error %v", noise, err)
+	}
+	for why, text := range map[string]string{
+		"float64":   "0,0.1234567890123\n1,-5.9604645e-08\n",
+		"too deep":  "0,1\n1,-0.000123456\n",
+		"too heavy": "0,1\n1,-5.9604645e-08\n1e6,-5.9604645e-08\n",
+	} {
+		if _, err := Read(strings.NewReader(text), Format{}); err == nil || !strings.Contains(err.Error(), "negative") {
+			t.Errorf("%s: error %v", why, err)
+		}
+	}
+
+	var text strings.Builder
+	want := Table{Axes: [][]float64{nil}}
+	for i := range 1000 {
+		centre := float32(i)*0.01 - 3
+		low, high := float64(centre-0.005), float64(centre+0.005)
+		fmt.Fprintln(&text, low, high, 1)
+		want.Axes[0], want.Values = append(want.Axes[0][:i], low, high), append(want.Values, 1)
+	}
+	checkRead(t, text.String(), bins, want)
+	checkRead(t, text.String(), sparse(bins), want)
 }
 
 func TestAdjust(t *testing.T) {

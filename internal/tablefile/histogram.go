@@ -76,6 +76,15 @@ func (r *rows) binsFromEdges() (Table, error) {
 // edgeSlack is the share of a bin by which edges that were computed apart may differ.
 const edgeSlack = 1e-6
 
+// edgeTolerance returns how far apart two edges may be and still meet, for a bin of
+// some width on an axis with these nodes. Edges in float32 are only good to a few of
+// its steps at the far end of the axis.
+func edgeTolerance(width float64, nodes []float64) float64 {
+	const singleSteps, mostShare = 0x1p-22, 0.01
+	farthest := max(-nodes[0], nodes[len(nodes)-1])
+	return max(edgeSlack*width, min(singleSteps*farthest, mostShare*width))
+}
+
 // binsFromPairs reads a low and a high edge for each axis.
 func (r *rows) binsFromPairs() (Table, error) {
 	var axes []rankedAxis
@@ -90,7 +99,8 @@ func (r *rows) binsFromPairs() (Table, error) {
 		top := high.Values[slices.Index(low.ranks, int32(len(low.nodes)-1))]
 		nodes := append(slices.Clone(low.nodes), top)
 		for row, i := range low.ranks {
-			if lo, hi := low.Values[row], high.Values[row]; !(hi > lo) || math.Abs(hi-nodes[i+1]) > edgeSlack*(hi-lo) {
+			lo, hi := low.Values[row], high.Values[row]
+			if !(hi > lo) || math.Abs(hi-nodes[i+1]) > edgeTolerance(hi-lo, nodes) {
 				remedy := binForms
 				if hi > lo && hi < nodes[i+1] && !r.format.ZeroMissing {
 					remedy = "set missing values to zero if the gap is empty; otherwise " + remedy
@@ -108,7 +118,8 @@ func (r *rows) binsFromPairs() (Table, error) {
 func withGaps(low rankedAxis, highs []float64) []float64 {
 	nodes, seen := slices.Clone(low.nodes), make([]bool, len(low.nodes)-1)
 	for row, i := range low.ranks {
-		if lo, hi := low.Values[row], highs[row]; int(i) < len(seen) && !seen[i] && hi > lo && low.nodes[i+1]-hi > edgeSlack*(hi-lo) {
+		lo, hi := low.Values[row], highs[row]
+		if int(i) < len(seen) && !seen[i] && hi > lo && low.nodes[i+1]-hi > edgeTolerance(hi-lo, low.nodes) {
 			nodes, seen[i] = append(nodes, hi), true
 		}
 	}

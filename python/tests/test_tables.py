@@ -3,6 +3,7 @@
 import math
 import pickle
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,12 @@ class Arrays(LawTest):
             self.assertEqual(caught.filename, __file__)
             points = draw(Tiling(table))
             self.assert_uniform(points * abs(points))
+
+    def test_round_off_of_float32(self) -> None:
+        values = np.array([0.7, 0.9], np.float32) - np.float32(0.1) - np.float32(0.6)
+        with self.assertWarnsRegex(UserWarning, "float32"):
+            table = Table([[0, 1]], values)
+        self.assert_uniform(draw(Tiling(table)) ** 2)
 
     def test_logarithmic_interpolations(self) -> None:
         x = draw(Tiling(Table([[1, math.e]], [0, 1], "logx")))
@@ -61,6 +68,17 @@ class Files(LawTest):
         points = draw(Tiling(Table.read(path, matrix=True)))
         self.assert_uniform((points / [4, 2]) ** [2, 1])
         self.assertRaisesRegex(InputError, "columns", Table.read, path, [1, 2], matrix=True)
+
+    def test_box_narrows_a_matrix_with_coordinates(self) -> None:
+        path = self.folder / "map.csv"
+        path.write_text(",0,1,2\n0,0,0,0\n4,1,1,1\n")
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            table = Table.read(path, matrix=True, box=[(0, 2), (0, 1)])
+        for same in table, pickle.loads(pickle.dumps(table)):
+            self.assert_uniform((draw(Tiling(same)) / [2, 1]) ** [2, 1])
+        wide = Table.read(path, matrix=True, box=[(0, 5), (0, 1)])
+        self.assertRaisesRegex(InputError, "beyond the table", Tiling, wide)
 
     def test_npy_spread_over_a_box(self) -> None:
         path = self.folder / "cube.npy"
