@@ -45,8 +45,10 @@ func (t *Tiling) PDF(dst, points []float64) error {
 	return err
 }
 
-// CDF sets dst[i] to the probability of a value up to x[i], within 1e-10. The
-// tiling must have one axis. dst may be x. After an error all of dst is NaN.
+// CDF sets dst[i] to the probability of a value up to x[i], within 1e-10, and
+// within 1e-6 of itself wherever it is far above Stats.TailLoss, or above 1e-100
+// if that is 0. The tiling must have one axis. dst may be x. After an error all of
+// dst is NaN.
 //
 // The first call of CDF, Survival, Quantile, PDF or LogPDF integrates the density
 // into a table. It fails if the density does, or is too rough or noisy for that
@@ -132,7 +134,7 @@ func (t *Tiling) makeTable() (*cumulative.Table, error) {
 		return nil, err
 	}
 	set := tiles.Of(plain)
-	table, err := cumulative.New(&set.Layout, set.Model, plain.stats.LogMass)
+	table, err := cumulative.New(&set.Layout, set.Model, plain.stats.LogMass, plain.stats.TailLoss)
 	if errors.Is(err, cumulative.ErrRough) {
 		d.rough = err
 	}

@@ -19,7 +19,9 @@ type integrand struct {
 	bound model.Bound // nil if the density has none
 	// Masses are in units of 2^unit, which is about the whole.
 	unit int
-	err  error
+	// floor is the share of the mass down to which the tails keep their digits.
+	floor float64
+	err   error
 
 	points, values []float64
 }
@@ -31,6 +33,9 @@ func newIntegrand(l *tiles.Layout, m model.Model, logMass float64) *integrand {
 	}
 	return f
 }
+
+// shapeless returns the mass that needs no shape, even in a tail.
+func (f *integrand) shapeless() float64 { return aimedShare * f.floor }
 
 // knots returns the points at which a table's interpolant bends or jumps, or nil.
 func (f *integrand) knots() []float64 {

@@ -165,6 +165,7 @@ func (f *integrand) newDraft(s tiles.Span, nodes, heights []float64, grain float
 	if infinite { // a pole that was not found
 		d.misfit = max(d.misfit, most)
 	}
+	d.doubt = d.misfit + readingError*d.mass
 	d.suspect = least == 0 && most > 0
 	if f.bound != nil && !d.suspect && grain == 0 {
 		excess := f.mass(f.ceiling(s.Lo, s.Hi), width) - most

@@ -21,7 +21,7 @@ func TestBlocksAgreeWithPlainGo(t *testing.T) {
 			}
 			return nil
 		}
-	}}, 0)
+	}}, 0, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -16,6 +16,8 @@ const nodeCount = len(lobatto)
 type panel struct {
 	lo, hi float64
 	mass   float64
+	// doubt is the error in the mass of any part of it. It is 0 unless it was fitted to the density's values.
+	doubt float64
 	// The mass of the first share t of the stretch is t times this polynomial of t.
 	terms [nodeCount]float64
 }

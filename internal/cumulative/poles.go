@@ -191,7 +191,7 @@ func (f *integrand) armToward(pole, end float64) (a arm, ok bool) {
 		if !finite(h) && (k+1 == len(heights) || !finite(heights[k+1])) {
 			break
 		}
-		if k <= leastShells || f.mass(h, a.radius(k)) > negligible/16 {
+		if k <= leastShells || f.mass(h, a.radius(k)) > f.shapeless()/16 {
 			a.shells = k
 		}
 	}
@@ -221,7 +221,7 @@ func (f *integrand) complete(a arm, panels []panel) ([]panel, float64) {
 	power := math.Log1p(masses[shells-1]/rest) / math.Ln2
 	core := f.lastFloats(a, a.radius(shells), rest)
 	if core == nil {
-		core = a.powerCore(a.radius(shells), rest, power)
+		core = a.powerCore(a.radius(shells), rest, power, f.shapeless())
 	}
 	sortPanels(core)
 	return slices.Replace(panels, from, to, core...), unsure
@@ -277,12 +277,13 @@ func extrapolate(masses []float64) (shells int, rest, unsure float64) {
 	return shells, rest, unsure
 }
 
-// powerCore returns panels for a mass that grows as a power of the radius.
-func (a arm) powerCore(radius, mass, power float64) (panels []panel) {
+// powerCore returns panels for a mass that grows as a power of the radius. The
+// innermost is level, and holds no more than shapeless.
+func (a arm) powerCore(radius, mass, power, shapeless float64) (panels []panel) {
 	inside := func(x float64) float64 { return mass * fmath.Pow(math.Abs(x-a.pole)/radius, power) }
 	sparse := coreFloats * spacing(a.pole)
 	r := radius
-	for ; r > max(sparse, finest) && inside(a.at(r)) > negligible; r /= 2 {
+	for ; r > max(sparse, finest) && inside(a.at(r)) > shapeless; r /= 2 {
 		for part := range shellPanels {
 			lo, hi := a.between(r/2*(1+float64(part)/shellPanels), r/2*(1+float64(part+1)/shellPanels))
 			nodes := appendNodes(nil, lo, hi)

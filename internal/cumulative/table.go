@@ -4,6 +4,7 @@
 // The density is integrated by polynomials on panels, which start as the
 // tiling's cells and are halved where they fit worst (integrate.go). The mass
 // that lies nearer to a pole than float64 can look is extrapolated (poles.go).
+// Panels in the tails are split further, to keep their digits (tails.go).
 // The inverse is then fitted to the panels, piece by piece (inverse.go).
 package cumulative
 
@@ -42,16 +43,23 @@ type Table struct {
 	inverse
 }
 
-// New tabulates m, which l tiles. logMass is a rough value of the result's LogMass.
-func New(l *tiles.Layout, m model.Model, logMass float64) (t *Table, err error) {
+// New tabulates m, which l tiles. logMass is a rough value of the result's LogMass,
+// and tailLoss the share of the mass that l leaves out.
+func New(l *tiles.Layout, m model.Model, logMass, tailLoss float64) (t *Table, err error) {
 	defer model.Recover(&err)
 	f := newIntegrand(l, m, logMass)
+	f.floor = floorFor(tailLoss)
 	arms := f.findArms()
 	panels, doubt := f.integrate(f.breakpoints(arms), arms)
 	for _, a := range arms {
 		var unsure float64
 		panels, unsure = f.complete(a, panels)
 		doubt.add(unsure, a.pole)
+	}
+	for _, isUpper := range []bool{false, true} {
+		if f.err == nil {
+			panels = f.sharpen(panels, arms, isUpper)
+		}
 	}
 	if f.err != nil {
 		return nil, f.err

@@ -23,6 +23,11 @@ class OneAxis(unittest.TestCase):
                     self.assertEqual((type(got), got.shape), (type(exact), exact.shape))
                     np.testing.assert_allclose(got, exact, rtol=0, atol=1e-10)
 
+    def test_tails_keep_their_digits(self) -> None:
+        tiling, x = Tiling(stats.norm(), tail_loss=1e-30), np.linspace(0, 10, 101)
+        np.testing.assert_allclose(tiling.sf(x), stats.norm.sf(x), rtol=1e-6)
+        np.testing.assert_allclose(tiling.cdf(-x), stats.norm.sf(x), rtol=1e-6)
+
     def test_quantile(self) -> None:
         q = np.linspace(0, 1, 1001)
         np.testing.assert_allclose(self.law.cdf(self.tiling.ppf(q)), q, rtol=0, atol=1e-10)
