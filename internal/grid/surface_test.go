@@ -62,8 +62,10 @@ func TestLogarithmsAreBlendedFirst(t *testing.T) {
 	} {
 		v := c.corners
 		straight := table{[][]float64{energy, cosine}, v[:], PerAxis([]Interpolation{LogLog, Linear})}
-		turned := table{[][]float64{cosine, energy}, []float64{v[0], v[2], v[1], v[3]}, PerAxis([]Interpolation{Linear, LogLog})}
-		for _, got := range slices.Concat(evaluate(t, straight.grid(t), 10, 0.25), evaluate(t, turned.grid(t), 0.25, 10)) {
+		transposed := []float64{v[0], v[2], v[1], v[3]}
+		turned := table{[][]float64{cosine, energy}, transposed, PerAxis([]Interpolation{Linear, LogLog})}
+		both := slices.Concat(evaluate(t, straight.grid(t), 10, 0.25), evaluate(t, turned.grid(t), 0.25, 10))
+		for _, got := range both {
 			if !(math.Abs(got-c.want) < 1e-13) {
 				t.Errorf("%v: %v, want %v", v, got, c.want)
 			}
@@ -125,8 +127,9 @@ func TestListsOfRules(t *testing.T) {
 			t.Errorf("%v is %d, want %d", rules, got, want)
 		}
 	}
+	tooMany := PerAxis(make([]Interpolation, 9))
 	for want, faulty := range map[string][]Interpolation{
-		"unknown":       {-7, 5, 12, 100, 150, 220, PerAxis(nil), PerAxis([]Interpolation{120, 0}), PerAxis(make([]Interpolation, 9))},
+		"unknown":       {-7, 5, 12, 100, 150, 220, PerAxis(nil), PerAxis([]Interpolation{120, 0}), tooMany},
 		"every axis":    {PerAxis([]Interpolation{Histogram, Linear})},
 		"for each axis": {LogLog, 1200},
 	} {

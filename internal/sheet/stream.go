@@ -52,8 +52,8 @@ func (s *Stream) Read(values []float64) (lineNumber int, err error) {
 		return 0, err
 	}
 	if len(s.cells) > len(s.names) {
-		return 0, fmt.Errorf("line %d has %d cells and the header %d: name every column, and write decimals with a point",
-			l.number, len(s.cells), len(s.names))
+		return 0, fmt.Errorf("line %d has %d cells and the header %d: "+
+			"name every column, and write decimals with a point", l.number, len(s.cells), len(s.names))
 	}
 	for i, column := range s.columns {
 		if values[i], err = s.number(cellAt(s.cells, column)); err != nil {

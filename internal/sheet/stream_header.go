@@ -152,7 +152,8 @@ func (h *streamHeader) matchNames(axes []string) (fault error) {
 		switch {
 		case name == "":
 		case len(matches) != 1:
-			fault = fmt.Errorf("the column %s is not one of the axes %q: rename it, or leave it out", excerpt(name), axes)
+			fault = fmt.Errorf("the column %s is not one of the axes %q: rename it, or leave it out",
+				excerpt(name), axes)
 		case slices.Contains(h.Axes, matches[0]):
 			fault = fmt.Errorf("two columns give %s: leave one out", axes[matches[0]])
 		default:

@@ -3,7 +3,7 @@
 //
 // Package sheet finds the numbers in text. Rows of them are arranged here as nodes
 // (arrange.go) or bins (histogram.go). A matrix, as text or as a NumPy array, is on
-// its grid already, and needs only its axes (matrix.go, spread.go).
+// its grid already, and needs only its axes (matrix.go, rim.go, spread.go).
 package tablefile
 
 import (

@@ -46,7 +46,7 @@ class Arrays(LawTest):
         self.assert_uniform(np.expm1(-x) / np.expm1(-3))
 
     def test_interpolation_for_each_axis(self) -> None:
-        axes, flux = [[1, 10], [-1, 1]], [[1, 3], [0.01, 0.03]]
+        axes, flux = [[1, 10], [-1, 1]], [[1.0, 3.0], [0.01, 0.03]]
         for each in ["loglog", "linear"], "loglog, linear":
             energy, cosine = draw(Tiling(pickle.loads(pickle.dumps(Table(axes, flux, each))))).T
             self.assert_uniform((1 - 1 / energy) / 0.9)
