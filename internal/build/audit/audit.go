@@ -45,6 +45,7 @@ type Auditor struct {
 // A Result is what one audit found.
 type Result struct {
 	LogMass, LogMassError float64 // an estimate, and its standard error
+	Spread                float64 // the standard error that the points alone show, which may be less
 	// Misplaced estimates the share of the mass that the faults found misplace, and
 	// Unseen bounds, with 95% confidence, the share that it could have missed.
 	Misplaced, Unseen float64
@@ -64,16 +65,20 @@ func (a *Auditor) Run(envelope float64) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	var all tally
+	all := tally{sway: logs.Zero}
 	for _, t := range parts {
 		all.mass.Add(t.mass.Log())
 		all.variance.Add(t.variance.Log())
 		all.misplaced.Add(t.misplaced.Log())
+		all.sway = max(all.sway, t.sway)
 		a.Points, all.faults = a.Points+t.points, append(all.faults, t.faults...)
 	}
 	r := Result{LogMass: all.mass.Log(), Unseen: 3 / float64(a.pairs()*a.effort())} // the rule of three
 	if r.LogMass > logs.Zero {
-		r.LogMassError = fmath.Exp(all.variance.Log()/2-r.LogMass) + rounding*(1+math.Abs(r.LogMass))
+		r.Spread = fmath.Exp(all.variance.Log()/2-r.LogMass) + rounding*(1+math.Abs(r.LogMass))
+		// At a jump or a kink all of a cell's pairs may agree by chance, and show no spread.
+		// The next might not have, so the error is never less than one point's sway.
+		r.LogMassError = max(r.Spread, fmath.Exp(min(all.sway-r.LogMass, 0)))
 	}
 	if a.Repairs += len(all.faults); len(all.faults) > 0 {
 		r.Misplaced = fmath.Exp(min(all.misplaced.Log()-r.LogMass, 0))

@@ -21,6 +21,9 @@ type tally struct {
 	mass, variance, misplaced logs.Sum
 	points                    int64
 	faults                    []fault
+	// sway is the logarithm of the most that one point could move the mass, within its
+	// cell's bounds.
+	sway float64
 }
 
 // A trial is a number of a cell's pairs of points, queued together.
@@ -51,6 +54,7 @@ func (r *round) run(ids []tree.ID, envelope float64) {
 	const batch = eval.Batch / 2
 	m, spread, effort := r.Mesh, float64(r.pairs()), r.effort()
 	twice := min(1, max(leastRepeated/float64(m.Size()), leastRepeatedShare))
+	r.sway = logs.Zero
 	for _, id := range ids {
 		c, logVolume := m.Bounds(id), m.LogVolume(id)
 		if c.Flat {
@@ -73,6 +77,7 @@ func (r *round) run(ids []tree.ID, envelope float64) {
 		} else {
 			tiles.Band(t.band[:]).Set(nil, t.bounds)
 		}
+		r.sway = max(r.sway, m.Bounder.OwnGap(id)+logVolume+fmath.Log(t.weight))
 		for ; n > 0 && r.e.Err() == nil; n -= t.pairs {
 			if t.pairs = n; n > batch+1 { // A lone pair must not be left over.
 				t.pairs = batch

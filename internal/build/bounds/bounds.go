@@ -39,6 +39,9 @@ type Bounder interface {
 	Reconcile(widened func(leaf tree.ID))
 	// Repair widens a leaf to hold a value that broke its bounds, or fails.
 	Repair(e *eval.Evaluator, leaf tree.ID, fault geom.Probe)
+	// Spike returns the highest point known in a leaf whose probes fit no gentle curve,
+	// and the median of those probes. It may lie on a ridge that other cells miss.
+	Spike(leaf tree.ID) (peak geom.Probe, ground float64, found bool)
 	// Distrust widens every cell's padding, when repairs of single cells do not help.
 	Distrust()
 	// HuntFaults evaluates wherever the bounds allow a negative value or NaN.
@@ -50,6 +53,9 @@ type Bounder interface {
 	// Border returns the mean heights of a leaf's floor and roof, as shares of its
 	// upper bound, if it has planes.
 	Border(leaf tree.ID) (mean tiles.Span, sloped bool)
+	// OwnGap returns the logarithm of the mean height between a leaf's bounds, or its
+	// planes, before its neighbours had their say.
+	OwnGap(leaf tree.ID) float64
 	// PaddedBand sets padded to the planes within a leaf's Padded bounds, which are given.
 	PaddedBand(leaf tree.ID, outer tiles.Span, padded tiles.Band)
 	// AuditPairs is the least number of pairs of points that test a leaf.

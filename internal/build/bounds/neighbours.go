@@ -98,7 +98,7 @@ func (r reconciler) inform(id, neighbour tree.ID) {
 	}
 	wider := c.Hull(theirs)
 	lends := r.notes.At(neighbour).rough || c.Apart(theirs) && r.LogVolume(id) >= r.LogVolume(neighbour)
-	if !lends || !r.level(id) && wider == c.Interval {
+	if !lends || !r.waivePlanes(id) && wider == c.Interval {
 		return
 	}
 	if c.Interval = wider; wider.Gap() > c.Own.Gap()+math.Ln2 { // Cut it where it most exceeds the neighbour.

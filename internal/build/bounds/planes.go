@@ -20,6 +20,7 @@ type slope struct {
 	// axis, beyond what their bend shows, as a share of the highest.
 	unseen [tiles.MaxSlopedDim]float32
 	pays   bool // the band is set, and thinner than the flat border tile
+	waived bool // but a neighbour has cast doubt on it
 }
 
 // slopeBytes returns what slopes add to a leaf: in the tree, and in the tiling.
@@ -42,7 +43,7 @@ func (t *table) addCell() {
 // They hold only while its bounds are its own.
 func (t *table) Border(id tree.ID) (mean tiles.Span, sloped bool) {
 	if t.sloped {
-		if s, c := t.slopes.At(id), t.cells.At(id); s.pays && c.Interval == c.Own && !c.Flat {
+		if s, c := t.slopes.At(id), t.cells.At(id); s.pays && !s.waived && c.Interval == c.Own && !c.Flat {
 			gap := 1 - s.low
 			return tiles.Span{Lo: s.low + gap*float64(s.mean[0]), Hi: s.low + gap*float64(s.mean[1])}, true
 		}
@@ -50,11 +51,28 @@ func (t *table) Border(id tree.ID) (mean tiles.Span, sloped bool) {
 	return tiles.Span{}, false
 }
 
-// level drops a cell's planes, and reports whether it had any.
-func (t *table) level(id tree.ID) bool {
+func (t *table) OwnGap(id tree.ID) float64 {
+	gap := t.cells.At(id).Own.Gap()
+	if t.sloped && t.slopes.At(id).pays {
+		mean := t.slopes.At(id).mean
+		gap += fmath.Log(float64(mean[1] - mean[0]))
+	}
+	return gap
+}
+
+// dropPlanes forgets a cell's planes, before it is bounded afresh.
+func (t *table) dropPlanes(id tree.ID) {
+	if t.sloped {
+		s := t.slopes.At(id)
+		s.pays, s.waived = false, false
+	}
+}
+
+// waivePlanes keeps a cell from using its planes, and reports whether it did so far.
+func (t *table) waivePlanes(id tree.ID) bool {
 	_, had := t.Border(id)
 	if t.sloped {
-		t.slopes.At(id).pays = false
+		t.slopes.At(id).waived = true
 	}
 	return had
 }

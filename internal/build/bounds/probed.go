@@ -2,6 +2,7 @@ package bounds
 
 import (
 	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/hypertile/hypertile/internal/build/eval"
@@ -195,6 +196,35 @@ func (p *probed) Repair(e *eval.Evaluator, id tree.ID, fault geom.Probe) {
 	p.touch(id)
 }
 
+// Spike serves lattices only, since a cross's probes are not kept.
+func (p *probed) Spike(id tree.ID) (peak geom.Probe, ground float64, found bool) {
+	c, n := p.cells.At(id), p.notes.At(id)
+	if p.lattice == nil || !n.rough || c.Flat || c.Own.High == logs.Inf {
+		return peak, 0, false
+	}
+	values := slices.Clone(p.lattice.values.Row(n.lattice))
+	for i, v := range values {
+		if !p.pool.Model.Log {
+			v = fmath.Log(v)
+		}
+		if math.IsNaN(v) { // It was negative or undefined.
+			v = logs.Zero
+		}
+		values[i] = v
+	}
+	x, top := p.Tree.Box(id), slices.Max(values)
+	peak = geom.Probe{At: p.lattice.point(&x, slices.Index(values, top)), Value: top}
+	for i := n.witnesses; i != 0; i = p.witnesses.At(i).next {
+		w := p.witnesses.At(i).Probe
+		if w.Value > peak.Value {
+			peak = w
+		}
+	}
+	slices.Sort(values)
+	ground = values[len(values)/2]
+	return peak, ground, peak.Value > ground+noise
+}
+
 func (p *probed) Box(e *eval.Evaluator, x *geom.Box) logs.Interval {
 	var r reading
 	if l := p.lattice; l == nil {
@@ -261,7 +291,7 @@ func (p *probed) boundFrom(e *eval.Evaluator, id tree.ID, x *geom.Box, h *height
 	}
 	c.Interval, c.Axis, n.rough = r.Interval, p.BestAxis(id, &r.variation), r.rough
 	var planes model.Planes
-	p.level(id)
+	p.dropPlanes(id)
 	sloped := p.sloped && !r.rough && h.logTop > logs.Zero && p.fitPlanes(id, x, h, &r, &planes)
 	if n.rough || n.witnesses != 0 {
 		found = p.lookCloser(e, id, x, &r)

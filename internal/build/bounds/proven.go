@@ -149,7 +149,7 @@ func (p *proven) tightestAxis(e *eval.Evaluator, id tree.ID) int {
 }
 
 func (p *proven) Repair(e *eval.Evaluator, id tree.ID, fault geom.Probe) {
-	if !p.pool.Model.Proven && p.level(id) { // Its planes were only measured.
+	if !p.pool.Model.Proven && p.waivePlanes(id) { // Its planes were only measured.
 		return
 	}
 	value, low, high := fault.Value, p.cells.At(id).Low, p.cells.At(id).High
@@ -197,3 +197,6 @@ func hunt(e *eval.Evaluator, x geom.Box) {
 		}
 	}
 }
+
+// Spike finds nothing, since nothing hides from proven bounds.
+func (p *proven) Spike(tree.ID) (peak geom.Probe, ground float64, found bool) { return peak, 0, false }

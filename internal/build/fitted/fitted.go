@@ -13,6 +13,7 @@ import (
 	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/build/mesh"
 	"github.com/hypertile/hypertile/internal/build/poles"
+	"github.com/hypertile/hypertile/internal/build/ridges"
 )
 
 // maxAudits is well past the point at which audits and margins stop growing.
@@ -33,6 +34,7 @@ type fitter struct {
 	goal    build.Goal
 	watch   func(mesh.Totals) error
 	poles   *poles.Closer
+	ridges  *ridges.Follower
 	auditor audit.Auditor
 	spent   int64   // evaluations before it began
 	atLeast int     // the size that audits have shown to be needed
@@ -48,7 +50,11 @@ func Slack(goal build.Goal) float64 {
 // Grow grows m until it meets the goal and passes an audit. Before each spell of
 // growth it calls watch, if that is not nil, which may end the build.
 func Grow(m *mesh.Mesh, goal build.Goal, watch func(mesh.Totals) error) (Fit, error) {
-	f := &fitter{Mesh: m, goal: goal, watch: watch, poles: poles.New(m, goal.LeastAcceptance > 0), auditor: audit.Auditor{Mesh: m, Draws: goal.Draws}, spent: m.Pool.Meter.Count()}
+	f := &fitter{
+		Mesh: m, goal: goal, watch: watch, spent: m.Pool.Meter.Count(),
+		poles: poles.New(m, goal.LeastAcceptance > 0), ridges: ridges.New(m),
+		auditor: audit.Auditor{Mesh: m, Draws: goal.Draws},
+	}
 	f.wantedE = min(cmp.Or(goal.Evaluation, 1), 2*cmp.Or(goal.Rejection, 1)) // R is about half of E.
 	m.Planned = defaultCells[m.Dim]
 	for {
@@ -76,7 +82,12 @@ func (f *fitter) refineUntilClean() (t mesh.Totals, a audit.Result, err error) {
 			return t, a, err
 		}
 		f.auditor.Extra = f.spared()
-		if a, err = f.auditor.Run(t.Envelope()); err != nil || a.Passed {
+		if a, err = f.auditor.Run(t.Envelope()); err != nil {
+			return t, a, err
+		}
+		// A fault that is harmless in its own cell may be a glimpse of a long ridge.
+		repaired, err := f.ridges.Follow(t)
+		if err != nil || a.Passed && !repaired {
 			return t, a, err
 		}
 	}
@@ -96,7 +107,12 @@ func (f *fitter) refine() (mesh.Totals, error) {
 		}
 		f.Planned = max(f.plan(t), f.atLeast)
 		if f.Planned <= f.Size() || f.Exhausted() || f.Room() == 0 && f.goal.Level == 0 {
-			return t, nil
+			// Only now, since in a coarse mesh even a smooth peak hides between the probes.
+			repaired, err := f.ridges.Follow(t)
+			if err != nil || !repaired {
+				return t, err
+			}
+			continue
 		}
 		if f.Room() == 0 {
 			return t, fmt.Errorf("%w: level %d does not fit in %d bytes, which hold %d cells at E = %.3g; allow more memory or lower the level",

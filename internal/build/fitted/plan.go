@@ -148,7 +148,7 @@ func (f *fitter) afterAudit(t mesh.Totals, a audit.Result) int {
 		return min(4*size, 2*defaultCells[f.Dim])
 	case f.goal.Level > 0 || 2*size > mostDefaultCells || f.Pool.Meter.Count()-f.spent >= mostDefaultEvaluations*int64(f.Dim):
 		return size
-	case accepted*(1-2*a.LogMassError) < f.wantedAcceptance(): // One lucky point can be most of a loose mesh's mass.
+	case accepted*(1-2*a.Spread) < f.wantedAcceptance(): // One lucky point can be most of a loose mesh's mass.
 		return 2 * size
 	case f.goal.Draws > 0:
 		// A loose mesh's mass is a rough guess, so go only part of the way on it.

@@ -111,6 +111,18 @@ func (t *Tree) Overlapping(leaves []ID, id ID, x *geom.Box) []ID {
 	return append(leaves, id)
 }
 
+// LeafAt returns a leaf that holds p.
+func (t *Tree) LeafAt(p *geom.Point) ID {
+	id := Root
+	for c := t.Cell(id); c.Children != 0; c = t.Cell(id) {
+		id = c.Children
+		if p[c.Axis] > t.Span(id, int(c.Axis)).Hi {
+			id++
+		}
+	}
+	return id
+}
+
 // CanHalve reports whether float64 has room to halve a cell on axis k.
 func (t *Tree) CanHalve(id ID, k int) bool {
 	const always = 64 // halvings that even a box narrower than geom.Narrowest gets
