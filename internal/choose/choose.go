@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/sentinel"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/refine"
@@ -23,6 +24,16 @@ type builder func(context.Context, model.Model, []float64, []float64, build.Goal
 
 // Build tiles m on the box [lo, hi], which the caller has checked.
 func Build(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal) (tiles.Layout, build.Report, error) {
+	goal, spent, err := sentinel.Search(ctx, m, lo, hi, goal)
+	if err != nil {
+		return tiles.Layout{}, build.Report{}, err
+	}
+	layout, report, err := buildEither(ctx, m, lo, hi, goal)
+	report.Evaluations += spent
+	return layout, report, err
+}
+
+func buildEither(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal) (tiles.Layout, build.Report, error) {
 	switch {
 	case goal.Warp == build.Always:
 		return warped.Build(ctx, m, lo, hi, goal)
