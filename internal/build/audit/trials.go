@@ -11,6 +11,10 @@ import (
 	"github.com/hypertile/hypertile/internal/tiles"
 )
 
+// Among manyPairs in one cell, several that were due past a jump may all miss it by
+// chance. Such a cell's sway counts two points.
+const manyPairs = 8
+
 type fault struct {
 	id tree.ID
 	geom.Probe
@@ -77,7 +81,11 @@ func (r *round) run(ids []tree.ID, envelope float64) {
 		} else {
 			tiles.Band(t.band[:]).Set(nil, t.bounds)
 		}
-		r.sway = max(r.sway, m.Bounder.OwnGap(id)+logVolume+fmath.Log(t.weight))
+		swayed := t.weight
+		if n >= manyPairs {
+			swayed *= 2
+		}
+		r.sway = max(r.sway, m.Bounder.OwnGap(id)+logVolume+fmath.Log(swayed))
 		for ; n > 0 && r.e.Err() == nil; n -= t.pairs {
 			if t.pairs = n; n > batch+1 { // A lone pair must not be left over.
 				t.pairs = batch
