@@ -51,7 +51,20 @@ func (c *cutter) explore(e *eval.Evaluator) (known []geom.Probe, modes int) {
 		}
 	}
 	search.HighestFirst(known)
+	preferNear(known)
 	return known, len(found)
+}
+
+// preferNear puts first a probe that is as high as the first and far nearer the origin.
+// On a level ridge the highest may lie anywhere, even where float64 cannot resolve it.
+func preferNear(known []geom.Probe) {
+	const level, nearer = 0.01, 1e-3
+	distance := func(p *geom.Probe) float64 { return max(1, slices.Max(p.At[:]), -slices.Min(p.At[:])) }
+	for i := range known {
+		if known[i].Value > known[0].Value-level && distance(&known[i]) < nearer*distance(&known[0]) {
+			known[0], known[i] = known[i], known[0]
+		}
+	}
 }
 
 func (c *cutter) originChart(reach float64) *chart {

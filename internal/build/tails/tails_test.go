@@ -49,6 +49,18 @@ func TestSmallJobsAreCutCheaplyAndAsSafely(t *testing.T) {
 	})
 }
 
+// From the tip of the wedge no axis leads into the mass. A chart that is scaled to the
+// tip takes three times the evaluations in 4D, and more with each axis.
+func TestOrderedVariablesAreCutCheaply(t *testing.T) {
+	const most = 4e6
+	f := buildtest.Formula(t, 4, "(x<y)*(y<z)*(z<u)*exp(-(x^2+y^2+z^2+u^2)/2)")
+	cut, spent, err := find(t, f, buildtest.Cube(4, logs.Zero, logs.Inf), 0)
+	// The least of four normals lies below -7 with a chance of 5e-12.
+	if err != nil || spent > most || cut.Box.Lo[0] > -7 || cut.Box.Hi[3] < 7 {
+		t.Errorf("%d evaluations gave the cut %v, and the error %v", spent, cut.Box, err)
+	}
+}
+
 func TestOnlyMassThatDoesNotFallIsCalledNotIntegrable(t *testing.T) {
 	buildtest.Seeds(t, 2, func(t *testing.T, r buildtest.Random) {
 		a, power := r.Decades(-2, 2), r.Between(0.5, 1)
