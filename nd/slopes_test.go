@@ -183,7 +183,8 @@ func TestLogMassErrorCoversTheTruth(t *testing.T) {
 			if c.name == "more cells than pairs" {
 				opts = []nd.Option{nd.ExpectedDraws(1), nd.Evaluation(0.008 + 0.004*random.Float64())}
 			}
-			s := lawtest.Build(t, f, box, opts...).Stats()
+			// On one seed the builds would share their points, and so their errors.
+			s := lawtest.Build(t, f, box, append(opts, nd.Seed(random.Uint64()))...).Stats()
 			z := (s.LogMass - truth) / s.LogMassError
 			if squares += z * z; math.Abs(z) < 1.96 {
 				covered++
