@@ -16,6 +16,9 @@ func TestAThinRidgeIsFollowedFromOnePoint(t *testing.T) {
 	const n = 4000
 	gauss := func(u float64) float64 { return math.Exp(-u*u/2) / root2Pi }
 	sheer := func(u float64) float64 { return max(0, math.Copysign(0.5, 1-math.Abs(u))) }
+	line := func(x []float64) float64 { return x[0] + 2.7*x[1] - 0.74 }
+	ring := func(x []float64) float64 { return math.Hypot(x[0]-0.5, x[1]-0.5) - 0.3 }
+	sheet := func(x []float64) float64 { return x[0] + 1.3*x[1] + 1.1*x[2] - 0.68 }
 	for _, c := range []struct {
 		name    string
 		at      []float64
@@ -24,10 +27,10 @@ func TestAThinRidgeIsFollowedFromOnePoint(t *testing.T) {
 		width   float64
 		size    float64 // the volume in a unit of offset
 	}{
-		{"slanting", []float64{0.2, 0.2}, func(x []float64) float64 { return x[0] + 2.7*x[1] - 0.74 }, gauss, 1e-4, 0.74 / 2.7},
-		{"sheer", []float64{0.2, 0.2}, func(x []float64) float64 { return x[0] + 2.7*x[1] - 0.74 }, sheer, 2e-4, 0.74 / 2.7},
-		{"ring", []float64{0.68, 0.74}, func(x []float64) float64 { return math.Hypot(x[0]-0.5, x[1]-0.5) - 0.3 }, gauss, 1e-4, 0.6 * math.Pi},
-		{"sheet", []float64{0.2, 0.2, 0.2}, func(x []float64) float64 { return x[0] + 1.3*x[1] + 1.1*x[2] - 0.68 }, gauss, 1e-4, 0.68 * 0.68 / 2 / 1.43},
+		{"slanting", []float64{0.2, 0.2}, line, gauss, 1e-4, 0.74 / 2.7},
+		{"sheer", []float64{0.2, 0.2}, line, sheer, 2e-4, 0.74 / 2.7},
+		{"ring", []float64{0.68, 0.74}, ring, gauss, 1e-4, 0.6 * math.Pi},
+		{"sheet", []float64{0.2, 0.2, 0.2}, sheet, gauss, 1e-4, 0.68 * 0.68 / 2 / 1.43},
 		// In the square of the distance from a line, the volume is the same at every offset above zero.
 		{"thread", []float64{0.5, 0.45, 0.6}, func(x []float64) float64 {
 			y, z := x[1]-0.3-0.3*x[0], x[2]-0.8+0.4*x[0]
@@ -39,7 +42,8 @@ func TestAThinRidgeIsFollowedFromOnePoint(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			for seed := range uint64(3) {
 				dim := len(c.at)
-				tiling := lawtest.Build(t, f, cube(dim, 0, 1), nd.ExpectedDraws(n), nd.PointsOfInterest(c.at), nd.Seed(seed))
+				tiling := lawtest.Build(t, f, cube(dim, 0, 1),
+					nd.ExpectedDraws(n), nd.PointsOfInterest(c.at), nd.Seed(seed))
 				got := 0.0
 				for x := range slices.Chunk(lawtest.Draw(t, tiling, seed, n), dim) {
 					if math.Abs(c.offset(x)) < 5*c.width {

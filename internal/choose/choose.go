@@ -28,12 +28,12 @@ func Build(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal
 	if err != nil {
 		return tiles.Layout{}, build.Report{}, err
 	}
-	layout, report, err := buildEither(ctx, m, lo, hi, goal)
+	layout, report, err := either(ctx, m, lo, hi, goal)
 	report.Evaluations += spent
 	return layout, report, err
 }
 
-func buildEither(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal) (tiles.Layout, build.Report, error) {
+func either(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal) (tiles.Layout, build.Report, error) {
 	switch {
 	case goal.Warp == build.Always:
 		return warped.Build(ctx, m, lo, hi, goal)

@@ -48,7 +48,8 @@ func Values(m *mesh.Mesh, logMass, logEnvelope, tailLoss float64) (typical float
 		err = fmt.Errorf("%w to speak of: its values underflow float64; give it as a log density", build.ErrZeroMass)
 	case math.Abs(typical) > vast:
 		err = fmt.Errorf("%w: the log density is about %.3g at its peak, where float64 cannot resolve its shape; "+
-			"if that stands for zero, use -inf in its place; if not, subtract a constant from it", build.ErrTooLoose, typical)
+			"if that stands for zero, use -inf in its place; if not, subtract a constant from it",
+			build.ErrTooLoose, typical)
 	}
 	return typical, err
 }

@@ -38,13 +38,14 @@ type start struct {
 // already. It reports whether it found any bounds too low.
 func (f *Follower) Follow(t mesh.Totals) (repaired bool, err error) {
 	m := f.mesh
-	if m.Dim == 1 {
+	if m.Dim == 1 || m.Bounder.Traits().Certified {
 		return false, nil
 	}
 	least := t.Border + fmath.Log(faint/float64(m.Size()))
 	var starts []start
 	together := 1 // Few at first, since one walk may cross the cells of all the others.
-	for leaves := m.LeafIDs(); len(leaves)+len(starts) > 0 && m.Room() > 0; together = min(2*together, mostTogether) {
+	leaves := m.LeafIDs()
+	for len(leaves)+len(starts) > 0 && m.Room() > 0 {
 		for ; len(leaves) > 0 && len(starts) < together; leaves = leaves[1:] {
 			id := leaves[0]
 			if f.crossed[id] {
@@ -62,6 +63,7 @@ func (f *Follower) Follow(t mesh.Totals) (repaired bool, err error) {
 			return false, err
 		}
 		starts, repaired = append(starts[n:], more...), repaired || found
+		together = min(2*together, mostTogether)
 	}
 	return repaired, nil
 }

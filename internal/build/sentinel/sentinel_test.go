@@ -47,7 +47,10 @@ func TestTheMassAboveAStandInIsFound(t *testing.T) {
 		"-1e6": level(-1e6), "-1e10": level(-1e10), "-1e300": level(-1e300), "lowest": level(-math.MaxFloat64),
 		"with a prior": func(x []float64) float64 { return -1e10 + lawtest.LogBell(x) },
 		"two of them": func(x []float64) float64 {
-			return -1e10 * (1 + 1e20*math.Max(0, math.Copysign(1, math.Abs(x[0]-centre)-0.5)))
+			if math.Abs(x[0]-centre) < 0.5 {
+				return -1e10
+			}
+			return -1e30
 		},
 	} {
 		for _, c := range []struct {
@@ -115,9 +118,10 @@ func TestTheScanIsCountedAndLimited(t *testing.T) {
 }
 
 func TestAnOrdinaryDensityCostsNextToNothing(t *testing.T) {
+	bell := buildtest.LogFunc(2, lawtest.LogBell)
 	for half, most := range map[float64]int64{5: 1, 1000: 17} {
 		box := lawtest.Cube(2, -half, half)
-		goal, spent, err := sentinel.Search(t.Context(), buildtest.LogFunc(2, lawtest.LogBell), box.Min, box.Max, buildtest.Goal)
+		goal, spent, err := sentinel.Search(t.Context(), bell, box.Min, box.Max, buildtest.Goal)
 		if err != nil || spent > most || len(goal.Hints) > 0 {
 			t.Errorf("within %g it took %d evaluations, and gave %v and %v", half, spent, goal.Hints, err)
 		}
