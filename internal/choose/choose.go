@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/build/eval"
 	"github.com/hypertile/hypertile/internal/build/sentinel"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
@@ -28,7 +29,7 @@ func Build(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal
 	if err != nil {
 		return tiles.Layout{}, build.Report{}, err
 	}
-	layout, report, err := either(ctx, m, lo, hi, goal)
+	layout, report, err := either(eval.After(ctx, spent), m, lo, hi, goal)
 	report.Evaluations += spent
 	return layout, report, err
 }

@@ -29,6 +29,14 @@ func NewMeter(ctx context.Context, limit int64, seed uint64) *Meter {
 	return &Meter{ctx: ctx, limit: limit, seed: seed}
 }
 
+type spentKey struct{}
+
+// After returns the context for a build whose limit has been lowered by evaluations
+// already spent, so that its refusal quotes the limit that the user gave.
+func After(ctx context.Context, spent int64) context.Context {
+	return context.WithValue(ctx, spentKey{}, spent)
+}
+
 // Random returns the build's stream for one part of one round of work.
 func (m *Meter) Random(round, part int) *geom.Random { return geom.NewRandom(m.seed, round, part) }
 
@@ -55,7 +63,8 @@ func (m *Meter) Spend(n int) error {
 	}
 	if m.count.Add(int64(n)) > m.limit && m.limit > 0 {
 		m.count.Add(-int64(n))
-		return fmt.Errorf("%w: %d were not enough", build.ErrTooCostly, m.limit)
+		earlier, _ := m.ctx.Value(spentKey{}).(int64)
+		return fmt.Errorf("%w: %d were not enough", build.ErrTooCostly, earlier+m.limit)
 	}
 	return nil
 }
