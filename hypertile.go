@@ -85,20 +85,21 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 	}
 
 	var points []float64
-	t, err := heal.Retry(func(hints nd.Option) (*nd.Tiling, error) {
+	var source *heal.Source
+	_, err := heal.Retry(func(hints nd.Option) (*nd.Tiling, error) {
 		return nd.Build(ctx, f, box, slices.Concat([]nd.Option{nd.Seed(seed)}, opts, []nd.Option{hints, build.Option[nd.Option](suit)})...)
 	}, func(t *nd.Tiling) error {
 		if spent, cells = spent+t.Stats().Evaluations, t.Stats().Cells; points == nil {
 			points = make([]float64, n*t.Dim())
 		}
-		source := heal.NewSource(t, seed, 0, goal.Workers)
+		source = heal.NewSource(t, seed, 0, goal.Workers)
 		source.Spend = spend
 		return source.Fill(ctx, points)
 	})
 	if err != nil {
 		return nil, err
 	}
-	stats := t.Stats()
+	stats := source.Stats
 	stats.Evaluations = spent
-	return &Result{mat.NewDense(n, t.Dim(), points), stats.LogMass, stats.LogMassError, stats}, nil
+	return &Result{mat.NewDense(n, stats.Dim, points), stats.LogMass, stats.LogMassError, stats}, nil
 }

@@ -9,7 +9,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/cumulative"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
@@ -150,7 +149,7 @@ func (t *Tiling) unwarped() (*Tiling, error) {
 	}
 	var modes [][]float64
 	for _, channel := range w.Channels {
-		if x := channel.At(geom.Point{}); t.Box().contains(x[:1]) {
+		if x := channel.Centre(); t.Box().contains(x[:1]) {
 			modes = append(modes, x[:1])
 		}
 	}

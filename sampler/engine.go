@@ -36,6 +36,7 @@ type engine struct {
 
 	residual *warp.Residual // nil unless the tiling is warped
 	channels []uint16
+	cube     []float64 // the tries before they are mapped
 
 	inSource bool // a call of source has not returned
 
@@ -86,6 +87,7 @@ func newEngine(set *tiles.Set, source rand.Source) *engine {
 	}
 	if set.Warp != nil {
 		e.residual, e.channels = set.Warp.NewResidual(e.eval, set.Model.Log), make([]uint16, blockTries)
+		e.cube = make([]float64, blockTries*dim)
 	}
 	return e
 }

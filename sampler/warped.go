@@ -18,21 +18,23 @@ func (e *engine) rejectWarped(block []float64, tries []uint32) ([]uint32, error)
 		return nil, err
 	}
 	n, within := e.kernel.Judge(e.set.Border, e.cells, tries, e.random(len(tries)), values, e.rejected)
-	for try := 0; !within && try < len(values); try++ {
-		cell := e.cells[try]
+	if within {
+		return e.rejected[:n], nil
+	}
+	densities := e.cube[:len(values)]
+	e.residual.LogDensities(densities)
+	for try, cell := range e.cells[:len(values)] {
 		if roof := e.set.Border[cell].Hi; values[try] > roof {
 			// The caller knows nothing of residuals, so the error speaks of the density.
-			density := e.residual.LogDensity(try)
+			density := densities[try]
 			v := violation{value: density, low: fmath.Log(0), high: density - fmath.Log(values[try]/roof), weight: values[try]/roof - 1}
 			if !e.set.Model.Log {
 				v.value, v.low, v.high = fmath.Exp(v.value), 0, fmath.Exp(v.high)
 			}
 			copy(v.point[:], block[try*e.dim:][:e.dim])
 			e.tally.add(&tally{violations: 1, misplaced: v.weight, worst: v})
-			e.set.Watch.Breach(int(cell), e.residual.Cube(try))
 		}
 	}
-	e.set.Watch.Count(len(tries), n)
 	return e.rejected[:n], nil
 }
 
@@ -43,8 +45,9 @@ func (e *engine) residuals(block []float64) (_ []float64, err error) {
 	for try := range values {
 		e.channels[try] = e.set.Channels[e.cells[try]]
 	}
+	copy(e.cube, block)
 	if err = e.residual.Eval(values, block, e.channels); err == nil {
-		_, err = e.residual.Vet(values, warp.Near, undefinedShare)
+		_, err = e.residual.Vet(values, e.cube, e.channels, warp.Near, undefinedShare)
 	}
 	e.tally.evaluations += e.residual.Evaluations
 	e.residual.Evaluations = 0

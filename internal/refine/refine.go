@@ -88,8 +88,9 @@ func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal, las
 	}
 	// Bound it as one cell, after a search for modes if the bounds need one.
 	meshGoal := meshGoal(goal, cut.Empty)
-	modes := func(e *eval.Evaluator) (peaks []geom.Probe) {
-		peaks, cut.Modes = search.Peaks(e, &cut.Box, cut.Known, f.Hints, search.EffortFor(goal))
+	modes := func(e *eval.Evaluator) []geom.Probe {
+		peaks, found := search.Peaks(e, &cut.Box, cut.Known, f.Hints, search.EffortFor(goal))
+		cut.Modes, cut.Unsettled = len(found.Modes), found.Unsettled
 		return peaks
 	}
 	m, err := mesh.New(f, meter, cut.Box, modes, meshGoal, bounds.Options{Slack: fitted.Slack(meshGoal), Final: !goal.Equal})
@@ -119,7 +120,8 @@ func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal, las
 		l = export.Fitted(m, typical, r.LogMass)
 	}
 	l.Noise = checks.Noise(m, l.Noise)
-	r.Modes, r.TailLoss, r.TailCertified = cut.Modes, r.TailLoss+beyond.Share, beyond.Proven
+	r.Modes, r.Unsettled = cut.Modes, cut.Unsettled && !beyond.Proven
+	r.TailLoss, r.TailCertified = r.TailLoss+beyond.Share, beyond.Proven
 	return l, r, cmp.Or(err, checks.Acceptance(f, goal, fmath.Exp(r.LogMass-envelope), len(l.Bounds)))
 }
 
@@ -127,9 +129,8 @@ func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal, las
 // Intervals find no bound along a curve where a formula is 0/0, or around a point
 // where it cancels. Probes do, unless it really is a pole.
 func probed(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (model.Model, error) {
-	effort := search.EffortFor(goal)
 	err := eval.NewPool(f, meter, 1).Do(func(e *eval.Evaluator) {
-		for _, mode := range search.Modes(e, &whole, search.Sift(e, f, &whole, effort), effort) {
+		for _, mode := range search.Sifted(e, f, &whole, search.EffortFor(goal)) {
 			f.Hints = append(f.Hints, mode.At[:f.Dim])
 		}
 	})

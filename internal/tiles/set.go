@@ -84,8 +84,6 @@ func (l *Layout) IsFlat(cell uint32) bool {
 type Set struct {
 	Layout
 	Model model.Model
-	// Watch is nil unless the sole user of a warped tiling has set it.
-	Watch *Watch
 
 	// Squeeze marks the tiles under the graph. Fitted tiles are numbered as in
 	// kernel.Alias; Equal tiles column by column, from the bottom.

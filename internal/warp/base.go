@@ -65,24 +65,38 @@ func (b Base) Guard(dim int) Radial {
 // Law returns b itself, with its variance multiplied.
 func (b Base) Law(dim int, variance float64) Radial { return newRadial(dim, float64(b), variance) }
 
-// Stretched returns the logarithm of the mixture's density, as a function of the
-// squared radius.
-func (b Base) Stretched(dim int) func(squared float64) float64 {
-	laws, weights := b.mixture(dim)
-	return func(squared float64) float64 {
-		var sum logs.Sum
-		for i, law := range laws {
-			sum.AddTimes(law.LogDensity(squared), weights[i])
-		}
-		return sum.Log()
-	}
+// A blend is a mixture of radial laws.
+type blend struct {
+	laws    []Radial
+	weights []float64
 }
 
-func (b Base) mixture(dim int) (laws []Radial, weights []float64) {
+// stretched returns the law that the stretch gives.
+func (b Base) stretched(dim int) (m blend) {
 	for _, c := range copies {
-		laws, weights = append(laws, b.Law(dim, c.variance)), append(weights, c.weight)
+		m.laws = append(m.laws, b.Law(dim, c.variance))
+		m.weights = append(m.weights, c.weight)
 	}
-	return append(laws, b.Guard(dim)), append(weights, guardWeight)
+	return blend{append(m.laws, b.Guard(dim)), append(m.weights, guardWeight)}
+}
+
+// logDensity returns the logarithm of the density at a squared radius, and its derivative.
+func (m blend) logDensity(squared float64) (value, slope float64) {
+	var sum, pull logs.Sum
+	for i, law := range m.laws {
+		term := law.LogDensity(squared)
+		sum.AddTimes(term, m.weights[i])
+		pull.AddTimes(term, m.weights[i]*law.Pull(squared))
+	}
+	return sum.Log(), -fmath.Exp(pull.Log()-sum.Log()) / 2
+}
+
+// beyond returns the chance of a greater squared radius.
+func (m blend) beyond(squared float64) (chance float64) {
+	for i, law := range m.laws {
+		chance += m.weights[i] * law.Beyond(squared)
+	}
+	return chance
 }
 
 // stretchOffset is added to a squared radius, which makes the first knots even.
@@ -90,32 +104,31 @@ const stretchOffset = 8
 
 // stretches holds splines that take the squared radius of a normal point to the
 // logarithm of the factor by which it is stretched.
-var stretches = func() (all [MostDegrees + 1][maxDim + 1]func() *spline) {
+var stretches = lazySplines(Base.newStretch)
+
+// lazySplines returns a spline for each base and dimension, made on first use.
+func lazySplines(create func(b Base, dim int) *spline) (all [MostDegrees + 1][maxDim + 1]func() *spline) {
 	for b := range all {
 		for dim := range all[b] {
-			all[b][dim] = sync.OnceValue(func() *spline { return Base(b).newStretch(dim) })
+			all[b][dim] = sync.OnceValue(func() *spline { return create(Base(b), dim) })
 		}
 	}
 	return all
-}()
+}
 
 func (b Base) newStretch(dim int) *spline {
 	const (
 		farthest, nearZero = 512, 0.05 // squared radii: past a corner, and one that rounding leaves alone
 		greatest           = 340       // logarithm of a factor whose square float64 can hold
 	)
-	laws, weights := b.mixture(dim)
-	normal, stretched := Normal.Law(dim, 1), b.Stretched(dim)
+	normal, stretched := Normal.Law(dim, 1), b.stretched(dim)
 	return newSpline(stretchOffset, farthest, func(x float64) (logFactor, slope float64) {
 		t := max(x-stretchOffset, nearZero)
 		// Bisect for the factor that keeps the mass beyond the point.
 		wanted, lo, hi := normal.Beyond(t), -1.0, min(t+1, greatest)
 		for range 44 {
-			mid, beyond := (lo+hi)/2, 0.0
-			for i, law := range laws {
-				beyond += weights[i] * law.Beyond(t*fmath.Exp(2*mid))
-			}
-			if beyond > wanted {
+			mid := (lo + hi) / 2
+			if stretched.beyond(t*fmath.Exp(2*mid)) > wanted {
 				lo = mid
 			} else {
 				hi = mid
@@ -125,7 +138,8 @@ func (b Base) newStretch(dim int) *spline {
 			return greatest, 0
 		}
 		// The Jacobian, factor^d (1 + 2 t slope), is the ratio of the two densities.
-		ratio := fmath.Exp(normal.LogDensity(t) - stretched(t*fmath.Exp(2*lo)) - float64(dim)*lo)
+		logDensity, _ := stretched.logDensity(t * fmath.Exp(2*lo))
+		ratio := fmath.Exp(normal.LogDensity(t) - logDensity - float64(dim)*lo)
 		return lo, (ratio - 1) / (2 * t)
 	})
 }

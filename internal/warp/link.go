@@ -2,6 +2,7 @@ package warp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/fmath"
@@ -91,17 +92,22 @@ func (l Link) end() (end, sign float64) {
 	return l.Hi, -1
 }
 
-// ThroughLinks returns the images of some points, one after another, and adds to logSlopes.
-func ThroughLinks(links []Link, points []geom.Point, logSlopes []float64) (rows []float64) {
-	column, scratch, rows := make([]float64, len(points)), make([]float64, len(points)), make([]float64, len(points)*len(links))
+// ThroughLinks returns the images of some points, and adds to logSlopes.
+func ThroughLinks(links []Link, points []geom.Point, logSlopes []float64) []geom.Point {
+	images := slices.Clone(points)
+	var column, scratch []float64
 	for k, link := range links {
+		if link == Identity {
+			continue
+		}
+		column, scratch = resize(column, len(points)), resize(scratch, len(points))
 		for i := range points {
 			column[i] = points[i][k]
 		}
 		link.Forward(column, logSlopes, scratch)
 		for i, x := range column {
-			rows[i*len(links)+k] = x
+			images[i][k] = x
 		}
 	}
-	return rows
+	return images
 }

@@ -60,17 +60,6 @@ func (m Map) valid(dim int) bool {
 	return m.Base >= Normal && m.Base <= MostDegrees && len(m.Steps) == dim && axes == 1<<dim-1
 }
 
-// Heavier returns m with a heavier tail along each axis, the more so the nearer the
-// factor is to 0. The core keeps its width.
-func (m Map) Heavier(factor float64) Map {
-	m.Steps = slices.Clone(m.Steps)
-	for k, s := range m.Steps {
-		m.Steps[k].Skew, m.Steps[k].Lightness = factor*s.Skew, factor*s.Lightness
-		m.Steps[k].Scale = append(slices.Clone(s.Scale), Term{Coefficient: fmath.Log(factor)})
-	}
-	return m
-}
-
 // A Block holds points in columns, so that each step of a map runs over vectors.
 type Block struct {
 	X, Normal [maxDim][]float64 // the points, by axis; and before the map, by step
@@ -132,6 +121,16 @@ func (m Map) used() (features uint64) {
 // Forward takes the points of the cube in b.Normal to b.X, and adds to b.LogSlope.
 func (m Map) Forward(b *Block) {
 	b.fromCube(m.Base, len(m.Steps))
+	m.takeSteps(b)
+}
+
+// FromNormal is Forward for points that are already stretched normal ones.
+func (m Map) FromNormal(b *Block) {
+	fill(b.slope, 1)
+	m.takeSteps(b)
+}
+
+func (m Map) takeSteps(b *Block) {
 	used := m.used()
 	for k := range m.Steps {
 		s, z, w := &m.Steps[k], b.Normal[k], b.Feature[Coordinate(k)]
@@ -202,7 +201,9 @@ func (m Map) Whiten(b *Block, x *[maxDim][]float64) {
 		s.Link.Inverse(w, x[s.Axis], b.LogSlope, b.a)
 		addScaled(w, -s.Mean, b.Feature[One])
 		for j, loading := range s.Loadings[:k] {
-			addScaled(w, -loading, b.Feature[Coordinate(j)])
+			if loading != 0 {
+				addScaled(w, -loading, b.Feature[Coordinate(j)])
+			}
 		}
 		scale(w, 1/s.Loadings[k])
 	}
@@ -213,6 +214,12 @@ func (m Map) Whiten(b *Block, x *[maxDim][]float64) {
 // to b.LogSlope.
 func (m Map) Inverse(b *Block, x *[maxDim][]float64) {
 	m.Whiten(b, x)
+	if m.straight() {
+		for k := range m.Steps {
+			copy(b.Normal[k], b.Feature[Coordinate(k)])
+		}
+		return
+	}
 	fill(b.slope, 1)
 	used := m.used()
 	for k := range m.Steps {
@@ -225,6 +232,16 @@ func (m Map) Inverse(b *Block, x *[maxDim][]float64) {
 		b.SetFeatures(k, used)
 	}
 	b.foldSlope(0)
+}
+
+// straight reports whether every step is only its last line.
+func (m Map) straight() bool {
+	for k := range m.Steps {
+		if s := &m.Steps[k]; len(s.Shift)+len(s.Scale) > 0 || s.Skew != 0 || s.Lightness != 1 {
+			return false
+		}
+	}
+	return true
 }
 
 // Standardise undoes the second line of step k. It sets z, and shrink to exp(-Scale),
@@ -260,41 +277,4 @@ func (b *Block) SinhArcsinh(z, slope []float64, power, offset float64) {
 		z[i] = (up - down) / 2
 		slope[i] *= (up + down) / 2
 	}
-}
-
-// At returns the point of the box that m takes u to.
-func (m Map) At(u [maxDim]float64) (x [maxDim]float64) {
-	var b Block
-	b.Resize(len(m.Steps), 1)
-	for k := range m.Steps {
-		b.Normal[k][0] = u[k]
-	}
-	m.Forward(&b)
-	for k := range m.Steps {
-		x[k] = b.X[k][0]
-	}
-	return x
-}
-
-// Locate returns the point of the cube that m takes to x, to six digits, or the
-// nearest that it has. It fails if x is outside the range of a link.
-func (m Map) Locate(x []float64) (u [maxDim]float64, ok bool) {
-	var b Block
-	b.Resize(len(m.Steps), 1)
-	for k, v := range x {
-		b.X[k][0] = v
-	}
-	m.Inverse(&b, &b.X)
-	squared := 0.0
-	for _, z := range b.Normal[:len(m.Steps)] {
-		squared += z[0] * z[0]
-	}
-	if !finite(squared) {
-		return u, false
-	}
-	factor := m.Base.unstretch(len(m.Steps), squared)
-	for k, z := range b.Normal[:len(m.Steps)] {
-		u[k] = ToCube(factor * z[0])
-	}
-	return u, true
 }

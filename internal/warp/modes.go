@@ -12,41 +12,24 @@ import (
 // as along a curved ridge, count as one, and those that hold next to nothing as none.
 func (w *Warp) Modes() int {
 	const (
-		points  = 64
-		overlap = 0.12 // the mean share of one's points that another takes: humps three widths apart have less
+		overlap = 0.12 // Humps three widths apart have less.
 		nothing = 1e-9
 	)
-	groups := make([]int, len(w.Channels))
+	channels := slices.DeleteFunc(slices.Clone(w.Channels), func(c Channel) bool {
+		return c.LogWeight < w.LogMass+fmath.Log(nothing)
+	})
+	groups := make([]int, len(channels))
 	for c := range groups {
-		if groups[c] = c + 1; w.Channels[c].LogWeight < w.LogMass+fmath.Log(nothing) {
-			groups[c] = 0
-		}
+		groups[c] = c
 	}
-	r := Residual{warp: w}
-	own, other := make([]float64, points), make([]float64, points)
-	for c, channel := range w.Channels {
-		r.block.Resize(w.Dim(), points)
-		for k, u := range r.block.Normal[:w.Dim()] {
-			for i := range u { // Richtmyer's sequence
-				_, share := math.Modf(float64(i+1) * geom.Irrational[k])
-				u[i] = 2*share - 1
-			}
-		}
-		channel.Forward(&r.block)
-		r.logWeighted(own, c)
-		for d := range w.Channels {
-			if groups[c] == 0 || groups[d] == 0 || groups[c] == groups[d] {
+	var m Mixer
+	for c := range channels {
+		for other, share := range m.overlaps(channels, c) {
+			if share <= overlap {
 				continue
 			}
-			r.logWeighted(other, d)
-			taken := 0.0
-			for i := range own {
-				// As if they weighed the same, so that a light one is not lost in a heavy one's tail.
-				if share := 1 / (1 + fmath.Exp(own[i]-channel.LogWeight-other[i]+w.Channels[d].LogWeight)); share > 0 {
-					taken += share / points
-				}
-			}
-			for i, joined := 0, groups[d]; i < len(groups) && taken > overlap; i++ {
+			joined := groups[other]
+			for i := range groups {
 				if groups[i] == joined {
 					groups[i] = groups[c]
 				}
@@ -54,5 +37,36 @@ func (w *Warp) Modes() int {
 		}
 	}
 	slices.Sort(groups)
-	return len(slices.DeleteFunc(slices.Compact(groups), func(g int) bool { return g == 0 }))
+	return len(slices.Compact(groups))
+}
+
+// overlaps returns the mean share of one channel's points that each channel would take
+// from it. They are weighed alike, so that a light one is not lost in a heavy one's tail.
+func (m *Mixer) overlaps(channels []Channel, own int) []float64 {
+	const points = 64
+	dim, b := len(channels[own].Steps), &m.block
+	b.Resize(dim, points)
+	for k, u := range b.Normal[:dim] {
+		for i := range u { // Richtmyer's sequence
+			_, share := math.Modf(float64(i+1) * geom.Irrational[k])
+			u[i] = 2*share - 1
+		}
+	}
+	channels[own].Forward(b)
+	m.rows = resize(m.rows, points*dim)
+	for i := range m.rows {
+		m.rows[i] = b.X[i%dim][i/dim]
+	}
+	m.logSums(channels, m.rows, false)
+
+	shares := make([]float64, len(channels))
+	for c := range channels {
+		for i, term := range m.term(c) {
+			logOdds := m.term(own)[i] - channels[own].LogWeight - term + channels[c].LogWeight
+			if share := 1 / (1 + fmath.Exp(logOdds)); share > 0 {
+				shares[c] += share / points
+			}
+		}
+	}
+	return shares
 }

@@ -31,21 +31,6 @@ func (r Radial) LogDensity(squared float64) float64 {
 	return r.logPeak - (r.degrees+float64(r.dim))/2*fmath.Log(1+squared/(r.degrees*r.variance))
 }
 
-// logDensities is LogDensity for a column. It adds a constant.
-func (r Radial) logDensities(dst, squared []float64, constant float64) {
-	if r.degrees == 0 {
-		fill(dst, r.logPeak+constant)
-		addScaled(dst, -1/(2*r.variance), squared)
-		return
-	}
-	fill(dst, 1)
-	addScaled(dst, 1/(r.degrees*r.variance), squared)
-	fmath.LogColumn(dst, dst)
-	for i, v := range dst {
-		dst[i] = r.logPeak + constant - (r.degrees+float64(r.dim))/2*v
-	}
-}
-
 // Pull returns -2 times the derivative of LogDensity: 1 for the standard normal law.
 func (r Radial) Pull(squared float64) float64 {
 	if r.degrees == 0 {

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hypertile/hypertile/internal/build/logs"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
 )
@@ -22,26 +21,14 @@ type Residual struct {
 
 	// Evaluations counts those of the density.
 	Evaluations int64
-	// Overlooked holds ranges in which the residual reads zero.
-	Overlooked []Range
 
-	block, back    Block
-	cube           []float64 // the last points, as they came
-	channels       []uint16
-	order, starts  []int32 // of those points, by channel
+	block          Block
+	mixer          Mixer
+	order, starts  []int32 // of the last points, by channel
 	inside         []int32 // those that the density is asked about
 	probes, values []float64
 	inner          *Residual // see Vet
 }
-
-// A Range is a part of one axis.
-type Range struct {
-	Axis   int
-	Lo, Hi float64
-}
-
-// Contains reports whether a coordinate on that axis lies in r.
-func (r Range) Contains(x float64) bool { return x >= r.Lo && x <= r.Hi }
 
 // NewResidual returns the residual of a density, or of a log density. It follows
 // any later change to w.
@@ -56,7 +43,6 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 // density. Where the density is undefined or overflows, or the point has rounded
 // onto the end of a link, that is NaN: see Vet.
 func (r *Residual) Eval(dst, points []float64, channels []uint16) error {
-	r.cube, r.channels = append(r.cube[:0], points...), channels
 	r.probes, r.inside = resize(r.probes, len(points)), r.inside[:0]
 	r.sortByChannel(channels[:len(dst)])
 	for c := range r.warp.Channels {
@@ -64,19 +50,18 @@ func (r *Residual) Eval(dst, points []float64, channels []uint16) error {
 			r.block.Resize(r.warp.Dim(), len(rows))
 			gather(r.block.Normal[:r.warp.Dim()], points, rows)
 			r.warp.Channels[c].Forward(&r.block)
-			r.addShares(c)
 			r.queue(c, rows, dst, points)
 		}
 	}
+	r.addShares(dst, func(row int32) int { return int(channels[row]) })
 	return r.evaluate(dst, points)
 }
 
 // Share is Eval for points of the box: it sets dst to the logarithms of a channel's
 // share of the density.
 func (r *Residual) Share(dst, points []float64, channel int) error {
-	rows := r.load(points)
-	r.addShares(channel)
-	r.queue(channel, rows, dst, points)
+	r.queue(channel, r.load(points), dst, points)
+	r.addShares(dst, func(int32) int { return channel })
 	return r.evaluate(dst, points)
 }
 
@@ -84,26 +69,6 @@ func (r *Residual) Share(dst, points []float64, channel int) error {
 func (r *Residual) Density(dst, points []float64) error {
 	r.queue(0, r.load(points), dst, points)
 	return r.evaluate(dst, points)
-}
-
-// Uncovered is Share for a channel that does not exist yet: its share is all of the
-// density where the channels fall far short of it, and next to none elsewhere.
-func (r *Residual) Uncovered(dst, points []float64) error {
-	const short, steep = 3, 6 // the logarithm of a residual over the mass; the power at which the share falls below it
-	if err := r.Density(dst, points); err != nil {
-		return err
-	}
-	covered, term := make([]logs.Sum, len(dst)), make([]float64, len(dst))
-	for c := range r.warp.Channels {
-		r.logWeighted(term, c)
-		for i, v := range term {
-			covered[i].Add(v)
-		}
-	}
-	for i, v := range dst {
-		dst[i] += steep * min(0, v-covered[i].Log()-short)
-	}
-	return nil
 }
 
 // load puts points of the box in the block, and returns their rows.
@@ -211,13 +176,6 @@ func (r *Residual) queue(channel int, rows []int32, dst, points []float64) {
 			}
 		}
 	}
-	for _, part := range r.Overlooked {
-		for i, x := range b.X[part.Axis] {
-			if part.Contains(x) {
-				b.LogSlope[i] = math.Inf(-1)
-			}
-		}
-	}
 	for i, row := range rows {
 		switch v := b.LogSlope[i]; {
 		case math.Abs(v) <= math.MaxFloat64:
@@ -231,61 +189,26 @@ func (r *Residual) queue(channel int, rows []int32, dst, points []float64) {
 	}
 }
 
-// addShares adds to the block's LogSlope the logarithm of the share of each point
-// that the channel takes: its weight times its density, over the sum of those of all.
-// Any positive stand-in for a density keeps the law, so a quick one serves.
-func (r *Residual) addShares(channel int) {
+// addShares adds to dst the logarithm of the share of each queued point that its channel
+// takes: that channel's term of the mixture, over the sum of them all.
+func (r *Residual) addShares(dst []float64, channelOf func(row int32) int) {
 	if len(r.warp.Channels) == 1 {
 		return
 	}
-	b := &r.block
-	own, term, sum := b.a, b.b, b.c
-	r.logWeighted(own, channel)
-	fill(sum, 1)
-	for c := range r.warp.Channels {
-		if c != channel {
-			r.logWeighted(term, c)
-			addScaled(term, -1, own)
-			fmath.ExpColumn(term, term)
-			addScaled(sum, 1, term)
-		}
-	}
-	fmath.LogColumn(sum, sum)
-	addScaled(b.LogSlope, -1, sum)
-}
-
-// logWeighted sets dst to the logarithm of a channel's weight times its density,
-// roughly, at the block's points.
-func (r *Residual) logWeighted(dst []float64, channel int) {
-	const guarded, variance = 0.1, 1.1 // two laws stand in for the stretched mixture
-	c, b, dim := &r.warp.Channels[channel], &r.back, r.warp.Dim()
-	b.Resize(dim, len(dst))
-	c.Inverse(b, &r.block.X)
-	squared, guard, excess := b.a, b.b, b.c
-	clear(squared)
-	for _, z := range b.Normal[:dim] {
-		addProduct(squared, 1, z, z)
-	}
-	c.Base.Guard(dim).logDensities(guard, squared, fmath.Log(guarded))
-	c.Base.Law(dim, variance).logDensities(excess, squared, fmath.Log(1-guarded))
-	addScaled(excess, -1, guard)
-	fmath.ExpColumn(excess, excess)
-	addScaled(excess, 1, b.Feature[One])
-	fmath.LogColumn(excess, excess)
-	for i := range dst {
-		if dst[i] = c.LogWeight + b.LogSlope[i] + guard[i] + excess[i]; !(dst[i] <= math.MaxFloat64) {
-			dst[i] = math.Inf(-1) // outside the range of a link
+	dim := r.warp.Dim()
+	for from := 0; from < len(r.inside); from += lanes {
+		rows := r.inside[from:min(from+lanes, len(r.inside))]
+		sums := r.mixer.logSums(r.warp.Channels, r.probes[from*dim:][:len(rows)*dim], r.warp.RoughShares)
+		for i, row := range rows {
+			dst[row] += r.mixer.term(channelOf(row))[i] - sums[i]
 		}
 	}
 }
 
-// Cube returns a row of the last points, as it came.
-func (r *Residual) Cube(row int) []float64 { return r.cube[row*r.warp.Dim():][:r.warp.Dim()] }
-
-// LogDensity returns the logarithm of the density at a row of the last points.
-func (r *Residual) LogDensity(row int) float64 {
-	if i := slices.Index(r.inside, int32(row)); i >= 0 {
-		return r.values[i]
+// LogDensities sets dst to the logarithm of the density at each of the last points.
+func (r *Residual) LogDensities(dst []float64) {
+	fill(dst, math.Inf(-1))
+	for i, row := range r.inside {
+		dst[row] = r.values[i]
 	}
-	return math.Inf(-1)
 }

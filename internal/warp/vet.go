@@ -20,15 +20,15 @@ type ray struct {
 	loss         float64 // the share of the mass past inner, if all rays were alike
 }
 
-// Vet settles the NaNs that Eval left in dst. A likelihood often overflows far
-// from its mass, and is as good as zero there; but one that is cut off while it
+// Vet settles the NaNs that Eval left in dst, for these points of the cube. A likelihood
+// often overflows far from its mass, and is as good as zero there; but one that is cut off while it
 // still has mass is at fault. So Vet bisects for the edge between each such point
 // and its channel's centre, and judges by the mass just inside.
 //
 // It follows only points nearer than the normal law's tail of the given chance.
 // It sets every NaN to -Inf, and returns a generous estimate of the share of the mass
 // that is lost, or an error if that is more than tolerable.
-func (r *Residual) Vet(dst []float64, chance, tolerable float64) (loss float64, err error) {
+func (r *Residual) Vet(dst, cube []float64, channels []uint16, chance, tolerable float64) (loss float64, err error) {
 	// Of one batch. If there are only a few, most ways out meet no edge.
 	const fewRays, mostRays = 16, 64
 	dim := r.warp.Dim()
@@ -38,8 +38,8 @@ func (r *Residual) Vet(dst []float64, chance, tolerable float64) (loss float64, 
 			continue
 		}
 		dst[i] = math.Inf(-1)
-		next := ray{channel: r.channels[i], outer: 1, loss: 1}
-		for k, u := range r.cube[i*dim:][:dim] {
+		next := ray{channel: channels[i], outer: 1, loss: 1}
+		for k, u := range cube[i*dim:][:dim] {
 			next.normal[k] = ToNormal(u)
 			next.squared += next.normal[k] * next.normal[k]
 		}
@@ -53,7 +53,6 @@ func (r *Residual) Vet(dst []float64, chance, tolerable float64) (loss float64, 
 	if r.inner == nil {
 		r.inner = r.warp.NewResidual(r.eval, r.log)
 	}
-	r.inner.Overlooked = r.Overlooked
 	open, err := r.inner.bisect(rays)
 	var worst ray
 	for _, a := range open {

@@ -8,10 +8,10 @@
 //  3. axis by axis, a skew, and a scale and a shift that depend on the axes before (map.go);
 //  4. each axis onto its range (link.go).
 //
-// A [Warp] has a map, or channel, for each mode. The residual of channel j at u is
-// f(x)·|dx/du| times the share of x that the channel takes (residual.go). The
-// shares sum to 1, so points drawn under all the residuals have the law of f,
-// however poor the maps are.
+// A [Warp] is a weighted mixture of maps, or channels (mixture.go). The residual of
+// channel j at u is f(x)·|dx/du| times the channel's share of the mixture at x
+// (residual.go). The shares sum to 1, so points drawn under all the residuals have
+// the law of f, however poor the maps are.
 //
 // Saved tilings depend on these steps and their constants, which must not change.
 package warp
@@ -22,7 +22,7 @@ import (
 )
 
 // MaxChannels keeps a try to microseconds, since it looks at every channel.
-const MaxChannels = 1024
+const MaxChannels = 4096
 
 // A Warp is a weighted set of maps onto one box.
 type Warp struct {
@@ -31,13 +31,15 @@ type Warp struct {
 	// LogMass and LogPeak are the logarithms of the density's integral and of its
 	// highest mode, roughly. Beside them a fault of the density may be negligible.
 	LogMass, LogPeak float64
+	// RoughShares is set in a warp from a file of version 2, whose roofs were made
+	// for shares in proportion to rough stand-ins for the channels' densities.
+	RoughShares bool
 }
 
-// A Channel is a map with the logarithm of the mass that it serves, roughly.
+// A Channel is a map with the logarithm of its weight in the mixture.
 type Channel struct {
 	Map
 	LogWeight float64
-	Exact     bool // It has more digits than a fit would leave it. This is not saved.
 }
 
 // Dim returns the number of axes.

@@ -79,7 +79,7 @@ func TestTheStretchIsOneToOneAndGivesItsMixture(t *testing.T) {
 				}
 				return mathext.RegIncBeta(law.degrees/2, d/2, law.degrees/(law.degrees+s/law.variance))
 			}
-			laws, weights := base.mixture(dim)
+			laws, weights := base.stretched(dim).laws, base.stretched(dim).weights
 			for squared := 0.05; squared < d*edge*edge; squared += 0.07 {
 				logFactor, slope := stretches[base][dim]().at(squared + stretchOffset)
 				if !(1+2*squared*slope > 0.9) {
@@ -140,10 +140,10 @@ func integrate(w *Warp, logf func(x float64) float64) (mass float64, err error) 
 		}
 	}
 	values := make([]float64, len(points))
-	if err := r.Eval(values, points, channels); err != nil {
+	if err := r.Eval(values, slices.Clone(points), channels); err != nil {
 		return 0, err
 	}
-	_, err = r.Vet(values, 0, 1e-6)
+	_, err = r.Vet(values, points, channels, 0, 1e-6)
 	for _, v := range values {
 		mass += math.Exp(v) * 2 / n
 	}

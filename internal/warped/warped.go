@@ -1,8 +1,10 @@
-// Package warped builds a warped tiling. It runs the stages under internal/warp:
-// seek finds the modes, fit shapes a channel to each, and cover tiles what is left.
+// Package warped builds a warped tiling, from the stages under internal/warp. Package seek
+// finds where the mass is, fit shapes a mixture of channels to it, and cover raises that
+// mixture to an envelope. Each channel's cube is then one tile.
 package warped
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,10 +15,11 @@ import (
 	"github.com/hypertile/hypertile/internal/build/eval"
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/search"
+	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiles"
 	"github.com/hypertile/hypertile/internal/warp"
-	"github.com/hypertile/hypertile/internal/warp/fit"
+	"github.com/hypertile/hypertile/internal/warp/cover"
 	"github.com/hypertile/hypertile/internal/warp/seek"
 )
 
@@ -27,28 +30,25 @@ const UsualDraws = 2e6
 type job struct {
 	ctx    context.Context
 	goal   build.Goal
-	model  model.Model
+	dim    int
 	box    geom.Box
-	meter  *eval.Meter
-	eval   model.Eval
+	pool   *eval.Pool
 	hints  []geom.Point
 	random *geom.Random
 
-	seeker   *seek.Seeker
-	warp     *warp.Warp
-	residual *warp.Residual
-	peaks    [][]geom.Point // of each channel's residual, in the box
-	layout   tiles.Layout
-	report   build.Report
+	seeker *seek.Seeker
+	cover  *cover.Cover
+	report build.Report
 }
 
 // Build tiles m through a warp onto the box [lo, hi], which the caller has checked.
 func Build(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal) (tiles.Layout, build.Report, error) {
 	m.Dim = len(lo)
-	j := &job{ctx: ctx, goal: goal, model: m, box: geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}, meter: eval.NewMeter(ctx, goal.MaxEvaluations, goal.Seed)}
-	j.eval, j.random = Shared(m, j.meter, goal.Workers), j.meter.Random(-4, 0)
-	if j.goal.Draws == 0 {
-		j.goal.Draws = UsualDraws
+	goal.Draws = cmp.Or(goal.Draws, UsualDraws)
+	meter := eval.NewMeter(ctx, goal.MaxEvaluations, goal.Seed)
+	j := &job{
+		ctx: ctx, goal: goal, dim: m.Dim, box: geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)},
+		pool: eval.NewPool(m, meter, goal.Workers), random: meter.Random(-4, 0),
 	}
 	for _, x := range slices.Concat(m.Hints, goal.Hints) {
 		if p := geom.PointOf(x); j.box.Contains(p) {
@@ -62,104 +62,105 @@ func Build(ctx context.Context, m model.Model, lo, hi []float64, goal build.Goal
 	}{
 		{"seeking the modes", j.seek},
 		{"fitting the warp", j.fit},
-		{"tiling the residual", j.tile},
+		{"tiling the residual", j.settle},
 	}
 	for i, stage := range stages {
-		if err := stage.run(); errors.Is(err, build.ErrTooCostly) {
-			return tiles.Layout{}, build.Report{}, fmt.Errorf("%w: the build was %s; allow more evaluations", err, stage.doing)
-		} else if err != nil {
+		err := stage.run()
+		if errors.Is(err, build.ErrTooCostly) {
+			err = fmt.Errorf("%w: the build was %s; allow more evaluations", err, stage.doing)
+		}
+		if err != nil {
 			return tiles.Layout{}, build.Report{}, err
 		}
-		if goal.Progress != nil {
-			goal.Progress(len(j.layout.Bounds), float64(i+1)/float64(len(stages)))
-		}
+		j.tell(float64(i+1) / float64(len(stages)))
 	}
-	j.report.Evaluations = j.meter.Count()
-	return j.layout, j.report, nil
+	j.report.Evaluations = meter.Count()
+	return layout(j.cover.Warp), j.report, nil
 }
 
-// Shared returns an Eval of m that counts its evaluations, shares a large batch among
-// the workers, and turns a panic into an error.
-func Shared(m model.Model, meter *eval.Meter, workers int) model.Eval {
-	const leastPart = 64 // points that are worth a goroutine
-	pool := eval.NewPool(m, meter, workers)
-	return func(dst, points []float64) error {
-		return pool.Run(len(dst), max(leastPart, pool.Share(len(dst))), func(e *eval.Evaluator, from, to int) {
-			copy(e.Reserve(to-from), points[from*m.Dim:to*m.Dim])
-			copy(dst[from:to], e.Raw())
-		})
+func (j *job) tell(done float64) {
+	if j.goal.Progress == nil {
+		return
 	}
+	cells := 0
+	if j.cover != nil {
+		cells = len(j.cover.Warp.Channels)
+	}
+	j.goal.Progress(cells, done)
 }
 
-// effort scales the search and the fit to the draws. It is 1 up to 10,000 of them.
-func (j *job) effort() int { return int(max(1, min(math.Sqrt(j.goal.Draws/1e4)*1.5, 20))) }
+// effort is that of the search. It grows slowly from 10,000 draws on, as the draws come to cost more than it does.
+func (j *job) effort() float64 {
+	const usual, most = 1e4, 4
+	return cmp.Or(j.goal.Effort, 1) * max(1, min(fmath.Pow(j.goal.Draws/usual, 0.25), most))
+}
 
-func (j *job) seek() error {
-	shared := model.Model{Dim: j.model.Dim, Log: j.model.Log, NewEval: func() model.Eval { return j.eval }}
+func (j *job) seek() (err error) {
 	if err := j.sift(); err != nil {
 		return err
 	}
-	j.seeker = seek.New(eval.New(shared, j.meter.Free()), j.box)
-	if err := j.seeker.Find(j.hints, j.effort()); err != nil {
+	shared := model.Model{Dim: j.dim, Log: j.pool.Model.Log, NewEval: func() model.Eval { return j.pool.Eval }}
+	if j.seeker, err = seek.Find(eval.New(shared, j.pool.Meter.Free()), j.box, j.hints, j.effort()); err != nil {
 		return err
 	}
 	if len(j.seeker.Modes) == 0 {
 		remedy := "check the box, or name a point of interest where it has mass"
-		if !j.model.Log {
+		if !shared.Log {
 			remedy += "; if it underflows, give it as a log density"
 		}
-		return fmt.Errorf("%w that could be found: it is zero, negative or NaN at all %d points tried; %s", build.ErrZeroMass, j.meter.Count(), remedy)
+		return fmt.Errorf("%w that could be found: it is zero, negative or NaN at all %d points tried; %s",
+			build.ErrZeroMass, j.pool.Meter.Count(), remedy)
 	}
-	return nil
+	j.report.Unsettled = j.seeker.Unsettled
+	return j.seeker.CheckEnds()
 }
 
 // sift adds to the hints the modes to which a density's own bounds lead, however far out.
 func (j *job) sift() error {
-	if j.model.NewBound == nil {
+	if j.pool.Model.NewBound == nil {
 		return nil
 	}
-	effort := search.EffortFor(j.goal)
-	return eval.NewPool(j.model, j.meter, 1).Do(func(e *eval.Evaluator) {
-		for _, mode := range search.Modes(e, &j.box, search.Sift(e, j.model, &j.box, effort), effort) {
-			if mode.Resolved() {
+	return j.pool.Do(func(e *eval.Evaluator) {
+		for _, mode := range search.Sifted(e, j.pool.Model, &j.box, search.EffortFor(j.goal)) {
+			if !mode.Pole() {
 				j.hints = append(j.hints, mode.At)
 			}
 		}
 	})
 }
 
-func (j *job) fit() error {
-	dim := j.model.Dim
-	j.warp = &warp.Warp{Min: slices.Clone(j.box.Lo[:dim]), Max: slices.Clone(j.box.Hi[:dim]), LogMass: j.seeker.LogMass(), LogPeak: math.Inf(-1)}
-	j.residual = j.warp.NewResidual(j.eval, j.model.Log)
-	j.addModes(j.seeker.Modes)
-	return j.fitChannels()
-}
-
-// fitChannels fits the warp to the modes that have been found, and counts those.
-func (j *job) fitChannels() error {
-	if err := fit.Channels(j.ctx, j.warp, j.residual, j.seeker.Natural, j.effort(), j.random); err != nil {
+// settle audits the envelope until it holds.
+func (j *job) settle() error {
+	a, err := j.cover.Settle()
+	if err != nil {
 		return err
 	}
-	j.report.Modes = j.warp.Modes()
+	w := j.cover.Warp
+	if w.Bytes() > j.goal.Memory {
+		return fmt.Errorf("%w: %d bytes do not hold the %d maps of its warp; allow more memory", build.ErrBudget, j.goal.Memory, len(w.Channels))
+	}
+	j.report.LogMass, j.report.LogMassError = a.LogMass, a.LogMassError
+	j.report.AuditPoints, j.report.AuditRepairs = a.Tries, j.cover.Repairs
+	j.report.Misplaced = a.Misplaced + 3*j.cover.Cost()/float64(a.Tries) // the rule of three
+	j.report.TailLoss += j.cover.Loss + float64(j.dim)*warp.Rim*j.cover.Cost()
+	j.report.Unsettled = j.report.Unsettled || !a.Passed()
 	return nil
 }
 
-// addModes gives a channel to each mode that is not faint.
-func (j *job) addModes(modes []seek.Mode) {
-	for _, mode := range modes {
-		if mode.LogMass < j.seeker.LogMass()+seek.Faint {
-			continue
-		}
-		channel, logPeak := warp.Channel{LogWeight: mode.LogMass}, mode.Value
-		for k, link := range j.seeker.Links {
-			channel.Steps = append(channel.Steps, warp.Step{
-				Axis: k, Lightness: 1, Mean: mode.At[k], Loadings: slices.Clone(mode.Frame[k][:k+1]), Link: link,
-			})
-			_, logSlope := link.From(link.To(mode.At[k]))
-			logPeak -= logSlope
-		}
-		j.warp.Channels = append(j.warp.Channels, channel)
-		j.warp.LogPeak = max(j.warp.LogPeak, min(logPeak, math.MaxFloat64))
+// layout returns the cube of each channel as a flat border tile with no squeeze.
+func layout(w *warp.Warp) tiles.Layout {
+	l := tiles.Layout{Warp: w, LogScale: w.LogMass}
+	for range w.Dim() {
+		l.Min, l.Max = append(l.Min, -warp.Edge), append(l.Max, warp.Edge)
 	}
+	for c := range w.Channels {
+		for range w.Dim() {
+			l.Cells = append(l.Cells, uint32(len(l.Spans)))
+			l.Spans = append(l.Spans, tiles.Span{Lo: -warp.Edge, Hi: warp.Edge})
+		}
+		roof := fmath.Exp(cover.LogRoof(&w.Channels[c]) - l.LogScale)
+		l.Bounds = append(l.Bounds, tiles.Span{Hi: max(roof, math.SmallestNonzeroFloat64)})
+		l.Channels = append(l.Channels, uint16(c))
+	}
+	return l
 }

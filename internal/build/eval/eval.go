@@ -152,6 +152,12 @@ func (e *Evaluator) Raw() []float64 {
 	return e.values
 }
 
+// Eval is a model.Eval that goes past the queue.
+func (e *Evaluator) Eval(dst, points []float64) error {
+	e.call(dst, points)
+	return e.err
+}
+
 func (e *Evaluator) call(values, points []float64) {
 	if e.err == nil && len(values) > 0 {
 		if e.err = e.meter.Spend(len(values)); e.err == nil {

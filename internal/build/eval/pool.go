@@ -87,6 +87,20 @@ func NewPool(m model.Model, meter *Meter, workers int) *Pool {
 // Share returns the size of the parts that give each worker one part of n items.
 func (p *Pool) Share(n int) int { return (n + p.workers - 1) / p.workers }
 
+// Part is Share for points to evaluate, of which a few are not worth a goroutine.
+func (p *Pool) Part(points int) int {
+	const least = 64
+	return max(least, p.Share(points))
+}
+
+// Eval is a model.Eval that shares a large batch among the workers.
+func (p *Pool) Eval(dst, points []float64) error {
+	dim := p.Model.Dim
+	return p.Run(len(dst), p.Part(len(dst)), func(e *Evaluator, from, to int) {
+		e.call(dst[from:to], points[from*dim:to*dim])
+	})
+}
+
 // Do runs task on the caller's goroutine, and returns its evaluator's fault.
 func (p *Pool) Do(task func(e *Evaluator)) error {
 	return p.Run(1, 1, func(e *Evaluator, _, _ int) { task(e) })

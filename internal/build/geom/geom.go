@@ -37,6 +37,22 @@ func PointOf(x []float64) (p Point) {
 	return p
 }
 
+// Squared returns the squared length of p.
+func (p *Point) Squared() (sum float64) {
+	for _, v := range p {
+		sum += v * v
+	}
+	return sum
+}
+
+// Toward returns the point a share t of the way from p to q.
+func (p Point) Toward(q *Point, t float64) Point {
+	for k := range p {
+		p[k] += t * (q[k] - p[k])
+	}
+	return p
+}
+
 // Middle is where [lo, hi] is halved. It is an end if no float64 lies between.
 func Middle(lo, hi float64) float64 { return lo + (hi-lo)/2 }
 
@@ -172,3 +188,14 @@ func (r *Random) In(x *Box, dim int) (p Point) {
 	}
 	return p
 }
+
+// Normal returns a standard normal point on the first dim axes.
+func (r *Random) Normal(dim int) (z Point) {
+	for k := range dim {
+		z[k] = math.Sqrt2 * math.Erfinv(2*r.Uniform()-1+0x1p-53)
+	}
+	return z
+}
+
+// Below returns a whole number from 0 to n-1.
+func (r *Random) Below(n int) int { return int(r.Uniform() * float64(n)) }

@@ -8,201 +8,302 @@ import (
 	"github.com/hypertile/hypertile/internal/build/eval"
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
-	"github.com/hypertile/hypertile/internal/mirror"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/warp"
 )
 
-// A Mode is a peak that a valley parts from every other.
+// A Mode is a peak that a valley parts from every other. It is a peak of the density
+// of y, where x = Links[k].To(y[k]).
 type Mode struct {
 	geom.Probe
-	Widths  geom.Point // over which it falls by a factor of e, along each axis
-	LogMass float64    // its height times its widths
+	Frame geom.Frame // of a normal law that is much like it; lower triangular
+	// LogMass is good to a few units. It is +Inf at a pole, whose height says nothing of its mass.
+	LogMass float64
+	Funnel  bool     // The density rises nearby as its mass falls away.
+	Map     warp.Map // A better guess at its shape than the Frame, if it has any steps.
+
+	inBox    geom.Probe // its x, with the density of x
+	mirrored bool       // Its images have been tried.
+	image    bool       // It was found as one, and so says little of how rough the ground is.
 }
 
-// Resolved reports whether float64 can show the peak's shape. At a pole it cannot.
-func (m *Mode) Resolved() bool {
-	const fewFloats, pole = 64, 1e-20 // Only a pole draws a climb to so small a width.
-	for k, width := range m.Widths {
-		if width != 0 && width < max(fewFloats*geom.Ulp(m.At[k]), pole) {
-			return false
-		}
-	}
-	return !math.IsInf(m.Value, 0)
+// Pole reports whether the mode is one.
+func (m *Mode) Pole() bool { return m.LogMass == logs.Inf }
+
+// A Start is a point of the box to climb from.
+type Start struct {
+	geom.Probe
+	Steps geom.Point // that suit the ground there, or zero if nothing is known of it
+}
+
+// A Plan says how a census climbs, and for how long.
+type Plan struct {
+	// Climb returns the peaks to which some starts lead. It may leave out any that are known.
+	Climb func([]Start) []Mode
+
+	Patience     int     // climbs in a row that may find nothing, for each of the first few modes
+	RandomStarts int     // likewise, starts that may
+	Allowance    int64   // evaluations within which climbs go on even on rough ground
+	Scanned      int     // points that the caller has looked at
+	Effort       float64 // multiplies the sweep and the population
+}
+
+// A Census gathers the modes of one density.
+type Census struct {
+	Plan
+	// Links take each axis from the y in which a climb works to the x of the box.
+	Links []warp.Link
+	Modes []Mode
+	// Sample stands for the whole mass if the ground was rough, and is nil otherwise.
+	Sample []Weighted
+	// Unsettled is set if the search was cut short while it was still finding mass.
+	Unsettled bool
+	// Fault is the first value that was not valid, or else the first that was negative.
+	Fault   *model.ValueError
+	SawZero bool
+
+	e         *eval.Evaluator
+	box       geom.Box
+	random    *geom.Random
+	stop      int64 // the count of evaluations at which the allowance is spent
+	mirroring bool
+	ground    *ground // nil until it is needed
 }
 
 const (
-	// maxModes is past the 720 orders of six components. Plain tiles serve no more.
-	maxModes = 1024
-	// slight is the logarithm of the share of the heaviest mode's mass below which
-	// another is neither counted nor mirrored.
-	slight = -30
+	// MaxModes is past the 720 orders of six components.
+	MaxModes = 1024
+	// Faint is the logarithm of the share of the mass below which a mode is left out.
+	// It is far below any tail loss, since a mode's mass is so rough.
+	Faint = -40
+	// fewModes is the number of modes past which more earn no more patience.
+	fewModes = 3
 )
 
-// A census collects the modes of a density.
-type census struct {
-	e        *eval.Evaluator
-	box      *geom.Box
-	modes    []Mode
-	heaviest float64
-	patience int   // climbs in a row that may find nothing new
-	stop     int64 // the count of evaluations at which it gives up
+// NewCensus returns one that has found nothing yet, with no links. The box may be infinite.
+func NewCensus(e *eval.Evaluator, box geom.Box, plan Plan) *Census {
+	return &Census{
+		Plan: plan, Links: slices.Repeat([]warp.Link{warp.Identity}, e.Dim),
+		e: e, box: box, random: e.Random(0, 3), stop: e.Count() + plan.Allowance,
+	}
 }
 
-// Modes returns the distinct modes to which the peaks lead, their mirror images, and
-// any that further searches find, the heaviest first. The box may be infinite.
-func Modes(e *eval.Evaluator, box *geom.Box, peaks []geom.Probe, effort Effort) []Mode {
-	// A ring or a noisy density has no end of modes, so the work is held to some scans' worth.
-	const patience, scans = 4, 64
-	c := &census{e: e, box: box, heaviest: logs.Zero, patience: effort.Of(patience, 1), stop: e.Count() + scans*int64(effort.Of(gridPoints[e.Dim], gridPoints[e.Dim]/16))}
-	c.climbFrom(slices.Clone(peaks))
-	random := e.Random(0, 3)
-	for mirrored, idle := 0, 0; len(c.modes) > 0 && c.open(); idle++ {
-		for ; mirrored < len(c.modes) && c.open(); mirrored++ {
-			c.mirror(c.modes[mirrored])
-			idle = 0
+// Search goes on from the modes that the caller's own starts have led to.
+func (c *Census) Search() {
+	if !slices.ContainsFunc(c.Modes, func(m Mode) bool { return !m.Pole() }) {
+		c.mirror() // Poles give no widths to search by.
+		return
+	}
+	for found := true; found && c.open(); {
+		starts := c.randomStarts(c.RandomStarts * min(len(c.Modes), fewModes))
+		found = c.ClimbFrom(c.approach(starts)) > 0
+	}
+	c.mirror()
+	if !c.rough() {
+		c.sweep()
+	}
+	if c.rough() && c.e.Err() == nil {
+		c.explore()
+	}
+	c.Unsettled = c.Unsettled || c.Sample == nil && len(c.Modes) >= MaxModes
+}
+
+// rough reports whether climbs are no way to search this density: they end on one peak
+// after another, and not because it is a mixture of normal laws.
+func (c *Census) rough() bool {
+	const (
+		roughPeaks, manyLight = 8, 32
+		light                 = -4 // the logarithm of a share of the mass. So light a peak counts twice.
+		imagesEach            = 6  // that count as one peak
+	)
+	peaks, lightPeaks, least := 0.0, 0, c.LogMass()+light
+	for i := range c.Modes {
+		switch m := &c.Modes[i]; {
+		case m.image:
+			peaks += 1.0 / imagesEach
+		case m.LogMass < least:
+			peaks += 2
+			lightPeaks++
+		default:
+			peaks++
 		}
-		// The more modes there are, the more starts it takes to be sure of the last.
-		if idle >= effort.Of(patience, 0)*len(c.modes) {
+	}
+	return peaks >= roughPeaks && (lightPeaks >= manyLight || !c.survey().parabolic)
+}
+
+// open reports whether climbs may go on.
+func (c *Census) open() bool {
+	return c.e.Err() == nil && len(c.Modes) < MaxModes && (c.e.Count() < c.stop || !c.rough())
+}
+
+// ClimbFrom climbs from those of the starts that no known mode accounts for, in their
+// order, for as long as that finds new modes. It returns their number.
+func (c *Census) ClimbFrom(starts []Start) (found int) {
+	const mostTogether = 4 // One new mode may account for all the others.
+	misses := 0
+	for together := 1; len(starts) > 0 && c.open(); together = min(2*together, mostTogether) {
+		if misses >= c.Patience*max(1, min(len(c.Modes), fewModes)) {
 			break
 		}
-		c.climb(c.randomStart(random))
-	}
-	slices.SortStableFunc(c.modes, func(a, b Mode) int { return cmp.Compare(b.LogMass, a.LogMass) })
-	return slices.DeleteFunc(c.modes, func(m Mode) bool { return m.LogMass < c.heaviest+slight })
-}
-
-func (c *census) open() bool {
-	return len(c.modes) < maxModes && c.e.Count() < c.stop && c.e.Err() == nil
-}
-
-// climbFrom climbs from the starts that no known mode accounts for, the highest
-// first, while that finds new modes.
-func (c *census) climbFrom(starts []geom.Probe) {
-	HighestFirst(starts)
-	idle := 0
-	for _, start := range starts {
-		if start.Value == logs.Zero || idle >= c.patience+len(c.modes) || !c.open() {
-			return
-		}
-		if c.known(start) {
-			continue
-		}
-		if idle++; c.climb(start) {
-			idle = 0
+		n := min(together, len(starts))
+		climbs, more := c.climb(starts[:n])
+		starts, found, misses = starts[n:], found+more, misses+climbs
+		if more > 0 {
+			misses = 0
 		}
 	}
+	return found
 }
 
-func (c *census) mirror(m Mode) {
-	images := mirror.Images(c.e.Dim, m.At, c.box)
-	for i := range images {
-		c.e.Queue(&images[i])
+// Follow is ClimbFrom for starts of which none may be passed over.
+func (c *Census) Follow(starts []Start) {
+	for i := 0; i < len(starts) && len(c.Modes) < MaxModes; i++ {
+		c.climb(starts[i : i+1])
 	}
-	starts := make([]geom.Probe, len(images))
-	for i, v := range c.e.LogsOrZero() {
-		starts[i] = geom.Probe{At: images[i], Value: v}
-	}
-	for _, image := range starts {
-		if math.Abs(image.Value-m.Value) < level && c.open() && !c.known(image) { // A true symmetry needs no climb,
-			c.add(measure(c.e, c.box, image, m.Widths))
-			c.stop += int64(len(images)) * 8 // nor does it count against the limit.
+}
+
+func (c *Census) climb(starts []Start) (climbs, found int) {
+	starts = c.apart(starts)
+	for _, mode := range c.Climb(starts) {
+		if c.Add(mode) {
+			found++
 		}
 	}
-	c.climbFrom(starts)
+	return len(starts), found
 }
 
-// randomStart returns a point with some density, if a few tries find one. On an
-// infinite axis it lies no farther out than a few times the modes do.
-func (c *census) randomStart(random *geom.Random) geom.Probe {
-	const tries, beyond, widths = 16, 2, 10
-	x := *c.box
-	for k := range c.e.Dim {
-		lo, hi, reach := logs.Inf, logs.Zero, 0.0
-		for _, m := range c.modes {
-			lo, hi, reach = min(lo, m.At[k]), max(hi, m.At[k]), max(reach, widths*m.Widths[k])
-		}
-		if reach = min(beyond*max(reach, hi-lo), geom.Horizon); x.Infinite(k) {
-			x.Lo[k], x.Hi[k] = x.Clamp(k, lo-reach), x.Clamp(k, hi+reach)
-		}
-	}
-	start := geom.Probe{Value: logs.Zero}
-	for try := 0; try < tries && start.Value == logs.Zero; try++ {
-		start.At = random.In(&x, c.e.Dim)
-		start.Value = c.e.LogAt(start.At)
-	}
-	return start
-}
-
-// guessWidths gives the search for a peak's widths somewhere to start.
-func (c *census) guessWidths(p geom.Point) geom.Point {
-	if len(c.modes) > 0 && c.modes[0].Resolved() {
-		return c.modes[0].Widths
-	}
-	widths := c.box.Widths(1.0 / 16)
-	for k := range c.e.Dim {
-		if c.box.Infinite(k) {
-			widths[k] = max(1, math.Abs(p[k])*0x1p-20)
-		}
-	}
-	return widths
-}
-
-// Weigh climbs from a start to its peak, given a guess at the widths.
-func Weigh(e *eval.Evaluator, box *geom.Box, start geom.Probe, widths geom.Point) Mode {
-	top, _ := Summit(e, box, start, &widths, geom.NoAxis)
-	return measure(e, box, top, widths)
-}
-
-func measure(e *eval.Evaluator, box *geom.Box, top geom.Probe, widths geom.Point) Mode {
-	m := Mode{Probe: top, Widths: widths, LogMass: top.Value}
-	for k := 0; k < e.Dim && !math.IsInf(top.Value, 0); k++ {
-		m.Widths[k] = peakWidth(e, k, box, &top, widths[k])
-		m.LogMass += math.Log(m.Widths[k])
-	}
-	return m
-}
-
-// climb reports whether the start leads to a new mode that matters.
-func (c *census) climb(start geom.Probe) bool {
-	m := Weigh(c.e, c.box, start, c.guessWidths(start.At))
-	return m.Value > logs.Zero && !c.known(m.Probe) && c.add(m)
-}
-
-func (c *census) add(m Mode) bool {
-	if !m.Resolved() { // A pole's height says nothing of its mass.
-		m.LogMass = logs.Inf
-	} else if m.LogMass < c.heaviest+slight || c.e.Noisy(m.At, c.box) {
+// Add files a peak, and reports whether it is new. If the density only rises to it from
+// a known mode, it takes that one's place.
+func (c *Census) Add(mode Mode) bool {
+	const stalled = -1e6 // So far below the rest, it is only rounding that ends a climb.
+	if mode.Value < c.LogMass()+stalled {
 		return false
-	} else {
-		c.heaviest = max(c.heaviest, m.LogMass)
 	}
-	c.modes = append(c.modes, m)
+	mode.inBox, mode.image = c.InBox(mode.Probe), c.mirroring
+	if len(c.Modes) > 0 {
+		known := c.nearest(&mode.At)
+		if c.accounts(known, mode.Probe) {
+			return false
+		}
+		if c.rises([]geom.Probe{known.Probe}, []geom.Probe{mode.Probe})[0] {
+			if mode.image = known.image; !known.Funnel {
+				*known = mode
+			}
+			return false
+		}
+	}
+	c.Modes = append(c.Modes, mode)
 	return true
 }
 
-// known reports whether no valley parts p from the nearest mode.
-func (c *census) known(p geom.Probe) bool {
-	const dip = 0.01 // of the logarithm: well above what a climb leaves undone
-	var nearest *Mode
-	least := logs.Inf
-	for i := range c.modes {
-		distance := 0.0
-		for k := range c.e.Dim {
-			distance += math.Abs(p.At[k]-c.modes[i].At[k]) / c.modes[i].Widths[k]
-		}
-		if distance < least || nearest == nil {
-			nearest, least = &c.modes[i], distance
+// Err returns the first error of the evaluations, after which the density reads zero.
+func (c *Census) Err() error { return c.e.Err() }
+
+// Restart forgets all that was found, as a change of the links calls for.
+func (c *Census) Restart() { c.Modes, c.ground = nil, nil }
+
+// LogMass returns the logarithm of the mass of all the modes but poles, roughly.
+func (c *Census) LogMass() float64 {
+	var sum logs.Sum
+	for _, m := range c.Modes {
+		if !m.Pole() {
+			sum.Add(m.LogMass)
 		}
 	}
-	if nearest == nil || least < 0.25 {
-		return nearest != nil
+	return sum.Log()
+}
+
+// Heavy returns the modes whose share of the mass has more than this logarithm, the heaviest first.
+func (c *Census) Heavy(logShare float64) []Mode {
+	least := c.LogMass() + logShare
+	modes := slices.DeleteFunc(slices.Clone(c.Modes), func(m Mode) bool { return m.LogMass < least })
+	slices.SortStableFunc(modes, func(a, b Mode) int { return cmp.Compare(b.LogMass, a.LogMass) })
+	return modes
+}
+
+// Rank evaluates starts, and returns those that have a value, the highest first.
+func (c *Census) Rank(starts []Start) []Start {
+	starts = c.Evaluate(starts)
+	slices.SortStableFunc(starts, func(p, q Start) int { return cmp.Compare(q.Value, p.Value) })
+	return starts
+}
+
+// Evaluate returns the starts that have a value, in their order.
+func (c *Census) Evaluate(starts []Start) []Start {
+	points := make([]geom.Point, len(starts))
+	for i := range starts {
+		points[i] = starts[i].At
 	}
-	// The first shares look just beside p, where a small mode on a great one's flank dips.
-	for _, t := range [...]float64{0.02, 0.1, 0.27, 0.5, 0.77} {
-		q := p.At
-		for k := range c.e.Dim {
-			q[k] += t * (nearest.At[k] - q[k])
+	for i, v := range c.Density(points) {
+		starts[i].Value = v
+	}
+	return slices.DeleteFunc(starts, func(p Start) bool { return p.Value == logs.Zero })
+}
+
+// Density returns the log density at points. It reads zero outside the box, at the
+// ends of a link, and where the value is not valid.
+func (c *Census) Density(points []geom.Point) []float64 {
+	e, values := c.e, make([]float64, len(points))
+	for i := range points {
+		if c.inside(&points[i]) {
+			e.Queue(&points[i])
+		} else {
+			values[i] = logs.Zero
 		}
-		c.e.Queue(&q)
 	}
-	return slices.Min(c.e.LogsOrZero()) >= min(p.Value, nearest.Value)-dip
+	raw, next := e.Raw(), 0
+	for i := range values {
+		if values[i] == logs.Zero {
+			continue
+		}
+		v := raw[next]
+		next++
+		c.SawZero = c.SawZero || v == e.Zero()
+		if v >= e.Zero() && v < logs.Inf {
+			values[i] = e.ToLog(v)
+			continue
+		}
+		values[i] = logs.Zero
+		if c.Fault == nil || v < 0 && !(c.Fault.Value < 0) {
+			c.Fault = model.NewValueError(points[i][:e.Dim], v)
+		}
+	}
+	return values
+}
+
+func (c *Census) inside(x *geom.Point) bool {
+	for k, link := range c.Links {
+		if v := x[k]; !(v >= c.box.Lo[k] && v <= c.box.Hi[k] && v > link.Lo && v < link.Hi) {
+			return false
+		}
+	}
+	return true
+}
+
+// Values returns the log density of y at points.
+func (c *Census) Values(points []geom.Point) []float64 {
+	logSlopes := make([]float64, len(points))
+	values := c.Density(warp.ThroughLinks(c.Links, points, logSlopes))
+	for i, logSlope := range logSlopes {
+		if values[i] += logSlope; math.IsNaN(values[i]) {
+			values[i] = logs.Zero
+		}
+	}
+	return values
+}
+
+// InBox takes a probe of y to one of x.
+func (c *Census) InBox(p geom.Probe) geom.Probe {
+	logSlope := [1]float64{}
+	x := warp.ThroughLinks(c.Links, []geom.Point{p.At}, logSlope[:])[0]
+	return geom.Probe{At: x, Value: p.Value - logSlope[0]}
+}
+
+// Linked takes a probe of x to one of y.
+func (c *Census) Linked(p geom.Probe) geom.Probe {
+	for k, link := range c.Links {
+		y, logSlope := link.From(p.At[k])
+		p.At[k], p.Value = y, p.Value+logSlope
+	}
+	return p
 }

@@ -67,6 +67,11 @@ func Sift(e *eval.Evaluator, f model.Model, whole *geom.Box, effort Effort) (pea
 	return peaks
 }
 
+// Sifted returns the modes to which the bounds of f lead.
+func Sifted(e *eval.Evaluator, f model.Model, whole *geom.Box, effort Effort) []Mode {
+	return Modes(e, whole, Sift(e, f, whole, effort), Thorough, effort).Modes
+}
+
 // Outside weighs the part of whole that is not in the finite box inner, out to
 // float64's range. It returns probes of places there that hold more than
 // e^logAllowed, and the logarithm of a proven bound on all its mass, which is below

@@ -14,10 +14,10 @@ import (
 // a finite box, since there is more to search.
 const explorePoints = 1 << 15
 
-// explore returns probes of the mass, the highest first, and the number of its modes.
+// explore returns probes of the mass, the highest first, and its modes.
 // It scans charts of growing reach around the origin, and the last, where formulas
 // drown in rounding, only if it must. Bounds, if there are any, search everywhere.
-func (c *cutter) explore(e *eval.Evaluator) (known []geom.Probe, modes int) {
+func (c *cutter) explore(e *eval.Evaluator) (known []geom.Probe, found search.Result) {
 	note := func(p geom.Point) {
 		if v := e.LogAt(p); !math.IsInf(v, 0) && !e.Noisy(p, &c.whole) {
 			known = append(known, geom.Probe{At: p, Value: v})
@@ -44,15 +44,19 @@ func (c *cutter) explore(e *eval.Evaluator) (known []geom.Probe, modes int) {
 			break
 		}
 	}
-	found := search.Modes(e, &c.whole, slices.Concat(known, sifted), c.effort)
-	for _, mode := range found {
-		if mode.Resolved() {
+	scanned := 0 // The charts spread their points over every scale, and so too thinly to count.
+	if c.f.NewBound != nil {
+		scanned = search.Thorough
+	}
+	found = search.Modes(e, &c.whole, slices.Concat(known, sifted), scanned, c.effort)
+	for _, mode := range found.Modes {
+		if !mode.Pole() {
 			known = append(known, mode.Probe)
 		}
 	}
 	search.HighestFirst(known)
 	preferNear(known)
-	return known, len(found)
+	return known, found
 }
 
 // preferNear puts first a probe that is as high as the first and far nearer the origin.

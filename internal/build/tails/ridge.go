@@ -18,7 +18,7 @@ import (
 
 // A crest is the highest point at some distance toward an end. Its widths are those
 // across the ridge, and its mass is roughly that in a unit of t.
-type crest = search.Mode
+type crest = search.Peak
 
 // A walker follows the crests of one density.
 type walker struct {

@@ -21,6 +21,8 @@ type Cut struct {
 	Box   geom.Box
 	Modes int          // that were found
 	Known []geom.Probe // where there is mass, for the probes that follow
+	// Unsettled is that of the search.
+	Unsettled bool
 	// Empty is set if no mass was found. Box is then the middle of the whole.
 	Empty bool
 
@@ -94,7 +96,7 @@ func Find(f model.Model, meter *eval.Meter, whole geom.Box, goal build.Goal) (Cu
 // cut, like all that it calls, leaves its faults in e.
 func (c *cutter) cut(e *eval.Evaluator) Cut {
 	const middle = 3 // in t: ten units
-	known, modes := c.explore(e)
+	known, found := c.explore(e)
 	if len(known) == 0 {
 		ch := c.originChart(middle)
 		return Cut{Box: geom.Box{Lo: ch.pointToX(ch.box.Lo), Hi: ch.pointToX(ch.box.Hi)}, Empty: true}
@@ -116,7 +118,7 @@ func (c *cutter) cut(e *eval.Evaluator) Cut {
 	for _, to := range c.ends {
 		c.checkCut(e, ch, to, *to.of(&cut.Box))
 	}
-	cut.Modes, cut.reach = modes, c.whole
+	cut.Modes, cut.Unsettled, cut.reach = len(found.Modes), found.Unsettled, c.whole
 	for _, to := range c.ends {
 		if x := *to.of(&ch.horizons); math.Abs(x) < geom.Horizon {
 			*to.of(&cut.reach) = x

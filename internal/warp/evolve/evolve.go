@@ -14,36 +14,12 @@ import (
 
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/fmath"
-	"github.com/hypertile/hypertile/internal/model"
 )
-
-// A Frame is a matrix, by rows, that takes a standard normal point to a step.
-type Frame [model.MaxDim]geom.Point
-
-// Step returns the point that z, times scale, leads to from origin.
-func (f *Frame) Step(dim int, origin geom.Point, scale float64, z *geom.Point) geom.Point {
-	for i := range dim {
-		sum := 0.0
-		for j, v := range z[:dim] {
-			sum += f[i][j] * v
-		}
-		origin[i] += scale * sum
-	}
-	return origin
-}
-
-// Normal returns a standard normal point.
-func Normal(dim int, random *geom.Random) (z geom.Point) {
-	for k := range dim {
-		z[k] = math.Sqrt2 * math.Erfinv(2*random.Uniform()-1+0x1p-53)
-	}
-	return z
-}
 
 // A Search climbs to one peak.
 type Search struct {
 	Best  geom.Probe
-	Frame Frame // comes to have the shape of the peak
+	Frame geom.Frame // comes to have the shape of the peak
 	Done  bool
 
 	mean, path geom.Point
@@ -75,7 +51,7 @@ func Run(dim int, searches []*Search, generations int, random *geom.Random, obje
 		owners, normals, points = owners[:0], normals[:0], points[:0]
 		for i, s := range searches {
 			for j := 0; j < len(r.weights) && !s.Done; j++ {
-				z := Normal(dim, random)
+				z := random.Normal(dim)
 				owners, normals, points = append(owners, i), append(normals, z), append(points, s.Frame.Step(dim, s.mean, 1, &z))
 			}
 		}
@@ -140,7 +116,7 @@ func (s *Search) learn(r *rates, normals, points []geom.Point, values []float64)
 	if math.IsInf(values[best], -1) {
 		const retreat = 0.6
 		s.mean = s.Best.At
-		s.reshape(r.dim, &Frame{}, retreat)
+		s.reshape(r.dim, &geom.Frame{}, retreat)
 		return
 	}
 	s.adapt(r, normals, values)
@@ -151,7 +127,7 @@ func (s *Search) learn(r *rates, normals, points []geom.Point, values []float64)
 func (s *Search) adapt(r *rates, normals []geom.Point, values []float64) {
 	dim, d := r.dim, float64(r.dim)
 	var step geom.Point
-	var change Frame
+	var change geom.Frame
 	addOuter := func(weight float64, z *geom.Point, length float64) {
 		for i := range dim {
 			for j := range dim {
@@ -163,7 +139,7 @@ func (s *Search) adapt(r *rates, normals []geom.Point, values []float64) {
 	for rank, i := range r.ranks {
 		switch w, z := r.weights[rank], &normals[i]; {
 		case w < 0: // At a fixed length, lest a long one turn the frame inside out.
-			addOuter(r.rankMu*w, z, d/squaredLength(z))
+			addOuter(r.rankMu*w, z, d/z.Squared())
 		case !math.IsInf(values[i], -1):
 			addOuter(r.rankMu*w, z, 1)
 			for k := range dim {
@@ -176,11 +152,11 @@ func (s *Search) adapt(r *rates, normals []geom.Point, values []float64) {
 		s.path[k] = (1-r.path)*s.path[k] + math.Sqrt(r.parents*r.path*(2-r.path))*step[k]
 	}
 	addOuter(r.rankOne, &s.path, 1)
-	s.reshape(dim, &change, fmath.Exp(min(r.path/2*(squaredLength(&s.path)/d-1), 1)))
+	s.reshape(dim, &change, fmath.Exp(min(r.path/2*(s.path.Squared()/d-1), 1)))
 }
 
 // reshape multiplies the frame by scale × (1 + change).
-func (s *Search) reshape(dim int, change *Frame, scale float64) {
+func (s *Search) reshape(dim int, change *geom.Frame, scale float64) {
 	for i := range dim {
 		row := s.Frame[i]
 		for j := range dim {
@@ -191,11 +167,4 @@ func (s *Search) reshape(dim int, change *Frame, scale float64) {
 			s.Frame[i][j] = scale * sum
 		}
 	}
-}
-
-func squaredLength(z *geom.Point) (sum float64) {
-	for _, v := range z {
-		sum += v * v
-	}
-	return sum
 }

@@ -2,13 +2,12 @@
 // channels go in, and channels whose residuals are nearly level come out. In each
 // round it draws through a channel, weighs the points by their residuals
 // (sample.go), and fits a new map to them (regress.go, score.go, structure.go).
-// A far ridge gets a channel of its own (branch.go).
-// It knows nothing of cells.
+//
+// Where no one map suits a mode, it fits many small humps to a sample instead (humps.go).
 package fit
 
 import (
 	"context"
-	"math/bits"
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/build/geom"
@@ -18,7 +17,7 @@ import (
 )
 
 const (
-	mostRounds = 24
+	manyDraws = 1e5
 	// A channel whose sample is this efficient is as good as the stretch lets it be.
 	efficient = 0.8
 	// One whose sample is less efficient than this, even after a fit, is lost.
@@ -27,6 +26,7 @@ const (
 	slight = -14
 	// One with less than minorShare gets a few plain rounds.
 	minorShare, minorRounds = 0.01, 3
+	mostRounds              = 12
 )
 
 // A fitter works on one channel.
@@ -46,15 +46,15 @@ type fitter struct {
 }
 
 // Channels fits the maps and the weights of w in place. The links are those that
-// each axis may have besides the identity. Effort, from 1 up, enlarges the samples.
-func Channels(ctx context.Context, w *warp.Warp, residual *warp.Residual, links []warp.Link, effort int, random *geom.Random) error {
+// each axis may have besides the identity. Many draws are worth larger samples.
+func Channels(ctx context.Context, w *warp.Warp, residual *warp.Residual, links []warp.Link, draws float64, random *geom.Random) error {
 	size := firstSize(w.Dim())
-	if len(w.Channels) == 1 {
-		size *= bits.Len(uint(effort))/2 + 1
+	if len(w.Channels) == 1 && draws > manyDraws {
+		size *= 3
 	}
 	fitters := make([]fitter, len(w.Channels))
 	for c := range fitters {
-		fitters[c] = fitter{warp: w, residual: residual, links: links, first: linksOf(w.Channels[c].Map), random: random, channel: c, size: size, best: w.Channels[c], done: w.Channels[c].Exact}
+		fitters[c] = fitter{warp: w, residual: residual, links: links, first: w.Channels[c].Links(), random: random, channel: c, size: size, best: w.Channels[c]}
 	}
 	for round := 0; slices.ContainsFunc(fitters, func(f fitter) bool { return !f.done }); round++ {
 		// All channels see the same shares within a round.
@@ -82,7 +82,7 @@ func firstSize(dim int) int { return 300 + 100*dim }
 // improve tries a channel, and replaces it by a better or marks it done.
 func (f *fitter) improve(c *warp.Channel, round int) error {
 	// A fit that takes long needs more points to see by.
-	s, err := draw(f.residual, f.channel, c.Map, false, f.size*min(2+round, 8)/2, f.random)
+	s, err := draw(f.residual, f.channel, c.Map, f.size*min(2+round, 8)/2, f.random)
 	if err != nil {
 		return err
 	}
@@ -99,7 +99,7 @@ func (f *fitter) improve(c *warp.Channel, round int) error {
 	}
 
 	old, shapes := c.Map, []structure{structureOf(c.Map)}
-	search := round&(round+1) == 0 && round > 0 && s.efficiency < efficient // in rounds 1, 3, 7 and 15
+	search := (round == 1 || round == 3) && s.efficiency < efficient
 	few := s.effective < float64(10*f.warp.Dim())
 	if share < fmath.Log(minorShare) {
 		search, f.done = false, f.done || round >= minorRounds
@@ -111,7 +111,7 @@ func (f *fitter) improve(c *warp.Channel, round int) error {
 			return err
 		}
 		if visited != nil {
-			s, search, few = visited, true, false
+			s, search, few = visited, f.roams <= 2, false
 		}
 	}
 	if few || f.done && s.tempered {
@@ -119,7 +119,7 @@ func (f *fitter) improve(c *warp.Channel, round int) error {
 	}
 	if round == 0 && s.efficiency > efficient && !slices.Equal(f.first, f.links) {
 		old.Steps, shapes = nil, usualStructures(f.first)[:1] // The search did well to drop those links.
-	} else if round == 0 || s.control == 0 {
+	} else if round == 0 && bends(old) == 0 || s.control == 0 {
 		old.Steps, shapes = nil, slices.Concat(usualStructures(f.links), usualStructures(f.first)[:1], shapes)
 	} else if search {
 		shapes = append(shapes, usualStructures(f.links)...)

@@ -37,7 +37,7 @@ func TestFitsOfLawsThatAMapCanMatch(t *testing.T) {
 			t.Fatal(err)
 		}
 		m := w.Channels[0].Map
-		s, err := draw(residual, 0, m, false, 5000, geom.NewRandom(0, 1, 1))
+		s, err := draw(residual, 0, m, 5000, geom.NewRandom(0, 1, 1))
 		if err != nil || s.efficiency < 0.85 || math.Abs(s.logMass-c.logMass) > 0.02 || m.Base != c.base || c.first >= 0 && m.Steps[0].Axis != c.first {
 			t.Errorf("%s: the map %+v has the efficiency %.2f and the log mass %.3f, of %.3f (%v)", name, m, s.efficiency, s.logMass, c.logMass, err)
 		}

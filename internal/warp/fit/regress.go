@@ -28,7 +28,6 @@ type regression struct {
 	slope        []float64
 	loss         float64
 	leastSeen    float64 // see evaluate
-	frozen       bool    // no term comes or goes
 }
 
 const (
@@ -55,20 +54,6 @@ func regress(s *sample, start warp.Map, iterations int) (warp.Map, float64) {
 		return warp.Map{}, math.Inf(1)
 	}
 	return r.m, r.loss + r.price()*float64(bends(r.m))
-}
-
-// sharpen improves on the coefficients of a map for as long as anything is gained.
-func sharpen(s *sample, start warp.Map) warp.Map {
-	const nothing = 1e-10
-	r := newRegression(s, start)
-	r.frozen = true
-	r.evaluate()
-	for range fullIterations {
-		if before := r.loss; !r.improve() || before-r.loss < nothing {
-			break
-		}
-	}
-	return r.m
 }
 
 func newRegression(s *sample, m warp.Map) *regression {

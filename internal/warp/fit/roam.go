@@ -26,6 +26,55 @@ type target func(dst, points []float64) error
 // walkers is the size of an ensemble.
 func walkers(dim int) int { return 16 + 6*dim }
 
+// Around returns a map for the part of a target density that lies around x, and some
+// points of that part. It returns none if an ensemble cannot start there. The map is like
+// a given one in its links, and near x that one is no narrower than the part.
+func Around(f func(dst, points []float64) error, x geom.Point, like warp.Map, random *geom.Random) (warp.Map, []geom.Point, error) {
+	const steps, tries, depth = 100, 4, 12
+	dim, links := len(like.Steps), like.Links()
+	var b warp.Block
+	centre, _ := like.Normal(x, &b)
+	// Nothing tells the part's width, so the walkers start at every distance.
+	normals := make([]geom.Point, tries*walkers(dim))
+	for i := range normals {
+		z, identity := random.Normal(dim), geom.Diagonal(geom.Ones)
+		normals[i] = identity.Step(dim, centre, fmath.Exp(-depth*float64(i)/float64(len(normals))), &z)
+	}
+	var starts []geom.Point
+	for _, image := range like.Images(normals, &b) {
+		for k, link := range links {
+			image.At[k], _ = link.From(image.At[k])
+		}
+		starts = append(starts, image.At)
+	}
+	values, err := (&ensemble{target: f, links: links}).values(starts)
+	if err != nil {
+		return warp.Map{}, nil, err
+	}
+	var valid []geom.Point
+	for i, v := range values {
+		if !math.IsInf(v, -1) && len(valid) < walkers(dim) {
+			valid = append(valid, starts[i])
+		}
+	}
+
+	s, err := roam(f, links, valid, steps, random)
+	if s == nil {
+		return warp.Map{}, nil, err
+	}
+	m, _ := regress(s, frame(s, structureOf(like), warp.Normal), quickIterations)
+	if m.Steps == nil {
+		return m, nil, nil
+	}
+	visited := make([]geom.Point, len(s.weight))
+	for i := range visited {
+		for k := range dim {
+			visited[i][k] = s.x[k][i]
+		}
+	}
+	return m, visited, nil
+}
+
 // roam starts an ensemble at some points y, and returns a sample of the second half of
 // its walk, or nil if they are too few.
 func roam(f target, links []warp.Link, starts []geom.Point, steps int, random *geom.Random) (*sample, error) {
@@ -119,7 +168,11 @@ func (e *ensemble) move(walkers, others []geom.Probe, random *geom.Random) error
 // values returns the logarithm of the target's density of y.
 func (e *ensemble) values(points []geom.Point) ([]float64, error) {
 	logSlopes, values := make([]float64, len(points)), make([]float64, len(points))
-	if err := e.target(values, warp.ThroughLinks(e.links, points, logSlopes)); err != nil {
+	var rows []float64
+	for _, x := range warp.ThroughLinks(e.links, points, logSlopes) {
+		rows = append(rows, x[:len(e.links)]...)
+	}
+	if err := e.target(values, rows); err != nil {
 		return nil, err
 	}
 	for i := range values {

@@ -31,14 +31,9 @@ type sample struct {
 }
 
 // draw returns a sample of n points through m, for a channel's share of the density. It
-// is nil if no point has any weight. A tailward sample comes through a heavier map, and
-// its far points weigh more than their mass, as they do in the roofs.
-func draw(residual *warp.Residual, channel int, m warp.Map, tailward bool, n int, random *geom.Random) (*sample, error) {
-	const heavier = 0.5
-	dim, proposal := len(m.Steps), m
-	if tailward {
-		proposal = m.Heavier(heavier)
-	}
+// is nil if no point has any weight.
+func draw(residual *warp.Residual, channel int, m warp.Map, n int, random *geom.Random) (*sample, error) {
+	dim := len(m.Steps)
 	var b warp.Block
 	b.Resize(dim, n)
 	for _, column := range b.Normal[:dim] {
@@ -46,7 +41,7 @@ func draw(residual *warp.Residual, channel int, m warp.Map, tailward bool, n int
 			column[i] = warp.Edge * (2*random.Uniform() - 1)
 		}
 	}
-	proposal.Forward(&b)
+	m.Forward(&b)
 	// The rest of the control variate keeps a map from putting its mass where the sample cannot see it.
 	s := &sample{x: b.X, logProposal: b.LogSlope, control: 0.97, redundancy: 1}
 	points, values := make([]float64, n*dim), make([]float64, n)
@@ -55,9 +50,6 @@ func draw(residual *warp.Residual, channel int, m warp.Map, tailward bool, n int
 	}
 	if err := residual.Share(values, points, channel); err != nil {
 		return nil, err
-	}
-	if tailward {
-		emphasise(&b, m)
 	}
 	for i, logSlope := range b.LogSlope {
 		s.logProposal[i] = -logSlope - float64(dim)*math.Ln2
@@ -69,27 +61,6 @@ func draw(residual *warp.Residual, channel int, m warp.Map, tailward bool, n int
 		return nil, nil
 	}
 	return s, nil
-}
-
-// emphasise raises the Jacobian of each point by a power of how much less likely m is
-// to give it than its proposal was.
-func emphasise(b *warp.Block, m warp.Map) {
-	const emphasis, deepest = 0.85, -25
-	dim := len(m.Steps)
-	stretched := m.Base.Stretched(dim)
-	var back warp.Block
-	back.Resize(dim, len(b.LogSlope))
-	m.Inverse(&back, &b.X)
-	for i, logSlope := range b.LogSlope {
-		squared := 0.0
-		for _, z := range back.Normal[:dim] {
-			squared += z[i] * z[i]
-		}
-		logRatio := stretched(squared) + float64(dim)*math.Ln2 + back.LogSlope[i] + logSlope
-		if logRatio < 0 {
-			b.LogSlope[i] -= emphasis * max(logRatio, deepest)
-		}
-	}
 }
 
 // weigh sets the weights from the residuals. If a few would outweigh the rest it

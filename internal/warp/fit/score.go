@@ -2,7 +2,6 @@ package fit
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -130,9 +129,6 @@ func information(s *warp.Step) (info [roles][roles]float64) {
 func (r *regression) score(k int, price float64) []parameter {
 	s, size := &r.m.Steps[k], len(r.weight)
 	all := parameters(r.m, k)
-	if r.frozen {
-		all, price = slices.DeleteFunc(all, func(p parameter) bool { return p.from == 0 && p.fee != free }), 0
-	}
 
 	// A parameter's column is its feature times the root of each point's weight.
 	var pulls, roots [roles][]float64

@@ -26,15 +26,6 @@ func structureOf(m warp.Map) (shape structure) {
 	return shape
 }
 
-// linksOf returns the links of m, by axis.
-func linksOf(m warp.Map) []warp.Link {
-	links := make([]warp.Link, len(m.Steps))
-	for _, s := range m.Steps {
-		links[s.Axis] = s.Link
-	}
-	return links
-}
-
 // ends counts the finite ends of a link.
 func ends(link warp.Link) (n int) {
 	for _, end := range []float64{link.Lo, link.Hi} {
@@ -110,8 +101,8 @@ const quickIterations, fullIterations = 12, 30
 func bestMap(whole *sample, old warp.Map, shapes []structure, natural []warp.Link, search bool) warp.Map {
 	const (
 		poor   = 0.04 // a loss that costs about a third more tries
-		passes = 3
-		enough = 2400 // points to choose a structure by
+		passes = 2    // over the neighbours
+		enough = 1200 // points, to compare structures by
 	)
 	s := whole.first(enough)
 	tie := 0.003 + 2*s.redundancy*floats.Dot(s.weight, s.weight) // The earlier map keeps its place.
@@ -125,7 +116,7 @@ func bestMap(whole *sample, old warp.Map, shapes []structure, natural []warp.Lin
 				continue
 			}
 			tried = append(tried, shape)
-			if m, loss := regress(s, frame(s, shape, old.Base), quickIterations); loss+shape.handicap(natural)+tie < least {
+			if m, loss := regressBelow(s, frame(s, shape, old.Base), least); loss+shape.handicap(natural)+tie < least {
 				best, least = m, loss+shape.handicap(natural)
 			}
 		}
@@ -166,4 +157,15 @@ func bestBase(s *sample, m warp.Map, least float64) warp.Map {
 		last = loss
 	}
 	return m
+}
+
+// regressBelow is regress for a map that is of use only if its loss comes below some
+// figure. Most that fail can be told after a few iterations.
+func regressBelow(s *sample, start warp.Map, wanted float64) (warp.Map, float64) {
+	const first, hope = 3, 0.1 // iterations; the most loss that the others may yet shed
+	m, loss := regress(s, start, first)
+	if loss > wanted+hope {
+		return m, loss
+	}
+	return regress(s, m, quickIterations-first)
 }

@@ -8,18 +8,17 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hypertile/hypertile/internal/build/geom"
-	"github.com/hypertile/hypertile/internal/warp/evolve"
 )
 
 // A Law is normal: its points are the centre, plus the frame times a standard normal point.
 type Law struct {
 	Centre geom.Point
-	Frame  evolve.Frame
+	Frame  geom.Frame
 }
 
 // Fit returns the approximation to f at top, from differences along the columns of a frame.
 // It fails where f is cut off or does not curve down every way, and then only rescales those.
-func Fit(dim int, f func([]geom.Point) []float64, top geom.Probe, frame evolve.Frame) (law Law, ok bool) {
+func Fit(dim int, f func([]geom.Point) []float64, top geom.Probe, frame geom.Frame) (law Law, ok bool) {
 	const rescales, least, most = 12, 0.02, 2 // of a second difference
 	// differences returns the second and first differences along columns i and j together, for some pairs.
 	differences := func(pairs [][2]int) (bends, slopes []float64) {
@@ -84,25 +83,4 @@ func Fit(dim int, f func([]geom.Point) []float64, top geom.Probe, frame evolve.F
 	}
 	law.Centre = law.Frame.Step(dim, top.At, 1, &step)
 	return law, true
-}
-
-// Triangular returns the lower triangular frame that gives the same law as scale
-// times f, by Givens's rotations.
-func Triangular(dim int, f evolve.Frame, scale float64) evolve.Frame {
-	for i := range dim {
-		for j := i + 1; j < dim; j++ {
-			if r := math.Hypot(f[i][i], f[i][j]); r > 0 {
-				c, s := f[i][i]/r, f[i][j]/r
-				for k := i; k < dim; k++ {
-					f[k][i], f[k][j] = c*f[k][i]+s*f[k][j], c*f[k][j]-s*f[k][i]
-				}
-			}
-		}
-		factor := math.Copysign(scale, f[i][i])
-		for k := i; k < dim; k++ {
-			f[k][i] *= factor
-		}
-		f[i][i] = max(f[i][i], 1/geom.Horizon)
-	}
-	return f
 }

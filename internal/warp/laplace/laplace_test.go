@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/hypertile/hypertile/internal/build/geom"
-	"github.com/hypertile/hypertile/internal/warp/evolve"
 )
 
 func fit(f func(geom.Point) float64, at geom.Point) (Law, bool) {
@@ -14,17 +13,17 @@ func fit(f func(geom.Point) float64, at geom.Point) (Law, bool) {
 			values = append(values, f(p))
 		}
 		return values
-	}, geom.Probe{At: at, Value: f(at)}, evolve.Frame{{1}, {0, 1}})
+	}, geom.Probe{At: at, Value: f(at)}, geom.Frame{{1}, {0, 1}})
 }
 
 func TestANormalLawIsItsOwnApproximation(t *testing.T) {
-	want := Law{geom.Point{3, -5}, evolve.Frame{{200}, {-40, 0.5}}}
+	want := Law{geom.Point{3, -5}, geom.Frame{{200}, {-40, 0.5}}}
 	law, ok := fit(func(p geom.Point) float64 {
 		first := (p[0] - 3) / 200
 		second := (p[1] + 5 + 40*first) / 0.5
 		return -(first*first + second*second) / 2
 	}, geom.Point{100, 7})
-	law.Frame = Triangular(2, law.Frame, 1)
+	law.Frame = law.Frame.Triangular(2, 1)
 	for i := range 2 {
 		if off := math.Abs(law.Centre[i]-want.Centre[i]) + math.Abs(law.Frame[i][0]-want.Frame[i][0]) + math.Abs(law.Frame[i][1]-want.Frame[i][1]); !ok || off > 1e-4 {
 			t.Fatalf("the law is %v (%v), want %v", law, ok, want)

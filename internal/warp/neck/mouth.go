@@ -8,23 +8,26 @@ import (
 
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/warp"
 	"github.com/hypertile/hypertile/internal/warp/laplace"
 )
 
 // A Mouth is where a funnel has most of its mass.
 type Mouth struct {
 	laplace.Law
-	Height, LogMass float64 // logarithms: of the density at the centre, and of its integral
+	Map             warp.Map // that widens as the funnel does there
+	Height, LogMass float64  // logarithms: of the density at the centre, and of its integral
 }
 
 // FindMouth goes up the funnel in which a probe lies, if it does. The log density f is of
-// dim axes with no ends.
-func FindMouth(dim int, f func([]geom.Point) []float64, deep geom.Probe) (m Mouth, ok bool) {
+// the y that the links take to the box.
+func FindMouth(links []warp.Link, f func([]geom.Point) []float64, deep geom.Probe) (m Mouth, ok bool) {
 	const (
 		mostStrides = 60
 		mostBlind   = 16 // strides, before a section can be measured
 		level       = 2  // a fall in the logarithm of the mass that is about a width away
 	)
+	dim := len(links)
 	driver, move := driverAt(dim, f, deep)
 	stride := math.Copysign(firstStride, move)
 	n, best := funnel{f, driver, dim - 1}, section{}
@@ -37,6 +40,7 @@ func FindMouth(dim int, f func([]geom.Point) []float64, deep geom.Probe) (m Mout
 	}
 
 	// A compass search, for the heaviest section.
+	down := -stride
 	loss := func(stride float64) (section, float64) {
 		next := best
 		next.driver += stride
@@ -51,7 +55,11 @@ func FindMouth(dim int, f func([]geom.Point) []float64, deep geom.Probe) (m Mout
 		} else if behind, also := loss(-stride); also < 0 {
 			best, stride = behind, -stride
 		} else if max(lost, also) < level {
-			return n.mouth(&best, math.Abs(stride)), true
+			d := descent{n, links, ahead, best}
+			if math.Signbit(stride) == math.Signbit(move) { // The way down is the more like a neck.
+				d.upper = behind
+			}
+			return d.mouth(math.Abs(stride), down), true
 		} else {
 			stride /= 2
 		}
@@ -68,7 +76,7 @@ func driverAt(dim int, f func([]geom.Point) []float64, deep geom.Probe) (driver 
 		underflow = 750
 	)
 	var aside []geom.Point
-	for offset := 1e-30; offset < 1; offset *= 10 {
+	for offset := 1e-30; offset < 1e3; offset *= 10 {
 		y := deep.At
 		for k := range dim {
 			y[k] += offset * geom.Irrational[k]
@@ -95,8 +103,10 @@ func driverAt(dim int, f func([]geom.Point) []float64, deep geom.Probe) (driver 
 	return 0, 0
 }
 
-// mouth returns the law of a section that goes on for a width of the driver.
-func (n funnel) mouth(s *section, width float64) Mouth {
+// mouth returns the law of the last section, if it goes on for a width of the driver. A
+// section a stride farther down tells how the funnel narrows.
+func (d *descent) mouth(width, down float64) Mouth {
+	n, s := d.funnel, &d.lower
 	m := Mouth{Height: s.height, LogMass: n.logMass(s) + fmath.Log(math.Sqrt(2*math.Pi)*width)}
 	m.Centre, m.Frame[n.driver][n.driver] = n.point(s, s.Centre), width
 	for i := range n.others {
@@ -104,5 +114,20 @@ func (n funnel) mouth(s *section, width float64) Mouth {
 			m.Frame[n.axis(i)][n.axis(j)] = s.Frame[i][j]
 		}
 	}
+
+	// A driver with two ends may be a scale, which its link makes straight, or the logarithm of one.
+	link, unlinked := d.links[d.driver], *d
+	unlinked.links = slices.Clone(d.links)
+	unlinked.links[d.driver] = warp.Identity
+	unlinked.upper.driver, unlinked.lower.driver = link.To(d.upper.driver), link.To(d.lower.driver)
+	deep, ok := d.settle(d.extend(s.driver + math.Copysign(width, down) + down))
+	miss := func(d *descent, driver float64) float64 {
+		guess := d.extend(driver)
+		return max(d.fall(&guess, &deep), d.fall(&deep, &guess))
+	}
+	if ok && miss(&unlinked, link.To(deep.driver)) < miss(d, deep.driver)/2 {
+		d, width = &unlinked, math.Abs(link.To(s.driver+width)-link.To(s.driver-width))/2
+	}
+	m.Map = d.extension(warp.Step{Lightness: 1, Mean: d.lower.driver, Loadings: []float64{width}})
 	return m
 }

@@ -3,6 +3,8 @@ package neck
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/warp"
@@ -11,9 +13,8 @@ import (
 // A Neck is a map that runs down a funnel.
 type Neck struct {
 	warp.Map
-	// Past its end the funnel is too narrow for a map, or for float64, to follow. Beyond is
-	// that part of the driver's axis, and LogBeyond the logarithm of the mass there.
-	Beyond    warp.Range
+	// Past its end the funnel is too narrow for a map, or for float64, to follow. LogBeyond is
+	// the logarithm of the mass there. It is +Inf if the mass is not even falling.
 	LogBeyond float64
 }
 
@@ -24,55 +25,67 @@ type descent struct {
 	upper, lower section     // the last two
 }
 
-// Find returns the neck that leads from the bulk of a density through x, or nil if none
-// does. The links are those that suit each axis's range.
-func Find(residual *warp.Residual, natural []warp.Link, bulk, x geom.Point) (_ *Neck, err error) {
-	const (
-		widths       = 4 // about as many of the driver's lie between the bulk and x
-		mostRetreats = 3 // from a place that is too deep to start at
-	)
-	for driver := 0; driver < len(natural) && len(natural) > 1 && err == nil; driver++ {
-		d := descent{funnel: funnel{driver: driver, others: len(natural) - 1}}
-		var y geom.Point
-		for k, link := range natural {
-			if k != driver && !math.IsInf(link.Hi-link.Lo, 0) { // Two ends are often only a safe range, whose link would bend the neck.
-				link = warp.Identity
-			}
-			d.links = append(d.links, link)
-			y[k], _ = link.From(x[k])
-		}
-		d.f = func(points []geom.Point) []float64 { return linked(residual, d.links, points, &err) }
-		mouth, _ := d.links[driver].From(bulk[driver])
-		start, ok := d.settle(d.through(y))
-		for range mostRetreats {
-			if ok && d.resolved(&start, unlike) || !(math.Abs(y[driver]-mouth) > 2*firstStride) {
-				break
-			}
-			y[driver] = (y[driver] + mouth) / 2
-			start, ok = d.settle(d.through(y))
-		}
-		width := (y[driver] - mouth) / widths // which points down the neck
-		if ok && d.follow(start, width) && err == nil {
-			return d.neck(mouth+2*width, width), nil
-		}
+// Find returns the neck into which a fitted map narrows, or nil if there is none. The log density
+// f is of x, and -Inf where it has no value. The links are those that suit each axis's range.
+func Find(f func([]geom.Point) []float64, natural []warp.Link, fitted warp.Map) *Neck {
+	const mostRetreats = 3 // from a place that is too deep to start at
+	driver, x, ok := narrowest(fitted)
+	if !ok {
+		return nil
 	}
-	return nil, err
+	d := descent{funnel: funnel{driver: driver, others: len(natural) - 1}}
+	var y geom.Point
+	for k, link := range natural {
+		if k != driver && !math.IsInf(link.Hi-link.Lo, 0) { // Two ends are often only a safe range, whose link would bend the neck.
+			link = warp.Identity
+		}
+		d.links = append(d.links, link)
+		y[k], _ = link.From(x[k])
+	}
+	d.f = func(points []geom.Point) []float64 {
+		logSlopes := make([]float64, len(points))
+		values := f(warp.ThroughLinks(d.links, points, logSlopes))
+		floats.Add(values, logSlopes)
+		return values
+	}
+
+	mouth, _ := d.links[driver].From(fitted.Centre()[driver])
+	start, ok := d.settle(d.through(y))
+	for range mostRetreats {
+		if ok && d.resolved(&start, unlike) || !(math.Abs(y[driver]-mouth) > 2*firstStride) {
+			break
+		}
+		y[driver] = (y[driver] + mouth) / 2
+		start, ok = d.settle(d.through(y))
+	}
+	width := (y[driver] - mouth) / depth // which points down the neck
+	if !ok || !d.follow(start, width) {
+		return nil
+	}
+	return d.neck(mouth+2*width, width)
 }
 
-// linked returns the log density of y at some points, where x is their image under the
-// links. After an error, which it keeps, they have no value.
-func linked(residual *warp.Residual, links []warp.Link, points []geom.Point, err *error) []float64 {
-	values, logSlopes := make([]float64, len(points)), make([]float64, len(points))
-	rows := warp.ThroughLinks(links, points, logSlopes)
-	if *err == nil {
-		*err = residual.Density(values, rows)
+// depth is the number of the driver's widths from the bulk at which a descent starts.
+const depth = 3
+
+// narrowest returns the axis along which a map narrows most, and its centre far along that
+// axis. It fails if the map hardly narrows.
+func narrowest(m warp.Map) (driver int, x geom.Point, ok bool) {
+	const least = 1 // the logarithm of a fall in volume
+	dim := len(m.Steps)
+	normals := make([]geom.Point, 2*dim+1) // The last is the centre.
+	for k := range dim {
+		normals[2*k][k], normals[2*k+1][k] = -depth, depth
 	}
-	for i := range values {
-		if values[i] += logSlopes[i]; *err != nil || !(values[i] < math.MaxFloat64) {
-			values[i] = math.Inf(-1)
-		}
+	var b warp.Block
+	images := m.Images(normals, &b)
+	logVolumes, scales := make([]float64, len(normals)), make([]float64, len(normals))
+	for k := range m.Steps {
+		b.Scale(scales, &m.Steps[k])
+		floats.Add(logVolumes, scales)
 	}
-	return values
+	i := floats.MinIdx(logVolumes[:2*dim])
+	return m.Steps[i/2].Axis, images[i].At, logVolumes[i] < logVolumes[2*dim]-least
 }
 
 // follow goes down from a section, with a first stride, for as far as it can. It reports
@@ -118,29 +131,38 @@ func (d *descent) extend(driver float64) section {
 	return s
 }
 
+// extension returns the map that extends the last two sections, with this first step for the driver.
+func (d *descent) extension(first warp.Step) warp.Map {
+	upper, lower, middle := &d.upper, &d.lower, d.extend(first.Mean)
+	perWidth := first.Loadings[0] / (lower.driver - upper.driver)
+	first.Axis, first.Link = d.driver, d.links[d.driver]
+	m := warp.Map{Steps: []warp.Step{first}}
+	for k := range d.others {
+		drift := perWidth * (lower.Centre[k] - upper.Centre[k])
+		growth := perWidth * fmath.Log(lower.Frame[k][k]/upper.Frame[k][k])
+		m.Steps = append(m.Steps, warp.Step{
+			Axis: d.axis(k), Link: d.links[d.axis(k)], Lightness: 1, Mean: middle.Centre[k],
+			Loadings: append([]float64{drift}, middle.Frame[k][:k+1]...),
+			Scale:    []warp.Term{{B: warp.Coordinate(0), Coefficient: growth}},
+		})
+	}
+	return m
+}
+
 // neck returns the neck that extends the last two sections, for a driver of this mean and width.
 func (d *descent) neck(mean, width float64) *Neck {
 	// The mass along a neck falls exponentially, as the tails of this step do.
 	const lightness, core = 0.5, 0.35
-	link, upper, lower, middle := d.links[d.driver], &d.upper, &d.lower, d.extend(mean)
-	stride, loading := lower.driver-upper.driver, core*math.Abs(width)
-	n := new(Neck)
-	n.Steps = []warp.Step{{Axis: d.driver, Link: link, Lightness: lightness, Mean: mean, Loadings: []float64{loading}}}
-	for k := range d.others {
-		n.Steps = append(n.Steps, warp.Step{
-			Axis: d.axis(k), Link: d.links[d.axis(k)], Lightness: 1, Mean: middle.Centre[k],
-			Loadings: append([]float64{loading / stride * (lower.Centre[k] - upper.Centre[k])}, middle.Frame[k][:k+1]...),
-			Scale:    []warp.Term{{B: warp.Coordinate(0), Coefficient: loading / stride * fmath.Log(lower.Frame[k][k]/upper.Frame[k][k])}},
-		})
-	}
+	n := &Neck{Map: d.extension(warp.Step{Lightness: lightness, Mean: mean, Loadings: []float64{core * math.Abs(width)}})}
+	upper, lower := &d.upper, &d.lower
+	stride := lower.driver - upper.driver
 
 	const spare = 2 // of the scale, before its limit
 	end := d.extend(mean + stride*(warp.ScaleLimit-spare)/d.fall(upper, lower))
 	if !d.resolved(lower, finest) && (end.driver-lower.driver)/stride > 0 {
 		end = *lower
 	}
-	near, far := link.To(end.driver), link.To(math.Copysign(math.Inf(1), stride))
 	decay := max(d.logMass(upper)-d.logMass(lower), 0) / math.Abs(stride)
-	n.Beyond, n.LogBeyond = warp.Range{Axis: d.driver, Lo: min(near, far), Hi: max(near, far)}, d.logMass(&end)-fmath.Log(decay)
+	n.LogBeyond = d.logMass(&end) - fmath.Log(decay)
 	return n
 }

@@ -82,7 +82,7 @@ func (n funnel) settle(s section) (_ section, ok bool) {
 			break
 		}
 		before := s.height
-		s.Centre, s.Frame, s.height = law.Centre, laplace.Triangular(n.others, law.Frame, 1), f([]geom.Point{law.Centre})[0]
+		s.Centre, s.Frame, s.height = law.Centre, law.Frame.Triangular(n.others, 1), f([]geom.Point{law.Centre})[0]
 		if math.Abs(s.height-before) < level {
 			return s, true
 		}

@@ -6,8 +6,8 @@ import (
 
 	"github.com/hypertile/hypertile/internal/build/geom"
 	"github.com/hypertile/hypertile/internal/build/logs"
+	"github.com/hypertile/hypertile/internal/build/search"
 	"github.com/hypertile/hypertile/internal/warp/evolve"
-	"github.com/hypertile/hypertile/internal/warp/laplace"
 	"github.com/hypertile/hypertile/internal/warp/neck"
 )
 
@@ -28,7 +28,7 @@ type climber struct {
 // ascend runs searches until they end, but for those that come to a known mode, and
 // those that are slow to come near one's height. Unless they persist, they get no restart
 // on a ridge, and fewer generations.
-func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber, err error) {
+func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber) {
 	const (
 		leg                 = 8     // generations between looks
 		slowLegs, scoutLegs = 4, 12 // for each axis
@@ -44,7 +44,11 @@ func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber, err 
 		}
 		climbers = append(climbers, c)
 	}
-	objective := func(_ []int, points []geom.Point) ([]float64, error) { return s.values(points), s.e.Err() }
+	highest := logs.Zero
+	for _, m := range s.Modes {
+		highest = max(highest, m.Value)
+	}
+	objective := func(_ []int, points []geom.Point) ([]float64, error) { return s.Values(points), s.e.Err() }
 	for legs := range mostLegs {
 		var searches []*evolve.Search
 		for _, c := range climbers {
@@ -55,14 +59,14 @@ func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber, err 
 		if len(searches) == 0 || !persist && legs > scoutLegs*s.e.Dim {
 			break
 		}
-		if err := evolve.Run(s.e.Dim, searches, leg, s.random, objective); err != nil {
-			return nil, err
+		if evolve.Run(s.e.Dim, searches, leg, s.random, objective) != nil {
+			break // The evaluator keeps the error.
 		}
 		climbers = slices.DeleteFunc(climbers, func(c *climber) bool {
-			return !c.settled && (s.review(c) || legs > slowLegs*s.e.Dim && c.Best.Value < s.highest()+Faint)
+			return !c.settled && (s.review(c) || legs > slowLegs*s.e.Dim && c.Best.Value < highest+search.Faint)
 		})
 	}
-	return climbers, nil
+	return climbers
 }
 
 // review settles a climber that has ended or dived, and reports whether it has come to
@@ -70,7 +74,7 @@ func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber, err 
 func (s *Seeker) review(c *climber) (arrived bool) {
 	const resolution, gain = 1e-13, 0.02 // of a step, beside its coordinate; in height, that is worth going on for
 	dim := s.e.Dim
-	mass, frame := c.Best.Value, laplace.Triangular(dim, c.Frame, 1)
+	mass, frame := c.Best.Value, c.Frame.Triangular(dim, 1)
 	for k := range dim {
 		mass += math.Log(frame[k][k])
 		c.dived = c.dived || frame[k][k] < resolution*math.Abs(c.Best.At[k])
@@ -91,30 +95,40 @@ func (s *Seeker) review(c *climber) (arrived bool) {
 			// On a thin, curved ridge the steps shrink before they have turned along it.
 			frame, _ := s.curved(c.Best, c.Frame)
 			c.Search, c.ended, c.restarted = evolve.New(c.Best, geom.Point{}, tolerance/8), c.Best.Value, true
-			c.Frame = laplace.Triangular(dim, frame, 0.2)
+			c.Frame = frame.Triangular(dim, 0.2)
 		}
 	}
-	return s.hasArrived(c.Best)
+	return s.Arrived(c.Best)
 }
 
-// modeOf returns the mode to which a climber has led. That of a funnel is its mouth.
-func (s *Seeker) modeOf(c *climber) Mode {
-	if c.dived {
-		if m, ok := neck.FindMouth(s.e.Dim, s.values, c.deepest); ok {
-			return Mode{Probe: geom.Probe{At: m.Centre, Value: m.Height}, Frame: m.Frame, LogMass: m.LogMass, unbounded: true}
+// modeOf returns the mode to which a climber has led. That of a funnel is its mouth. A funnel
+// may also have a true peak far down its neck.
+func (s *Seeker) modeOf(c *climber) search.Mode {
+	const (
+		fewModes = 2   // Later peaks are not worth the test.
+		gain     = 1.5 // in the logarithm of the mass
+	)
+	mode, deep := s.measure(c.Search), c.deepest
+	mode.Funnel = c.dived
+	if !c.dived {
+		if len(s.Modes) >= fewModes {
+			return mode
 		}
+		deep = c.Best
 	}
-	mode := s.measure(c.Search)
-	mode.unbounded = c.dived
-	return mode
+	m, ok := neck.FindMouth(s.Links, s.Values, deep)
+	if !ok || !c.dived && m.LogMass < mode.LogMass+gain {
+		return mode
+	}
+	return search.Mode{Probe: geom.Probe{At: m.Centre, Value: m.Height}, Frame: m.Frame, LogMass: m.LogMass, Funnel: true, Map: m.Map}
 }
 
 // hasDived reports whether an earlier climber dived where that of this mode did. Each may
 // leave the bulk at a place of its own, so no valley tells them apart: only distance does.
-func (s *Seeker) hasDived(mode *Mode) bool {
+func (s *Seeker) hasDived(mode *search.Mode, earlier []search.Mode) bool {
 	const widths = 30
-	return mode.unbounded && slices.ContainsFunc(s.Modes, func(m Mode) bool {
-		return m.unbounded && min(s.distance(&m, &mode.At), s.distance(mode, &m.At)) < widths*widths*float64(s.e.Dim)
+	return mode.Funnel && slices.ContainsFunc(earlier, func(m search.Mode) bool {
+		return m.Funnel && min(s.Distance(&m, &mode.At), s.Distance(mode, &m.At)) < widths*widths*float64(s.e.Dim)
 	})
 }
 
@@ -125,7 +139,7 @@ func (s *Seeker) unstick(c *evolve.Search) start {
 	const growth, mostSteps, fallen = 4, 40, 1
 	next, open := start{Probe: c.Best}, []int{}
 	for k := range s.Links {
-		next.steps[k] = length(c.Frame[k])
+		next.steps[k] = c.Frame.Width(k)
 		open = append(open, k)
 	}
 	for step := 0; step < mostSteps && len(open) > 0; step++ {
@@ -135,7 +149,7 @@ func (s *Seeker) unstick(c *evolve.Search) start {
 			below[k], above[k] = below[k]-growth*next.steps[k], above[k]+growth*next.steps[k]
 			points = append(points, below, above)
 		}
-		values, axes := s.values(points), open
+		values, axes := s.Values(points), open
 		open = nil
 		for i, v := range values {
 			if v > next.Value {

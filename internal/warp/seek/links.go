@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/build/search"
 	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/warp"
 )
@@ -29,14 +29,15 @@ func (s *Seeker) restoreEnds() (restored bool) {
 	const near = 10 // widths
 	for _, m := range s.Modes {
 		for k, link := range s.Natural {
-			whole, reach := warp.Link{Lo: s.box.Lo[k], Hi: s.box.Hi[k]}, near*length(m.Frame[k])
+			whole, reach := warp.Link{Lo: s.box.Lo[k], Hi: s.box.Hi[k]}, near*m.Frame.Width(k)
 			if link != whole && (link.Lo != whole.Lo && s.Links[k].To(m.At[k]-reach) < whole.Lo || link.Hi != whole.Hi && s.Links[k].To(m.At[k]+reach) > whole.Hi) {
 				s.Natural[k], restored = whole, true
 			}
 		}
 	}
 	if restored {
-		s.Links, s.Modes = slices.Clone(s.Natural), nil
+		s.Links = slices.Clone(s.Natural)
+		s.Restart()
 	}
 	return restored
 }
@@ -46,59 +47,45 @@ func (s *Seeker) restoreEnds() (restored bool) {
 // Links bend a thin ridge that is straight without them, and a search then crawls along
 // it. So if the axes of a ridge have links, it climbs without those too, and keeps
 // whichever finds more mass.
-func (s *Seeker) chooseLinks(first start) (start, error) {
+func (s *Seeker) chooseLinks(first start) start {
 	const (
 		thin   = 0.1  // an axis's width with the others held, over its whole width
 		narrow = 0.02 // a whole width so small that the search may have stalled on a ridge unseen
 		gain   = 0.3  // in the logarithm of the mass
 	)
 	if !slices.ContainsFunc(s.Links, func(l warp.Link) bool { return l != warp.Identity }) {
-		return first, nil
+		return first
 	}
-	next, mode, err := s.scout(first, false)
-	if err != nil {
-		return next, err
-	}
-	natural, x := s.Natural, s.ToBox(mode.At)
+	next, mode := s.scout(first, false)
+	natural, x := s.Natural, s.InBox(mode.Probe).At
 	straight := start{Probe: mode.Probe}
 	for k, link := range natural {
 		moved := mode.At
-		moved[k] += length(mode.Frame[k])
-		held := length(mode.Frame[k]) / math.Sqrt(s.distance(&mode, &moved))
-		if straight.steps[k] = held; !mode.unbounded && (held < thin*length(mode.Frame[k]) || length(mode.Frame[k]) < narrow) {
+		moved[k] += mode.Frame.Width(k)
+		held := mode.Frame.Width(k) / math.Sqrt(s.Distance(&mode, &moved))
+		if straight.steps[k] = held; !mode.Funnel && (held < thin*mode.Frame.Width(k) || mode.Frame.Width(k) < narrow) {
 			_, logSlope := link.From(x[k])
 			s.Links[k], straight.At[k], straight.steps[k] = warp.Identity, x[k], held*fmath.Exp(logSlope)
 			straight.Value -= logSlope
 		}
 	}
 	if slices.Equal(s.Links, natural) {
-		return next, nil
+		return next
 	}
-	if other, found, err := s.scout(straight, true); err != nil || found.LogMass > mode.LogMass+gain {
-		return other, err
+	if other, found := s.scout(straight, true); found.LogMass > mode.LogMass+gain {
+		return other
 	}
 	copy(s.Links, natural)
-	return next, nil
+	return next
 }
 
 // scout runs one search, and returns the mode at its end with a start
 // that goes on from it.
-func (s *Seeker) scout(from start, persist bool) (start, Mode, error) {
-	climbers, err := s.ascend([]start{from}, persist)
-	if err != nil {
-		return from, Mode{}, err
-	}
-	c := climbers[0]
+func (s *Seeker) scout(from start, persist bool) (start, search.Mode) {
+	c := s.ascend([]start{from}, persist)[0]
 	mode := s.measure(c.Search)
-	if mode.unbounded = c.dived; c.dived { // The dive must be seen again.
-		return from, mode, nil
+	if mode.Funnel = c.dived; c.dived { // The dive must be seen again.
+		return from, mode
 	}
-	return start{Probe: c.Best, frame: &c.Frame}, mode, nil
-}
-
-func length(row geom.Point) (l float64) {
-	for _, v := range row {
-		l = math.Hypot(l, v)
-	}
-	return l
+	return start{Probe: c.Best, frame: &c.Frame}, mode
 }

@@ -1,0 +1,115 @@
+package heal
+
+import (
+	"context"
+	"errors"
+
+	"github.com/hypertile/hypertile/internal/build/eval"
+	"github.com/hypertile/hypertile/internal/build/geom"
+	"github.com/hypertile/hypertile/internal/fmath"
+	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/warp/cover"
+	"github.com/hypertile/hypertile/nd"
+	"github.com/hypertile/hypertile/sampler"
+)
+
+// A Source draws batch after batch from a tiling.
+type Source struct {
+	// Spend counts evaluations that have been made, and returns an error to stop.
+	Spend func(evaluations int64) error
+	// Stats are the tiling's, with what the drawing has added to the knowledge of its mass.
+	Stats nd.Stats
+
+	tiling       *nd.Tiling
+	seed, stream uint64
+	workers      int
+	sampler      *sampler.Sampler // for plain tiles
+	cover        *cover.Cover     // for a warp
+}
+
+// NewSource returns a source for one of a seed's streams.
+func NewSource(t *nd.Tiling, seed, stream uint64, workers int) *Source {
+	return &Source{Spend: func(int64) error { return nil }, Stats: t.Stats(), tiling: t, seed: seed, stream: stream, workers: workers}
+}
+
+// Fill draws a batch. It returns a *sampler.BoundError if the tiling must be built again.
+// Every call must have the same context.
+func (s *Source) Fill(ctx context.Context, points []float64) error {
+	if s.Stats.Warped {
+		return s.fillWarped(ctx, points)
+	}
+	if s.sampler == nil {
+		s.sampler = sampler.New(s.tiling, s.seed, sampler.Stream(s.stream), sampler.Workers(s.workers))
+	}
+	// The parts start small, so that a limit on evaluations is not passed by much.
+	const firstPart, lastPart = 1 << 10, 1 << 20
+	for rest, part := points, firstPart; len(rest) > 0; part = min(2*part, lastPart) {
+		n, before := min(len(rest), part*s.Stats.Dim), s.sampler.Stats().Evaluations
+		if err := s.sampler.Fill(rest[:n]); err != nil {
+			return err
+		}
+		if err := errors.Join(ctx.Err(), s.Spend(s.sampler.Stats().Evaluations-before)); err != nil {
+			return err
+		}
+		rest = rest[n:]
+	}
+	return nil
+}
+
+func (s *Source) fillWarped(ctx context.Context, points []float64) error {
+	// A breach that first shows in a later batch was there in the earlier ones too. They
+	// may each lack this many points, which no test of a million could tell.
+	const mostLacking = 10
+	n, later := float64(len(points)/s.Stats.Dim), s.cover != nil
+	if !later {
+		if err := s.resume(ctx, n); err != nil {
+			return err
+		}
+	}
+	a, err := s.cover.Draw(points)
+	if err != nil {
+		return err
+	}
+	if later && a.Misplaced*n > mostLacking {
+		return &sampler.BoundError{Point: a.Worst[:s.Stats.Dim]}
+	}
+	return s.learn(a)
+}
+
+// resume takes up the envelope of a warped tiling, and leaves the tiling as it is.
+func (s *Source) resume(ctx context.Context, draws float64) error {
+	const firstRound = 1 << 30 // apart from those of a build with the same seed
+	set := tiles.Of(s.tiling)
+	model, w := set.Model, *set.Warp
+	model.Dim = set.Dim()
+	meter := eval.NewMeter(ctx, 0, s.seed)
+	s.cover = cover.New(&w, eval.NewPool(model, meter, s.workers), draws, geom.NewRandom(s.seed, int(s.stream>>32)+firstRound, int(uint32(s.stream))))
+	var spent int64
+	s.cover.Poll = func() error {
+		before := spent
+		spent = meter.Count()
+		return s.Spend(spent - before)
+	}
+	if w.RoughShares { // Its weights are only masses, and its cells hold its roofs.
+		w.RoughShares = false
+		return s.cover.Begin(nil)
+	}
+	return nil
+}
+
+// learn takes in what the tries of a batch have shown of the mass.
+func (s *Source) learn(a cover.Audit) (err error) {
+	const surprise = 0.01 // a share of the mass that the search should not have missed
+	if a.Misplaced > s.Stats.LogMassError {
+		s.Stats.Unsettled = s.Stats.Unsettled || a.Misplaced > surprise
+		if a, err = s.cover.Settle(); err != nil {
+			return err
+		}
+	} else if !(a.LogMassError < s.Stats.LogMassError && a.Tries > s.Stats.AuditPoints) {
+		a.LogMass, a.LogMassError = s.Stats.LogMass, s.Stats.LogMassError
+	}
+	s.Stats.LogMass, s.Stats.LogMassError = a.LogMass, a.LogMassError
+	s.Stats.LogMassHigh = s.cover.LogVolume()
+	s.Stats.Rejection = 1 - fmath.Exp(a.LogMass-s.Stats.LogMassHigh)
+	return s.cover.Poll()
+}
