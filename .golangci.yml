@@ -21,9 +21,9 @@ linters:
       analyze-types: true
       forbid:
         - pattern: ^math\.(Exp|Pow|Sinh|Cosh|Tanh|Erf|Erfc|Gamma)$
-          msg: its last bits depend on the processor, and so would a seed's points; use internal/fmath
+          msg: its last bits depend on the processor, and so would a seed's points; use package fmath
         - pattern: ^(cmplx\.|mathext\.|floats\.LogSum|.*\.(Norm|Exp)Float64$)
-          msg: it may call math.Exp, whose last bits depend on the processor; build on internal/fmath
+          msg: it may call math.Exp, whose last bits depend on the processor; build on package fmath
     misspell:
       locale: UK
       mode: restricted # Comments only: other people's identifiers are spelt as they are.
@@ -42,7 +42,7 @@ linters:
       - std-error-handling
     rules:
       - linters: [forbidigo] # These shape no tiling and no point.
-        path: _test\.go$|^(\.ci|benchmarks|cmd|examples|internal/figure|internal/lawtest)/
+        path: _test\.go$|^(\.ci|benchmarks|cmd|examples|internal/lawtest)/
 
 formatters:
   enable:

@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/heal"
 	"github.com/hypertile/hypertile/nd"
 )
@@ -53,15 +53,15 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 	if n < 1 || n > mostValues/max(len(box.Min), 1) {
 		return nil, fmt.Errorf("the number of points is %d: it must be at least 1, and fit in memory; draw more than that in parts, with package sampler", n)
 	}
-	var goal build.Goal
+	var goal spec.Goal
 	var spent int64
 	var cells int
-	suit := func(g *build.Goal) error {
+	suit := func(g *spec.Goal) error {
 		if g.Given > 0 {
 			return fmt.Errorf("there are %d given axes and no values for them: draw conditionally with package sampler", g.Given)
 		}
-		if g.Warp == build.Never {
-			g.Warp = build.WhereItPays
+		if g.Warp == spec.Never {
+			g.Warp = spec.WhereItPays
 		}
 		if g.Draws == 0 && g.Level == 0 && !g.Equal {
 			g.Draws = float64(n)
@@ -87,7 +87,7 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 	var points []float64
 	var source *heal.Source
 	_, err := heal.Retry(func(hints nd.Option) (*nd.Tiling, error) {
-		return nd.Build(ctx, f, box, slices.Concat([]nd.Option{nd.Seed(seed)}, opts, []nd.Option{hints, build.Option[nd.Option](suit)})...)
+		return nd.Build(ctx, f, box, slices.Concat([]nd.Option{nd.Seed(seed)}, opts, []nd.Option{hints, spec.Option[nd.Option](suit)})...)
 	}, func(t *nd.Tiling) error {
 		if spent, cells = spent+t.Stats().Evaluations, t.Stats().Cells; points == nil {
 			points = make([]float64, n*t.Dim())

@@ -3,7 +3,7 @@ package benchmarks
 import (
 	"math"
 
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 // excess returns the factor, less one, by which each of the axes must swell a

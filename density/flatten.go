@@ -7,7 +7,7 @@ import (
 	"sort"
 
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/plateau"
+	"github.com/hypertile/hypertile/internal/model/plateau"
 )
 
 // Flatten returns the one-dimensional density f made constant within epsilon

@@ -8,7 +8,7 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/special"
+	"github.com/hypertile/hypertile/internal/numeric/special"
 )
 
 func curve(f func(float64) float64) density.Density {

@@ -2,7 +2,7 @@ package density
 
 import (
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/special"
+	"github.com/hypertile/hypertile/internal/numeric/special"
 )
 
 // Stable returns the Lévy stable density with index 0 < alpha <= 2 and

@@ -4,8 +4,8 @@ import (
 	"io"
 	"slices"
 
-	"github.com/hypertile/hypertile/internal/grid"
-	"github.com/hypertile/hypertile/internal/tablefile"
+	"github.com/hypertile/hypertile/internal/table"
+	"github.com/hypertile/hypertile/internal/table/grid"
 )
 
 // An Interpolation says how a [Table] is filled in. The logarithmic ones serve
@@ -100,14 +100,14 @@ type TableFormat struct {
 // reported with its line and column. A file may have up to 30 million lines of
 // up to 1 MiB, and 4 GiB in all. A matrix may have up to 2^27 values.
 func ReadTable(r io.Reader, format TableFormat) (Table, error) {
-	return format.apply(func(f tablefile.Format) (tablefile.Table, error) { return tablefile.Read(r, f) })
+	return format.apply(func(f table.Format) (table.Table, error) { return table.Read(r, f) })
 }
 
 // Adjusted returns a copy of t, treated as [ReadTable] treats a file under
 // format's BinCentres, BinCounts, ZeroNegative and ZeroMissing. The other fields
 // of format are not used.
 func (t Table) Adjusted(format TableFormat) (Table, error) {
-	copied := tablefile.Table{Names: slices.Clone(t.Names), Values: slices.Clone(t.Values)}
+	copied := table.Table{Names: slices.Clone(t.Names), Values: slices.Clone(t.Values)}
 	for _, nodes := range t.Axes {
 		copied.Axes = append(copied.Axes, slices.Clone(nodes))
 	}
@@ -115,15 +115,15 @@ func (t Table) Adjusted(format TableFormat) (Table, error) {
 		Interpolation: t.Interpolation, BinCentres: format.BinCentres, BinCounts: format.BinCounts,
 		ZeroNegative: format.ZeroNegative, ZeroMissing: format.ZeroMissing,
 	}
-	adjusted, err := format.apply(func(f tablefile.Format) (tablefile.Table, error) { return tablefile.Adjust(copied, f) })
+	adjusted, err := format.apply(func(f table.Format) (table.Table, error) { return table.Adjust(copied, f) })
 	adjusted.Notes = slices.Concat(t.Notes, adjusted.Notes)
 	return adjusted, err
 }
 
 // apply returns the table that produce makes under f, with its notes.
-func (f TableFormat) apply(produce func(tablefile.Format) (tablefile.Table, error)) (Table, error) {
+func (f TableFormat) apply(produce func(table.Format) (table.Table, error)) (Table, error) {
 	var notes []string
-	t, err := produce(tablefile.Format{
+	t, err := produce(table.Format{
 		Columns: f.Columns, Interpolation: grid.Interpolation(f.Interpolation), Decimal: f.Decimal,
 		BinCentres: f.BinCentres, BinCounts: f.BinCounts, BinHeights: f.BinHeights,
 		ZeroNegative: f.ZeroNegative, ZeroMissing: f.ZeroMissing, Matrix: f.Matrix, Min: f.Min, Max: f.Max,

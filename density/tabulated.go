@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/hypertile/hypertile/internal/grid"
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/table/grid"
 )
 
 // Tabulated returns the density that interpolates a copy of t. Its tilings are

@@ -9,10 +9,10 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/hypertile/hypertile/internal/cumulative"
-	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/tiling/cumulative"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 // distribution holds what a tiling makes on first use as a distribution.

@@ -6,11 +6,11 @@ import (
 	"fmt"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/build"
-	"github.com/hypertile/hypertile/internal/conditional"
+	"github.com/hypertile/hypertile/internal/builder/conditional"
+	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/tilefile"
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/tiling/tilefile"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 // Given makes the first k axes conditions. A sampler of the tiling reads them
@@ -50,7 +50,7 @@ func (cfg *config) checkGiven(box Box) error {
 	return nil
 }
 
-func buildGiven(ctx context.Context, f density.Density, m model.Model, box Box, goal build.Goal) (*Tiling, error) {
+func buildGiven(ctx context.Context, f density.Density, m model.Model, box Box, goal spec.Goal) (*Tiling, error) {
 	family, report, err := conditional.Build(ctx, m, box.Min, box.Max, goal)
 	if err != nil {
 		return nil, err
@@ -66,7 +66,7 @@ func loadGiven(f density.Density, m model.Model, file *tilefile.File) (*Tiling, 
 	return newGivenTiling(f, family, Box{file.Min, file.Max}, file.Report), nil
 }
 
-func newGivenTiling(f density.Density, family *conditional.Family, box Box, r build.Report) *Tiling {
+func newGivenTiling(f density.Density, family *conditional.Family, box Box, r spec.Report) *Tiling {
 	sum := family.Summary()
 	return &Tiling{
 		handle:       tiles.Wrap(&tiles.Set{Layout: tiles.Layout{Min: box.Min, Max: box.Max}, Model: family.Model}),

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/tilefile"
+	"github.com/hypertile/hypertile/internal/tiling/tilefile"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 )

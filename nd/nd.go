@@ -20,26 +20,26 @@ import (
 	"errors"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/build"
-	"github.com/hypertile/hypertile/internal/choose"
+	"github.com/hypertile/hypertile/internal/builder"
+	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 // Build wraps these errors, with the details and a remedy.
 var (
 	// ErrZeroMass means that the density is zero wherever it was looked at.
-	ErrZeroMass = build.ErrZeroMass
+	ErrZeroMass = spec.ErrZeroMass
 	// ErrNotIntegrable means that a pole or a tail holds infinite mass, or more
 	// than float64 can reach.
-	ErrNotIntegrable = build.ErrNotIntegrable
+	ErrNotIntegrable = spec.ErrNotIntegrable
 	// ErrBudget means that a target cannot be met within [MaxMemory].
-	ErrBudget = build.ErrBudget
+	ErrBudget = spec.ErrBudget
 	// ErrTooLoose means that sampling would not finish, since fewer than one try
 	// in 10,000 would be accepted, or that no bounds could be made to hold.
-	ErrTooLoose = build.ErrTooLoose
+	ErrTooLoose = spec.ErrTooLoose
 	// ErrTooCostly means that the build reached [MaxEvaluations].
-	ErrTooCostly = build.ErrTooCostly
+	ErrTooCostly = spec.ErrTooCostly
 )
 
 // Build tiles the region under f on box. The same arguments give the same
@@ -68,7 +68,7 @@ func Build(ctx context.Context, f density.Density, box Box, opts ...Option) (*Ti
 	if goal.Given > 0 {
 		return buildGiven(ctx, f, m, box, goal)
 	}
-	layout, report, err := choose.Build(ctx, m, box.Min, box.Max, goal)
+	layout, report, err := builder.Build(ctx, m, box.Min, box.Max, goal)
 	if err != nil {
 		return nil, err
 	}

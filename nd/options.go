@@ -6,17 +6,17 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/model"
 )
 
 // An Option adjusts [Build].
 type Option func(*config) error
 
-type config struct{ build.Goal }
+type config struct{ spec.Goal }
 
-func configure(box Box, opts []Option) (build.Goal, error) {
-	cfg := config{build.Goal{Memory: 1 << 30, Workers: 1, TailLoss: 1e-12}}
+func configure(box Box, opts []Option) (spec.Goal, error) {
+	cfg := config{spec.Goal{Memory: 1 << 30, Workers: 1, TailLoss: 1e-12}}
 	for _, opt := range opts {
 		if opt == nil {
 			continue
@@ -29,7 +29,7 @@ func configure(box Box, opts []Option) (build.Goal, error) {
 }
 
 func (cfg *config) check(box Box) error {
-	if cfg.Warp == build.Always && cfg.Plain() != "" {
+	if cfg.Warp == spec.Always && cfg.Plain() != "" {
 		return fmt.Errorf("a warp cannot be had with %s: warped tiles are sized by the expected draws alone, so leave one out", cfg.Plain())
 	}
 	if cfg.Level > 0 && (cfg.Rejection > 0 || cfg.Evaluation > 0 || cfg.Draws > 0) {
@@ -65,7 +65,7 @@ func Equal() Option {
 // Only [ExpectedDraws] sizes a warped tiling.
 func Warp() Option {
 	return func(cfg *config) error {
-		cfg.Warp = build.Always
+		cfg.Warp = spec.Always
 		return nil
 	}
 }

@@ -6,11 +6,11 @@ import (
 	"io"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/build/audit"
+	"github.com/hypertile/hypertile/internal/builder/plain/audit"
+	"github.com/hypertile/hypertile/internal/builder/warp"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/tilefile"
-	"github.com/hypertile/hypertile/internal/tiles"
-	"github.com/hypertile/hypertile/internal/warped"
+	"github.com/hypertile/hypertile/internal/tiling/tilefile"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 // Save writes the tiling to w in a portable, checksummed format that every later
@@ -60,7 +60,7 @@ func Load(r io.Reader, f density.Density) (*Tiling, error) {
 	}
 	spotCheck := audit.SpotCheck
 	if file.Warp != nil {
-		spotCheck = warped.SpotCheck
+		spotCheck = warp.SpotCheck
 	}
 	if err := spotCheck(&file.Layout, m, file.Report); err != nil {
 		return nil, err

@@ -1,9 +1,9 @@
 package nd
 
 import (
-	"github.com/hypertile/hypertile/internal/build"
-	"github.com/hypertile/hypertile/internal/fmath"
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/builder/spec"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 // Stats describes a tiling.
@@ -63,7 +63,7 @@ type Stats struct {
 	TailCertified bool `json:"tail_certified"`
 }
 
-func newStats(set *tiles.Set, r build.Report) Stats {
+func newStats(set *tiles.Set, r spec.Report) Stats {
 	low, high := set.LogVolumes()
 	mass := min(max(r.LogMass, low), high)
 	return Stats{

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/build"
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/builder/spec"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 // A Tiling covers the region under a density. It never changes, so any number
@@ -15,14 +15,14 @@ type Tiling struct {
 	handle
 	familyHandle
 	density density.Density
-	report  build.Report
+	report  spec.Report
 	stats   Stats
 	lazy    *distribution
 }
 
 type handle = tiles.Handle
 
-func newTiling(f density.Density, set *tiles.Set, report build.Report) *Tiling {
+func newTiling(f density.Density, set *tiles.Set, report spec.Report) *Tiling {
 	return &Tiling{tiles.Wrap(set), familyHandle{}, f, report, newStats(set, report), new(distribution)}
 }
 

@@ -5,10 +5,10 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/hypertile/hypertile/internal/kernel"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/tiles"
-	"github.com/hypertile/hypertile/internal/warp"
+	"github.com/hypertile/hypertile/internal/tiling/kernel"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
+	"github.com/hypertile/hypertile/internal/tiling/transport"
 	"github.com/hypertile/hypertile/nd"
 )
 
@@ -34,7 +34,7 @@ type engine struct {
 	source rand.Source // nil for gen
 	gen    kernel.Generator
 
-	residual *warp.Residual // nil unless the tiling is warped
+	residual *transport.Residual // nil unless the tiling is warped
 	channels []uint16
 	cube     []float64 // the tries before they are mapped
 

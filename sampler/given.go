@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hypertile/hypertile/internal/conditional"
+	"github.com/hypertile/hypertile/internal/builder/conditional"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 )

@@ -4,11 +4,11 @@ import (
 	"errors"
 	"math/rand/v2"
 
-	"github.com/hypertile/hypertile/internal/conditional"
-	"github.com/hypertile/hypertile/internal/fmath"
-	"github.com/hypertile/hypertile/internal/kernel"
+	"github.com/hypertile/hypertile/internal/builder/conditional"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/tiling/kernel"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 var errOutside = errors.New("the given values are outside the box")

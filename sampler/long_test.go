@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hypertile/hypertile/internal/kernel"
 	"github.com/hypertile/hypertile/internal/lawtest"
+	"github.com/hypertile/hypertile/internal/tiling/kernel"
 	"github.com/hypertile/hypertile/sampler"
 )
 

@@ -3,7 +3,7 @@ package sampler
 import (
 	"sync"
 
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 // runLength is the number of points in a run. The sequence is a series of runs,

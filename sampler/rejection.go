@@ -3,9 +3,9 @@ package sampler
 import (
 	"math"
 
-	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 // reject evaluates the border tries, and lists those that are rejected.

@@ -17,8 +17,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hypertile/hypertile/internal/conditional"
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/builder/conditional"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 	"github.com/hypertile/hypertile/nd"
 )
 

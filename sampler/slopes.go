@@ -1,8 +1,8 @@
 package sampler
 
 import (
-	"github.com/hypertile/hypertile/internal/kernel"
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/tiling/kernel"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 // slopes is an engine's scratch space for a tiling with sloped tiles.

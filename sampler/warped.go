@@ -1,9 +1,9 @@
 package sampler
 
 import (
-	"github.com/hypertile/hypertile/internal/fmath"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/warp"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/tiling/transport"
 )
 
 // undefinedShare is the share of the mass that a try may show to lie where the
@@ -47,7 +47,7 @@ func (e *engine) residuals(block []float64) (_ []float64, err error) {
 	}
 	copy(e.cube, block)
 	if err = e.residual.Eval(values, block, e.channels); err == nil {
-		_, err = e.residual.Vet(values, e.cube, e.channels, warp.Near, undefinedShare)
+		_, err = e.residual.Vet(values, e.cube, e.channels, transport.Near, undefinedShare)
 	}
 	e.tally.evaluations += e.residual.Evaluations
 	e.residual.Evaluations = 0

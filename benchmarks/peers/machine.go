@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hypertile/hypertile/internal/kernel"
+	"github.com/hypertile/hypertile/internal/tiling/kernel"
 )
 
 // prepare compiles the peers in C, if they will be needed, and prints the

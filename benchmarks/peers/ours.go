@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/kernel"
+	"github.com/hypertile/hypertile/internal/tiling/kernel"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 	"github.com/hypertile/hypertile/tile1d"

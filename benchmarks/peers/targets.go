@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hypertile/hypertile/internal/kernel"
+	"github.com/hypertile/hypertile/internal/tiling/kernel"
 )
 
 // A target is a limit that a measurement should keep to.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hypertile/hypertile/internal/sheet"
+	"github.com/hypertile/hypertile/internal/table/sheet"
 	"github.com/hypertile/hypertile/nd"
 )
 

@@ -9,10 +9,10 @@ import (
 	"strings"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/build"
-	"github.com/hypertile/hypertile/internal/grid"
+	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/sheet"
+	"github.com/hypertile/hypertile/internal/table/grid"
+	"github.com/hypertile/hypertile/internal/table/sheet"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/spf13/cobra"
 )
@@ -153,7 +153,7 @@ func (g *givenFlags) apply(cmd *cobra.Command, p problem) (problem, error) {
 			notef(cmd, "the saved tiling has its given axes first: %s", strings.Join(namesOf(p.axes), ","))
 		}
 	}
-	p.options = append(p.options, nd.Given(g.count), build.Option[nd.Option](func(goal *build.Goal) error {
+	p.options = append(p.options, nd.Given(g.count), spec.Option[nd.Option](func(goal *spec.Goal) error {
 		for i, point := range goal.Hints {
 			goal.Hints[i] = pick(point, g.order)
 		}

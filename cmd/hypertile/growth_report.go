@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/hypertile/hypertile/benchmarks"
-	"github.com/hypertile/hypertile/internal/figure"
+	"github.com/hypertile/hypertile/cmd/internal/figure"
 )
 
 // A growthReport takes rows as they are measured.

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"io"
 
-	"github.com/hypertile/hypertile/internal/atomicfile"
+	"github.com/hypertile/hypertile/cmd/internal/atomicfile"
+	"github.com/hypertile/hypertile/cmd/internal/pointfile"
 	"github.com/hypertile/hypertile/internal/heal"
-	"github.com/hypertile/hypertile/internal/pointfile"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 	"github.com/spf13/cobra"

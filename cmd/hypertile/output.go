@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hypertile/hypertile/internal/atomicfile"
+	"github.com/hypertile/hypertile/cmd/internal/atomicfile"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 	"golang.org/x/term"

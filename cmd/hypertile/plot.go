@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/hypertile/hypertile/internal/figure"
+	"github.com/hypertile/hypertile/cmd/internal/figure"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/spf13/cobra"

@@ -4,7 +4,7 @@ import (
 	"io"
 	"math"
 
-	"github.com/hypertile/hypertile/internal/pointfile"
+	"github.com/hypertile/hypertile/cmd/internal/pointfile"
 	"github.com/spf13/cobra"
 )
 

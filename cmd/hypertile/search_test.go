@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hypertile/hypertile/internal/tilefile"
+	"github.com/hypertile/hypertile/internal/tiling/tilefile"
 )
 
 const probed = normal + " --bounds probe --level 5"

@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/hypertile/hypertile/internal/atomicfile"
+	"github.com/hypertile/hypertile/cmd/internal/atomicfile"
 )
 
 // cleanUpOnSignal removes unfinished files before a signal ends the program.

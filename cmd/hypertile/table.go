@@ -7,7 +7,7 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/tablefile"
+	"github.com/hypertile/hypertile/internal/table"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -59,19 +59,19 @@ func (t *tableFlags) read(cmd *cobra.Command, ranges []axis) (density.Density, [
 		format.Min, format.Max = box.Min, box.Max
 	}
 	f, err := readInput(cmd, t.path, func(r io.Reader) (density.Density, error) {
-		table, err := density.ReadTable(r, format)
+		read, err := density.ReadTable(r, format)
 		if err != nil {
 			return nil, err
 		}
-		for _, note := range table.Notes {
-			if note != tablefile.RangesUnused { // They narrow the box, below.
+		for _, note := range read.Notes {
+			if note != table.RangesUnused { // They narrow the box, below.
 				notef(cmd, "%s: %s", inputName(t.path), withFlags(note))
 			}
 		}
-		if table.Names == nil && len(names) == len(table.Axes) {
-			table.Names = names
+		if read.Names == nil && len(names) == len(read.Axes) {
+			read.Names = names
 		}
-		return density.Tabulated(table)
+		return density.Tabulated(read)
 	})
 	if err != nil {
 		return nil, nil, err

@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/spf13/cobra"
@@ -131,8 +131,8 @@ func (t *tilingFlags) options(given func(flag string) bool) (options []nd.Option
 	case "on":
 		options = append(options, nd.Warp())
 	case "auto":
-		options = append(options, build.Option[nd.Option](func(goal *build.Goal) error {
-			goal.Warp = build.WhereItPays
+		options = append(options, spec.Option[nd.Option](func(goal *spec.Goal) error {
+			goal.Warp = spec.WhereItPays
 			return nil
 		}))
 	}

@@ -12,7 +12,7 @@ import (
 	"unsafe"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/grid"
+	"github.com/hypertile/hypertile/internal/table/grid"
 )
 
 // A notedTable is a table's density, with what was changed or doubted in making it.

@@ -12,8 +12,8 @@ import (
 	"io"
 	"slices"
 
+	"github.com/hypertile/hypertile/cmd/internal/atomicfile"
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/atomicfile"
 	"github.com/hypertile/hypertile/nd"
 )
 

@@ -3,8 +3,8 @@ package formula
 import (
 	"math"
 
-	"github.com/hypertile/hypertile/internal/interval"
-	"github.com/hypertile/hypertile/internal/special"
+	"github.com/hypertile/hypertile/internal/formula/interval"
+	"github.com/hypertile/hypertile/internal/numeric/special"
 )
 
 var (

@@ -3,7 +3,7 @@ package formula
 import (
 	"testing"
 
-	"github.com/hypertile/hypertile/internal/interval"
+	"github.com/hypertile/hypertile/internal/formula/interval"
 )
 
 // On a fine lattice, the bounds hold the values and come close to them, and

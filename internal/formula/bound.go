@@ -1,7 +1,7 @@
 package formula
 
 import (
-	"github.com/hypertile/hypertile/internal/interval"
+	"github.com/hypertile/hypertile/internal/formula/interval"
 	"github.com/hypertile/hypertile/internal/model"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/hypertile/hypertile/internal/interval"
+	"github.com/hypertile/hypertile/internal/formula/interval"
 )
 
 func TestExactBounds(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/hypertile/hypertile/internal/special"
+	"github.com/hypertile/hypertile/internal/numeric/special"
 )
 
 func uniformPoints(lo, hi []float64, n int) []float64 {

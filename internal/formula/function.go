@@ -3,8 +3,8 @@ package formula
 import (
 	"math"
 
-	"github.com/hypertile/hypertile/internal/fmath"
-	"github.com/hypertile/hypertile/internal/interval"
+	"github.com/hypertile/hypertile/internal/formula/interval"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
 )
 
 // A function is called through opCall. It has the fields for one argument or those for two.

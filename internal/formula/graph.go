@@ -3,7 +3,7 @@ package formula
 import (
 	"math"
 
-	"github.com/hypertile/hypertile/internal/interval"
+	"github.com/hypertile/hypertile/internal/formula/interval"
 )
 
 // A node is a subexpression.

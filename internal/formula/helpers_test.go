@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/hypertile/hypertile/internal/interval"
+	"github.com/hypertile/hypertile/internal/formula/interval"
 )
 
 var (

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/hypertile/hypertile/internal/interval"
-	"github.com/hypertile/hypertile/internal/special"
+	"github.com/hypertile/hypertile/internal/formula/interval"
+	"github.com/hypertile/hypertile/internal/numeric/special"
 )
 
 // stable returns the node for stable(x, alpha, beta).

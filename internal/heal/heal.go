@@ -9,7 +9,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/hypertile/hypertile/internal/build"
+	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
@@ -34,7 +34,7 @@ func Retry(tile func(hints nd.Option) (*nd.Tiling, error), draw func(*nd.Tiling)
 		}
 		if points = append(points, broken.Point); len(points) > mostRebuilds {
 			return nil, fmt.Errorf("%w: after %d repairs its bounds still fail, last at %s; check that the density gives the same value each time",
-				build.ErrTooLoose, mostRebuilds, model.FormatPoint(broken.Point))
+				spec.ErrTooLoose, mostRebuilds, model.FormatPoint(broken.Point))
 		}
 	}
 }

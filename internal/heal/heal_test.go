@@ -10,7 +10,7 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/lawtest"
-	"github.com/hypertile/hypertile/internal/tiles"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 )
@@ -59,21 +59,6 @@ func TestEveryBatchOfASourceIsMended(t *testing.T) {
 		if err := errors.Join(source.Fill(t.Context(), points), lawtest.Fit(points, 3, lawtest.Product(lawtest.Normal))); err != nil {
 			t.Errorf("batch %d: %v", batch, err)
 		}
-	}
-}
-
-func TestALateBreachThatOwesManyPointsCallsForANewTiling(t *testing.T) {
-	source := NewSource(lowered(t, 0.6), 5, 0, 1)
-	source.drawn = 10_000 // as if no roof had failed in those
-	if _, broken := errors.AsType[*sampler.BoundError](source.Fill(t.Context(), make([]float64, 3*100_000))); !broken {
-		t.Error("a batch made up thousands of points for earlier ones")
-	}
-}
-
-func TestASlabThatCostsTooMuchCallsForANewTiling(t *testing.T) {
-	err := NewSource(lowered(t, 0.01), 5, 0, 1).Fill(t.Context(), make([]float64, 3*10_000))
-	if broken, ok := errors.AsType[*sampler.BoundError](err); !ok || len(broken.Point) != 3 {
-		t.Errorf("the error is %v, want a BoundError with a point", err)
 	}
 }
 

@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 
-	"github.com/hypertile/hypertile/internal/build/eval"
-	"github.com/hypertile/hypertile/internal/build/geom"
-	"github.com/hypertile/hypertile/internal/fmath"
-	"github.com/hypertile/hypertile/internal/tiles"
-	"github.com/hypertile/hypertile/internal/warp/cover"
+	"github.com/hypertile/hypertile/internal/builder/eval"
+	"github.com/hypertile/hypertile/internal/builder/warp/cover"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 )

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/kernel"
+	"github.com/hypertile/hypertile/internal/tiling/kernel"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 )

@@ -1,0 +1,202 @@
+package bounds
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hypertile/hypertile/internal/builder/eval"
+	"github.com/hypertile/hypertile/internal/builder/tree"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
+	"github.com/hypertile/hypertile/internal/numeric/logs"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
+)
+
+// proven asks the density for its own bounds: a formula's intervals, a table's
+// extrema, or the caller's word.
+type proven struct {
+	*table
+	edges    edges
+	doubtful tree.Pages[bool] // for each cell: its bounds allow a negative value or NaN
+}
+
+func (p *proven) Traits() Traits {
+	const inflated = 1e6 // Intervals that are merely loose on a small cell are far closer.
+	return Traits{
+		Certified: p.pool.Model.Proven, Sloped: p.sloped, Evaluations: float64(p.Dim + 4),
+		Bytes: int64(p.cells.Len())*(cellBytes+1) + int64(p.Size())*p.slopeBytes(), SplitBytes: 2*(cellBytes+1) + p.slopeBytes(),
+		Urgent: logs.Inf, Inflated: inflated,
+	}
+}
+
+func (p *proven) Reconcile(func(tree.ID))                          {}
+func (p *proven) Distrust()                                        {}
+func (p *proven) AuditPairs(tree.ID) int                           { return 1 }
+func (p *proven) Padded(c *Cell) (low, high float64)               { return c.padded(0, 0) }
+func (p *proven) Box(e *eval.Evaluator, x *geom.Box) logs.Interval { return e.Enclose(e.Range(x)) }
+
+func (p *proven) PaddedBand(id tree.ID, outer tiles.Span, padded tiles.Band) {
+	p.paddedBand(id, outer, 0, 0, padded)
+}
+
+func (p *proven) Cut(id tree.ID) float64 {
+	k := p.cells.At(id).Axis
+	at, _ := p.edges.nearest(k, p.Span(id, k))
+	return at
+}
+
+func (p *proven) Within(e *eval.Evaluator, id tree.ID, x *geom.Box) logs.Interval {
+	return p.Box(e, x).Meet(p.cells.At(id).Interval)
+}
+
+func (p *proven) Root(e *eval.Evaluator, _ func(*eval.Evaluator) []geom.Probe) {
+	p.bound(e, p.doubtful.Add(), logs.UpTo(logs.Inf))
+}
+
+func (p *proven) Children(parents []tree.ID) error {
+	for range 2 * len(parents) {
+		p.addCell()
+		p.doubtful.Add()
+	}
+	return p.pool.Run(len(parents), Part, func(e *eval.Evaluator, from, to int) {
+		for _, id := range parents[from:to] {
+			lower, outer := p.Cell(id).Children, p.cells.At(id).Own
+			p.bound(e, lower, outer)
+			p.bound(e, lower+1, outer)
+		}
+	})
+}
+
+func (p *proven) bound(e *eval.Evaluator, id tree.ID, outer logs.Interval) {
+	x := p.Tree.Box(id)
+	p.edges.open(&x)
+	var r model.Range
+	var planes model.Planes
+	var sloped bool
+	if p.sloped {
+		r, sloped = e.SlopedRange(&x, &planes)
+	} else {
+		r = e.Range(&x)
+	}
+	own := e.Enclose(r).Meet(outer)
+	c := p.cells.At(id)
+	c.Interval, c.Own, c.Axis, *p.doubtful.At(id) = own, own, geom.NoAxis, doubts(e, r)
+	// The planes are in units of r.Hi, which the parent's bound may have bettered.
+	if excess := e.ToLog(r.Hi) - own.High; sloped && excess < 1 {
+		planes.Scale(fmath.Exp(excess))
+		p.offer(id, &x, &planes)
+	}
+}
+
+func doubts(e *eval.Evaluator, r model.Range) bool { return r.MaybeNaN || r.Lo < e.Zero() }
+
+func (p *proven) ChooseAxes(ids []tree.ID) error {
+	return p.pool.Run(len(ids), Part, func(e *eval.Evaluator, from, to int) {
+		for _, id := range ids[from:to] {
+			if c := p.cells.At(id); c.Axis == geom.NoAxis {
+				c.Axis = p.tightestAxis(e, id)
+			}
+		}
+	})
+}
+
+// tightestAxis returns the axis that, when held fixed, leaves the least gap
+// between the bounds. Trying each cut instead would cost twice as much, and see
+// no gain in a cell that is symmetric about a peak.
+func (p *proven) tightestAxis(e *eval.Evaluator, id tree.ID) int {
+	const (
+		nearMiddle = 0.4857 // not on it, where a pole often is
+		// A slice near a peak gains little, however much the axis matters, so then try one by the edge.
+		littleGain, nearEdge = 0.15, 0.1
+	)
+	if p.Dim == 1 {
+		return 0
+	}
+	c := p.cells.At(id)
+	x, gap := p.Tree.Box(id), c.Gap()
+	p.edges.open(&x)
+	gapAt := func(k int, t float64) float64 {
+		slice := x
+		slice.Lo[k], slice.Hi[k] = x.At(k, t), x.At(k, t)
+		if b := p.Box(e, &slice); b.High < logs.Inf {
+			return b.Gap()
+		}
+		return logs.Inf
+	}
+	var gaps geom.Point
+	for k := range p.Dim {
+		if gaps[k] = gapAt(k, nearMiddle); gaps[k] > gap-littleGain && c.Low < c.High-1 {
+			gaps[k] = min(gaps[k], gapAt(k, nearEdge))
+		}
+	}
+	best := p.BestAxis(id, &gaps)
+	if gaps[best] == logs.Inf {
+		return p.singularAxis(id, func(k int) bool { return HighAlong(p, e, &x, k) == logs.Inf })
+	}
+	// Some axis takes 1/d off the gap of a smooth density. If none comes near
+	// that, as on a slanting jump, the small gains are beside the point.
+	if c.High < logs.Inf && gaps[best] > gap+math.Log(1-0.5/float64(p.Dim)) {
+		var plain geom.Point // 1 for each axis with no edge in the cell
+		for k := range p.Dim {
+			if _, found := p.edges.nearest(k, p.Span(id, k)); !found {
+				plain[k] = 1
+			}
+		}
+		return p.BestAxis(id, &plain)
+	}
+	return best
+}
+
+func (p *proven) Repair(e *eval.Evaluator, id tree.ID, fault geom.Probe) {
+	if !p.pool.Model.Proven && p.waivePlanes(id) { // Its planes were only measured.
+		return
+	}
+	value, low, high := fault.Value, p.cells.At(id).Low, p.cells.At(id).High
+	if !e.Log {
+		value, low, high = fmath.Exp(value), fmath.Exp(low), fmath.Exp(high)
+	}
+	e.Fail(fmt.Errorf("the density is %.9g at %s, outside the bounds [%.9g, %.9g] given for it there: correct the bounds, or use probed bounds",
+		value, model.FormatPoint(fault.At[:p.Dim]), low, high))
+}
+
+// HuntFaults mostly finds the bounds just loose, but a small faulty region would
+// otherwise show only when a draw fell in it, or never.
+func (p *proven) HuntFaults() error {
+	const hunts = 256 // spread over the doubtful cells, at about the cost of an audit
+	var doubtful []tree.ID
+	for id := range p.Leaves() {
+		if *p.doubtful.At(id) && !p.cells.At(id).Flat {
+			doubtful = append(doubtful, id)
+		}
+	}
+	stride := len(doubtful)/hunts + 1
+	return p.pool.Run((len(doubtful)+stride-1)/stride, Part, func(e *eval.Evaluator, from, to int) {
+		for i := from; i < to; i++ {
+			hunt(e, p.Tree.Box(doubtful[i*stride]))
+		}
+	})
+}
+
+// hunt follows the half of x that is more in doubt, and evaluates on the way.
+func hunt(e *eval.Evaluator, x geom.Box) {
+	const halvings = 48 // nearly all of float64's digits
+	for step := range halvings {
+		lower, upper := x.Halves(step % e.Dim)
+		p, q := lower.Spread(0), upper.Spread(0)
+		e.Queue(&p)
+		e.Queue(&q)
+		e.Logs(&x)
+		switch l, u := e.Range(&lower), e.Range(&upper); {
+		case !doubts(e, l) && !doubts(e, u):
+			return
+		case !doubts(e, u) || doubts(e, l) && l.Lo <= u.Lo:
+			x = lower
+		default:
+			x = upper
+		}
+	}
+}
+
+// Spike finds nothing, since nothing hides from proven bounds.
+func (p *proven) Spike(tree.ID) (peak geom.Probe, ground float64, found bool) { return peak, 0, false }

@@ -1,0 +1,154 @@
+package tails
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/builder/eval"
+	"github.com/hypertile/hypertile/internal/builder/search"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
+	"github.com/hypertile/hypertile/internal/numeric/logs"
+)
+
+// explorePoints is the size of a scan in 1D, and half of that above: larger than in
+// a finite box, since there is more to search.
+const explorePoints = 1 << 15
+
+// explore returns probes of the mass, the highest first, and its modes.
+// It scans charts of growing reach around the origin, and the last, where formulas
+// drown in rounding, only if it must. Bounds, if there are any, search everywhere.
+func (c *cutter) explore(e *eval.Evaluator) (known []geom.Probe, found search.Result) {
+	note := func(p geom.Point) {
+		if v := e.LogAt(p); !math.IsInf(v, 0) && !e.Noisy(p, &c.whole) {
+			known = append(known, geom.Probe{At: p, Value: v})
+		}
+	}
+	for _, hint := range c.f.Hints {
+		note(c.whole.Nearest(geom.PointOf(hint)))
+	}
+	var sifted []geom.Probe
+	if c.f.NewBound != nil {
+		const kept = 16 // in case they lead only to poles
+		sifted = search.Sift(e, c.f, &c.whole, c.effort)
+		for _, p := range sifted[:min(len(sifted), kept)] {
+			note(p.At)
+		}
+	}
+	const near, far = 10, 35 // 1e4 and 1e15
+	for _, reach := range []float64{near, far, lastReach} {
+		ch := c.originChart(reach)
+		e.Fail(c.scan(ch, reach >= far && len(known) == 0 && c.f.NewBound == nil, note))
+		search.HighestFirst(known)
+		atEdge := func(to end) bool { return to.sign*ch.toT(to.axis, known[0].At[to.axis]) > reach-1 }
+		if e.Err() != nil || reach == far && len(known) > 0 && !slices.ContainsFunc(c.ends, atEdge) {
+			break
+		}
+	}
+	scanned := 0 // The charts spread their points over every scale, and so too thinly to count.
+	if c.f.NewBound != nil {
+		scanned = search.Thorough
+	}
+	found = search.Modes(e, &c.whole, slices.Concat(known, sifted), scanned, c.effort)
+	for _, mode := range found.Modes {
+		if !mode.Pole() {
+			known = append(known, mode.Probe)
+		}
+	}
+	search.HighestFirst(known)
+	preferNear(known)
+	return known, found
+}
+
+// preferNear puts first a probe that is as high as the first and far nearer the origin.
+// On a level ridge the highest may lie anywhere, even where float64 cannot resolve it.
+func preferNear(known []geom.Probe) {
+	const level, nearer = 0.01, 1e-3
+	distance := func(p *geom.Probe) float64 { return max(1, slices.Max(p.At[:]), -slices.Min(p.At[:])) }
+	for i := range known {
+		if known[i].Value > known[0].Value-level && distance(&known[i]) < nearer*distance(&known[0]) {
+			known[0], known[i] = known[i], known[0]
+		}
+	}
+}
+
+func (c *cutter) originChart(reach float64) *chart {
+	origin, unit := c.whole.Nearest(geom.Point{}), geom.Ones
+	for k, v := range origin {
+		unit[k] = max(1, math.Abs(v)*0x1p-20) // so that a step from a far origin is not lost in rounding
+	}
+	return c.newChart(origin, unit, reach)
+}
+
+// scan notes the places on a chart where its view has peaks.
+func (c *cutter) scan(ch *chart, blindly bool, note func(geom.Point)) error {
+	// A small job's scan shrinks faster than in a finite box, down to about that size.
+	points := c.effort.Points(c.effort.Of(explorePoints*min(ch.dim, 2), explorePoints/16), 64*ch.dim)
+	return eval.NewPool(ch.view(c.f, c.meter), c.meter.Free(), 1).Do(func(e *eval.Evaluator) {
+		peaks := slices.Concat(search.Grid(e, &ch.box, points), search.Scales(e, &ch.box, c.effort))
+		if len(peaks) == 0 && blindly {
+			peaks = search.Blindly(e, &ch.box)
+		}
+		for _, peak := range peaks {
+			note(ch.pointToX(peak.At))
+		}
+	})
+}
+
+// chartAround returns a chart that is centred on a probe, and suits the density's width there.
+func (c *cutter) chartAround(e *eval.Evaluator, centre geom.Point) *chart {
+	scale := geom.Ones
+	for k := range e.Dim {
+		if c.whole.Infinite(k) {
+			scale[k] = search.MassWidth(e, k, &c.whole, centre)
+		}
+	}
+	if e.Dim > 1 && c.effort.Full() {
+		scale = c.pastWedge(e, centre, scale)
+	}
+	return c.newChart(centre, scale, firstReach)
+}
+
+// pastWedge widens the scales of a peak that sits in the tip of a wedge, as that of
+// ordered variables does. No axis leads from there into the mass, but some of the
+// points at the largest scale do.
+func (c *cutter) pastWedge(e *eval.Evaluator, centre, scale geom.Point) geom.Point {
+	const unlike, points = 64, 1 << 14 // Six ordered variables fill one part in 720.
+	x, widest, narrowest := geom.Box{Lo: centre, Hi: centre}, 0.0, logs.Inf
+	for _, to := range c.ends {
+		widest, narrowest = max(widest, scale[to.axis]), min(narrowest, scale[to.axis])
+	}
+	if widest < unlike*narrowest {
+		return scale
+	}
+	for _, to := range c.ends {
+		*to.of(&x) += to.sign * widest
+	}
+	random, high := e.Random(0, 4), e.LogAt(centre)-float64(e.Dim)
+	for range points >> max(0, 6-e.Dim) {
+		if p := random.In(&x, e.Dim); e.LogAt(p) > high {
+			for _, to := range c.ends {
+				scale[to.axis] = max(scale[to.axis], math.Abs(p[to.axis]-centre[to.axis]))
+			}
+		}
+	}
+	return scale
+}
+
+// inFunnel reports whether a chart is centred where a funnel closes: a step along one
+// axis then widens several others beyond measure.
+func (c *cutter) inFunnel(e *eval.Evaluator, ch *chart) bool {
+	const several, opening = 2, 1e10
+	for _, along := range c.ends {
+		p, opened := ch.centre, 0
+		p[along.axis] += along.sign * ch.scale[along.axis]
+		for k := range e.Dim {
+			if opening*ch.scale[k] < ch.scale[along.axis] && e.LogAt(p) > logs.Zero && search.MassWidth(e, k, &c.whole, p) > opening*ch.scale[k] {
+				opened++
+			}
+		}
+		if opened >= several {
+			return true
+		}
+	}
+	return false
+}

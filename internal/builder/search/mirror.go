@@ -1,0 +1,178 @@
+package search
+
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/numeric/geom"
+)
+
+// A mixture's posterior has a mode for every order of its components, and many a model
+// has one for each sign of a parameter. Random starts find few of them, but given one,
+// the others can simply be tried.
+
+// A symmetry takes a point to its mirror image, which may lie outside the box.
+type symmetry func(geom.Point) geom.Point
+
+// lowestImage is the logarithm of the least height of an image that is worth following,
+// over its original's. They differ if the priors do.
+const lowestImage = -20
+
+// mirror climbs from the images of the heaviest modes, and then from those of any that it finds.
+func (c *Census) mirror() {
+	const heavy = -5 // the logarithm of a mass, over the greatest
+	c.mirroring = true
+	defer func() { c.mirroring = false }()
+	all, heaviest := symmetries(c.e.Dim, &c.box, false), math.Inf(-1)
+	for _, m := range c.Modes {
+		if !m.Pole() {
+			heaviest = max(heaviest, m.LogMass)
+		}
+	}
+	for i := 0; i < len(c.Modes) && c.open(); i++ {
+		m := &c.Modes[i]
+		if m.mirrored || m.LogMass < heaviest+heavy {
+			continue
+		}
+		m.mirrored = true
+		original, before := m.inBox, c.e.Count()
+		starts, _ := c.images(all, original)
+		if c.ClimbFrom(starts) > 0 && math.Abs(starts[0].Value-original.Value) < level {
+			c.stop += c.e.Count() - before // A true symmetry is worth its cost.
+		}
+	}
+}
+
+// images returns the high images of a probe of x, the highest first, each with its symmetry.
+func (c *Census) images(all []symmetry, p geom.Probe) (images []Start, by []symmetry) {
+	var points []geom.Point
+	var used []symmetry
+	seen := map[geom.Point]bool{p.At: true}
+	for _, s := range all {
+		if q := s(p.At); !seen[q] && c.inside(&q) {
+			seen[q] = true
+			points, used = append(points, q), append(used, s)
+		}
+	}
+	values := c.Density(points)
+	var order []int
+	for i, v := range values {
+		if v > min(p.Value, math.MaxFloat64)+lowestImage {
+			order = append(order, i)
+		}
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(values[j], values[i]) })
+	for _, i := range order {
+		images, by = append(images, Start{Probe: geom.Probe{At: points[i], Value: values[i]}}), append(by, used[i])
+	}
+	return images, by
+}
+
+// symmetries lists those that are usual in a box, which may be infinite:
+//
+//   - any pairs of axes swapped, which swaps blocks such as a mean with its width. They
+//     swap as they are, and also in units of each axis's range;
+//   - pairs swapped and a weight, which is an axis from 0 to 1, replaced by what it or all
+//     the weights leave of 1;
+//   - any axes reflected, in zero or else in the middle of their range.
+//
+// If it is to be thorough, the ranges of a pair may also run opposite ways. Products, such
+// as every permutation, come of taking the images of images.
+func symmetries(dim int, box *geom.Box, thorough bool) (all []symmetry) {
+	var weights []int
+	unlike := false
+	for k := range dim {
+		if box.Lo[k] == 0 && box.Hi[k] == 1 {
+			weights = append(weights, k)
+		}
+		unlike = unlike || box.Lo[k] != box.Lo[0] || box.Hi[k] != box.Hi[0]
+	}
+	eachPairing(nil, 1<<dim-1, func(pairs [][2]int) {
+		swap := swapping(pairs, nil, 0)
+		all = append(append(all, swap), reweighted(swap, weights)...)
+		if unlike {
+			all = append(all, swapping(pairs, box, 0))
+		}
+		for opposed := uint(1); thorough && opposed < 1<<len(pairs); opposed++ {
+			all = append(all, swapping(pairs, box, opposed))
+		}
+	})
+	for axes := 1; axes < 1<<dim; axes++ {
+		all = append(all, func(p geom.Point) geom.Point {
+			for k := range dim {
+				if axes>>k&1 == 1 {
+					p[k] = reflect(p[k], box.Lo[k], box.Hi[k])
+				}
+			}
+			return p
+		})
+	}
+	return all
+}
+
+// eachPairing visits every way to add disjoint pairs of the free axes to some.
+func eachPairing(pairs [][2]int, free uint, visit func([][2]int)) {
+	if free == 0 {
+		visit(pairs)
+		return
+	}
+	i := bits.TrailingZeros(free)
+	free &^= 1 << i
+	eachPairing(pairs, free, visit)
+	for j := i + 1; free>>j != 0; j++ {
+		if free>>j&1 == 1 {
+			eachPairing(append(slices.Clip(pairs), [2]int{i, j}), free&^(1<<j), visit)
+		}
+	}
+}
+
+// swapping returns the symmetry that swaps pairs of axes: in units of their ranges, if
+// there is a box and they are finite. Bit i of opposed turns one range of pair i round.
+func swapping(pairs [][2]int, box *geom.Box, opposed uint) symmetry {
+	return func(p geom.Point) geom.Point {
+		q := p
+		for i, pair := range pairs {
+			a, b := pair[0], pair[1]
+			q[a], q[b] = p[b], p[a]
+			turned := opposed>>i&1 == 1
+			if box == nil || box.Infinite(a) || box.Infinite(b) || !turned && box.Lo[a] == box.Lo[b] && box.Hi[a] == box.Hi[b] {
+				continue
+			}
+			shareA, shareB := (p[a]-box.Lo[a])/box.Width(a), (p[b]-box.Lo[b])/box.Width(b)
+			if turned {
+				shareA, shareB = 1-shareA, 1-shareB
+			}
+			q[a], q[b] = box.At(a, shareB), box.At(b, shareA)
+		}
+		return q
+	}
+}
+
+// reweighted returns the symmetries that follow a swap by a change of one weight.
+func reweighted(swap symmetry, weights []int) (all []symmetry) {
+	for _, k := range weights {
+		for _, others := range [][]int{{k}, weights} {
+			all = append(all, func(p geom.Point) geom.Point {
+				q, rest := swap(p), 1.0
+				for _, j := range others {
+					rest -= q[j]
+				}
+				q[k] = rest
+				return q
+			})
+		}
+	}
+	return all
+}
+
+func reflect(v, lo, hi float64) float64 {
+	switch {
+	case lo <= -v && -v <= hi:
+		return -v
+	case math.IsInf(hi-lo, 0):
+		return v
+	}
+	return lo + (hi - v)
+}

@@ -1,0 +1,94 @@
+// Package search finds where a density has its mass. Plain tiles, warps and conditional
+// draws all use its [Census], and differ only in how they climb.
+//
+// A census has four ways to find a mode, and tries the cheapest first:
+//
+//  1. It climbs from the caller's starts, and then from random ones (starts.go). A start
+//     that no valley parts from a known mode needs no climb (valley.go).
+//  2. It tries the mirror images of the heaviest modes (mirror.go).
+//  3. It sweeps the box for points that no known hump explains (sweep.go).
+//  4. If climbs end on one peak after another, the ground is rough, and a population of
+//     walkers takes over (population.go).
+//
+// The other files serve plain tiles: a scan for first starts (scan.go), climbs in the box
+// itself (peaks.go, optimise.go, climb.go), and branch and bound (sieve.go).
+package search
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/builder/eval"
+	"github.com/hypertile/hypertile/internal/builder/spec"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
+)
+
+// An Effort says how thorough a search is.
+type Effort struct {
+	Draws  float64 // that are expected, or 0 for the full search
+	Memory int64   // the budget, in bytes
+	Factor float64 // by which the caller multiplies it; 0 stands for 1
+}
+
+// EffortFor returns the effort that a goal deserves.
+func EffortFor(goal spec.Goal) Effort {
+	return Effort{goal.Draws, goal.Memory, goal.Effort}
+}
+
+// fullDraws is the number of draws that cost about as much as the full search.
+const fullDraws = 1 << 16
+
+// Full reports whether the search is not shrunk.
+func (f Effort) Full() bool { return f.Draws == 0 || f.Draws >= fullDraws }
+
+// Of shrinks a count from the full search's in proportion to the draws, but not below least.
+func (f Effort) Of(full, least int) int {
+	if f.Full() {
+		return full
+	}
+	return max(least, int(float64(full)*f.Draws/fullDraws))
+}
+
+// Times multiplies a count by the Factor.
+func (f Effort) Times(count int) int { return int(math.Ceil(float64(count) * cmp.Or(f.Factor, 1))) }
+
+// Points is Of and Times for a scan, whose values may take a quarter of the memory.
+func (f Effort) Points(full, least int) int {
+	return int(min(int64(f.Times(f.Of(full, least))), f.Memory/4/8))
+}
+
+// gridPoints is the size of the first scan: some thousands, or as few as can still
+// show a peak between the ends of every axis.
+var gridPoints = [...]int{1: 2048, 2: 64 * 64, 3: 20 * 20 * 20, 4: 11 * 11 * 11 * 11, 5: 7 * 7 * 7 * 7 * 7, 6: 5 * 5 * 5 * 5 * 5 * 5, 7: 1 << 14, 8: 1 << 16}
+
+func scanSize(dim int, effort Effort) int {
+	const leastPoints = 64 // for each axis
+	return effort.Points(gridPoints[dim], leastPoints*dim)
+}
+
+// Scan returns peaks in a finite box, after those of known that lie in it. Several
+// may belong to one mode.
+func Scan(e *eval.Evaluator, x *geom.Box, known []geom.Probe, hints [][]float64, effort Effort) []geom.Probe {
+	peaks := slices.DeleteFunc(slices.Clone(known), func(p geom.Probe) bool { return !x.Contains(p.At) })
+	peaks = slices.Concat(peaks, followHints(e, x, hints), Grid(e, x, scanSize(e.Dim, effort)), Scales(e, x, effort))
+	if len(peaks) == 0 {
+		return Blindly(e, x)
+	}
+	return peaks
+}
+
+// Peaks returns Scan's peaks together with the Modes to which they lead, and those apart.
+func Peaks(e *eval.Evaluator, x *geom.Box, known []geom.Probe, hints [][]float64, effort Effort) ([]geom.Probe, Result) {
+	peaks := Scan(e, x, known, hints, effort)
+	found := Modes(e, x, peaks, scanSize(e.Dim, effort), effort)
+	for _, mode := range found.Modes {
+		peaks = append(peaks, mode.Probe)
+	}
+	return peaks, found
+}
+
+// HighestFirst sorts probes, and keeps the order of equals.
+func HighestFirst(probes []geom.Probe) {
+	slices.SortStableFunc(probes, func(p, q geom.Probe) int { return cmp.Compare(q.Value, p.Value) })
+}

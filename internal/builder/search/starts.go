@@ -1,0 +1,171 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
+	"github.com/hypertile/hypertile/internal/numeric/logs"
+)
+
+// A region says where further modes are likely: on each axis, about as far from the
+// known ones as those lie from each other and from the origin.
+type region struct {
+	modes     []*Mode      // that have some of the mass
+	shrink    []geom.Point // for each of them, dy/dx there
+	widths    geom.Point   // of the narrowest of those, in the box
+	reach     geom.Point
+	lowest    geom.Point // of all the peaks, however faint
+	highest   geom.Point
+	narrowest float64 // the logarithm of the volume of those widths
+}
+
+func (c *Census) region() region {
+	const leastShare, leastReach = -7, 6 // a logarithm; widths
+	r := region{narrowest: logs.Inf}
+	least := c.LogMass() + leastShare
+	for k := range c.Links {
+		r.lowest[k], r.highest[k] = logs.Inf, logs.Zero
+	}
+	for i := range c.Modes {
+		m := &c.Modes[i]
+		for k, x := range m.inBox.At[:c.e.Dim] {
+			r.lowest[k], r.highest[k] = min(r.lowest[k], x), max(r.highest[k], x)
+		}
+		if m.LogMass < least || m.Pole() {
+			continue
+		}
+		r.modes = append(r.modes, m)
+		var widths, shrink geom.Point
+		logVolume := 0.0
+		for k, x := range m.inBox.At[:c.e.Dim] {
+			_, logSlope := c.Links[k].From(x)
+			shrink[k] = fmath.Exp(-logSlope)
+			widths[k] = m.Frame.Width(k) / shrink[k]
+			fromFirst, fromOrigin := x-r.modes[0].inBox.At[k], x-c.box.Clamp(k, 0)
+			r.reach[k] = min(max(r.reach[k], leastReach*widths[k], math.Abs(fromFirst), math.Abs(fromOrigin)), geom.Horizon)
+			logVolume += fmath.Log(widths[k])
+		}
+		r.shrink = append(r.shrink, shrink)
+		if logVolume < r.narrowest {
+			r.widths, r.narrowest = widths, logVolume
+		}
+	}
+	return r
+}
+
+// scatter returns a start within a random multiple of the region's reach from a mode.
+// One in three is anywhere on the finite axes.
+func (c *Census) scatter(r *region) (p Start, from *Mode) {
+	const mostReaches, anywhere, step = 8, 1.0 / 3, 0.3
+	from = r.modes[c.random.Below(len(r.modes))]
+	reaches, whole := fmath.Pow(mostReaches, c.random.Uniform()), c.random.Uniform() < anywhere
+	for k, x := range from.inBox.At[:c.e.Dim] {
+		lo, hi := c.box.Clamp(k, x-reaches*r.reach[k]), c.box.Clamp(k, x+reaches*r.reach[k])
+		if whole && !c.box.Infinite(k) {
+			lo, hi = c.box.Lo[k], c.box.Hi[k]
+		}
+		p.At[k], p.Steps[k] = lo+(hi-lo)*c.random.Uniform(), step*r.widths[k]
+	}
+	return p, from
+}
+
+// randomStarts returns at most n starts that have a value. Half differ from a mode on only
+// a few axes, as when a fit has its background right and its peak in the wrong place.
+func (c *Census) randomStarts(n int) []Start {
+	const moved, tries = 0.35, 4
+	if n == 0 {
+		return nil
+	}
+	r, starts := c.region(), make([]Start, tries*n)
+	for i := range starts {
+		p, from := c.scatter(&r)
+		surely := c.random.Below(c.e.Dim)
+		for k := range c.e.Dim {
+			if i%2 == 1 && k != surely && c.random.Uniform() > moved {
+				p.At[k] = from.inBox.At[k]
+			}
+		}
+		starts[i] = p
+	}
+	var valid []Start
+	for part := range slices.Chunk(starts, n) {
+		if len(valid) < n {
+			valid = append(valid, c.Evaluate(part)...)
+		}
+	}
+	return valid[:min(len(valid), n)]
+}
+
+// approach takes each start some way uphill by Newton's method along the axes. That is far
+// cheaper than a climb, and most starts then prove to lie under a known mode. Unlike a
+// climb it does not stray from its own hump to a higher one nearby.
+func (c *Census) approach(starts []Start) []Start {
+	const mostSteps, gain = 4, 1
+	shares := [...]float64{1, 0.5, 0.2, 0.05} // of a step
+	var moving []*Start
+	for i := range starts {
+		moving = append(moving, &starts[i])
+	}
+	for range mostSteps {
+		var points []geom.Point
+		for i, target := range c.newton(moving) {
+			for _, t := range shares {
+				points = append(points, moving[i].At.Toward(&target, t))
+			}
+		}
+		values, tried := c.Density(points), moving
+		moving = nil
+		for i, p := range tried {
+			before := p.Value
+			for j := i * len(shares); j < (i+1)*len(shares); j++ {
+				if values[j] > p.Value {
+					p.Probe = geom.Probe{At: points[j], Value: values[j]}
+				}
+			}
+			if p.Value > before+gain {
+				moving = append(moving, p)
+			}
+		}
+	}
+	return starts
+}
+
+// newton returns for each start the point whose every coordinate is the top of the
+// parabola along that axis, where there is one. It fits the start's steps to those.
+func (c *Census) newton(starts []*Start) []geom.Point {
+	const (
+		short    = 0.125 // of a step
+		rounding = 1e-12 // of a value
+		step     = 0.3   // of a width
+		inward   = 0.99  // of the way to a wall
+	)
+	var points []geom.Point
+	for _, p := range starts {
+		for k := range c.e.Dim {
+			below, above := p.At, p.At
+			below[k] -= short * p.Steps[k]
+			above[k] += short * p.Steps[k]
+			points = append(points, below, above)
+		}
+	}
+	values, targets := c.Density(points), make([]geom.Point, len(starts))
+	for i, p := range starts {
+		targets[i] = p.At
+		for k := range c.e.Dim {
+			below, above, h := values[0], values[1], short*p.Steps[k]
+			values = values[2:]
+			bend := 2*p.Value - below - above
+			if !(bend > rounding*(1+math.Abs(p.Value)) && bend < logs.Inf) {
+				continue
+			}
+			top := p.At[k] + h*(above-below)/(2*bend)
+			if wall := c.box.Clamp(k, top); wall != top {
+				top = p.At[k] + inward*(wall-p.At[k])
+			}
+			targets[i][k], p.Steps[k] = top, min(step*h/math.Sqrt(bend), p.Steps[k]/short)
+		}
+	}
+	return targets
+}

@@ -1,0 +1,92 @@
+// Package cover raises a warp's mixture until it lies over the density, and draws from under it.
+//
+// The mixture is then an envelope: each channel's weight is the volume under its term, and
+// a try from the mixture is accepted with the chance density/envelope. A point where the
+// density is the higher is a breach. One step mends every breach, wherever it was seen: it
+// gets a hump of its own (raise.go). The points come from the search, from ascents of
+// density/envelope (hunt.go), and from the tries themselves (tries.go), even while a
+// batch is being drawn (draw.go).
+package cover
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/builder/eval"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
+	"github.com/hypertile/hypertile/internal/numeric/logs"
+	"github.com/hypertile/hypertile/internal/tiling/transport"
+)
+
+// A Cover is an envelope in the making. It changes its warp's channels.
+type Cover struct {
+	Warp *transport.Warp
+	// Loss estimates the share of the mass that lies where the density has no value.
+	Loss float64
+	// Repairs counts the breaches that have been mended.
+	Repairs int
+	// Poll is called between batches of evaluations, and returns an error to stop.
+	Poll func() error
+
+	pool     *eval.Pool
+	residual *transport.Residual // whose density is shared among the workers
+	mappers  mappers
+	random   *geom.Random
+	draws    float64
+	margin   float64 // the logarithm of the least envelope over the density, at a point seen
+
+	mixer transport.Mixer
+	block transport.Block
+	leads []lead
+}
+
+// New returns a cover for so many draws from the density of a pool.
+func New(w *transport.Warp, pool *eval.Pool, draws float64, random *geom.Random) *Cover {
+	return &Cover{
+		Warp: w, Poll: func() error { return nil },
+		pool: pool, residual: w.NewResidual(pool.Eval, pool.Model.Log), random: random, draws: draws, margin: leastMargin,
+	}
+}
+
+// leastMargin allows for what an ascent leaves undone, and for the error of the splines.
+const leastMargin = 0.03
+
+// LogVolume returns the logarithm of the volume under the envelope.
+func (c *Cover) LogVolume() float64 {
+	var sum logs.Sum
+	for _, channel := range c.Warp.Channels {
+		sum.Add(channel.LogWeight)
+	}
+	return sum.Log()
+}
+
+// Cost returns the number of tries for each point.
+func (c *Cover) Cost() float64 { return fmath.Exp(c.LogVolume() - c.Warp.LogMass) }
+
+// Scale multiplies the envelope by e^logFactor.
+func (c *Cover) Scale(logFactor float64) {
+	c.Warp.Channels = slices.Clone(c.Warp.Channels)
+	for i := range c.Warp.Channels {
+		c.Warp.Channels[i].LogWeight += logFactor
+	}
+}
+
+// Evaluate returns the log density at points. Where it has no value it reads zero.
+func (c *Cover) Evaluate(points []geom.Point) ([]geom.Probe, error) {
+	rows, values := make([]float64, 0, len(points)*c.Warp.Dim()), make([]float64, len(points))
+	for i := range points {
+		rows = append(rows, points[i][:c.Warp.Dim()]...)
+	}
+	if err := c.residual.Density(values, rows); err != nil {
+		return nil, err
+	}
+	probes := make([]geom.Probe, len(points))
+	for i, v := range values {
+		if math.IsNaN(v) {
+			v = logs.Zero
+		}
+		probes[i] = geom.Probe{At: points[i], Value: v}
+	}
+	return probes, nil
+}

@@ -1,0 +1,138 @@
+package cover
+
+import (
+	"math"
+	"sort"
+	"sync"
+
+	"github.com/hypertile/hypertile/internal/builder/eval"
+	"github.com/hypertile/hypertile/internal/builder/search"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
+	"github.com/hypertile/hypertile/internal/numeric/logs"
+	"github.com/hypertile/hypertile/internal/tiling/transport"
+)
+
+// Tries are independent points from under a mixture.
+type Tries struct {
+	Rows       []float64 // the points, in the box
+	LogDensity []float64
+	LogHeights []float64 // density/envelope
+	LogVolume  float64   // under the mixture
+
+	dim      int
+	cube     []float64
+	channels []uint16
+}
+
+// Probe returns try i.
+func (t *Tries) Probe(i int) geom.Probe {
+	return geom.Probe{At: geom.PointOf(t.Rows[i*t.dim:][:t.dim]), Value: t.LogDensity[i]}
+}
+
+// Sample returns the tries that have any weight, weighted to stand for the density.
+func (t *Tries) Sample() (sample []search.Weighted) {
+	logEach := t.LogVolume - fmath.Log(float64(len(t.LogHeights)))
+	for i, height := range t.LogHeights {
+		if height > logs.Zero {
+			sample = append(sample, search.Weighted{Probe: t.Probe(i), LogWeight: height + logEach})
+		}
+	}
+	return sample
+}
+
+// Depths to which points with no value are vetted.
+const vetAll, vetNear = 0, transport.Near
+
+// tolerableLoss is the share of the mass that may lie where the density has no value.
+const tolerableLoss = 1e-6
+
+// Try makes n tries under the envelope.
+func (c *Cover) Try(n int) (*Tries, error) {
+	t := new(Tries)
+	return t, c.try(t, n, c.logWeights(), vetNear)
+}
+
+func (c *Cover) logWeights() []float64 {
+	weights := make([]float64, len(c.Warp.Channels))
+	for i, channel := range c.Warp.Channels {
+		weights[i] = channel.LogWeight
+	}
+	return weights
+}
+
+// try fills t with tries that pick their channels by the given weights. Those with no
+// value read zero, and are vetted if they lie nearer than the normal tail of the given chance.
+func (c *Cover) try(t *Tries, n int, logWeights []float64, chance float64) error {
+	var volume logs.Sum
+	for _, w := range logWeights {
+		volume.Add(w)
+	}
+	ends, total := make([]float64, len(logWeights)), 0.0
+	for i, w := range logWeights {
+		total += fmath.Exp(w - volume.Log())
+		ends[i] = total
+	}
+
+	dim := c.Warp.Dim()
+	t.dim, t.LogVolume = dim, volume.Log()
+	t.cube, t.Rows, t.channels = resize(t.cube, n*dim), resize(t.Rows, n*dim), resize(t.channels, n)
+	t.LogDensity, t.LogHeights = resize(t.LogDensity, n), resize(t.LogHeights, n)
+	for i := range t.channels {
+		t.channels[i] = 0
+		if len(ends) > 1 {
+			t.channels[i] = uint16(sort.SearchFloat64s(ends, total*(1-c.random.Uniform())))
+		}
+	}
+	for i := range t.cube {
+		t.cube[i] = transport.Edge * (2*c.random.Uniform() - 1)
+	}
+	copy(t.Rows, t.cube)
+	return c.evaluate(t, chance)
+}
+
+// evaluate maps tries from the cube to the box, and finds their heights.
+func (c *Cover) evaluate(t *Tries, chance float64) error {
+	n, dim := len(t.channels), t.dim
+	err := c.pool.Run(n, c.pool.Part(n), func(e *eval.Evaluator, from, to int) {
+		r := c.mappers.of(e, c.Warp)
+		e.Fail(r.Eval(t.LogHeights[from:to], t.Rows[from*dim:to*dim], t.channels[from:to]))
+		if e.Err() == nil {
+			r.LogDensities(t.LogDensity[from:to])
+		}
+	})
+	if err != nil {
+		return err
+	}
+	loss, err := c.residual.Vet(t.LogHeights, t.cube, t.channels, chance, tolerableLoss)
+	if err != nil {
+		return err
+	}
+	c.Loss = max(c.Loss, loss)
+	for i, channel := range t.channels {
+		t.LogHeights[i] -= LogRoof(&c.Warp.Channels[channel])
+	}
+	return c.Poll()
+}
+
+// LogRoof returns the logarithm of a channel's residual where the density meets the envelope.
+func LogRoof(c *transport.Channel) float64 { return c.LogWeight - float64(len(c.Steps))*math.Ln2 }
+
+// mappers keeps a residual for each worker.
+type mappers struct{ residuals sync.Map }
+
+func (m *mappers) of(e *eval.Evaluator, w *transport.Warp) *transport.Residual {
+	r, ok := m.residuals.Load(e)
+	if !ok {
+		r = w.NewResidual(e.Eval, e.Log)
+		m.residuals.Store(e, r)
+	}
+	return r.(*transport.Residual)
+}
+
+func resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
+}

@@ -1,0 +1,54 @@
+package fit
+
+import (
+	"math"
+	"testing"
+
+	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
+	"github.com/hypertile/hypertile/internal/tiling/transport"
+)
+
+func TestFitsOfLawsThatAMapCanMatch(t *testing.T) {
+	for name, c := range map[string]struct {
+		f       density.LogFunc
+		logMass float64
+		first   int // the axis that must come first, or -1
+		base    transport.Base
+	}{
+		"a banana, in the other order": {func(x []float64) float64 {
+			bent := x[0] - x[1]*x[1]
+			return -x[1]*x[1]/2 - 2*bent*bent
+		}, math.Log(math.Pi), 1, transport.Normal},
+		"a funnel, in the other order": {func(x []float64) float64 {
+			return -x[1]*x[1]/8 - x[1] - x[0]*x[0]*math.Exp(-2*x[1])/2
+		}, math.Log(4 * math.Pi), 1, transport.Normal},
+		"Student's law": {func(x []float64) float64 {
+			return -2 * math.Log1p((x[0]*x[0]+x[1]*x[1])/2)
+		}, math.Log(2 * math.Pi), -1, 2},
+	} {
+		w := &transport.Warp{Min: []float64{math.Inf(-1), math.Inf(-1)}, Max: []float64{math.Inf(1), math.Inf(1)}, Channels: []transport.Channel{{Map: transport.Map{Steps: []transport.Step{
+			{Axis: 0, Lightness: 1, Loadings: []float64{1}, Link: transport.Identity},
+			{Axis: 1, Lightness: 1, Loadings: []float64{0, 1}, Link: transport.Identity},
+		}}}}}
+		residual := w.NewResidual(model.Of(c.f).NewEval(), true)
+		if err := Channels(t.Context(), w, residual, []transport.Link{transport.Identity, transport.Identity}, 1, geom.NewRandom(0, 0, 0)); err != nil {
+			t.Fatal(err)
+		}
+		m := w.Channels[0].Map
+		s, err := draw(residual, 0, m, 5000, geom.NewRandom(0, 1, 1))
+		if err != nil || s.efficiency < 0.85 || math.Abs(s.logMass-c.logMass) > 0.02 || m.Base != c.base || c.first >= 0 && m.Steps[0].Axis != c.first {
+			t.Errorf("%s: the map %+v has the efficiency %.2f and the log mass %.3f, of %.3f (%v)", name, m, s.efficiency, s.logMass, c.logMass, err)
+		}
+	}
+}
+
+func TestStepwiseRegressionKeepsOnlyWhatPays(t *testing.T) {
+	// The solution is (1, 2, 0.01), and the last is worth less than its price.
+	a := [][]float64{{2, 1, 0}, {1, 3, 0}, {0, 0, 1}}
+	x := solveSparsely(a, []float64{4, 7, 0.01}, []int{0, 1, 2}, []float64{0.1, 0.1, 0.1})
+	if math.Abs(x[0]-1) > 1e-12 || math.Abs(x[1]-2) > 1e-12 || x[2] != 0 {
+		t.Errorf("the solution is %v, want [1 2 0]", x)
+	}
+}

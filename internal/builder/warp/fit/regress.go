@@ -1,0 +1,177 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/tiling/transport"
+)
+
+// A regression fits the steps of a map to a sample, by Fisher's scoring.
+//
+// Its loss is the Kullback-Leibler divergence of the map's weights on the sample
+// from the density's. That is weighted likelihood with the map's own weights as a
+// control variate: where the map can match the density, the noise of the sample
+// cancels, and a thousand points give it to many digits.
+type regression struct {
+	*sample
+	m     transport.Map
+	block transport.Block
+
+	logFrame     []float64   // the Jacobian of whitening
+	z, shrink, n [][]float64 // of each step: see transport.Step and transport.Block.Standardise
+	pull         []float64   // how hard the base law pulls each point in: 1 for a normal
+	excess       []float64   // the density's weight less the map's
+	slope        []float64
+	loss         float64
+	leastSeen    float64 // see evaluate
+}
+
+const (
+	// outliers is the weight of the guard in the base, which lets the fit pass
+	// over a few points that no map of its kind can reach.
+	outliers = 1e-3
+	// A term must gain leastGain, and this many times what noise alone gives.
+	leastGain, significance = 2e-4, 8
+)
+
+// regress improves on a map, which may have no steps, and returns the result with its loss.
+func regress(s *sample, start transport.Map, iterations int) (transport.Map, float64) {
+	if start.Steps == nil {
+		return transport.Map{}, math.Inf(1)
+	}
+	r := newRegression(s, start)
+	r.evaluate()
+	for range iterations {
+		if before := r.loss; !r.improve() || before-r.loss < leastGain && r.loss <= before {
+			break
+		}
+	}
+	if math.IsNaN(r.loss) {
+		return transport.Map{}, math.Inf(1)
+	}
+	return r.m, r.loss + r.price()*float64(bends(r.m))
+}
+
+func newRegression(s *sample, m transport.Map) *regression {
+	const farthest = 1e30 // keeps the products of features finite
+	column := func() []float64 { return make([]float64, len(s.weight)) }
+	r := &regression{sample: s, m: m, leastSeen: math.NaN(), pull: column(), excess: column(), slope: column()}
+	b := &r.block
+	b.Resize(len(m.Steps), len(s.weight))
+	m.Whiten(b, &s.x)
+	for k := range m.Steps {
+		w := b.Feature[transport.Coordinate(k)]
+		for i, v := range w {
+			if !(math.Abs(v) <= farthest && math.Abs(b.LogSlope[i]) <= math.MaxFloat64) { // or outside a link's range
+				w[i], b.LogSlope[i] = 0, math.Inf(-1)
+			}
+		}
+		b.SetFeatures(k, math.MaxUint64)
+		r.z, r.shrink, r.n = append(r.z, column()), append(r.shrink, column()), append(r.n, column())
+	}
+	r.logFrame = slices.Clone(b.LogSlope)
+	return r
+}
+
+// evaluate sets all that follows from the map.
+func (r *regression) evaluate() {
+	b, dim := &r.block, len(r.m.Steps)
+	logRatio, squared := r.excess, r.pull // until they are replaced
+	floats.SubTo(logRatio, r.logFrame, r.logProposal)
+	clear(squared)
+	copy(r.slope, b.Feature[transport.One])
+	for k := range r.m.Steps {
+		s := &r.m.Steps[k]
+		floats.Sub(logRatio, b.Standardise(r.z[k], r.shrink[k], k, s))
+		if copy(r.n[k], r.z[k]); s.Skew != 0 || s.Lightness != 1 {
+			b.SinhArcsinh(r.n[k], r.slope, s.Lightness, -s.Skew)
+		}
+		for i, n := range r.n[k] {
+			squared[i] += n * n
+		}
+	}
+	fmath.LogColumn(r.slope, r.slope)
+
+	r.loss = r.negentropy
+	total, logOutliers, base, guard := 0.0, fmath.Log(outliers), r.m.Base.Law(dim, 1), r.m.Base.Guard(dim)
+	for i, s := range squared {
+		far := logOutliers + guard.LogDensity(s)
+		odds := fmath.Exp(base.LogDensity(s) - far)
+		r.pull[i] = (odds*base.Pull(s) + guard.Pull(s)) / (odds + 1)
+		v := logRatio[i] + r.slope[i] + far + fmath.Log(1+odds)
+		if r.weight[i] > 0 {
+			r.loss -= r.weight[i] * v
+		}
+		if logRatio[i] = fmath.Exp(v); math.IsNaN(v) {
+			logRatio[i] = 0
+		}
+		total += logRatio[i]
+	}
+	if r.control == 0 {
+		copy(r.excess, r.weight)
+		return
+	}
+	// A map gains nothing more by leaving the sample.
+	seen := fmath.Log(total / float64(len(squared)))
+	if math.IsNaN(r.leastSeen) {
+		r.leastSeen = min(seen, 0) - 1
+	}
+	r.loss += r.control * max(seen, r.leastSeen)
+	for i, ratio := range logRatio {
+		r.excess[i] = r.weight[i] - r.control*ratio/total
+	}
+}
+
+// price is what a term must gain.
+func (r *regression) price() float64 {
+	return max(leastGain, significance/2*r.redundancy*floats.Dot(r.excess, r.excess))
+}
+
+// bends counts the parameters of m that a normal law lacks.
+func bends(m transport.Map) (n int) {
+	for _, s := range m.Steps {
+		for _, t := range s.Shift {
+			n += count(!t.Linear())
+		}
+		for _, t := range s.Scale {
+			n += count(t.B != transport.One)
+		}
+		n += count(s.Skew != 0) + count(s.Lightness != 1)
+	}
+	return n
+}
+
+func count(yes bool) int {
+	if yes {
+		return 1
+	}
+	return 0
+}
+
+// improve takes one step of scoring, as far as it lowers the loss, and reports
+// whether it could. The scores of two steps of a triangular map are uncorrelated,
+// so each has a small system of its own.
+func (r *regression) improve() bool {
+	const halvings = 8
+	old, oldLoss, price := r.m, r.loss, r.price()
+	moves := make([][]parameter, len(old.Steps))
+	for k := range old.Steps {
+		moves[k] = r.score(k, price)
+	}
+	for way := 1.0; way > 1.0/(1<<halvings); way /= 2 {
+		r.m.Steps = slices.Clone(old.Steps)
+		for k := range old.Steps {
+			setParameters(&r.m.Steps[k], moves[k], way)
+		}
+		if r.evaluate(); r.loss < oldLoss+price*float64(bent*max(bends(old)-bends(r.m), 0)) {
+			return true
+		}
+	}
+	r.m = old
+	r.evaluate()
+	return false
+}

@@ -1,0 +1,262 @@
+package fit
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/tiling/transport"
+)
+
+// A role is the part of a step that a parameter belongs to.
+type role int
+
+const (
+	shift role = iota
+	scale
+	skew
+	logLightness
+	roles
+)
+
+// limits keep a tail between far heavier than Cauchy's and a little lighter than the normal's.
+var limits = [roles][2]float64{
+	shift: {math.Inf(-1), math.Inf(1)}, scale: {math.Inf(-1), math.Inf(1)},
+	skew: {-1.5, 1.5}, logLightness: {-1.6, 0.3},
+}
+
+// A parameter is a number that a step may have. At zero it is as good as absent.
+type parameter struct {
+	role     role
+	a, b     transport.Feature
+	from, to float64
+	fee      float64 // multiplies the price of a term
+}
+
+// Of terms that fit the sample alike, the plainer is likelier to hold far out. Constants
+// come free, and so does the correction of a loading.
+const free, plain, bent, rare = 0, 1, 2, 6
+
+// parameters lists all that step k may have, with their present values.
+func parameters(m transport.Map, k int) []parameter {
+	s := &m.Steps[k]
+	all := []parameter{
+		{role: shift, fee: free}, {role: scale, fee: free},
+		{role: skew, from: s.Skew, fee: plain}, {role: logLightness, from: fmath.Log(s.Lightness), fee: plain},
+	}
+	add := func(role role, a, b transport.Feature, fee float64) {
+		all = append(all, parameter{role: role, a: a, b: b, fee: fee})
+	}
+	for j := range k {
+		w := transport.Coordinate(j)
+		if s.Loadings[j] != 0 {
+			add(shift, transport.One, w, free)
+		} else {
+			add(shift, transport.One, w, plain)
+		}
+		add(scale, transport.One, w, plain)
+		add(scale, transport.One, transport.LogRadius(j), bent)
+		for i := range j + 1 {
+			add(shift, transport.Coordinate(i), w, bent)
+		}
+		if ends(m.Steps[j].Link) == 1 {
+			add(scale, transport.One, transport.Ramp(j), rare)
+			add(scale, transport.One, transport.Rise(j), rare)
+			add(shift, transport.One, transport.Rise(j), rare)
+			for i := range k {
+				add(shift, transport.Coordinate(i), transport.Rise(j), rare)
+			}
+		}
+	}
+	for i, p := range all {
+		for _, t := range [roles][]transport.Term{shift: s.Shift, scale: s.Scale}[p.role] {
+			if t.A == p.a && t.B == p.b {
+				all[i].from = t.Coefficient
+			}
+		}
+	}
+	return all
+}
+
+// setParameters moves s a share of the way to its parameters' new values.
+func setParameters(s *transport.Step, all []parameter, way float64) {
+	s.Shift, s.Scale = nil, nil
+	for _, p := range all {
+		v := max(limits[p.role][0], min((1-way)*p.from+way*p.to, limits[p.role][1]))
+		switch term := (transport.Term{A: p.a, B: p.b, Coefficient: v}); {
+		case p.role == skew:
+			s.Skew = v
+		case p.role == logLightness:
+			s.Lightness = fmath.Exp(v)
+		case v == 0:
+		case p.role == shift:
+			s.Shift = append(s.Shift, term)
+		default:
+			s.Scale = append(s.Scale, term)
+		}
+	}
+}
+
+// scores returns the derivatives of a step's log density by a constant in each
+// role; the shift's is in units of the scale.
+func scores(s *transport.Step, z, n, pull float64) [roles]float64 {
+	root, cosh := math.Sqrt(1+z*z), math.Sqrt(1+n*n)
+	byAngle := n/cosh - pull*n*cosh
+	byZ := (byAngle*s.Lightness - z/root) / root
+	asinh := math.Copysign(fmath.Log(math.Abs(z)+root), z)
+	return [roles]float64{shift: -byZ, scale: -z*byZ - 1, skew: -byAngle, logLightness: byAngle*s.Lightness*asinh + 1}
+}
+
+// information returns the expected products of a step's scores, by the trapezium rule,
+// as they are under a normal base.
+func information(s *transport.Step) (info [roles][roles]float64) {
+	const spacing, reach = 0.25, 7.0
+	for n := -reach; n <= reach; n += spacing {
+		weight := spacing * fmath.Exp(-n*n/2) / math.Sqrt(2*math.Pi)
+		g := scores(s, fmath.Sinh((math.Asinh(n)+s.Skew)/s.Lightness), n, 1)
+		for a := range roles {
+			for b := range roles {
+				info[a][b] += weight * g[a] * g[b]
+			}
+		}
+	}
+	return info
+}
+
+// score returns the parameters of step k with the values at which the loss, taken
+// as quadratic, is least. Those that would gain less than price go to zero.
+func (r *regression) score(k int, price float64) []parameter {
+	s, size := &r.m.Steps[k], len(r.weight)
+	all := parameters(r.m, k)
+
+	// A parameter's column is its feature times the root of each point's weight.
+	var pulls, roots [roles][]float64
+	for role := range roles {
+		pulls[role], roots[role] = r.scratch(int(role)), r.scratch(int(roles+role))
+	}
+	const missed = 0.01 // of the map's weight, that the density has
+	usual := 0.0
+	for i, w := range r.weight {
+		usual += w / r.shrink[k][i]
+	}
+	usual = 3 / usual
+	for i, excess := range r.excess {
+		g, root := scores(s, r.z[k][i], r.n[k][i], r.pull[i]), math.Sqrt(r.weight[i]-r.control*excess/2)
+		if root == 0 {
+			g = [roles]float64{}
+		}
+		for role := range roles {
+			pulls[role][i], roots[role][i] = excess*g[role], root
+		}
+		// Deep in a funnel's neck a point that misses the density tells nothing of which
+		// way to shift, yet its leverage would drown those that do.
+		leverage := r.shrink[k][i]
+		if r.weight[i] < -missed*excess {
+			leverage = min(leverage, usual)
+		}
+		pulls[shift][i] *= leverage
+		roots[shift][i] *= leverage * math.Sqrt(r.pull[i])
+	}
+	info, columns := information(s), make([][]float64, len(all))
+	prices, gradient, curvature := make([]float64, len(all)), make([]float64, len(all)), make([][]float64, len(all))
+	for i, p := range all {
+		columns[i], curvature[i] = r.scratch(int(2*roles) + i)[:size], make([]float64, len(all))
+		floats.MulTo(columns[i], r.block.Feature[p.a], r.block.Feature[p.b])
+		gradient[i] = floats.Dot(columns[i], pulls[p.role])
+		floats.Mul(columns[i], roots[p.role])
+		for j, q := range all[:i+1] {
+			curvature[i][j] = info[p.role][q.role] * floats.Dot(columns[i], columns[j])
+			curvature[j][i] = curvature[i][j]
+		}
+		prices[i] = p.fee * price * max(1, concentration(columns[i])/(usualKurtosis*floats.Dot(r.weight, r.weight)))
+	}
+
+	// One that presses on its limit stays there; the others are solved for afresh.
+	var open []int
+	target := gradient
+	for i, p := range all {
+		const rounding = 1e-9
+		if p.from < limits[p.role][0]+rounding && gradient[i] < 0 || p.from > limits[p.role][1]-rounding && gradient[i] > 0 {
+			all[i].to = p.from
+		} else {
+			open = append(open, i)
+		}
+	}
+	for _, i := range open {
+		for _, j := range open {
+			target[i] += curvature[i][j] * all[j].from
+		}
+	}
+	for i, v := range solveSparsely(curvature, target, open, prices) {
+		all[i].to += v
+	}
+	return all
+}
+
+// A term that rests on a few far points is likely to be noise, and is flung far out
+// by a heavy tail. So its price rises with its kurtosis, past that of a squared normal.
+const usualKurtosis = 20
+
+// concentration is 1 over the number of points that carry a column.
+func concentration(column []float64) float64 {
+	var second, fourth float64
+	for _, v := range column {
+		second, fourth = second+v*v, fourth+v*v*v*v
+	}
+	return fourth / (second * second)
+}
+
+// solveSparsely minimises x·a·x/2 - b·x, plus the price of each unknown that is not
+// zero, over the open unknowns. It is Efroymson's stepwise regression, by the sweep
+// operator, and overwrites its arguments.
+func solveSparsely(a [][]float64, b []float64, open []int, prices []float64) []float64 {
+	const collinear = 1e-13 // what is left of a diagonal that is only rounding
+	diagonal, chosen := make([]float64, len(b)), make([]bool, len(b))
+	for i := range b {
+		diagonal[i] = a[i][i]
+	}
+	for range 3 * len(open) {
+		// Of an unknown that is chosen, this is what leaving it out would lose.
+		worth := func(i int) float64 { return b[i] * b[i] / a[i][i] / 2 / prices[i] }
+		in, out := -1, -1
+		for _, i := range open {
+			if chosen[i] && worth(i) < 0.9 && (out < 0 || worth(i) < worth(out)) {
+				out = i
+			}
+			if !chosen[i] && a[i][i] > collinear*diagonal[i] && worth(i) > 1 && (in < 0 || worth(i) > worth(in)) {
+				in = i
+			}
+		}
+		p := out
+		if p < 0 {
+			p = in
+		}
+		if p < 0 {
+			break
+		}
+		sweep(a, b, p)
+		chosen[p] = !chosen[p]
+	}
+	for i := range b {
+		if !chosen[i] {
+			b[i] = 0
+		}
+	}
+	return b
+}
+
+// sweep exchanges unknown p with its equation. A second sweep undoes the first.
+func sweep(a [][]float64, b []float64, p int) {
+	pivot := a[p][p]
+	a[p][p] = 1
+	floats.Scale(1/pivot, a[p])
+	b[p] /= pivot
+	for i := range a {
+		if factor := a[i][p]; i != p {
+			a[i][p] = 0
+			floats.AddScaled(a[i], -factor, a[p])
+			b[i] -= factor * b[p]
+		}
+	}
+}

@@ -1,0 +1,171 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hypertile/hypertile/internal/tiling/transport"
+)
+
+// A structure is the order of a map's axes, with the link of each. A funnel or a
+// banana is straight in one order only, and a ridge through one pair of links.
+type structure []linkedAxis
+
+type linkedAxis struct {
+	axis int
+	link transport.Link
+}
+
+func structureOf(m transport.Map) (shape structure) {
+	for _, s := range m.Steps {
+		shape = append(shape, linkedAxis{s.Axis, s.Link})
+	}
+	return shape
+}
+
+// ends counts the finite ends of a link.
+func ends(link transport.Link) (n int) {
+	for _, end := range []float64{link.Lo, link.Hi} {
+		if !math.IsInf(end, 0) {
+			n++
+		}
+	}
+	return n
+}
+
+// usualStructures are those that serve most densities, the likeliest first. An axis
+// with one end comes first, since it is often the scale of the others. One with two
+// is often only a safe range, whose link would bend what is straight.
+func usualStructures(natural []transport.Link) (shapes []structure) {
+	for _, linked := range [][3]bool{{1: true}, {1: true, 2: true}, {}} {
+		var shape structure
+		for axis, link := range natural {
+			if !linked[ends(link)] {
+				link = transport.Identity
+			}
+			shape = append(shape, linkedAxis{axis, link})
+		}
+		slices.SortStableFunc(shape, func(a, b linkedAxis) int { return cmp.Compare(ends(natural[b.axis])%2, ends(natural[a.axis])%2) })
+		shapes = append(shapes, shape)
+	}
+	return shapes
+}
+
+// neighbours returns the structures one change away: the order reversed, an axis
+// moved to either end or just behind the half lines, or its link switched on or off.
+func (shape structure) neighbours(natural []transport.Link) []structure {
+	reversed := slices.Clone(shape)
+	slices.Reverse(reversed)
+	near := []structure{reversed}
+	lead := max(slices.IndexFunc(shape, func(a linkedAxis) bool { return ends(natural[a.axis]) != 1 }), 0)
+	for k, a := range shape {
+		switched := slices.Clone(shape)
+		if switched[k].link = natural[a.axis]; a.link != transport.Identity {
+			switched[k].link = transport.Identity
+		}
+		near = append(near, switched)
+		for _, place := range []int{lead, 0, len(shape) - 1} {
+			near = append(near, slices.Insert(slices.Concat(shape[:k], shape[k+1:]), place, a))
+		}
+	}
+	return near
+}
+
+// handicap counts against a half line that goes without its link, or after the other
+// axes. The bulk may fit as well, but what depends on a scale is a power of it, and
+// shows that only far out.
+func (shape structure) handicap(natural []transport.Link) (loss float64) {
+	const unlinked, late = 0.06, 0.03
+	others := false
+	for _, a := range shape {
+		switch {
+		case ends(natural[a.axis]) != 1:
+			others = true
+		case a.link == transport.Identity:
+			loss += unlinked
+		case others:
+			loss += late
+		}
+	}
+	return loss
+}
+
+// Iterations of a regression: to compare structures, and for the one that is chosen.
+const quickIterations, fullIterations = 12, 30
+
+// bestMap returns the map that fits a sample best, or one with no steps: the old one improved, or one
+// of these structures. If that is poor and it may search, it goes on to their neighbours.
+func bestMap(whole *sample, old transport.Map, shapes []structure, natural []transport.Link, search bool) transport.Map {
+	const (
+		poor   = 0.04 // a loss that costs about a third more tries
+		passes = 2    // over the neighbours
+		enough = 1200 // points, to compare structures by
+	)
+	s := whole.first(enough)
+	tie := 0.003 + 2*s.redundancy*floats.Dot(s.weight, s.weight) // The earlier map keeps its place.
+	best, least := regress(s, old, quickIterations)
+	least += structureOf(old).handicap(natural)
+	var tried []structure
+	for pass := 0; pass <= passes && len(shapes) > 0; pass++ {
+		before := least
+		for _, shape := range shapes {
+			if slices.ContainsFunc(tried, func(t structure) bool { return slices.Equal(t, shape) }) {
+				continue
+			}
+			tried = append(tried, shape)
+			if m, loss := regressBelow(s, frame(s, shape, old.Base), least); loss+shape.handicap(natural)+tie < least {
+				best, least = m, loss+shape.handicap(natural)
+			}
+		}
+		if shapes = nil; search && best.Steps != nil && (pass == 0 || least < before) && bends(best) > 1 &&
+			(least > poor+tie*float64(len(natural)) || s.control == 0) {
+			shapes = structureOf(best).neighbours(natural)
+		}
+	}
+	if best.Steps != nil && heavyTailed(best) {
+		best = bestBase(s, best, least-structureOf(best).handicap(natural)+tie)
+	}
+	best, _ = regress(whole, best, fullIterations)
+	return best
+}
+
+// heavyTailed reports whether most steps of m are, so that a Student base might serve.
+func heavyTailed(m transport.Map) bool {
+	const heavy = 0.93
+	steps := 0
+	for _, s := range m.Steps {
+		steps += count(s.Lightness < heavy)
+	}
+	return m.Base != transport.Normal || steps > max(1, len(m.Steps)/2)
+}
+
+// bestBase returns the best map of the structure of m under any base, if its loss is
+// less than that given, or else m.
+func bestBase(s *sample, m transport.Map, least float64) transport.Map {
+	start, last := frame(s, structureOf(m), transport.Normal), math.Inf(1)
+	for _, start.Base = range []transport.Base{1, 2, 3, 4, 6, 9, transport.MostDegrees, transport.Normal} {
+		other, loss := regress(s, start, quickIterations)
+		if loss < least {
+			m, least = other, loss
+		}
+		if loss > last+0.02 { // past the best
+			break
+		}
+		last = loss
+	}
+	return m
+}
+
+// regressBelow is regress for a map that is of use only if its loss comes below some
+// figure. Most that fail can be told after a few iterations.
+func regressBelow(s *sample, start transport.Map, wanted float64) (transport.Map, float64) {
+	const first, hope = 3, 0.1 // iterations; the most loss that the others may yet shed
+	m, loss := regress(s, start, first)
+	if loss > wanted+hope {
+		return m, loss
+	}
+	return regress(s, m, quickIterations-first)
+}

@@ -1,0 +1,138 @@
+// Package seek runs the search for a warp: a density and a box go in, and a first normal
+// law for each mode comes out. The census is that of package search. This package gives it
+// first starts (scan.go), links (links.go), and a climb that learns a hump's shape
+// (climb.go, measure.go).
+//
+// It climbs where the box has no ends, through each axis's link, and on the density
+// there, which has no pole at an end.
+package seek
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/hypertile/hypertile/internal/builder/eval"
+	"github.com/hypertile/hypertile/internal/builder/search"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
+	"github.com/hypertile/hypertile/internal/tiling/transport"
+)
+
+// A Seeker gathers the modes of one density.
+type Seeker struct {
+	*search.Census
+	// Natural holds the link that suits each axis's range. The census may do without some.
+	Natural []transport.Link
+
+	e      *eval.Evaluator
+	box    geom.Box
+	random *geom.Random
+}
+
+// A start is a place to climb from, as a probe of y.
+type start struct {
+	geom.Probe
+	steps geom.Point
+	frame *geom.Frame // in place of the steps, if not nil
+}
+
+// logMass is that within a step of the start, if the density were level.
+func (p start) logMass(dim int) float64 {
+	for _, step := range p.steps[:dim] {
+		p.Value += math.Log(step)
+	}
+	return p.Value
+}
+
+// Find searches a box, from some hints and from a scan. An effort of 1 suits 10,000 draws.
+func Find(e *eval.Evaluator, box geom.Box, hints []geom.Point, effort float64) (*Seeker, error) {
+	const patience, randomStarts, scanStarts = 3, 16, 4 // at unit effort
+	times := func(count float64) int { return int(math.Ceil(count * effort)) }
+	s := &Seeker{e: e, box: box, random: e.Random(-1, 0)}
+	s.Census = search.NewCensus(e, box, search.Plan{
+		Climb: s.climb, Patience: times(patience), RandomStarts: times(randomStarts), Effort: effort,
+	})
+	for k := range e.Dim {
+		s.Natural = append(s.Natural, naturalLink(box.Lo[k], box.Hi[k]))
+	}
+	s.Links = slices.Clone(s.Natural)
+
+	starts := s.begin(hints, times(scanPoints))
+	if s.restoreEnds() {
+		starts = s.begin(hints, times(scanPoints))
+	}
+	s.ClimbFrom(starts[:min(len(starts), times(scanStarts))])
+	s.Search()
+	return s, e.Err()
+}
+
+// begin settles the links, climbs from a first start and from the hints, and returns
+// the starts of a scan.
+func (s *Seeker) begin(hints []geom.Point, points int) []search.Start {
+	hinted := s.startsAt(hints)
+	scanned := s.scan(points, len(hinted) == 0)
+	all := s.linked(slices.Concat(hinted, scanned))
+	if len(all) == 0 {
+		return nil
+	}
+	// The highest start may lie deep in a funnel, or have steps far too short.
+	first := slices.MaxFunc(all, func(p, q start) int { return cmp.Compare(p.logMass(s.e.Dim), q.logMass(s.e.Dim)) })
+	for _, mode := range s.modesFrom([]start{s.chooseLinks(first)}) {
+		s.Add(mode)
+	}
+	s.Follow(hinted)
+	return scanned
+}
+
+// startsAt returns the points that have a value, the highest first.
+func (s *Seeker) startsAt(points []geom.Point) []search.Start {
+	const inward = 1e-9
+	starts := make([]search.Start, len(points))
+	for i, x := range points {
+		for k, link := range s.Links {
+			if x[k] == link.Lo || x[k] == link.Hi { // which no y reaches
+				gap := inward * min(link.Hi-link.Lo, max(1, math.Abs(x[k])))
+				x[k] = s.box.Clamp(k, x[k]+math.Copysign(gap, s.box.FarEnd(k, x[k])-x[k]))
+			}
+		}
+		starts[i].At = x
+	}
+	return s.Rank(starts)
+}
+
+// linked takes starts of x to starts of y. Unknown steps are short, since the
+// start may lie on a needle.
+func (s *Seeker) linked(starts []search.Start) []start {
+	const short, least, longest = 1e-5, 0.01, 0.12 // of y; of that; of a step through a link
+	linked := make([]start, len(starts))
+	for i, from := range starts {
+		p := start{Probe: s.Linked(from.Probe), steps: from.Steps}
+		for k, link := range s.Links {
+			switch {
+			case p.steps[k] == 0:
+				p.steps[k] = short * max(math.Abs(p.At[k]), least)
+			case link != transport.Identity:
+				_, logSlope := link.From(from.At[k])
+				p.steps[k] = min(p.steps[k]*fmath.Exp(-logSlope), longest)
+			}
+		}
+		linked[i] = p
+	}
+	return linked
+}
+
+func (s *Seeker) climb(starts []search.Start) []search.Mode { return s.modesFrom(s.linked(starts)) }
+
+// modesFrom returns the peaks to which some starts lead, but for those that are known.
+func (s *Seeker) modesFrom(starts []start) (modes []search.Mode) {
+	for _, c := range s.ascend(starts, true) {
+		if s.Arrived(c.Best) {
+			continue
+		}
+		if mode := s.modeOf(c); !s.hasDived(&mode, slices.Concat(s.Modes, modes)) {
+			modes = append(modes, mode)
+		}
+	}
+	return modes
+}

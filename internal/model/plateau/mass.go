@@ -1,0 +1,115 @@
+package plateau
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/numeric/special"
+)
+
+const (
+	minShells, maxShells = 8, 200
+	// noisyShells is how far out rounding spoils a density such as
+	// 1/sqrt(exp(x)-1) before it makes it infinite.
+	noisyShells = 16
+)
+
+// resolution is the shortest arm that float64 can cut into minShells shells.
+func resolution(pole float64) float64 {
+	pole = math.Abs(pole)
+	return 0x1p14 * max(math.Nextafter(pole, math.Inf(1))-pole, 0x1p-1000)
+}
+
+// mass integrates f along an arm, in shells that halve towards the pole. A
+// strong pole has much of its mass nearer than float64 can get, so the sum is
+// extrapolated.
+func (f *function) mass(a arm) (float64, error) {
+	length := math.Abs(a.end - a.pole)
+	if length < resolution(a.pole) {
+		return 0, fmt.Errorf("the pole at %g is too near another, or an end of the range, for float64: name only one, or shift the density towards zero", a.pole)
+	}
+	var fault error
+	at := func(distance float64) float64 {
+		x := a.pole + math.Copysign(distance, a.end-a.pole)
+		v := f.at(x)
+		if fault == nil && (!(v >= 0) || math.IsInf(v, 1)) {
+			fault = model.NewValueError([]float64{x}, v)
+		}
+		return v
+	}
+
+	// Shells end at powers of two, so that no node is rounded.
+	_, exponent := math.Frexp(length)
+	inner := math.Ldexp(0.5, exponent)
+	total := integrate(at, inner, length)
+	// The pole itself is rounded, which shows in the nearest shells.
+	nearest := min(resolution(a.pole), inner/(1<<minShells))
+	var sums []float64
+	for previous := 0.0; inner > nearest && len(sums) < maxShells && fault == nil; inner /= 2 {
+		shell := integrate(at, inner/2, inner)
+		total += shell
+		if fault == nil && shell < previous && previous < 1e-14*total {
+			return total, nil
+		}
+		sums, previous = append(sums, total), shell
+	}
+	if fault != nil {
+		if len(sums) < minShells+noisyShells {
+			return 0, fault
+		}
+		sums = sums[:len(sums)-noisyShells]
+	}
+	mass, ok := limit(sums)
+	if !ok {
+		return 0, fmt.Errorf("the pole at %g is not integrable, or its mass converges too slowly to measure: weaken it, or keep it out of the box", a.pole)
+	}
+	return mass, nil
+}
+
+// limit extrapolates rising partial sums. It tries the later ones, and trusts
+// the estimate that has moved least.
+func limit(sums []float64) (value float64, ok bool) {
+	last := len(sums) - 1
+	if step := sums[last] - sums[last-1]; step > 0 && step > (1-1e-5)*(sums[last-1]-sums[last-2]) {
+		return 0, false
+	}
+	drift := 1e-3
+	for order := range 3 {
+		for n := max(len(sums)/2, minShells); n <= len(sums); n++ {
+			estimate := special.Shanks(sums[:n], order)
+			moved := math.Abs(special.Shanks(sums[:n*3/4], order)/estimate - 1)
+			if moved < drift && estimate >= sums[n-1] {
+				value, drift, ok = estimate, moved, true
+			}
+		}
+	}
+	return value, ok
+}
+
+// integrate is the adaptive Simpson rule. Its nodes are binary fractions of
+// [lo, hi] and include the ends, so that no jump goes unseen.
+func integrate(f func(float64) float64, lo, hi float64) float64 {
+	type panel struct{ lo, hi, atLo, atMid, atHi float64 }
+	const minPanels, maxPanels = 16, 4096
+	newPanel := func(lo, hi, atLo, atHi float64) panel { return panel{lo, hi, atLo, f(lo + (hi-lo)/2), atHi} }
+	simpson := func(p panel) float64 { return (p.hi - p.lo) / 6 * (p.atLo + 4*p.atMid + p.atHi) }
+
+	queue := []panel{newPanel(lo, hi, f(lo), f(hi))}
+	total := simpson(queue[0])
+	// Breadth first, so that a noisy f cannot spend every panel in one place.
+	sum := 0.0
+	for i := 0; i < len(queue); i++ {
+		p := queue[i]
+		mid := p.lo + (p.hi-p.lo)/2
+		left, right := newPanel(p.lo, mid, p.atLo, p.atMid), newPanel(mid, p.hi, p.atMid, p.atHi)
+		change := simpson(left) + simpson(right) - simpson(p)
+		total += change
+		if len(queue) < maxPanels && (i < minPanels || math.Abs(change) > 1e-11*total) {
+			queue = append(queue, left, right)
+		} else {
+			sum += simpson(left) + simpson(right) + change/15
+		}
+	}
+	return sum
+}

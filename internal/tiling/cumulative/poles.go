@@ -1,0 +1,307 @@
+package cumulative
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/numeric/special"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
+)
+
+// Each side of a pole is integrated in shells that halve toward it. If the
+// density is a sum of powers of the distance, with or without a logarithm, the
+// shells' masses are a sum of geometric series, and Shanks's transformation gives
+// what is left in the core.
+
+const (
+	// coreFloats is the radius within which floats are too sparse for panels.
+	coreFloats = 128
+	// finest is that radius at zero, short of where float64 loses digits.
+	finest = 0x1p-950
+	// shellPanels panels integrate a power over one shell to 1e-15 of itself.
+	shellPanels = 4
+	// mostSeries is the number of geometric series that are told apart.
+	mostSeries = 3
+	// leastShells give three extrapolations of the highest order.
+	leastShells = 2*mostSeries + 2
+)
+
+// An arm is one side of a pole.
+type arm struct {
+	pole   float64
+	side   float64 // -1 or +1
+	outer  float64 // its length, a power of two
+	shells int
+}
+
+func (a arm) at(radius float64) float64 { return a.pole + a.side*radius }
+func (a arm) radius(shells int) float64 { return math.Ldexp(a.outer, -shells) }
+func (a arm) inner() float64            { return a.radius(a.shells) }
+
+// between returns the stretch between two radii.
+func (a arm) between(near, far float64) (lo, hi float64) {
+	return min(a.at(near), a.at(far)), max(a.at(near), a.at(far))
+}
+
+// within reports whether [lo, hi] lies on the arm, inside the radius.
+func (a arm) within(lo, hi, radius float64) bool {
+	from, to := a.between(0, radius)
+	return from <= lo && hi <= to
+}
+
+// crowds reports whether an edge at x could make a panel of too few floats.
+func (a arm) crowds(x float64) bool {
+	return a.within(x, x, max(a.inner(), min(a.outer, 0x1p20*spacing(a.pole))))
+}
+
+func (a arm) appendEdges(edges []float64) []float64 {
+	for shell := range a.shells {
+		for part := range shellPanels {
+			edges = append(edges, a.at(a.radius(shell+1)*(1+float64(part)/shellPanels)))
+		}
+	}
+	return append(edges, a.pole, a.at(a.outer))
+}
+
+// findArms returns the sides on which the density grows without bound.
+func (f *integrand) findArms() (arms []arm) {
+	if f.knots() != nil {
+		return nil
+	}
+	var poles []float64
+	for _, window := range f.summits() {
+		if x, ok := f.zoom(window); ok {
+			poles = append(poles, x)
+		}
+	}
+	slices.Sort(poles)
+	poles = slices.CompactFunc(poles, func(a, b float64) bool { return math.Abs(a-b) <= coreFloats*spacing(a) })
+	for i, pole := range poles {
+		lo, hi := f.Min[0], f.Max[0]
+		if i > 0 {
+			lo = poles[i-1]
+		}
+		if i+1 < len(poles) {
+			hi = poles[i+1]
+		}
+		for _, end := range []float64{lo, hi} {
+			if a, ok := f.armToward(pole, end); ok {
+				arms = append(arms, a)
+			}
+		}
+	}
+	return arms
+}
+
+// summits returns the runs of cells that may hold a pole: those that the tiling
+// took for one, and those that top their neighbours and have loose bounds.
+func (f *integrand) summits() (windows []tiles.Span) {
+	top := func(c int) float64 {
+		switch {
+		case c < 0 || c == len(f.Bounds):
+			return 0
+		case f.IsFlat(uint32(c)):
+			return math.Inf(1)
+		}
+		return f.Bounds[c].Hi
+	}
+	for first, next := 0, 0; first < len(f.Bounds); first = next {
+		for next < len(f.Bounds) && top(next) == top(first) && (next == first || f.Spans[next].Lo == f.Spans[next-1].Hi) {
+			next++
+		}
+		if height := top(first); height >= max(top(first-1), top(next)) && height > 1.1*f.Bounds[first].Lo {
+			windows = append(windows, tiles.Span{Lo: f.Spans[first].Lo, Hi: f.Spans[next-1].Hi})
+		}
+	}
+	return windows
+}
+
+// zoom closes in on the highest float of a window. It fails if the density turns
+// out to be level there.
+func (f *integrand) zoom(window tiles.Span) (pole float64, ok bool) {
+	const steps, level = 16, 0.999
+	margin := steps * spacing(window.Lo) // The floats on either side of a pole may be level.
+	lo, hi := max(window.Lo-margin, f.Min[0]), min(window.Hi+margin, f.Max[0])
+	var points [steps + 1]float64
+	for {
+		for i := range points {
+			points[i] = min(lo+(hi-lo)*(float64(i)/steps), hi)
+		}
+		heights := f.heights(points[:])
+		for i, h := range heights {
+			if !finite(h) {
+				heights[i] = math.Inf(1)
+			}
+		}
+		top := slices.Max(heights)
+		if finite(top) && slices.Min(heights) >= level*top {
+			return 0, false
+		}
+		// Rounding may blunt a pole into a run of infinities.
+		first := slices.Index(heights, top)
+		last := first
+		for last < steps && heights[last+1] == top {
+			last++
+		}
+		pole = points[(first+last)/2]
+		step := (hi - lo) / steps
+		switch {
+		case points[first] <= 0 && 0 <= points[last] && !finite(top), lo <= 0 && 0 <= hi && hi-lo < (window.Hi-window.Lo)*0x1p-64:
+			return 0, true
+		case !finite(top) && points[first] == f.Min[0]:
+			return f.Min[0], true
+		case !finite(top) && points[last] == f.Max[0]:
+			return f.Max[0], true
+		case !finite(top) && points[first] == points[last]:
+			return pole, true
+		case step <= spacing(pole)/2:
+			return f.pastSupport(pole, top), true
+		}
+		lo, hi = max(pole-step, f.Min[0]), min(pole+step, f.Max[0])
+	}
+}
+
+// pastSupport moves from the highest float to its neighbour if the density is
+// zero there, as it is when a condition guards the pole itself.
+func (f *integrand) pastSupport(x, height float64) float64 {
+	neighbours := []float64{math.Nextafter(x, f.Min[0]), math.Nextafter(x, f.Max[0])}
+	if i := slices.Index(f.heights(neighbours), 0); i >= 0 && finite(height) {
+		return neighbours[i]
+	}
+	return x
+}
+
+// armToward returns the arm from a pole toward end, if the density grows on it.
+func (f *integrand) armToward(pole, end float64) (a arm, ok bool) {
+	if end == pole {
+		return a, false
+	}
+	_, exp := math.Frexp(end - pole)
+	a = arm{pole: pole, side: math.Copysign(1, end-pole), outer: math.Ldexp(1, exp-2)}
+	var points []float64
+	for r := a.outer; r >= max(coreFloats*spacing(pole), finest); r /= 2 {
+		points = append(points, a.at(r))
+	}
+	heights := f.heights(points)
+	// The shells end where the density overflows, or holds nothing more. An outer
+	// one may end on another singular point by chance, so it takes two.
+	for k, h := range heights {
+		if !finite(h) && (k+1 == len(heights) || !finite(heights[k+1])) {
+			break
+		}
+		if k <= leastShells || f.mass(h, a.radius(k)) > f.shapeless()/16 {
+			a.shells = k
+		}
+	}
+	const growth = 1.001 // over four shells; a logarithm gives 1.004 at the least
+	return a, a.shells >= leastShells && heights[a.shells] > growth*heights[a.shells-4]
+}
+
+// complete fills the arm's core in panels, and returns the doubt in its mass.
+func (f *integrand) complete(a arm, panels []panel) ([]panel, float64) {
+	among := func(near, far float64) (from, to int) {
+		lo, hi := a.between(near, far)
+		after := func(x float64) int { return sort.Search(len(panels), func(i int) bool { return panels[i].lo >= x }) }
+		return after(lo), after(hi)
+	}
+	masses := make([]float64, a.shells)
+	for k := range masses {
+		from, to := among(a.radius(k+1), a.radius(k))
+		for _, p := range panels[from:to] {
+			masses[k] += p.mass
+		}
+	}
+	shells, rest, unsure := extrapolate(masses)
+	if shells == 0 {
+		return panels, unsure
+	}
+	from, to := among(0, a.radius(shells))
+	power := math.Log1p(masses[shells-1]/rest) / math.Ln2
+	core := f.lastFloats(a, a.radius(shells), rest)
+	if core == nil {
+		core = a.powerCore(a.radius(shells), rest, power, f.shapeless())
+	}
+	sortPanels(core)
+	return slices.Replace(panels, from, to, core...), unsure
+}
+
+// lastFloats returns a panel for each float of a core, or nil if they are many or
+// the density does not bear out the core's mass. The density is a power of the
+// distance between each two, and the last step takes what is left.
+func (f *integrand) lastFloats(a arm, radius, mass float64) (panels []panel) {
+	if radius > coreFloats*spacing(a.pole) {
+		return nil
+	}
+	var points []float64
+	for x := a.at(radius); x != a.pole; x = math.Nextafter(x, a.pole) {
+		points = append(points, x)
+	}
+	heights := f.heights(points)
+	for i, x := range points[1:] {
+		near, far := math.Abs(x-a.pole), math.Abs(points[i]-a.pole)
+		inner, outer := f.mass(heights[i+1], near), f.mass(heights[i], far)
+		step := inner * fmath.Log(far/near) * math.Expm1(fmath.Log(outer/inner)) / fmath.Log(outer/inner)
+		if mass -= step; !(step > 0 && mass > 0) {
+			return nil
+		}
+		panels = append(panels, levelPanel(min(x, points[i]), max(x, points[i]), step))
+	}
+	last := points[len(points)-1]
+	return append(panels, levelPanel(min(a.pole, last), max(a.pole, last), mass))
+}
+
+// extrapolate returns the number of shells to keep, the mass inside them, and
+// the doubt in that. It keeps all that it can, but rounding within the density
+// may spoil the innermost.
+func extrapolate(masses []float64) (shells int, rest, unsure float64) {
+	inside := func(shells, series int) float64 {
+		sums := make([]float64, 2*series+1)
+		for i := len(sums) - 2; i >= 0; i-- { // They end at zero, so their limit is the rest.
+			sums[i] = sums[i+1] - masses[shells-2*series+i]
+		}
+		return special.Shanks(sums, series)
+	}
+	unsure = 1
+	for n := len(masses); n >= leastShells && unsure > aimedError; n-- {
+		for series := 1; series <= mostSeries; series++ {
+			now, before, earlier := inside(n, series), inside(n-1, series), inside(n-2, series)
+			drift := math.Abs(now+masses[n-1]-before) + math.Abs(before+masses[n-2]-earlier)
+			// The estimates may go on drifting for as long as the series takes to fade.
+			if drift *= 1 + now/masses[n-1]; now > 0 && drift < unsure {
+				shells, rest, unsure = n, now, drift
+			}
+		}
+	}
+	return shells, rest, unsure
+}
+
+// powerCore returns panels for a mass that grows as a power of the radius. The
+// innermost is level, and holds no more than shapeless.
+func (a arm) powerCore(radius, mass, power, shapeless float64) (panels []panel) {
+	inside := func(x float64) float64 { return mass * fmath.Pow(math.Abs(x-a.pole)/radius, power) }
+	sparse := coreFloats * spacing(a.pole)
+	r := radius
+	for ; r > max(sparse, finest) && inside(a.at(r)) > shapeless; r /= 2 {
+		for part := range shellPanels {
+			lo, hi := a.between(r/2*(1+float64(part)/shellPanels), r/2*(1+float64(part+1)/shellPanels))
+			nodes := appendNodes(nil, lo, hi)
+			masses := make([]float64, len(nodes))
+			for i, x := range nodes {
+				masses[i] = power * inside(x) * ((hi - lo) / math.Abs(x-a.pole))
+			}
+			p, _ := fitPanel(lo, hi, nodes, masses)
+			panels = append(panels, p)
+		}
+	}
+	for x, end := a.pole, a.at(r); x != end; {
+		next := end
+		if r <= sparse { // Each float gets its own mass.
+			next = math.Nextafter(x, end)
+		}
+		panels = append(panels, levelPanel(min(x, next), max(x, next), inside(next)-inside(x)))
+		x = next
+	}
+	return panels
+}
