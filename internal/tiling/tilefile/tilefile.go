@@ -133,11 +133,17 @@ func (c *codec) file(f *File, version uint32) {
 	c.warp(f)
 	c.given(f)
 	if version < 3 {
+		if f.Warp != nil {
+			f.Warp.RoughShares = true
+		}
 		return
 	}
 
 	c.bool(&r.Unsettled)
 	c.familySearch(f.Family)
+	if f.Warp != nil {
+		c.bool(&f.Warp.RoughShares)
+	}
 }
 
 func (c *codec) recipe(recipe **model.Recipe) {
