@@ -38,7 +38,10 @@ func frame(s *sample, shape structure, base transport.Base) transport.Map {
 			copy(w[k], y[k])
 			floats.AddConst(-m[k].Mean, w[k])
 			moment := func(with []float64) float64 { return floats.Dot(floats.MulTo(product, weight, w[k]), with) }
-			for pass := range 2 { // Beside a strong correlation a weaker may be hidden.
+			// Beside a strong correlation a weaker may be hidden. And the earlier axes are not quite
+			// orthogonal, so a thin sheet takes pass after pass.
+			for pass, variance := 0, math.Inf(1); pass < 2 || moment(w[k]) < variance/4; pass++ {
+				variance = moment(w[k])
 				for j := range k {
 					if loading := moment(w[j]); math.Abs(loading) > noise*math.Sqrt(moment(w[k])) || pass > 0 && m[k].Loadings[j] != 0 {
 						floats.AddScaled(w[k], -loading, w[j])
