@@ -45,7 +45,7 @@ func (j *job) fit() error {
 	if err := j.fitHumps(&fitted, tries.Sample()); err != nil {
 		return err
 	}
-	if maps.LogVolume() < j.cover.LogVolume() && maps.LogVolume() > j.cover.Warp.LogMass {
+	if maps.LogWork() < j.cover.LogWork() && maps.LogVolume() > j.cover.Warp.LogMass {
 		j.cover, j.report.Modes = maps, modes
 	}
 	return nil

@@ -64,6 +64,22 @@ func (c *Cover) LogVolume() float64 {
 // Cost returns the number of tries for each point.
 func (c *Cover) Cost() float64 { return fmath.Exp(c.LogVolume() - c.Warp.LogMass) }
 
+// LogTryTime returns the logarithm of the time that a try takes with so many channels, in some
+// unit. Every try looks at every channel, which matters if the density is cheap. No timing may
+// decide, so the number of draws does: nobody asks for millions from a costly density.
+func (c *Cover) LogTryTime(channels int) float64 {
+	const (
+		leastShare, mostShare = 0.1, 0.7 // of the time, that goes to the channels if they are many
+		manyDraws             = 1e6
+		fixed                 = 10 // the rest of our own work on a try, in channels
+	)
+	share := max(leastShare, mostShare*min(c.draws/manyDraws, 1))
+	return share * fmath.Log(fixed+float64(channels))
+}
+
+// LogWork returns the logarithm of the time that the draws would take, in some unit.
+func (c *Cover) LogWork() float64 { return c.LogVolume() + c.LogTryTime(len(c.Warp.Channels)) }
+
 // Scale multiplies the envelope by e^logFactor.
 func (c *Cover) Scale(logFactor float64) {
 	c.Warp.Channels = slices.Clone(c.Warp.Channels)

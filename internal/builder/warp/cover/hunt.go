@@ -17,25 +17,34 @@ import (
 // A lead is a point from which to climb.
 type lead struct {
 	breach
+	deep  bool // It was once far above the envelope, and may be the edge of more.
 	spent bool // A climb from here has found no breach.
+}
+
+// byPromise puts the deep leads first, and otherwise those that are nearest to the envelope.
+func byPromise(a, b lead) int {
+	switch {
+	case a.deep == b.deep:
+		return cmp.Compare(b.excess(), a.excess())
+	case a.deep:
+		return -1
+	}
+	return 1
 }
 
 // mostLeads is far more than a hunt can follow.
 const mostLeads = 2048
 
 func (c *Cover) note(b breach) {
+	const deep = 0.3 // the logarithm of density/envelope
 	if b.Value == logs.Zero {
 		return
 	}
-	c.leads = append(c.leads, lead{breach: b})
-	if len(c.leads) == 2*mostLeads {
-		c.sortLeads()
+	c.leads = append(c.leads, lead{breach: b, deep: b.excess() > deep})
+	if len(c.leads) >= 2*mostLeads {
+		slices.SortStableFunc(c.leads, byPromise)
 		c.leads = c.leads[:mostLeads]
 	}
-}
-
-func (c *Cover) sortLeads() {
-	slices.SortStableFunc(c.leads, func(a, b lead) int { return cmp.Compare(b.excess(), a.excess()) })
 }
 
 // An ascent works in the stretched normal coordinates of the channel nearest to its start.
@@ -83,7 +92,7 @@ func (c *Cover) hunt(evaluations float64) error {
 			tops[i] = a.top
 			if a.Best.Value < -c.margin {
 				c.leads[a.lead].spent = true
-				c.leads = append(c.leads, lead{breach{Probe: a.top}, true})
+				c.leads = append(c.leads, lead{breach: breach{Probe: a.top}, spent: true})
 			}
 		}
 		if err := c.Raise(tops); err != nil {
@@ -111,7 +120,7 @@ func (c *Cover) ascents() (ascents []*ascent) {
 	for i := range order {
 		order[i], c.leads[i].logEnvelope = i, heights[i].Log
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(c.leads[j].excess(), c.leads[i].excess()) })
+	slices.SortStableFunc(order, func(i, j int) int { return byPromise(c.leads[i], c.leads[j]) })
 
 	taken := map[int][]geom.Point{} // by channel
 	for _, i := range order {

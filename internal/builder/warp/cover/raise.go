@@ -107,7 +107,6 @@ const newChannel = -1
 func (c *Cover) cheapest(b *breach, hump transport.Channel) (_ transport.Channel, index int) {
 	const (
 		spare      = 0.02
-		price      = 0.1   // the share of a try's time that goes to the channels, if they are many
 		affordable = 0.002 // of the envelope
 		mostWider  = 8     // times, on each axis
 	)
@@ -115,7 +114,7 @@ func (c *Cover) cheapest(b *breach, hump transport.Channel) (_ transport.Channel
 	largest := c.mixer.Heights(channels, []geom.Probe{b.Probe})[0].Largest
 	more := channels[largest]
 	more.LogWeight = c.logWeightOver(more.Map, b, spare)
-	logPrice := logVolume + fmath.Log(price/float64(10+len(channels)))
+	logPrice := logVolume + logs.Diff(c.LogTryTime(len(channels)+1)-c.LogTryTime(len(channels)), 0)
 	if hump.Steps == nil || len(channels) == transport.MaxChannels || more.LogWeight < logs.Add(hump.LogWeight, logPrice) {
 		return more, largest
 	}

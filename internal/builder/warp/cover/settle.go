@@ -70,7 +70,7 @@ func (c *Cover) Settle() (a Audit, err error) {
 			return a, err
 		}
 		if a.Passed() && a.LogMassError < 2*wantedError {
-			return a, nil
+			return a, c.check()
 		}
 	}
 	return a, fmt.Errorf("%w: after %d repairs the envelope of its warp still misplaces about %.2g of the mass; "+
