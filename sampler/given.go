@@ -3,11 +3,8 @@ package sampler
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"sync"
 
-	"github.com/hypertile/hypertile/internal/builder/conditional"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/nd"
 )
@@ -30,137 +27,40 @@ func (e *GivenError) Error() string {
 		e.Row, model.FormatPoint(e.Values))
 }
 
-// A givenPool shares the rows of a call among its engines. Row n of the sequence
-// has random words of its own, so its point depends on nothing but n and its
-// given values.
-type givenPool struct {
-	family  *conditional.Family
-	cfg     config
-	engines []*givenEngine
-	points  int64 // delivered, which is the position in the sequence
-	tally   tally
-}
-
-// A rowFault is an error with the row of the call that met it.
-type rowFault struct {
-	row int
-	err error
-}
-
-func newGivenPool(family *conditional.Family, cfg config) *givenPool {
-	return &givenPool{family: family, cfg: cfg, engines: []*givenEngine{newGivenEngine(family, cfg)}}
-}
-
-// fill draws the rows of points, up to the first that fails.
-func (p *givenPool) fill(points []float64) error {
-	dim := p.family.Model.Dim
-	if len(points) == dim && p.engines[0].squeeze(points, p.points) {
-		p.points++
+// fillGiven draws the other columns of each row, up to the first row that fails.
+func (s *Sampler) fillGiven(points []float64) error {
+	p := &s.pool
+	if len(points) == s.dim && p.current().(*givenEngine).squeeze(points, p.delivered) {
+		p.delivered++
 		p.tally.tries++
 		p.tally.accepted++
 		return nil
 	}
-	rows := len(points) / dim
-	var first rowFault
-	workers := max(1, min(p.cfg.workers, (rows+runLength/2)/runLength))
-	if workers == 1 {
-		first = p.engines[0].fill(points, p.points)
-	} else {
-		first = p.share(points, workers)
-	}
-	for _, e := range p.engines[:workers] {
-		p.tally.add(&e.tally)
-		e.tally = tally{}
-	}
-	if p.tally.violations > 0 {
-		if err := p.tally.verdict(p.cfg.tolerance, dim); err != nil {
-			return err
-		}
-	}
-	if p.points += int64(first.row); first.err == nil {
+	row, err := p.fill(points)
+	if err == nil {
 		return nil
 	}
+	p.delivered += int64(row)
+	rest := points[row*s.dim:]
+	values := slices.Clone(rest[:s.given])
+	s.spoil(rest)
 
-	values := slices.Clone(points[first.row*dim:][:p.family.Given])
-	p.spoil(points[first.row*dim:])
+	outside := errors.Is(err, errOutside)
 	switch {
-	case errors.Is(first.err, errOutside) || errors.Is(first.err, nd.ErrZeroMass):
-		return &GivenError{Row: first.row, Values: values, Outside: errors.Is(first.err, errOutside)}
-	case errors.Is(first.err, nd.ErrNotIntegrable) || errors.Is(first.err, nd.ErrTooLoose) || errors.As(first.err, new(*model.ValueError)):
-		return fmt.Errorf("row %d gives %s, where %w", first.row, model.FormatPoint(values), first.err)
-	}
-	return first.err
-}
-
-// share has the workers take whole runs of the sequence. It returns the earliest
-// fault, or none and the number of rows.
-func (p *givenPool) share(points []float64, workers int) rowFault {
-	for len(p.engines) < workers {
-		p.engines = append(p.engines, newGivenEngine(p.family, p.cfg))
-	}
-	dim := p.family.Model.Dim
-	first, next := rowFault{row: len(points) / dim}, 0
-	var mu sync.Mutex
-	var group sync.WaitGroup
-	for _, e := range p.engines[:workers] {
-		group.Go(func() {
-			mu.Lock()
-			defer mu.Unlock()
-			for next < first.row {
-				from, position := next, p.points+int64(next)
-				next = min(first.row, from+runLength-int(position%runLength))
-				part := points[from*dim : next*dim]
-				mu.Unlock()
-				fault := e.fill(part, position)
-				if mu.Lock(); fault.err != nil && from+fault.row < first.row {
-					first = rowFault{from + fault.row, fault.err}
-				}
-			}
-		})
-	}
-	group.Wait()
-	return first
-}
-
-// spoil makes the drawn columns NaN.
-func (p *givenPool) spoil(points []float64) {
-	for i := range points {
-		if i%p.family.Model.Dim >= p.family.Given {
-			points[i] = math.NaN()
-		}
-	}
-}
-
-// fillGiven is Fill for a tiling with given axes.
-func (s *Sampler) fillGiven(points []float64) error {
-	if s.busy.Swap(true) {
-		s.fail(errShared)
-	} else if s.Err() == nil {
-		err := s.given.fill(points)
-		s.busy.Store(false)
-		if _, harmless := err.(*GivenError); harmless { //nolint:errorlint // One that the density returns is a fault.
+	case outside, errors.Is(err, nd.ErrZeroMass):
+		// The caller may go on to use the earlier rows, so they must be sound.
+		if err := p.checkBounds(); err != nil {
 			return err
 		}
-		s.keep(err)
-	}
-	err := s.Err()
-	if err != nil {
-		s.given.spoil(points)
+		return &GivenError{Row: row, Values: values, Outside: outside}
+	case errors.Is(err, nd.ErrNotIntegrable), errors.Is(err, nd.ErrTooLoose), errors.As(err, new(*model.ValueError)):
+		return fmt.Errorf("row %d gives %s, where %w", row, model.FormatPoint(values), err)
 	}
 	return err
 }
 
-// keep makes any error of Fill final, for the methods that cannot return it.
-func (s *Sampler) keep(err error) {
-	if err != nil {
-		s.fail(err)
-	}
-}
-
-// newPoint returns a point for Rand to fill, which it cannot if some of it is to be given.
-func (s *Sampler) newPoint() []float64 {
-	if s.given != nil {
-		s.fail(errors.New("the tiling has given axes, so Rand needs a point that holds their values"))
-	}
-	return make([]float64, s.dim)
+// isFinal reports whether an error met while drawing stops the sampler.
+func (s *Sampler) isFinal(err error) bool {
+	_, ofOneRow := err.(*GivenError) //nolint:errorlint // One that the density returns is a fault.
+	return !ofOneRow || s.given == 0
 }

@@ -57,9 +57,15 @@ func newGivenEngine(family *conditional.Family, cfg config) *givenEngine {
 	}
 }
 
-// fill completes points, whose first row has the given position in the sequence.
-// It returns the earliest fault, or none and the number of rows.
-func (e *givenEngine) fill(points []float64, position int64) rowFault {
+// A rowFault is an error with the row that met it.
+type rowFault struct {
+	row int
+	err error
+}
+
+func (e *givenEngine) counts() *tally { return &e.tally }
+
+func (e *givenEngine) fill(points []float64, position int64) (failedRow int, err error) {
 	done := 0
 	for len(points) > 0 {
 		if block := position / blockTries; block != e.block {
@@ -69,11 +75,11 @@ func (e *givenEngine) fill(points []float64, position int64) rowFault {
 		n := min(len(points), (blockTries-first)*e.dim)
 		fault := e.complete(points[:n], e.words[first*e.width:])
 		if done += fault.row; fault.err != nil {
-			return rowFault{done, fault.err}
+			return done, fault.err
 		}
 		points, position = points[n:], position+int64(fault.row)
 	}
-	return rowFault{row: done}
+	return 0, nil
 }
 
 // squeeze is the fast path of fill for one row. It reports whether the first try

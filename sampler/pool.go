@@ -1,130 +1,161 @@
 package sampler
 
 import (
+	"slices"
 	"sync"
-
-	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 // runLength is the number of points in a run. The sequence is a series of runs,
 // each from a generator of its own, so that workers can draw them in any order.
 const runLength = 1 << 15
 
-// A pool shares the runs of a call among its engines.
+// An engine draws points on one goroutine.
+type engine interface {
+	// fill draws the rows of points, the first of which has the given position in the
+	// sequence. They lie within one run. If they do not start it, this engine drew the
+	// rows before them, unless it is one that can start anywhere.
+	//
+	// If fill fails, it also returns the row at which it did.
+	fill(points []float64, position int64) (failedRow int, err error)
+
+	// counts returns the work done since the pool last cleared them.
+	counts() *tally
+}
+
+// A worker is an engine with its part of the call under way.
+type worker struct {
+	engine   engine
+	from, to int    // the rows of the part
+	run      func() // made once, so that starting a goroutine allocates nothing
+}
+
+// A pool cuts each call into parts at the ends of runs, and hands the parts in order
+// to whichever of its workers is free.
 type pool struct {
-	set *tiles.Set
-	cfg config
+	dim       int
+	cfg       config
+	newEngine func() engine
 
-	current *engine   // holds the unfinished run
-	engines []*engine // all, made as they are needed
-	points  int64     // delivered, which is the position in the sequence
-	done    sync.WaitGroup
+	workers   []*worker // made as they are needed; between calls, the first holds the unfinished run
+	delivered int64     // points, which is the position in the sequence
+	running   sync.WaitGroup
 
-	mu      sync.Mutex // guards the rest during a call
-	todo    []float64
-	nextRun uint64
-	tally   tally
-	err     error
+	mu        sync.Mutex // guards the rest during a call
+	points    []float64  // of the call
+	handedOut int        // the rows of it that workers have taken
+	latest    *worker    // took the last of those
+	tally     tally
+	err       error // the fault in the earliest row
+	failedRow int
 }
 
-func (p *pool) init(set *tiles.Set, cfg config) {
-	p.set, p.cfg = set, cfg
-	p.current = p.engine(0)
+func (p *pool) init(dim int, cfg config, newEngine func() engine) {
+	p.dim = dim
+	p.cfg = cfg
+	p.newEngine = newEngine
+	p.grow(1)
 }
 
-func (p *pool) engine(i int) *engine {
-	if i == len(p.engines) {
-		e := newEngine(p.set, p.cfg.source)
-		e.work = func() {
-			defer p.done.Done()
-			p.work(e)
+// grow makes workers until there are n.
+func (p *pool) grow(n int) {
+	for len(p.workers) < n {
+		w := &worker{engine: p.newEngine()}
+		w.run = func() {
+			defer p.running.Done()
+			p.work(w)
 		}
-		p.engines = append(p.engines, e)
+		p.workers = append(p.workers, w)
 	}
-	return p.engines[i]
 }
 
-// lend returns the extent, in the current engine's buffer, of the points that wait.
-func (p *pool) lend() (from, to int) {
-	e := p.current
-	if len(e.ready) == 0 {
-		return 0, 0
-	}
-	from = cap(e.buffer) - cap(e.ready)
-	return from, from + len(e.ready)
-}
+// current returns the engine that holds the unfinished run.
+func (p *pool) current() engine { return p.workers[0].engine }
 
-// takeBack counts all but the last n values that were lent as delivered.
-func (p *pool) takeBack(n int) {
-	e := p.current
-	taken := len(e.ready) - min(max(n, 0), len(e.ready))
-	e.ready = e.ready[taken:]
-	p.points += int64(taken / e.dim)
-}
+// fill draws the next points of the sequence. If it fails, it also returns the
+// earliest row at which it did, and counts no point as delivered.
+func (p *pool) fill(points []float64) (failedRow int, err error) {
+	rows := len(points) / p.dim
+	p.points = points
+	p.handedOut = 0
+	p.err = nil
+	p.assign(p.workers[0])
 
-func (p *pool) fill(points []float64) error {
-	dim, first := p.set.Dim(), p.current
-	rest := min(len(points), len(first.ready)+first.unmade*dim)
-	p.todo = points[rest:]
-
-	first.part = points[:rest]
-	if workers := min(p.cfg.workers, (len(points)/dim+runLength/2)/runLength); workers > 1 {
-		// The caller only waits: while it worked, the scheduler would hold back
-		// the last goroutine started.
-		for i := 0; workers > 1; i++ {
-			if e := p.engine(i); e != first {
-				p.done.Add(1)
-				go e.work()
-				workers--
-			}
-		}
-		p.done.Add(1)
-		go first.work()
-		p.done.Wait()
+	runs := (rows + runLength/2) / runLength // to the nearest
+	if n := min(p.cfg.workers, runs); n > 1 {
+		p.workTogether(n)
 	} else {
-		p.work(first)
+		p.work(p.workers[0])
 	}
 
-	p.todo = nil
-	if p.err == nil {
-		p.points += int64(len(points) / dim)
+	p.points = nil
+	if p.err != nil {
+		return p.failedRow, p.err
 	}
-	return p.err
+	p.delivered += int64(rows)
+	return 0, nil
 }
 
-// work has e fill its part of the call, and then take new runs.
-func (p *pool) work(e *engine) {
-	for {
-		var run uint64
-		if e.part, run = p.collect(e, e.fill(e.part)); len(e.part) == 0 {
-			return
+// workTogether finishes the call on n goroutines.
+func (p *pool) workTogether(n int) {
+	p.grow(n)
+	// The caller only waits: while it worked, the scheduler would hold back the last
+	// goroutine started.
+	p.running.Add(n)
+	for _, w := range p.workers[:n] {
+		go w.run()
+	}
+	p.running.Wait()
+
+	i := slices.Index(p.workers, p.latest)
+	p.workers[0], p.workers[i] = p.workers[i], p.workers[0]
+}
+
+// work has w fill the part that it holds, if any, and then others until none is left.
+func (p *pool) work(w *worker) {
+	for more := true; more; {
+		var failedRow int
+		var err error
+		if w.from < w.to {
+			failedRow, err = w.engine.fill(p.points[w.from*p.dim:w.to*p.dim], p.delivered+int64(w.from))
 		}
-		e.start(p.cfg.seed, p.cfg.stream, run)
+		p.mu.Lock()
+		p.collect(w, failedRow, err)
+		more = p.assign(w)
+		p.mu.Unlock()
 	}
 }
 
-// collect takes the result of e's last part, and returns its next, if any.
-func (p *pool) collect(e *engine, err error) (part []float64, run uint64) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.tally.add(&e.tally)
-	e.tally = tally{}
-	if p.err == nil {
+// collect takes the counts of w's part, and its fault if it has one.
+func (p *pool) collect(w *worker, failedRow int, err error) {
+	counts := w.engine.counts()
+	p.tally.add(counts)
+	*counts = tally{}
+
+	if err != nil && (p.err == nil || w.from+failedRow < p.failedRow) {
 		p.err = err
+		p.failedRow = w.from + failedRow
 	}
 	if p.err == nil {
-		p.err = p.tally.verdict(p.cfg.tolerance, p.set.Dim())
+		p.err = p.checkBounds()
+		p.failedRow = 0 // Broken bounds spoil every row.
 	}
-	if p.err != nil || len(p.todo) == 0 {
-		return nil, 0
-	}
-	n := min(len(p.todo), runLength*p.set.Dim())
-	part, p.todo = p.todo[:n], p.todo[n:]
-	p.current = e
-	p.nextRun++
-	return part, p.nextRun - 1
 }
 
-func (p *pool) stats() Stats {
-	return p.tally.stats(p.points)
+// checkBounds returns a *BoundError if more mass has been misplaced than is tolerated.
+func (p *pool) checkBounds() error { return p.tally.verdict(p.cfg.tolerance, p.dim) }
+
+// assign gives w the next rows, as far as the end of their run, and reports whether
+// there were any to give.
+func (p *pool) assign(w *worker) bool {
+	w.from, w.to = 0, 0
+	if p.err != nil || p.handedOut*p.dim == len(p.points) {
+		return false
+	}
+	position := p.delivered + int64(p.handedOut)
+	leftInRun := runLength - int(position%runLength)
+	w.from = p.handedOut
+	w.to = min(w.from+leftInRun, len(p.points)/p.dim)
+	p.handedOut = w.to
+	p.latest = w
+	return true
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // reject evaluates the border tries, and lists those that are rejected.
-func (e *engine) reject(block []float64, border []uint32) ([]uint32, error) {
+func (e *jointEngine) reject(block []float64, border []uint32) ([]uint32, error) {
 	if len(border) == 0 {
 		return nil, nil
 	}
@@ -37,7 +37,7 @@ func (e *engine) reject(block []float64, border []uint32) ([]uint32, error) {
 
 // evaluate returns the density at the listed tries, in the units of the bounds.
 // It hands over copies, since the density may overwrite its argument.
-func (e *engine) evaluate(block []float64, tries []uint32) (_ []float64, err error) {
+func (e *jointEngine) evaluate(block []float64, tries []uint32) (_ []float64, err error) {
 	defer model.Recover(&err)
 	e.rows.Gather(e.probes, block, tries)
 	values := e.values[:len(tries)]
@@ -56,7 +56,7 @@ func (e *engine) evaluate(block []float64, tries []uint32) (_ []float64, err err
 
 // outOfBounds deals with a value outside the heights of its try, and returns the
 // value by which to judge the try.
-func (e *engine) outOfBounds(x []float64, cell uint32, heights tiles.Span, value float64) (float64, error) {
+func (e *jointEngine) outOfBounds(x []float64, cell uint32, heights tiles.Span, value float64) (float64, error) {
 	if e.set.IsFlat(cell) {
 		return e.set.Bounds[cell].Hi, nil
 	}
@@ -89,7 +89,7 @@ func (t *tally) judge(l *tiles.Layout, m *model.Model, x []float64, onEdge bool,
 	return value, nil
 }
 
-func (e *engine) onEdge(x []float64, cell uint32) bool {
+func (e *jointEngine) onEdge(x []float64, cell uint32) bool {
 	for k, id := range e.set.Row(int(cell)) {
 		if span := e.set.Spans[id]; x[k] == span.Lo || x[k] == span.Hi {
 			return true

@@ -32,13 +32,15 @@ import (
 type Sampler struct {
 	tiling *nd.Tiling
 	dim    int
+	given  int // the number of leading columns that the caller gives
 	pool   pool
-	given  *givenPool  // takes its place if the tiling has given axes
 	busy   atomic.Bool // in a call of Fill
 	fault  atomic.Pointer[error]
 
-	// Rand takes the values [next, end) of the current engine's buffer without
-	// the cost of setting busy. Whatever a race makes of these, nothing panics.
+	// Rand takes the values lender.buffer[next:end], which are drawn and not yet
+	// delivered, without the cost of setting busy. Whatever a race makes of these,
+	// nothing panics.
+	lender    *jointEngine // the pool's current engine, or nil if there are given axes
 	next, end int
 }
 
@@ -62,10 +64,12 @@ func New(t *nd.Tiling, seed uint64, opts ...Option) *Sampler {
 		return s
 	}
 	if family := conditional.Of(t); family != nil {
-		s.given = newGivenPool(family, cfg)
+		s.given = family.Given
+		s.pool.init(s.dim, cfg, func() engine { return newGivenEngine(family, cfg) })
 		return s
 	}
-	s.pool.init(tiles.Of(t), cfg)
+	s.pool.init(s.dim, cfg, func() engine { return newJointEngine(tiles.Of(t), cfg) })
+	s.lend()
 	return s
 }
 
@@ -83,19 +87,16 @@ func (s *Sampler) Fill(points []float64) error {
 	if s.Err() == nil && len(points)%s.dim != 0 {
 		return fmt.Errorf("%d values are not a whole number of points: give a multiple of the dimension, %d", len(points), s.dim)
 	}
-	if s.given != nil {
-		return s.fillGiven(points)
-	}
 	if s.Err() == nil {
-		if err := s.fillAlone(points); err != nil {
-			s.fail(err)
+		err := s.fillAlone(points)
+		if err != nil && !s.isFinal(err) {
+			return err
 		}
+		s.keep(err)
 	}
 	err := s.Err()
 	if err != nil {
-		for i := range points {
-			points[i] = math.NaN()
-		}
+		s.spoil(points)
 	}
 	return err
 }
@@ -106,11 +107,50 @@ func (s *Sampler) fillAlone(points []float64) error {
 		return errShared
 	}
 	defer s.busy.Store(false)
-	s.pool.takeBack(s.end - s.next)
-	s.next, s.end = 0, 0 // so that an overlapping Rand comes here too
-	err := s.pool.fill(points)
-	s.next, s.end = s.pool.lend()
+	if s.given > 0 {
+		return s.fillGiven(points)
+	}
+	s.takeBack()
+	_, err := s.pool.fill(points)
+	s.lend()
 	return err
+}
+
+// lend lets Rand take the points that wait in the current engine's buffer.
+func (s *Sampler) lend() {
+	e := s.pool.current().(*jointEngine)
+	s.lender = e
+	if len(e.ready) > 0 {
+		from := cap(e.buffer) - cap(e.ready)
+		s.next, s.end = from, from+len(e.ready)
+	}
+}
+
+// takeBack ends the loan, and counts the points that Rand took as delivered.
+func (s *Sampler) takeBack() {
+	taken := s.takenByRand()
+	s.next, s.end = 0, 0 // so that an overlapping Rand goes to Fill, which reports it
+	s.lender.ready = s.lender.ready[taken*s.dim:]
+	s.pool.delivered += int64(taken)
+}
+
+// takenByRand returns the number of points that Rand has taken since lend.
+func (s *Sampler) takenByRand() int {
+	if s.lender == nil {
+		return 0
+	}
+	lent := len(s.lender.ready)
+	left := min(max(s.end-s.next, 0), lent) // in range even after a race
+	return (lent - left) / s.dim
+}
+
+// spoil makes the drawn columns NaN.
+func (s *Sampler) spoil(points []float64) {
+	for i := range points {
+		if i%s.dim >= s.given {
+			points[i] = math.NaN()
+		}
+	}
 }
 
 // Rand stores the next point in x, or in a new slice if x is nil, and returns
@@ -120,7 +160,7 @@ func (s *Sampler) Rand(x []float64) []float64 {
 		x = s.newPoint()
 	}
 	if i := s.next; len(x) == s.dim && i+len(x) <= s.end && s.fault.Load() == nil {
-		point := s.pool.current.buffer[i:]
+		point := s.lender.buffer[i:]
 		for k := range min(len(x), len(point)) {
 			x[k] = point[k]
 		}
@@ -162,18 +202,26 @@ func (s *Sampler) fail(err error) { s.fault.CompareAndSwap(nil, &err) }
 
 // Stats returns the counts so far.
 func (s *Sampler) Stats() Stats {
-	if s.given != nil {
-		return s.given.tally.stats(s.given.points)
-	}
-	stats := s.pool.stats()
-	if e := s.pool.current; e != nil {
-		stats.Points += int64((len(e.ready) - (s.end - s.next)) / s.dim) // taken by Rand
-	}
-	return stats
+	return s.pool.tally.stats(s.pool.delivered + int64(s.takenByRand()))
 }
 
 func (s *Sampler) expect(width int, what string) {
 	if width != s.dim {
 		s.fail(fmt.Errorf("%s of length %d: it must be the dimension, %d", what, width, s.dim))
 	}
+}
+
+// keep makes err a fault, unless it is nil.
+func (s *Sampler) keep(err error) {
+	if err != nil {
+		s.fail(err)
+	}
+}
+
+// newPoint returns a point for Rand to fill, which it cannot if some of it is to be given.
+func (s *Sampler) newPoint() []float64 {
+	if s.given > 0 {
+		s.fail(errors.New("the tiling has given axes, so Rand needs a point that holds their values"))
+	}
+	return make([]float64, s.dim)
 }

@@ -26,7 +26,7 @@ func newSlopes(tries int) *slopes {
 
 // tilt brings the border tries under their roofs, by reflecting the words of
 // their coordinates. It lists those that are not also under the floor.
-func (e *engine) tilt(words []uint64, border []uint32) (inBand []uint32) {
+func (e *jointEngine) tilt(words []uint64, border []uint32) (inBand []uint32) {
 	s := e.slopes
 	above, n := e.kernel.Tilt(e.set.Roofs, e.dim, e.cells, border, words, e.randomIn(s.words, (len(border)+1)/2), s.tilted)
 	kernel.Reflect(words, e.dim, s.tilted.Above[:above])
@@ -37,7 +37,7 @@ func (e *engine) tilt(words []uint64, border []uint32) (inBand []uint32) {
 
 // heights returns the heights within which each border try of the last block is
 // drawn, as spans[index[try]].
-func (e *engine) heights() (spans []tiles.Span, index []uint32) {
+func (e *jointEngine) heights() (spans []tiles.Span, index []uint32) {
 	if e.slopes != nil {
 		return e.slopes.heights, everyTry[:]
 	}

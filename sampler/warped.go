@@ -12,7 +12,7 @@ const undefinedShare = 1e-4
 
 // rejectWarped maps a block of tries from the cube to the box, and lists those that
 // are rejected. Warped tiles have no squeeze, so all tries are border tries.
-func (e *engine) rejectWarped(block []float64, tries []uint32) ([]uint32, error) {
+func (e *jointEngine) rejectWarped(block []float64, tries []uint32) ([]uint32, error) {
 	values, err := e.residuals(block)
 	if err != nil {
 		return nil, err
@@ -39,7 +39,7 @@ func (e *engine) rejectWarped(block []float64, tries []uint32) ([]uint32, error)
 }
 
 // residuals maps a block in place, and returns its residuals in the units of the bounds.
-func (e *engine) residuals(block []float64) (_ []float64, err error) {
+func (e *jointEngine) residuals(block []float64) (_ []float64, err error) {
 	defer model.Recover(&err)
 	values := e.values[:len(block)/e.dim]
 	for try := range values {

@@ -24,8 +24,8 @@ const (
 	barrenLimit = 100 / tiles.MinAcceptance
 )
 
-// An engine draws one run at a time, on one goroutine.
-type engine struct {
+// A jointEngine draws one run at a time, on one goroutine.
+type jointEngine struct {
 	set    *tiles.Set
 	dim    int
 	kernel *kernel.Kernel
@@ -40,8 +40,7 @@ type engine struct {
 
 	inSource bool // a call of source has not returned
 
-	work func()    // made once, so that starting a worker allocates nothing
-	part []float64 // of the current call
+	seed, stream uint64
 
 	ready  []float64 // points made and not yet delivered
 	unmade int       // points of the run still to be made
@@ -61,15 +60,15 @@ type engine struct {
 	slopes           *slopes // nil if all tiles are flat
 }
 
-func newEngine(set *tiles.Set, source rand.Source) *engine {
+func newJointEngine(set *tiles.Set, cfg config) *jointEngine {
 	dim, tries := set.Dim(), blockTries // that pass through the alias table at once
 	if set.Layers != nil && set.Warp == nil {
 		tries = stockTries
 	}
 	padded := tries + kernel.Width
-	e := &engine{
+	e := &jointEngine{
 		set: set, dim: dim, kernel: kernel.Select(), rows: kernel.RowsOf[float64](dim),
-		eval: set.Model.NewEval(), source: source,
+		eval: set.Model.NewEval(), source: cfg.source, seed: cfg.seed, stream: cfg.stream,
 		words:    make([]uint64, blockTries*dim+kernel.Width),
 		cells:    make([]uint32, tries),
 		ids:      make([]uint32, padded*dim),
@@ -92,16 +91,25 @@ func newEngine(set *tiles.Set, source rand.Source) *engine {
 	return e
 }
 
-func (e *engine) start(seed, stream, run uint64) {
-	e.gen.Seed(seed, stream, run)
+func (e *jointEngine) start(run uint64) {
+	e.gen.Seed(e.seed, e.stream, run)
 	e.unmade, e.reserve = runLength, nil
 	if e.tries = blockTries; run == 0 && e.set.Level == 0 && len(e.set.Bounds) <= fewCells {
 		e.tries = firstTries
 	}
 }
 
-// fill delivers the run's next points. It is never asked for more than it has.
-func (e *engine) fill(dst []float64) (err error) {
+func (e *jointEngine) counts() *tally { return &e.tally }
+
+func (e *jointEngine) fill(points []float64, position int64) (failedRow int, err error) {
+	if position%runLength == 0 {
+		e.start(uint64(position / runLength))
+	}
+	return 0, e.deliver(points)
+}
+
+// deliver fills dst with the run's next points. It is never asked for more than the run has.
+func (e *jointEngine) deliver(dst []float64) (err error) {
 	defer e.recoverSource(&err)
 	for {
 		n := copy(dst, e.ready)
@@ -123,7 +131,7 @@ func (e *engine) fill(dst []float64) (err error) {
 }
 
 // nextBlock returns at least one point of the run, at the start of room.
-func (e *engine) nextBlock(room []float64) ([]float64, error) {
+func (e *jointEngine) nextBlock(room []float64) ([]float64, error) {
 	for range int(barrenLimit) / blockTries {
 		tries := e.tries
 		block := room[:tries*e.dim]
@@ -148,7 +156,7 @@ func (e *engine) nextBlock(room []float64) ([]float64, error) {
 }
 
 // draw fills block with tries, and lists those that are rejected.
-func (e *engine) draw(block []float64) (rejected []uint32, err error) {
+func (e *jointEngine) draw(block []float64) (rejected []uint32, err error) {
 	if e.residual != nil {
 		return e.rejectWarped(block, e.try(block))
 	}
@@ -176,7 +184,7 @@ func (e *engine) draw(block []float64) (rejected []uint32, err error) {
 
 // restock makes tries for the slots that hold no layer. A block has too few of
 // those to fill a pass, so they are made ahead. The rejected become NaN.
-func (e *engine) restock() error {
+func (e *jointEngine) restock() error {
 	e.reserve = e.stock[:]
 	rejected, err := e.reject(e.reserve, e.try(e.reserve))
 	for _, try := range rejected {
@@ -187,7 +195,7 @@ func (e *engine) restock() error {
 
 // try fills block with points from the tiles, and lists those that only the
 // density can decide.
-func (e *engine) try(block []float64) (border []uint32) {
+func (e *jointEngine) try(block []float64) (border []uint32) {
 	var listed int
 	tries := len(block) / e.dim
 	if words := e.random(tries); e.set.Alias != nil {
@@ -209,10 +217,10 @@ func (e *engine) try(block []float64) (border []uint32) {
 }
 
 // random returns n fresh words, which the next call overwrites.
-func (e *engine) random(n int) []uint64 { return e.randomIn(e.words, n) }
+func (e *jointEngine) random(n int) []uint64 { return e.randomIn(e.words, n) }
 
 // randomIn returns n fresh words at the start of buffer.
-func (e *engine) randomIn(buffer []uint64, n int) []uint64 {
+func (e *jointEngine) randomIn(buffer []uint64, n int) []uint64 {
 	words := buffer[:n]
 	if e.source == nil {
 		e.kernel.Random(&e.gen, buffer[:(n+kernel.Width-1)&^(kernel.Width-1)])
@@ -227,7 +235,7 @@ func (e *engine) randomIn(buffer []uint64, n int) []uint64 {
 }
 
 // recoverSource turns a panic in the caller's source into *err, when deferred.
-func (e *engine) recoverSource(err *error) {
+func (e *jointEngine) recoverSource(err *error) {
 	if e.inSource {
 		*err = model.Panicked("the random source", recover())
 	}
