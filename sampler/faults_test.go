@@ -14,6 +14,9 @@ import (
 	"github.com/hypertile/hypertile/sampler"
 )
 
+// A blockHook is called with the values of each block.
+type blockHook = func([]float64) error
+
 var errBroken = errors.New("broken")
 
 // faults holds the ways in which a density can fail on a block.
@@ -24,7 +27,8 @@ var faults = []struct {
 	target any // for errors.As, or nil for errBroken
 }{
 	{"panic", func([]float64) error { panic(errBroken) }, "panicked", nil},
-	{"index out of range", func(dst []float64) error { dst[len(dst)] = 0; return nil }, "index out of range", new(error)},
+	{"index out of range", func(dst []float64) error { dst[len(dst)] = 0; return nil }, "index out of range",
+		new(error)},
 	{"error", func([]float64) error { return errBroken }, "broken", nil},
 	{"NaN", setLast(math.NaN()), "NaN", new(*density.ValueError)},
 	{"negative", setLast(-1e-6), "negative", new(*density.ValueError)},
@@ -41,15 +45,18 @@ func setLast(value float64) func([]float64) error {
 
 // eachFault runs test on a tiling of a density that is sound until the test
 // sets its hook.
-func eachFault(t *testing.T, test func(t *testing.T, tiling *nd.Tiling, hook *func([]float64) error, fault func([]float64) error) *sampler.Sampler) {
+func eachFault(t *testing.T,
+	test func(t *testing.T, tiling *nd.Tiling, hook *blockHook, fault blockHook) *sampler.Sampler) {
 	for _, fault := range faults {
 		for rule, option := range map[string]nd.Option{"fitted": nil, "equal": nd.Equal()} {
 			t.Run(fault.name+"/"+rule, func(t *testing.T) {
 				hook := func([]float64) error { return nil }
-				tiling := lawtest.Build(t, blockBell(func(dst []float64) error { return hook(dst) }), lawtest.Box(-4, 4), option, nd.Level(5))
+				tiling := lawtest.Build(t, blockBell(func(dst []float64) error { return hook(dst) }),
+					lawtest.Box(-4, 4), option, nd.Level(5))
 				s := test(t, tiling, &hook, fault.commit)
 				lawtest.WantError(t, s.Err(), fault.phrase)
-				if fault.target == nil && !errors.Is(s.Err(), errBroken) || fault.target != nil && !errors.As(s.Err(), fault.target) {
+				if fault.target == nil && !errors.Is(s.Err(), errBroken) ||
+					fault.target != nil && !errors.As(s.Err(), fault.target) {
 					t.Errorf("the error %q is a %T", s.Err(), s.Err())
 				}
 				checkStopped(t, s, 1)
@@ -59,7 +66,7 @@ func eachFault(t *testing.T, test func(t *testing.T, tiling *nd.Tiling, hook *fu
 }
 
 func TestFaultWhileDrawingSingly(t *testing.T) {
-	eachFault(t, func(t *testing.T, tiling *nd.Tiling, hook *func([]float64) error, fault func([]float64) error) *sampler.Sampler {
+	eachFault(t, func(t *testing.T, tiling *nd.Tiling, hook *blockHook, fault blockHook) *sampler.Sampler {
 		sound, s := lawtest.Draw(t, tiling, 1, 5000), sampler.New(tiling, 1)
 		for i, want := range sound {
 			if i == 1000 {
@@ -75,7 +82,7 @@ func TestFaultWhileDrawingSingly(t *testing.T) {
 }
 
 func TestFaultOnAWorker(t *testing.T) {
-	eachFault(t, func(t *testing.T, tiling *nd.Tiling, hook *func([]float64) error, fault func([]float64) error) *sampler.Sampler {
+	eachFault(t, func(t *testing.T, tiling *nd.Tiling, hook *blockHook, fault blockHook) *sampler.Sampler {
 		caller, reached := lawtest.Goroutine(), make(chan struct{})
 		arrive := sync.OnceFunc(func() { close(reached) })
 		*hook = func(dst []float64) error {
@@ -119,7 +126,8 @@ func TestValueErrorNamesThePoint(t *testing.T) {
 
 func TestVanishedDensityDoesNotSpin(t *testing.T) {
 	height := 1.0
-	f := density.WithBounds(density.Func(func([]float64) float64 { return height }), func(_, _ []float64) (float64, float64) { return 0, 2 })
+	f := density.WithBounds(density.Func(func([]float64) float64 { return height }),
+		func(_, _ []float64) (float64, float64) { return 0, 2 })
 	s := sampler.New(lawtest.Build(t, f, lawtest.Box(0, 1), nd.Level(1)), 1)
 	height = 0
 	if err := s.Fill(make([]float64, 100)); !errors.Is(err, nd.ErrTooLoose) {
@@ -150,7 +158,8 @@ func TestPlantedBoundIsCaught(t *testing.T) {
 	for _, log := range []bool{false, true} {
 		for _, value := range []float64{1.6, 1e6, 0.4} {
 			for _, workers := range []int{1, 2} {
-				s, points := sampler.New(planted(t, log, 0.01, value), 1, sampler.Workers(workers)), make([]float64, 4*run)
+				s := sampler.New(planted(t, log, 0.01, value), 1, sampler.Workers(workers))
+				points := make([]float64, 4*run)
 				var bad *sampler.BoundError
 				if err := s.Fill(points); !errors.As(err, &bad) || !allNaN(points) {
 					t.Fatalf("with the value %g the error is %v", value, err)
@@ -227,7 +236,8 @@ func TestBoundErrorsPointCuresIt(t *testing.T) {
 		primitive := func(x float64) float64 {
 			return math.Sqrt(2*math.Pi)*lawtest.Normal(x) + height*min(max(x-start, 0), width)
 		}
-		if err := lawtest.Fit(lawtest.Draw(t, tiling, 1, 100_000), 1, lawtest.Product(lawtest.Between(primitive, -3, 3))); err != nil {
+		if err := lawtest.Fit(lawtest.Draw(t, tiling, 1, 100_000), 1,
+			lawtest.Product(lawtest.Between(primitive, -3, 3))); err != nil {
 			t.Errorf("with a needle at %g: %v", start, err)
 		}
 	}

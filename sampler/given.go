@@ -21,9 +21,11 @@ type GivenError struct {
 
 func (e *GivenError) Error() string {
 	if e.Outside {
-		return fmt.Sprintf("row %d gives %s, which is outside the box: give values within it, or widen it", e.Row, model.FormatPoint(e.Values))
+		return fmt.Sprintf("row %d gives %s, which is outside the box: give values within it, or widen it",
+			e.Row, model.FormatPoint(e.Values))
 	}
-	return fmt.Sprintf("row %d gives %s, where the density has no mass: leave such values out or, if it only underflows there, give it as a log density",
+	return fmt.Sprintf("row %d gives %s, where the density has no mass: "+
+		"leave such values out or, if it only underflows there, give it as a log density",
 		e.Row, model.FormatPoint(e.Values))
 }
 

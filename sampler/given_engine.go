@@ -8,59 +8,87 @@ import (
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/tiling/kernel"
-	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
 var errOutside = errors.New("the given values are outside the box")
 
-// The words of a try: one picks its tile, one gives its height, and the rest place it.
-const pickWord, heightWord, placeWords = 0, 1, 2
+// The random words of one try, in order.
+const (
+	pickWord   = iota // picks its tile
+	heightWord        // gives its height
+	placeWords        // from here on, one for each drawn axis
+)
 
-// A givenEngine completes rows, on one goroutine. The sequence gives each row the
-// words of one try. If that is rejected, they seed a generator for the next ones.
+// A givenEngine completes rows whose leading columns are given.
+//
+// The given axes are cut into a tree of boxes, called slabs, each with tiles that
+// cover the density at all of its given values; package conditional builds them. A
+// row makes tries in the slab that holds its values. After too many rejections it
+// moves down to a smaller slab, whose tiles fit more closely.
+//
+// The sequence gives each row the words of one try. If that is rejected, the same
+// words seed a generator for the row's later tries. So a row's point depends on
+// nothing but its position and its given values, and the engine can start anywhere.
 type givenEngine struct {
-	family            *conditional.Family
-	dim, given, width int // width is the words of a try
-	cfg               config
-	kernel            *kernel.Kernel
-	gather            kernel.Rows[float64]
-	eval              model.Eval
-	tally             tally
+	family   *conditional.Family
+	dim      int
+	given    int // the number of given axes
+	tryWords int // the number of words that a try takes
+	kernel   *kernel.Kernel
+	gather   kernel.Rows[float64]
+	eval     model.Eval
+	tally    tally
 
-	gen   kernel.Generator
-	words []uint64 // of the rows of one block of the sequence
-	block int64    // its number
-	spare []uint64 // of one later try
+	seed, stream uint64
+	gen          kernel.Generator
+	source       callerSource // takes the place of gen, if there is one
 
-	// The state of each row at hand, and the lists of those in a border tile.
+	words      []uint64 // of the first tries of one block of the sequence
+	block      int64    // the number of that block, or -1
+	retryWords []uint64 // of one later try
+
+	// Scratch space for the rows of one block.
 	rows           [blockTries]givenRow
-	later          [blockTries]rand.PCG
-	border         [blockTries + 1]uint32
-	probes, values []float64
+	retries        [blockTries]rand.PCG   // the generator of each row's later tries
+	border         [blockTries + 1]uint32 // the rows whose try is in a border tile
+	probes, values []float64              // the argument and the result of the density
 }
 
+// A givenRow is the state of a row that is being drawn.
 type givenRow struct {
-	slab   *conditional.Slab
-	height uint64 // the word of its present try
-	cell   uint32 // where the row of that try's cell starts in slab.Cells
-	tries  uint32 // that slab has rejected
+	slab     *conditional.Slab
+	height   uint64 // the height word of its present try
+	cell     uint32 // where the row of that try's cell starts in slab.Cells
+	rejected uint32 // the number of its tries that slab has rejected
+}
+
+// A rowFault tells how far some rows got. If err is nil, row is their number.
+// Otherwise it is the earliest that failed, and those before it are sound.
+type rowFault struct {
+	row int
+	err error
 }
 
 func newGivenEngine(family *conditional.Family, cfg config) *givenEngine {
 	dim := family.Model.Dim
-	width := placeWords + dim - family.Given
+	tryWords := placeWords + dim - family.Given
 	return &givenEngine{
-		family: family, dim: dim, given: family.Given, width: width, cfg: cfg,
-		kernel: kernel.Select(), gather: kernel.RowsOf[float64](dim), eval: family.Model.NewEval(),
-		words: make([]uint64, blockTries*width), block: -1, spare: make([]uint64, width),
-		probes: make([]float64, blockTries*dim), values: make([]float64, blockTries),
+		family:     family,
+		dim:        dim,
+		given:      family.Given,
+		tryWords:   tryWords,
+		kernel:     kernel.Select(),
+		gather:     kernel.RowsOf[float64](dim),
+		eval:       family.Model.NewEval(),
+		seed:       cfg.seed,
+		stream:     cfg.stream,
+		source:     callerSource{Source: cfg.source},
+		words:      make([]uint64, blockTries*tryWords),
+		block:      -1,
+		retryWords: make([]uint64, tryWords),
+		probes:     make([]float64, blockTries*dim),
+		values:     make([]float64, blockTries),
 	}
-}
-
-// A rowFault is an error with the row that met it.
-type rowFault struct {
-	row int
-	err error
 }
 
 func (e *givenEngine) counts() *tally { return &e.tally }
@@ -68,40 +96,46 @@ func (e *givenEngine) counts() *tally { return &e.tally }
 func (e *givenEngine) fill(points []float64, position int64) (failedRow int, err error) {
 	done := 0
 	for len(points) > 0 {
-		if block := position / blockTries; block != e.block {
-			e.seek(block)
-		}
+		e.seek(position / blockTries)
 		first := int(position % blockTries)
 		n := min(len(points), (blockTries-first)*e.dim)
-		fault := e.complete(points[:n], e.words[first*e.width:])
-		if done += fault.row; fault.err != nil {
+		fault := e.complete(points[:n], e.words[first*e.tryWords:])
+		done += fault.row
+		if fault.err != nil {
 			return done, fault.err
 		}
-		points, position = points[n:], position+int64(fault.row)
+		points = points[n:]
+		position += int64(fault.row)
 	}
 	return 0, nil
 }
 
 // squeeze is the fast path of fill for one row. It reports whether the first try
-// was at hand and needed no evaluation; if not, fill makes the same try again.
+// was at hand and fell in a squeeze tile; if not, fill makes the same try again.
 func (e *givenEngine) squeeze(x []float64, position int64) bool {
 	row := givenRow{slab: e.family.Guess(x[0])}
-	return row.slab != nil && position/blockTries == e.block && row.try(x[e.given:], e.words[int(position%blockTries)*e.width:]) == 0
+	if row.slab == nil || position/blockTries != e.block {
+		return false
+	}
+	words := e.words[int(position%blockTries)*e.tryWords:]
+	return row.try(x[e.given:], words) == 0
 }
 
-// seek makes the words of a block.
+// seek makes e.words those of the given block.
 func (e *givenEngine) seek(block int64) {
-	const runBlocks = runLength / blockTries
-	if e.cfg.source != nil { // which has no workers, and so only ever goes on to the next
-		for i := range e.words {
-			e.words[i] = e.cfg.source.Uint64()
-		}
+	if block == e.block {
+		return
+	}
+	if e.source.Source != nil { // which has no workers, and so only ever goes on to the next
+		e.source.fill(e.words)
 		e.block = block
 		return
 	}
-	if e.block < 0 || e.block > block || e.block/runBlocks != block/runBlocks {
-		e.gen.Seed(e.cfg.seed, e.cfg.stream, uint64(block/runBlocks))
-		e.block = block/runBlocks*runBlocks - 1
+	const runBlocks = runLength / blockTries
+	run := block / runBlocks
+	if e.block < 0 || e.block > block || e.block/runBlocks != run {
+		e.gen.Seed(e.seed, e.stream, uint64(run))
+		e.block = run*runBlocks - 1
 	}
 	for ; e.block < block; e.block++ {
 		e.kernel.Random(&e.gen, e.words)
@@ -109,7 +143,7 @@ func (e *givenEngine) seek(block int64) {
 }
 
 // complete is fill for rows of one block. All the rows that are in a border tile
-// are evaluated together, round after round.
+// are evaluated together, round after round, until none is left.
 func (e *givenEngine) complete(points []float64, words []uint64) rowFault {
 	fault := e.findSlabs(points)
 	waiting := e.border[:e.firstTries(fault.row, points, words)]
@@ -119,66 +153,94 @@ func (e *givenEngine) complete(points []float64, words []uint64) rowFault {
 		if err != nil {
 			return rowFault{int(waiting[0]), err}
 		}
-		still := waiting[:0]
-		for j, i := range waiting {
-			row, value := &e.rows[i], values[j]
-			heights := row.slab.Cells[row.cell]
-			if !(value >= heights.Lo && value <= heights.Hi) || row.slab.Poles {
-				value, err = e.outOfBounds(row, points[int(i)*e.dim:][:e.dim], value)
-			}
-			if err == nil && heights.At(row.height) < value {
-				continue
-			}
-			if round == 0 {
-				row.tries = 0
-				e.later[i].Seed(words[int(i)*e.width+heightWord], words[int(i)*e.width+pickWord])
-			}
-			inBorder := false
-			if err == nil {
-				inBorder, err = e.tryAgain(row, &e.later[i], points[int(i)*e.dim:][:e.dim])
-			}
-			if err != nil { // The rows after it no longer matter.
-				fault = rowFault{int(i), err}
-				break
-			}
-			if inBorder {
-				still = append(still, i)
-			}
+		if round == 0 {
+			e.seedRetries(waiting, words)
 		}
-		waiting = still
+		var failure rowFault
+		waiting, failure = e.judge(points, waiting, values)
+		if failure.err != nil {
+			fault = failure
+		}
 	}
 	e.tally.accepted += int64(fault.row)
 	return fault
 }
 
+// seedRetries prepares the listed rows for the rejection of their first tries.
+func (e *givenEngine) seedRetries(listed []uint32, words []uint64) {
+	for _, i := range listed {
+		first := words[int(i)*e.tryWords:]
+		e.retries[i].Seed(first[heightWord], first[pickWord])
+		e.rows[i].rejected = 0
+	}
+}
+
+// judge accepts or rejects the try of each listed row, by the density's value there,
+// and makes another for each that it rejects. It lists, in place, the rows whose new
+// try is in a border tile. It stops at a fault, since later rows no longer matter.
+func (e *givenEngine) judge(points []float64, listed []uint32, values []float64) ([]uint32, rowFault) {
+	waiting := listed[:0]
+	for j, i := range listed {
+		row := &e.rows[i]
+		value := values[j]
+		heights := row.slab.Cells[row.cell]
+		if !(value >= heights.Lo && value <= heights.Hi) || row.slab.Poles {
+			var err error
+			value, err = e.outOfBounds(row, rowOf(points, i, e.dim), value)
+			if err != nil {
+				return waiting, rowFault{int(i), err}
+			}
+		}
+		if heights.At(row.height) < value {
+			continue // accepted
+		}
+		inBorder, err := e.tryAgain(row, &e.retries[i], rowOf(points, i, e.dim))
+		if err != nil {
+			return waiting, rowFault{int(i), err}
+		}
+		if inBorder {
+			waiting = append(waiting, i)
+		}
+	}
+	return waiting, rowFault{}
+}
+
 // findSlabs gives each row the slab in which it starts.
 func (e *givenEngine) findSlabs(points []float64) rowFault {
-	f, i := e.family, 0
-	for at := 0; at < len(points); at, i = at+e.dim, i+1 {
-		slab := f.Guess(points[at])
+	family := e.family
+	i := 0
+	for at := 0; at < len(points); at += e.dim {
+		slab := family.Guess(points[at])
 		if slab == nil {
 			given := points[at:][:e.given]
-			if !f.Contains(given) {
+			if !family.Contains(given) {
 				return rowFault{i, errOutside}
 			}
 			var err error
-			if slab, err = f.First(given); err != nil {
+			slab, err = family.First(given)
+			if err != nil {
 				return rowFault{i, err}
 			}
 		}
 		e.rows[i].slab = slab
+		i++
 	}
 	return rowFault{row: i}
 }
 
 // firstTries makes a try for each of n rows, and lists those in a border tile.
 func (e *givenEngine) firstTries(n int, points []float64, words []uint64) (listed int) {
-	dim, given, width := e.dim, e.given, e.width
-	if dim-given == 1 { // The usual case gains a third from having no inner loop.
+	dim, given, tryWords := e.dim, e.given, e.tryWords
+	if dim-given == 1 {
+		// This is givenRow.try for one drawn axis, where a cell's row has two entries. The
+		// usual case gains a third from having no inner loop.
+		const tryWords = placeWords + 1
 		for i := range e.rows[:n] {
-			row, w := &e.rows[i], (*[placeWords + 1]uint64)(words[i*(placeWords+1):])
+			row := &e.rows[i]
+			w := (*[tryWords]uint64)(words[i*tryWords:])
 			tile := row.slab.Alias.Tile(w[pickWord])
-			row.cell, row.height = tile&^1, w[heightWord]
+			row.cell = tile &^ 1
+			row.height = w[heightWord]
 			points[i*dim+given] = row.slab.Cells[tile|1].At(w[placeWords])
 			e.border[listed] = uint32(i)
 			listed += int(tile & 1)
@@ -187,16 +249,18 @@ func (e *givenEngine) firstTries(n int, points []float64, words []uint64) (liste
 	}
 	for i := range n {
 		e.border[listed] = uint32(i)
-		listed += e.rows[i].try(points[i*dim+given:(i+1)*dim], words[i*width:])
+		listed += e.rows[i].try(points[i*dim+given:(i+1)*dim], words[i*tryWords:])
 	}
 	return listed
 }
 
 // try places the drawn coordinates in a tile of the row's slab, and returns 1 if
-// that is a border tile.
+// that is a border tile, or else 0. Callers add this to a count, which spares a branch.
 func (row *givenRow) try(drawn []float64, words []uint64) int {
 	tile := row.slab.Alias.Tile(words[pickWord])
-	row.cell, row.height = tile>>1*uint32(1+len(drawn)), words[heightWord]
+	cell := tile >> 1 // Cell c has the squeeze tile 2c and the border tile 2c+1.
+	row.cell = cell * uint32(1+len(drawn))
+	row.height = words[heightWord]
 	for k, span := range row.slab.Cells[row.cell+1:][:len(drawn)] {
 		drawn[k] = span.At(words[placeWords+k])
 	}
@@ -206,17 +270,19 @@ func (row *givenRow) try(drawn []float64, words []uint64) int {
 // tryAgain makes the next try of a row that was rejected, in a smaller slab if
 // this one has had its chance.
 func (e *givenEngine) tryAgain(row *givenRow, random *rand.PCG, x []float64) (inBorder bool, err error) {
-	if row.tries++; int(row.tries) >= row.slab.Tries {
-		if row.slab, err = e.family.Next(row.slab, x[:e.given]); err != nil {
+	row.rejected++
+	if int(row.rejected) >= row.slab.Tries {
+		row.slab, err = e.family.Next(row.slab, x[:e.given])
+		if err != nil {
 			return false, err
 		}
-		row.tries = 0
+		row.rejected = 0
 	}
-	for i := range e.spare {
-		e.spare[i] = random.Uint64()
+	for i := range e.retryWords {
+		e.retryWords[i] = random.Uint64()
 	}
 	e.tally.tries++
-	return row.try(x[e.given:], e.spare) == 1, nil
+	return row.try(x[e.given:], e.retryWords) == 1, nil
 }
 
 // evaluate returns the density at the listed rows, in the units of their slabs.
@@ -240,16 +306,27 @@ func (e *givenEngine) evaluate(points []float64, listed []uint32) (_ []float64, 
 // outOfBounds deals with a value that may be at a pole or outside the heights of
 // its try, and returns the value by which to judge the try.
 func (e *givenEngine) outOfBounds(row *givenRow, x []float64, value float64) (_ float64, err error) {
-	l, drawn := &row.slab.Layout, x[e.given:]
-	heights, spans := row.slab.Cells[row.cell], row.slab.Cells[row.cell+1:]
+	slab := row.slab
+	drawn := x[e.given:]
+	heights := slab.Cells[row.cell]
+	spans := slab.Cells[row.cell+1:][:len(drawn)]
 	onEdge := false
 	for k, v := range drawn {
 		onEdge = onEdge || v == spans[k].Lo || v == spans[k].Hi
 	}
-	if l.IsFlat(row.cell / uint32(1+len(drawn))) {
-		if value, err = e.family.PoleValue(row.slab, x, heights, spans[:len(drawn)]); err != nil {
+	cell := row.cell / uint32(1+len(drawn))
+	if slab.Layout.IsFlat(cell) {
+		value, err = e.family.PoleValue(slab, x, heights, spans)
+		if err != nil {
 			return 0, err
 		}
 	}
-	return e.tally.judge(&tiles.Layout{Noise: l.Noise, LogScale: row.slab.LogScaleAt(x)}, &e.family.Model, x, onEdge, heights, value)
+	return e.tally.vet(&e.family.Model, evaluation{
+		point:    x,
+		value:    value,
+		heights:  heights,
+		onEdge:   onEdge,
+		noise:    slab.Layout.Noise,
+		logScale: slab.LogScaleAt(x),
+	})
 }

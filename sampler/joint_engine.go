@@ -3,7 +3,6 @@ package sampler
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiling/kernel"
@@ -13,65 +12,80 @@ import (
 )
 
 const (
-	// blockTries keeps a block's scratch space within the first-level cache.
+	// blockTries is the number of tries in a block. It keeps a block's scratch space
+	// within the first-level cache.
 	blockTries = 512
+
 	// A Fitted tiling of at most fewCells is made for a few points, which a whole block
-	// would dwarf. Its sequence starts with firstTries, and the blocks double.
-	fewCells, firstTries = 12, 32
-	// stockTries are made at once for the slots that hold no layer.
+	// would dwarf. Its first block has firstBlockTries, and the blocks then double.
+	fewCells        = 12
+	firstBlockTries = 32
+
+	// stockTries is the number of tries that restock makes ahead.
 	stockTries = 128
-	// barrenLimit tries in a row are all rejected with probability e^-100 at most.
-	barrenLimit = 100 / tiles.MinAcceptance
+
+	// maxRejectedInARow tries are all rejected with probability e^-100 at most, unless
+	// the density is no longer the one that was tiled.
+	maxRejectedInARow = 100 / tiles.MinAcceptance
 )
 
-// A jointEngine draws one run at a time, on one goroutine.
+// A jointEngine draws all the axes of a tiling, one run at a time.
 type jointEngine struct {
 	set    *tiles.Set
 	dim    int
 	kernel *kernel.Kernel
 	rows   kernel.Rows[float64]
 	eval   model.Eval
-	source rand.Source // nil for gen
-	gen    kernel.Generator
-
-	residual *transport.Residual // nil unless the tiling is warped
-	channels []uint16
-	cube     []float64 // the tries before they are mapped
-
-	inSource bool // a call of source has not returned
-
-	seed, stream uint64
-
-	ready  []float64 // points made and not yet delivered
-	unmade int       // points of the run still to be made
-	tries  int       // in the next block
 	tally  tally
 
-	reserve []float64           // what is left of stock
-	stock   [stockTries]float64 // see restock
-	rest    []uint32            // the tries that picked no layer
+	seed, stream uint64
+	gen          kernel.Generator
+	source       callerSource // takes the place of gen, if there is one
+
+	// The state of the run.
+	ready     []float64 // points made and not yet delivered, in buffer
+	unmade    int       // points still to be made
+	nextTries int       // the size of the next block
+
+	// Only if the tiling is warped.
+	residual *transport.Residual
+	channels []uint16  // of each try
+	cube     []float64 // the tries before they are mapped to the box
+
+	// Only if the tiling has layers; see drawLayered.
+	unlayered []uint32            // the tries of a block that picked no layer
+	stock     [stockTries]float64 // tries made ahead for those
+	stockLeft []float64           // the end of stock, not yet used
 
 	// Scratch space for one block.
-	words            []uint64
-	cells, ids       []uint32
-	border, rejected []uint32
-	buffer, probes   []float64
-	values           []float64
-	slopes           *slopes // nil if all tiles are flat
+	words            []uint64  // random
+	cells            []uint32  // the cell of each try
+	spanIDs          []uint32  // the span of each coordinate
+	border, rejected []uint32  // lists of tries
+	buffer           []float64 // the tries, if the caller's slice has no room for them
+	probes, values   []float64 // the argument and the result of the density
+	slopes           *slopes   // nil unless some roofs slope
 }
 
 func newJointEngine(set *tiles.Set, cfg config) *jointEngine {
-	dim, tries := set.Dim(), blockTries // that pass through the alias table at once
+	dim := set.Dim()
+	tries := blockTries // the most that pass through the alias table at once
 	if set.Layers != nil && set.Warp == nil {
 		tries = stockTries
 	}
 	padded := tries + kernel.Width
 	e := &jointEngine{
-		set: set, dim: dim, kernel: kernel.Select(), rows: kernel.RowsOf[float64](dim),
-		eval: set.Model.NewEval(), source: cfg.source, seed: cfg.seed, stream: cfg.stream,
+		set:      set,
+		dim:      dim,
+		kernel:   kernel.Select(),
+		rows:     kernel.RowsOf[float64](dim),
+		eval:     set.Model.NewEval(),
+		seed:     cfg.seed,
+		stream:   cfg.stream,
+		source:   callerSource{Source: cfg.source},
 		words:    make([]uint64, blockTries*dim+kernel.Width),
 		cells:    make([]uint32, tries),
-		ids:      make([]uint32, padded*dim),
+		spanIDs:  make([]uint32, padded*dim),
 		border:   make([]uint32, padded),
 		rejected: make([]uint32, padded),
 		buffer:   make([]float64, blockTries*dim),
@@ -79,23 +93,28 @@ func newJointEngine(set *tiles.Set, cfg config) *jointEngine {
 		values:   make([]float64, tries),
 	}
 	if set.Layers != nil {
-		e.rest = make([]uint32, blockTries+kernel.Width)
+		e.unlayered = make([]uint32, blockTries+kernel.Width)
 	}
 	if set.Roofs != nil {
 		e.slopes = newSlopes(tries)
 	}
 	if set.Warp != nil {
-		e.residual, e.channels = set.Warp.NewResidual(e.eval, set.Model.Log), make([]uint16, blockTries)
+		e.residual = set.Warp.NewResidual(e.eval, set.Model.Log)
+		e.channels = make([]uint16, blockTries)
 		e.cube = make([]float64, blockTries*dim)
 	}
 	return e
 }
 
+// start begins the run of the given number.
 func (e *jointEngine) start(run uint64) {
 	e.gen.Seed(e.seed, e.stream, run)
-	e.unmade, e.reserve = runLength, nil
-	if e.tries = blockTries; run == 0 && e.set.Level == 0 && len(e.set.Bounds) <= fewCells {
-		e.tries = firstTries
+	e.unmade = runLength
+	e.stockLeft = nil
+	e.nextTries = blockTries
+	fitted := e.set.Level == 0
+	if run == 0 && fitted && len(e.set.Bounds) <= fewCells {
+		e.nextTries = firstBlockTries
 	}
 }
 
@@ -110,10 +129,11 @@ func (e *jointEngine) fill(points []float64, position int64) (failedRow int, err
 
 // deliver fills dst with the run's next points. It is never asked for more than the run has.
 func (e *jointEngine) deliver(dst []float64) (err error) {
-	defer e.recoverSource(&err)
+	defer e.source.recoverPanic(&err)
 	for {
 		n := copy(dst, e.ready)
-		dst, e.ready = dst[n:], e.ready[n:]
+		dst = dst[n:]
+		e.ready = e.ready[n:]
 		for len(dst) >= len(e.buffer) { // room to work in place
 			made, err := e.nextBlock(dst[:len(e.buffer)])
 			if err != nil {
@@ -124,7 +144,8 @@ func (e *jointEngine) deliver(dst []float64) (err error) {
 		if len(dst) == 0 {
 			return nil
 		}
-		if e.ready, err = e.nextBlock(e.buffer); err != nil {
+		e.ready, err = e.nextBlock(e.buffer)
+		if err != nil {
 			return err
 		}
 	}
@@ -132,10 +153,10 @@ func (e *jointEngine) deliver(dst []float64) (err error) {
 
 // nextBlock returns at least one point of the run, at the start of room.
 func (e *jointEngine) nextBlock(room []float64) ([]float64, error) {
-	for range int(barrenLimit) / blockTries {
-		tries := e.tries
+	for range int(maxRejectedInARow) / blockTries {
+		tries := e.nextTries
 		block := room[:tries*e.dim]
-		e.tries = min(2*tries, blockTries)
+		e.nextTries = min(2*tries, blockTries)
 		rejected, err := e.draw(block)
 		if err != nil {
 			return nil, err
@@ -152,43 +173,54 @@ func (e *jointEngine) nextBlock(room []float64) ([]float64, error) {
 			return block[:n*e.dim], nil
 		}
 	}
-	return nil, fmt.Errorf("%w: a million tries in a row were rejected; check that the density has not changed since it was tiled", nd.ErrTooLoose)
+	return nil, fmt.Errorf("%w: a million tries in a row were rejected; "+
+		"check that the density has not changed since it was tiled", nd.ErrTooLoose)
 }
 
 // draw fills block with tries, and lists those that are rejected.
 func (e *jointEngine) draw(block []float64) (rejected []uint32, err error) {
-	if e.residual != nil {
+	switch {
+	case e.residual != nil:
 		return e.rejectWarped(block, e.try(block))
+	case e.set.Layers != nil:
+		return e.drawLayered(block)
 	}
-	if e.set.Layers == nil {
-		return e.reject(block, e.try(block))
-	}
-	rest := e.rest[:e.kernel.Layer(e.set.Layers, e.random(len(block)), block, e.rest)]
-	rejected = rest[:0]
-	for len(rest) > 0 {
-		if len(e.reserve) == 0 {
+	return e.reject(block, e.try(block))
+}
+
+// drawLayered is draw for a tiling of one axis whose squeeze is mostly regrouped in
+// layers, as in a ziggurat. A try that picks a layer is accepted at once. Each of the
+// few others is replaced by a try from the remaining tiles.
+func (e *jointEngine) drawLayered(block []float64) (rejected []uint32, err error) {
+	listed := e.kernel.Layer(e.set.Layers, e.random(len(block)), block, e.unlayered)
+	waiting := e.unlayered[:listed]
+	rejected = waiting[:0] // overwrites only what has been read
+	for len(waiting) > 0 {
+		if len(e.stockLeft) == 0 {
 			if err := e.restock(); err != nil {
 				return nil, err
 			}
 		}
-		n := min(len(rest), len(e.reserve))
-		for i, x := range e.reserve[:n] {
-			if block[rest[i]] = x; math.IsNaN(x) {
-				rejected = append(rejected, rest[i])
+		n := min(len(waiting), len(e.stockLeft))
+		for i, x := range e.stockLeft[:n] {
+			block[waiting[i]] = x
+			if math.IsNaN(x) {
+				rejected = append(rejected, waiting[i])
 			}
 		}
-		rest, e.reserve = rest[n:], e.reserve[n:]
+		waiting = waiting[n:]
+		e.stockLeft = e.stockLeft[n:]
 	}
 	return rejected, nil
 }
 
-// restock makes tries for the slots that hold no layer. A block has too few of
-// those to fill a pass, so they are made ahead. The rejected become NaN.
+// restock makes and judges tries from the tiles that the layers leave. A block needs
+// too few of them to fill a pass, so they are made ahead. The rejected become NaN.
 func (e *jointEngine) restock() error {
-	e.reserve = e.stock[:]
-	rejected, err := e.reject(e.reserve, e.try(e.reserve))
+	e.stockLeft = e.stock[:]
+	rejected, err := e.reject(e.stockLeft, e.try(e.stockLeft))
 	for _, try := range rejected {
-		e.reserve[try] = math.NaN()
+		e.stockLeft[try] = math.NaN()
 	}
 	return err
 }
@@ -196,24 +228,30 @@ func (e *jointEngine) restock() error {
 // try fills block with points from the tiles, and lists those that only the
 // density can decide.
 func (e *jointEngine) try(block []float64) (border []uint32) {
-	var listed int
 	tries := len(block) / e.dim
-	if words := e.random(tries); e.set.Alias != nil {
-		listed = e.kernel.Pick(e.set.Alias, words, e.cells, e.border)
-	} else {
-		listed = e.set.PickEqual(words, e.cells, e.border)
-	}
-	ids := e.cells
+	border = e.pickTiles(tries)
+
+	spanIDs := e.cells // In one dimension, cell c has span c.
 	if e.dim > 1 {
-		ids = e.ids
-		e.kernel.Expand(e.set.Cells, e.dim, e.cells[:tries], ids)
+		spanIDs = e.spanIDs
+		e.kernel.Expand(e.set.Cells, e.dim, e.cells[:tries], spanIDs)
 	}
-	words, border := e.random(len(block)), e.border[:listed]
+	words := e.random(len(block))
 	if e.slopes != nil {
-		border = e.tilt(words, border)
+		border = e.foldUnderRoofs(words, border)
 	}
-	e.kernel.Place(e.set.Spans, ids, words, block)
+	e.kernel.Place(e.set.Spans, spanIDs, words, block)
 	return border
+}
+
+// pickTiles picks a tile for each try and stores its cell in e.cells. It lists the
+// tries that picked a border tile.
+func (e *jointEngine) pickTiles(tries int) (border []uint32) {
+	words := e.random(tries)
+	if e.set.Alias == nil {
+		return e.border[:e.set.PickEqual(words, e.cells, e.border)]
+	}
+	return e.border[:e.kernel.Pick(e.set.Alias, words, e.cells, e.border)]
 }
 
 // random returns n fresh words, which the next call overwrites.
@@ -221,22 +259,11 @@ func (e *jointEngine) random(n int) []uint64 { return e.randomIn(e.words, n) }
 
 // randomIn returns n fresh words at the start of buffer.
 func (e *jointEngine) randomIn(buffer []uint64, n int) []uint64 {
-	words := buffer[:n]
-	if e.source == nil {
-		e.kernel.Random(&e.gen, buffer[:(n+kernel.Width-1)&^(kernel.Width-1)])
-		return words
+	if e.source.Source != nil {
+		e.source.fill(buffer[:n])
+	} else {
+		roundedUp := (n + kernel.Width - 1) &^ (kernel.Width - 1)
+		e.kernel.Random(&e.gen, buffer[:roundedUp])
 	}
-	e.inSource = true
-	for i := range words {
-		words[i] = e.source.Uint64()
-	}
-	e.inSource = false
-	return words
-}
-
-// recoverSource turns a panic in the caller's source into *err, when deferred.
-func (e *jointEngine) recoverSource(err *error) {
-	if e.inSource {
-		*err = model.Panicked("the random source", recover())
-	}
+	return buffer[:n]
 }

@@ -32,7 +32,8 @@ func TestLong(t *testing.T) {
 		}
 		table.WriteString("\n")
 	}
-	t.Logf("%g points of the standard normal in each dimension, on the %s kernel. An entry is the p-value of the least\n"+
+	t.Logf("%g points of the standard normal in each dimension, on the %s kernel. "+
+		"An entry is the p-value of the least\n"+
 		"of a number of tests, in brackets, taken as independent.\n\n%s", *longPoints, kernel.Current(), &table)
 }
 
@@ -44,7 +45,8 @@ func longRun(t *testing.T, dim int, n int64) []lawtest.Result {
 	var samplers []*sampler.Sampler
 	var points [][]float64
 	for _, k := range streams {
-		samplers, points = append(samplers, sampler.New(tiling, 1, sampler.Stream(k))), append(points, make([]float64, batch*dim))
+		samplers = append(samplers, sampler.New(tiling, 1, sampler.Stream(k)))
+		points = append(points, make([]float64, batch*dim))
 	}
 
 	tally, pairs := lawtest.NewTally(law, dim, n), make([]lawtest.Pairs, len(streams)-1)

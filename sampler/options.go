@@ -9,6 +9,9 @@ import (
 // An Option adjusts [New].
 type Option func(*config) error
 
+// defaultTolerance is the share of the mass that may be misplaced; see [Tolerance].
+const defaultTolerance = 1e-6
+
 type config struct {
 	seed, stream uint64
 	workers      int
@@ -17,7 +20,7 @@ type config struct {
 }
 
 func configure(seed uint64, opts []Option) (config, error) {
-	cfg := config{seed: seed, workers: 1, tolerance: 1e-6}
+	cfg := config{seed: seed, workers: 1, tolerance: defaultTolerance}
 	for _, opt := range opts {
 		if opt == nil {
 			continue
@@ -27,7 +30,8 @@ func configure(seed uint64, opts []Option) (config, error) {
 		}
 	}
 	if cfg.source != nil && (cfg.workers > 1 || cfg.stream != 0) {
-		return cfg, errors.New("a Source is one sequence, with no streams or workers: give each sampler a source of its own")
+		return cfg, errors.New("a Source is one sequence, with no streams or workers: " +
+			"give each sampler a source of its own")
 	}
 	return cfg, nil
 }

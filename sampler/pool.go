@@ -81,8 +81,9 @@ func (p *pool) fill(points []float64) (failedRow int, err error) {
 	p.assign(p.workers[0])
 
 	runs := (rows + runLength/2) / runLength // to the nearest
-	if n := min(p.cfg.workers, runs); n > 1 {
-		p.workTogether(n)
+	workers := min(p.cfg.workers, runs)
+	if workers > 1 {
+		p.workTogether(workers)
 	} else {
 		p.work(p.workers[0])
 	}

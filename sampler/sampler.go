@@ -7,7 +7,32 @@
 // A seed gives the same points whichever kernel runs, however the calls are
 // cut up, and on any number of workers. That holds within one release and one
 // platform; another release may give other points, of the same law.
+//
+// # The method
+//
+// A point that is uniform in the region under a density's graph has that density,
+// once its height is dropped. A tiling covers the region with tiles. A try picks a
+// tile in proportion to its volume, and then a uniform point in it. A squeeze tile
+// lies wholly under the graph, so its tries are accepted at once. The graph passes
+// through a border tile, so there the density is evaluated, and the try is rejected
+// if it lies above. This is the rejection method of Daniel Fulger and Guido Germano,
+// "Automatic generation of non-uniform random variates for arbitrary pointwise
+// computable probability densities by tiling".
+//
+// Tries are made in blocks of a few hundred, and the density is evaluated once for
+// all those of a block that need it. Each value is also checked against the bounds
+// that its tile assumes; see [Tolerance].
+//
+// The sequence of points is cut into runs of 32,768. Each run has a generator of its
+// own, keyed by the seed, the stream and the run's number, which is why the points do
+// not depend on which worker draws which run.
 package sampler
+
+// The way from Fill to the points: the pool (pool.go) cuts a call into runs and hands
+// them to engines. A jointEngine (joint_engine.go) draws every axis. It makes tries
+// with the passes of package kernel, and judges them in rejection.go, or in warped.go
+// if the tiling is warped. A givenEngine (given_engine.go) draws the axes that the
+// caller has not given.
 
 import (
 	"errors"
@@ -56,14 +81,15 @@ func New(t *nd.Tiling, seed uint64, opts ...Option) *Sampler {
 	}
 	s := &Sampler{tiling: t, dim: t.Dim()}
 	cfg, err := configure(seed, opts)
-	if accepted := 1 - t.Stats().Rejection; err == nil && accepted < tiles.MinAcceptance {
-		err = fmt.Errorf("%w: only %.2g of its tries would be accepted; use a higher level, or fitted tiles", nd.ErrTooLoose, accepted)
+	if err == nil {
+		err = checkAcceptance(t)
 	}
 	if err != nil {
 		s.fail(err)
 		return s
 	}
-	if family := conditional.Of(t); family != nil {
+	family := conditional.Of(t)
+	if family != nil {
 		s.given = family.Given
 		s.pool.init(s.dim, cfg, func() engine { return newGivenEngine(family, cfg) })
 		return s
@@ -71,6 +97,16 @@ func New(t *nd.Tiling, seed uint64, opts ...Option) *Sampler {
 	s.pool.init(s.dim, cfg, func() engine { return newJointEngine(tiles.Of(t), cfg) })
 	s.lend()
 	return s
+}
+
+// checkAcceptance refuses a tiling that would reject nearly every try.
+func checkAcceptance(t *nd.Tiling) error {
+	accepted := 1 - t.Stats().Rejection
+	if accepted < tiles.MinAcceptance {
+		return fmt.Errorf("%w: only %.2g of its tries would be accepted; use a higher level, or fitted tiles",
+			nd.ErrTooLoose, accepted)
+	}
+	return nil
 }
 
 // Fill fills points, row by row, with the next points of the sequence. Its
@@ -85,7 +121,8 @@ func New(t *nd.Tiling, seed uint64, opts ...Option) *Sampler {
 // box or have no mass are a [*GivenError].
 func (s *Sampler) Fill(points []float64) error {
 	if s.Err() == nil && len(points)%s.dim != 0 {
-		return fmt.Errorf("%d values are not a whole number of points: give a multiple of the dimension, %d", len(points), s.dim)
+		return fmt.Errorf("%d values are not a whole number of points: give a multiple of the dimension, %d",
+			len(points), s.dim)
 	}
 	if s.Err() == nil {
 		err := s.fillAlone(points)
@@ -121,7 +158,7 @@ func (s *Sampler) lend() {
 	e := s.pool.current().(*jointEngine)
 	s.lender = e
 	if len(e.ready) > 0 {
-		from := cap(e.buffer) - cap(e.ready)
+		from := cap(e.buffer) - cap(e.ready) // ready is a slice of buffer
 		s.next, s.end = from, from+len(e.ready)
 	}
 }
@@ -159,15 +196,16 @@ func (s *Sampler) Rand(x []float64) []float64 {
 	if x == nil {
 		x = s.newPoint()
 	}
-	if i := s.next; len(x) == s.dim && i+len(x) <= s.end && s.fault.Load() == nil {
-		point := s.lender.buffer[i:]
+	next := s.next // read once, in case of a race
+	if len(x) == s.dim && next+len(x) <= s.end && s.fault.Load() == nil {
+		point := s.lender.buffer[next:]
 		for k := range min(len(x), len(point)) {
 			x[k] = point[k]
 		}
-		s.next = i + len(x)
+		s.next = next + len(x)
 		return x
 	}
-	s.expect(len(x), "Rand was given a slice")
+	s.expectWidth(len(x), "Rand was given a slice")
 	s.keep(s.Fill(x))
 	return x
 }
@@ -179,7 +217,7 @@ func (s *Sampler) Sample(batch *mat.Dense) {
 		return
 	}
 	m := batch.RawMatrix()
-	s.expect(m.Cols, "Sample was given rows")
+	s.expectWidth(m.Cols, "Sample was given rows")
 	if m.Stride == m.Cols {
 		s.keep(s.Fill(m.Data[:m.Rows*m.Cols]))
 		return
@@ -191,10 +229,11 @@ func (s *Sampler) Sample(batch *mat.Dense) {
 
 // Err returns the fault that stopped the sampler, or nil.
 func (s *Sampler) Err() error {
-	if fault := s.fault.Load(); fault != nil {
-		return *fault
+	fault := s.fault.Load()
+	if fault == nil {
+		return nil
 	}
-	return nil
+	return *fault
 }
 
 // fail keeps the first fault.
@@ -205,7 +244,8 @@ func (s *Sampler) Stats() Stats {
 	return s.pool.tally.stats(s.pool.delivered + int64(s.takenByRand()))
 }
 
-func (s *Sampler) expect(width int, what string) {
+// expectWidth makes it a fault if width is not the dimension.
+func (s *Sampler) expectWidth(width int, what string) {
 	if width != s.dim {
 		s.fail(fmt.Errorf("%s of length %d: it must be the dimension, %d", what, width, s.dim))
 	}

@@ -51,7 +51,11 @@ func TestNoAllocationOnceRunning(t *testing.T) {
 		dim := tiling.Dim()
 		points := make([]float64, (2*run+7)*dim)
 		strided := mat.NewDense(100, dim+1, nil).Slice(0, 100, 0, dim).(*mat.Dense)
-		for name, option := range map[string]sampler.Option{"alone": nil, "workers": sampler.Workers(2), "source": sampler.Source(rand.NewPCG(1, 1))} {
+		for name, option := range map[string]sampler.Option{
+			"alone":   nil,
+			"workers": sampler.Workers(2),
+			"source":  sampler.Source(rand.NewPCG(1, 1)),
+		} {
 			s := sampler.New(tiling, 1, option)
 			draw := func() {
 				_ = s.Fill(points)
@@ -163,7 +167,8 @@ func checkStopped(t *testing.T, s *sampler.Sampler, dim int) {
 			t.Errorf("after an error, call %d gave %v", i, points)
 		}
 	}
-	if err := s.Fill(make([]float64, dim)); first == nil || err == nil || err.Error() != first.Error() || s.Stats() != before {
+	if err := s.Fill(make([]float64, dim)); first == nil || err == nil || err.Error() != first.Error() ||
+		s.Stats() != before {
 		t.Errorf("the error %v became %v, and the counts %+v became %+v", first, err, before, s.Stats())
 	}
 }

@@ -44,7 +44,8 @@ func eachTiling(t *testing.T, test func(t *testing.T, tiling *nd.Tiling)) {
 		{"2D equal", formula(2), lawtest.Cube(2, -2, 2), []nd.Option{nd.Equal(), nd.Level(4), nd.MaxMemory(1 << 20)}},
 		{"1D without rejections", lawtest.Formula(t, 1, "1"), lawtest.Cube(1, 0, 1), nil},
 		{"1D pole", lawtest.Formula(t, 1, "(1-x)^-0.9"), lawtest.Cube(1, 0, 1), nil},
-		{"2D table", lawtest.Tabulated(t, density.Table{Axes: [][]float64{{0, 1}, {0, 1}}, Values: []float64{0, 1, 2, 5}}), nd.Box{}, []nd.Option{nd.Level(4)}},
+		{"2D table", lawtest.Tabulated(t, density.Table{Axes: [][]float64{{0, 1}, {0, 1}},
+			Values: []float64{0, 1, 2, 5}}), nd.Box{}, []nd.Option{nd.Level(4)}},
 		{"3D log function", density.LogFunc(lawtest.LogBell), lawtest.Cube(3, -2, 2), []nd.Option{nd.Level(4)}},
 		{"5D formula", formula(5), lawtest.Cube(5, 0, 1), []nd.Option{nd.Level(3)}},
 		{"8D formula", formula(8), lawtest.Cube(8, 0, 1), []nd.Option{nd.Level(2)}},
@@ -73,7 +74,9 @@ func TestKernelsGiveTheSamePoints(t *testing.T) {
 	}
 	eachTiling(t, test)
 	for _, dim := range []int{4, 6, 7} {
-		t.Run(fmt.Sprintf("%dD", dim), func(t *testing.T) { test(t, lawtest.Build(t, bell, lawtest.Cube(dim, 0, 1), nd.Level(2))) })
+		t.Run(fmt.Sprintf("%dD", dim), func(t *testing.T) {
+			test(t, lawtest.Build(t, bell, lawtest.Cube(dim, 0, 1), nd.Level(2)))
+		})
 	}
 }
 
@@ -103,7 +106,9 @@ var calls = []func(s *sampler.Sampler, dst []float64, dim int){
 func drawInPieces(t *testing.T, s *sampler.Sampler, n, dim int, random *rand.Rand) []float64 {
 	points := make([]float64, n*dim)
 	for done := 0; done < n; {
-		sizes := []int{1, 1 + random.IntN(20), 511 + random.IntN(3), 1 + random.IntN(5000), run - done%run, 1 + random.IntN(3*run)}
+		sizes := []int{
+			1, 1 + random.IntN(20), 511 + random.IntN(3), 1 + random.IntN(5000), run - done%run, 1 + random.IntN(3*run),
+		}
 		next := min(n, done+sizes[random.IntN(len(sizes))])
 		calls[random.IntN(len(calls))](s, points[done*dim:next*dim], dim)
 		if done = next; s.Err() != nil || s.Stats().Points != int64(done) {
@@ -121,7 +126,8 @@ func TestCallsAndWorkersDoNotChangeThePoints(t *testing.T) {
 		for _, workers := range []int{1, 2, 3, math.MaxInt} {
 			opts := []sampler.Option{sampler.Stream(9), sampler.Workers(workers)}
 			checkSame(t, fmt.Sprint(workers, " workers, at once"), lawtest.Draw(t, tiling, 3, n, opts...), want)
-			checkSame(t, fmt.Sprint(workers, " workers, in pieces"), drawInPieces(t, sampler.New(tiling, 3, opts...), n, tiling.Dim(), random), want)
+			checkSame(t, fmt.Sprint(workers, " workers, in pieces"),
+				drawInPieces(t, sampler.New(tiling, 3, opts...), n, tiling.Dim(), random), want)
 		}
 	})
 }
@@ -136,7 +142,8 @@ func TestFillWritesNothingElse(t *testing.T) {
 				if err := sampler.New(tiling, 1).Fill(points); err != nil || slices.Contains(points, guard) {
 					t.Fatalf("%d points were not all filled: %v", n, err)
 				}
-				if all[0] != guard || slices.ContainsFunc(all[1+len(points):], func(v float64) bool { return v != guard }) {
+				if all[0] != guard ||
+					slices.ContainsFunc(all[1+len(points):], func(v float64) bool { return v != guard }) {
 					t.Fatalf("filling %d points wrote outside them", n)
 				}
 			}

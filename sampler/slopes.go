@@ -7,7 +7,7 @@ import (
 
 // slopes is an engine's scratch space for a tiling with sloped tiles.
 type slopes struct {
-	words   []uint64 // half of one for each border try
+	words   []uint64 // random; half of one gives the height of a border try
 	tilted  *kernel.Tilted
 	heights []tiles.Span // of each try that is in a band
 }
@@ -21,14 +21,21 @@ var everyTry = func() (tries [blockTries]uint32) {
 }()
 
 func newSlopes(tries int) *slopes {
-	return &slopes{make([]uint64, tries/2+kernel.Width), kernel.NewTilted(tries), make([]tiles.Span, tries)}
+	return &slopes{
+		words:   make([]uint64, tries/2+kernel.Width),
+		tilted:  kernel.NewTilted(tries),
+		heights: make([]tiles.Span, tries),
+	}
 }
 
-// tilt brings the border tries under their roofs, by reflecting the words of
-// their coordinates. It lists those that are not also under the floor.
-func (e *jointEngine) tilt(words []uint64, border []uint32) (inBand []uint32) {
+// foldUnderRoofs brings each border try under its tile's sloped roof, by reflecting
+// the words of its coordinates if it is above; kernel.Roof explains why that is exact.
+// It lists the tries that end in the band just under the roof, through which the
+// graph passes. The others are under the graph, and so are accepted.
+func (e *jointEngine) foldUnderRoofs(words []uint64, border []uint32) (inBand []uint32) {
 	s := e.slopes
-	above, n := e.kernel.Tilt(e.set.Roofs, e.dim, e.cells, border, words, e.randomIn(s.words, (len(border)+1)/2), s.tilted)
+	heightWords := e.randomIn(s.words, (len(border)+1)/2)
+	above, n := e.kernel.Tilt(e.set.Roofs, e.dim, e.cells, border, words, heightWords, s.tilted)
 	kernel.Reflect(words, e.dim, s.tilted.Above[:above])
 	inBand = s.tilted.InBand[:n]
 	e.set.Heights(s.heights, e.cells, inBand, s.tilted.Lifts)

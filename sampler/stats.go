@@ -47,10 +47,11 @@ type violation struct {
 	weight float64
 }
 
+// A tally counts the work of an engine, or of a whole sampler.
 type tally struct {
 	tries, accepted, evaluations, violations int64
 
-	misplaced float64 // points
+	misplaced float64 // the estimated number of points that are missing or extra
 	worst     violation
 }
 
@@ -65,10 +66,23 @@ func (t *tally) add(other *tally) {
 	}
 }
 
-func (t *tally) stats(points int64) Stats {
-	return Stats{Points: points, Tries: t.tries, Evaluations: t.evaluations, Violations: t.violations, Misplaced: t.misplacedShare()}
+// record counts one violation.
+func (t *tally) record(v violation) {
+	t.add(&tally{violations: 1, misplaced: v.weight, worst: v})
 }
 
+func (t *tally) stats(points int64) Stats {
+	return Stats{
+		Points:      points,
+		Tries:       t.tries,
+		Evaluations: t.evaluations,
+		Violations:  t.violations,
+		Misplaced:   t.misplacedShare(),
+	}
+}
+
+// misplacedShare returns misplaced / (misplaced + accepted), in a form that allows
+// misplaced to be infinite.
 func (t *tally) misplacedShare() float64 {
 	if t.misplaced == 0 {
 		return 0
@@ -76,6 +90,7 @@ func (t *tally) misplacedShare() float64 {
 	return 1 / (1 + float64(t.accepted)/t.misplaced)
 }
 
+// verdict returns a *BoundError if more has been misplaced than [Tolerance] allows.
 func (t *tally) verdict(tolerance float64, dim int) error {
 	share := t.misplacedShare()
 	if share <= tolerance || (t.misplaced < 1 && tolerance > 0) {

@@ -1,10 +1,16 @@
 package sampler
 
 import (
+	"math"
+
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/tiling/transport"
 )
+
+// A warped tiling covers the unit cube and not the box. Each cell has a channel, which
+// is a map from the cube to the box, and its tile bounds that channel's residual: the
+// density as it is seen through the map. Package transport explains both.
 
 // undefinedShare is the share of the mass that a try may show to lie where the
 // density has no value. It is looser than the build's, which looked at many more.
@@ -18,24 +24,37 @@ func (e *jointEngine) rejectWarped(block []float64, tries []uint32) ([]uint32, e
 		return nil, err
 	}
 	n, within := e.kernel.Judge(e.set.Border, e.cells, tries, e.random(len(tries)), values, e.rejected)
-	if within {
-		return e.rejected[:n], nil
-	}
-	densities := e.cube[:len(values)]
-	e.residual.LogDensities(densities)
-	for try, cell := range e.cells[:len(values)] {
-		if roof := e.set.Border[cell].Hi; values[try] > roof {
-			// The caller knows nothing of residuals, so the error speaks of the density.
-			density := densities[try]
-			v := violation{value: density, low: fmath.Log(0), high: density - fmath.Log(values[try]/roof), weight: values[try]/roof - 1}
-			if !e.set.Model.Log {
-				v.value, v.low, v.high = fmath.Exp(v.value), 0, fmath.Exp(v.high)
-			}
-			copy(v.point[:], block[try*e.dim:][:e.dim])
-			e.tally.add(&tally{violations: 1, misplaced: v.weight, worst: v})
-		}
+	if !within {
+		e.countAboveRoofs(block, values)
 	}
 	return e.rejected[:n], nil
+}
+
+// countAboveRoofs counts a violation for each try whose residual is above its tile.
+func (e *jointEngine) countAboveRoofs(block, residuals []float64) {
+	logDensities := e.cube[:len(residuals)] // which is no longer needed
+	e.residual.LogDensities(logDensities)
+	for try, residual := range residuals {
+		roof := e.set.Border[e.cells[try]].Hi
+		if !(residual > roof) {
+			continue
+		}
+		// The caller knows nothing of residuals, so the error speaks of the density.
+		ratio := residual / roof
+		v := violation{
+			value:  logDensities[try],
+			low:    math.Inf(-1),
+			high:   logDensities[try] - fmath.Log(ratio),
+			weight: ratio - 1,
+		}
+		if !e.set.Model.Log {
+			v.value = fmath.Exp(v.value)
+			v.low = 0
+			v.high = fmath.Exp(v.high)
+		}
+		copy(v.point[:], rowOf(block, uint32(try), e.dim))
+		e.tally.record(v)
+	}
 }
 
 // residuals maps a block in place, and returns its residuals in the units of the bounds.
@@ -46,7 +65,8 @@ func (e *jointEngine) residuals(block []float64) (_ []float64, err error) {
 		e.channels[try] = e.set.Channels[e.cells[try]]
 	}
 	copy(e.cube, block)
-	if err = e.residual.Eval(values, block, e.channels); err == nil {
+	err = e.residual.Eval(values, block, e.channels)
+	if err == nil {
 		_, err = e.residual.Vet(values, e.cube, e.channels, transport.Near, undefinedShare)
 	}
 	e.tally.evaluations += e.residual.Evaluations
