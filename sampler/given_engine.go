@@ -94,6 +94,7 @@ func newGivenEngine(family *conditional.Family, cfg config) *givenEngine {
 func (e *givenEngine) counts() *tally { return &e.tally }
 
 func (e *givenEngine) fill(points []float64, position int64) (failedRow int, err error) {
+	defer e.source.recoverPanic(&err)
 	done := 0
 	for len(points) > 0 {
 		e.seek(position / blockTries)

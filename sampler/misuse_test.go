@@ -6,6 +6,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/lawtest"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
@@ -60,4 +61,12 @@ func TestPanicInTheSourceIsNotTheDensitys(t *testing.T) {
 		t.Errorf("the error is %q", err)
 	}
 	checkStopped(t, s, 1)
+}
+
+func TestPanicInTheSourceOfConditionalDrawsIsAnError(t *testing.T) {
+	flat := density.Func(func([]float64) float64 { return 1 })
+	tiling := lawtest.Build(t, flat, lawtest.Cube(2, 0, 1), nd.Given(1))
+	s := sampler.New(tiling, 0, sampler.Source(brokenSource{}))
+	lawtest.WantError(t, s.Fill([]float64{0.5, 0}), "source panicked")
+	lawtest.WantError(t, s.Err(), "source panicked")
 }
