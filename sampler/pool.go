@@ -42,7 +42,8 @@ type pool struct {
 
 	mu        sync.Mutex // guards the rest during a call
 	points    []float64  // of the call
-	handedOut int        // the rows of it that workers have taken
+	rows      int        // the number of those
+	handedOut int        // the rows that workers have taken
 	latest    *worker    // took the last of those
 	tally     tally
 	err       error // the fault in the earliest row
@@ -77,15 +78,15 @@ func (p *pool) fill(points []float64) (failedRow int, err error) {
 	rows := len(points) / p.dim
 	p.points = points
 	p.handedOut = 0
+	p.rows = rows
 	p.err = nil
-	p.assign(p.workers[0])
 
 	runs := (rows + runLength/2) / runLength // to the nearest
 	workers := min(p.cfg.workers, runs)
 	if workers > 1 {
 		p.workTogether(workers)
 	} else {
-		p.work(p.workers[0])
+		p.workAlone()
 	}
 
 	p.points = nil
@@ -96,9 +97,20 @@ func (p *pool) fill(points []float64) (failedRow int, err error) {
 	return 0, nil
 }
 
-// workTogether finishes the call on n goroutines.
+// workAlone makes the call on the caller's goroutine, which needs no lock.
+func (p *pool) workAlone() {
+	w := p.workers[0]
+	for p.assign(w) {
+		failedRow, err := p.fillPart(w)
+		p.collect(w, failedRow, err)
+	}
+}
+
+// workTogether makes the call on n goroutines.
 func (p *pool) workTogether(n int) {
 	p.grow(n)
+	p.assign(p.workers[0]) // Only it can go on with the unfinished run.
+
 	// The caller only waits: while it worked, the scheduler would hold back the last
 	// goroutine started.
 	p.running.Add(n)
@@ -114,16 +126,20 @@ func (p *pool) workTogether(n int) {
 // work has w fill the part that it holds, if any, and then others until none is left.
 func (p *pool) work(w *worker) {
 	for more := true; more; {
-		var failedRow int
-		var err error
-		if w.from < w.to {
-			failedRow, err = w.engine.fill(p.points[w.from*p.dim:w.to*p.dim], p.delivered+int64(w.from))
-		}
+		failedRow, err := p.fillPart(w)
 		p.mu.Lock()
 		p.collect(w, failedRow, err)
 		more = p.assign(w)
 		p.mu.Unlock()
 	}
+}
+
+// fillPart has w fill the part that it holds, if any.
+func (p *pool) fillPart(w *worker) (failedRow int, err error) {
+	if w.from == w.to {
+		return 0, nil
+	}
+	return w.engine.fill(p.points[w.from*p.dim:w.to*p.dim], p.delivered+int64(w.from))
 }
 
 // collect takes the counts of w's part, and its fault if it has one.
@@ -149,13 +165,13 @@ func (p *pool) checkBounds() error { return p.tally.verdict(p.cfg.tolerance, p.d
 // there were any to give.
 func (p *pool) assign(w *worker) bool {
 	w.from, w.to = 0, 0
-	if p.err != nil || p.handedOut*p.dim == len(p.points) {
+	if p.err != nil || p.handedOut == p.rows {
 		return false
 	}
 	position := p.delivered + int64(p.handedOut)
 	leftInRun := runLength - int(position%runLength)
 	w.from = p.handedOut
-	w.to = min(w.from+leftInRun, len(p.points)/p.dim)
+	w.to = min(w.from+leftInRun, p.rows)
 	p.handedOut = w.to
 	p.latest = w
 	return true
