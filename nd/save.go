@@ -6,8 +6,7 @@ import (
 	"io"
 
 	"github.com/hypertile/hypertile/density"
-	"github.com/hypertile/hypertile/internal/builder/plain/audit"
-	"github.com/hypertile/hypertile/internal/builder/warp"
+	"github.com/hypertile/hypertile/internal/builder/spotcheck"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiling/tilefile"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
@@ -58,11 +57,7 @@ func Load(r io.Reader, f density.Density) (*Tiling, error) {
 	if file.Family != nil {
 		return loadGiven(f, m, file)
 	}
-	spotCheck := audit.SpotCheck
-	if file.Warp != nil {
-		spotCheck = warp.SpotCheck
-	}
-	if err := spotCheck(&file.Layout, m, file.Report); err != nil {
+	if err := spotcheck.Check(&file.Layout, m, file.Report); err != nil {
 		return nil, err
 	}
 	return newTiling(f, tiles.New(file.Layout, m), file.Report), nil

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hypertile/hypertile/internal/builder/plain/audit"
 	"github.com/hypertile/hypertile/internal/builder/spec"
+	"github.com/hypertile/hypertile/internal/builder/spotcheck"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/numeric/geom"
@@ -48,7 +48,7 @@ func (f *Family) SpotCheck(report spec.Report) error {
 	b := f.borrow()
 	for i := 0; i < len(tiled); i += 1 + len(tiled)/checked {
 		b.slab = tiled[i]
-		if err := audit.SpotCheck(&b.slab.Layout, b.joint, report); err != nil {
+		if err := spotcheck.Check(&b.slab.Layout, b.joint, report); err != nil {
 			return err
 		}
 	}
