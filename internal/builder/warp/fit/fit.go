@@ -29,6 +29,9 @@ const (
 	mostRounds              = 12
 )
 
+// searchRounds are those in which a fit may search for a better structure.
+var searchRounds = [...]int{1, 3}
+
 // A fitter works on one channel.
 type fitter struct {
 	warp     *transport.Warp
@@ -42,6 +45,7 @@ type fitter struct {
 	best          transport.Channel // the most efficient that has been tried
 	efficiency    float64           // its own
 	stalls, roams int
+	searches      int
 	done          bool
 }
 
@@ -99,7 +103,8 @@ func (f *fitter) improve(c *transport.Channel, round int) error {
 	}
 
 	old, shapes := c.Map, []structure{structureOf(c.Map)}
-	search := (round == 1 || round == 3) && s.efficiency < efficient
+	// A search that is due in a round with a setback waits for the next.
+	search := f.searches < len(searchRounds) && round >= searchRounds[f.searches] && s.efficiency < efficient
 	few := s.effective < float64(10*f.warp.Dim())
 	if share < fmath.Log(minorShare) {
 		search, f.done = false, f.done || round >= minorRounds
@@ -126,6 +131,7 @@ func (f *fitter) improve(c *transport.Channel, round int) error {
 	} else if usual := usualStructures(f.links)[0]; !slices.Equal(usual, shapes[0]) {
 		shapes = append(shapes, usual) // A rough sample may have misled the choice.
 	}
+	f.searches += count(search)
 	if m := bestMap(s, old, shapes, f.links, search); m.Steps != nil {
 		c.Map = m
 	}

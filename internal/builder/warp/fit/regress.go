@@ -40,13 +40,26 @@ const (
 
 // regress improves on a map, which may have no steps, and returns the result with its loss.
 func regress(s *sample, start transport.Map, iterations int) (transport.Map, float64) {
+	return regressBelow(s, start, iterations, math.Inf(1))
+}
+
+// regressBelow is regress for a map that is of use only if its loss comes below some
+// figure. It gives up once its pace shows that the iterations left will not get there.
+func regressBelow(s *sample, start transport.Map, iterations int, wanted float64) (transport.Map, float64) {
+	const fewestIterations = 3 // The first gains are too uneven to show a pace.
 	if start.Steps == nil {
 		return transport.Map{}, math.Inf(1)
 	}
 	r := newRegression(s, start)
 	r.evaluate()
-	for range iterations {
-		if before := r.loss; !r.improve() || before-r.loss < leastGain && r.loss <= before {
+	first := r.loss
+	for done := 1; done <= iterations; done++ {
+		before := r.loss
+		if !r.improve() || before-r.loss < leastGain && r.loss <= before {
+			break
+		}
+		pace := max(before-r.loss, (first-r.loss)/float64(done)/2)
+		if done >= fewestIterations && r.loss-pace*float64(iterations-done) > wanted {
 			break
 		}
 	}

@@ -116,7 +116,7 @@ func bestMap(whole *sample, old transport.Map, shapes []structure, natural []tra
 				continue
 			}
 			tried = append(tried, shape)
-			if m, loss := regressBelow(s, frame(s, shape, old.Base), least); loss+shape.handicap(natural)+tie < least {
+			if m, loss := regressBelow(s, frame(s, shape, old.Base), quickIterations, least); loss+shape.handicap(natural)+tie < least {
 				best, least = m, loss+shape.handicap(natural)
 			}
 		}
@@ -157,15 +157,4 @@ func bestBase(s *sample, m transport.Map, least float64) transport.Map {
 		last = loss
 	}
 	return m
-}
-
-// regressBelow is regress for a map that is of use only if its loss comes below some
-// figure. Most that fail can be told after a few iterations.
-func regressBelow(s *sample, start transport.Map, wanted float64) (transport.Map, float64) {
-	const first, hope = 3, 0.1 // iterations; the most loss that the others may yet shed
-	m, loss := regress(s, start, first)
-	if loss > wanted+hope {
-		return m, loss
-	}
-	return regress(s, m, quickIterations-first)
 }
