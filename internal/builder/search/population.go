@@ -55,11 +55,17 @@ func (a axisLaw) at(t float64) (x, slope float64) {
 	return a.centre + a.scale*tan, a.scale * a.span * (1 + tan*tan)
 }
 
+// newPopulation returns one that has no walkers yet.
+func (c *Census) newPopulation() *population {
+	const walkersEach, mostAxes, mostWalkers = 200, 4, 1 << 16 // for each axis, and one more
+	p := &population{Census: c, axes: c.wideLaw(), shrink: geom.Ones}
+	p.size = int(min(max(c.Effort, 0.25)*walkersEach*float64(1+min(c.e.Dim, mostAxes)), mostWalkers))
+	return p
+}
+
 // explore sets the Sample, and climbs from its heaviest points.
 func (c *Census) explore() {
-	const walkersEach, mostAxes, mostWalkers = 200, 4, 1 << 16 // for each axis, and one more
-	p := population{Census: c, axes: c.wideLaw(), shrink: geom.Ones}
-	p.size = int(min(max(c.Effort, 0.25)*walkersEach*float64(1+min(c.e.Dim, mostAxes)), mostWalkers))
+	p := c.newPopulation()
 	if !p.seed() {
 		c.Unsettled = true
 		return
@@ -334,6 +340,7 @@ func (c *Census) addImages() {
 			far = append(far, s)
 		}
 	}
+	before := logMassOf(c.Sample)
 	for range min(len(far), mostPasses) { // Later passes give their products.
 		originals := Resample(c.Sample, points, c.random)
 		mirrored := make([]geom.Point, len(originals))
@@ -346,16 +353,26 @@ func (c *Census) addImages() {
 			}
 		}
 	}
+	// Most images fall where the sample already was, and would count that mass twice.
+	excess := logMassOf(c.Sample) - before
+	for i := range c.Sample {
+		c.Sample[i].LogWeight -= excess
+	}
+}
+
+// logMassOf returns the logarithm of the sum of a sample's weights.
+func logMassOf(sample []Weighted) float64 {
+	var mass logs.Sum
+	for _, p := range sample {
+		mass.Add(p.LogWeight)
+	}
+	return mass.Log()
 }
 
 // Resample returns about n points that stand for a sample. It keeps each point at most
 // once: the heavy ones as they are, and the light by lot with the weight of an nth.
 func Resample(sample []Weighted, n int, random *geom.Random) (kept []Weighted) {
-	var mass logs.Sum
-	for _, p := range sample {
-		mass.Add(p.LogWeight)
-	}
-	logEach := mass.Log() - fmath.Log(float64(n))
+	logEach := logMassOf(sample) - fmath.Log(float64(n))
 	for _, p := range sample {
 		if fmath.Exp(p.LogWeight-logEach) > random.Uniform() {
 			kept = append(kept, Weighted{p.Probe, max(p.LogWeight, logEach)})

@@ -47,18 +47,25 @@ func (c *Census) survey() *ground {
 	starts := c.scattered(&r, points)
 	var ahead []geom.Point
 	var falls []float64
-	for _, p := range starts {
+	for j, p := range starts {
 		mode := c.byDistance(&r, p.Probe)[0].inBox
 		falls = append(falls, mode.Value-p.Value)
 		for i := range reads {
 			ahead = append(ahead, p.At.Toward(&mode.At, float64(i)*stride))
 		}
+		// From afar a shell is a parabola on the way to it, but not on any other line.
+		for i := range reads {
+			ahead = append(ahead, p.At.Toward(&starts[(j+1)%len(starts)].At, float64(i)*stride/2))
+		}
+	}
+	parabola := func(v []float64) bool {
+		second, third := v[0]-2*v[1]+v[2], v[0]-3*v[1]+3*v[2]-v[3]
+		return math.Abs(third) < -straight*second
 	}
 	var powers []float64
 	parabolas := 0
-	for i, v := range slices.Collect(slices.Chunk(c.Density(ahead), reads)) {
-		second, third := v[0]-2*v[1]+v[2], v[0]-3*v[1]+3*v[2]-v[3]
-		if math.Abs(third) < -straight*second {
+	for i, v := range slices.Collect(slices.Chunk(c.Density(ahead), 2*reads)) {
+		if parabola(v) && parabola(v[reads:]) {
 			parabolas++
 		}
 		if power := (v[1] - v[0]) / stride / falls[i]; math.Abs(power) < math.MaxFloat64 {
@@ -125,7 +132,9 @@ func (c *Census) sweepSize(r *region) int {
 		places, usual = min(places*max(extent/r.widths[k], 1), geom.Horizon), usual*fewWidths
 	}
 	n := c.Effort * min(places, mostPoints) * min(places/usual*fmath.Pow(c.Effort, 2), 1)
-	if n < float64(c.Scanned) || len(r.modes) == 0 {
+	// A scan ranks by height, so among several humps it may pass over one between two others.
+	scanned := c.Scanned == Thorough || len(r.modes) == 1 && n < float64(c.Scanned)
+	if scanned || len(r.modes) == 0 {
 		return 0
 	}
 	if !c.survey().parabolic {

@@ -1,7 +1,9 @@
 package seek
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/hypertile/hypertile/internal/builder/search"
 	"github.com/hypertile/hypertile/internal/builder/warp/evolve"
@@ -25,27 +27,37 @@ func (s *Seeker) measure(c *evolve.Search) search.Mode {
 	return mode
 }
 
+// evenNormals returns a few standard normal points whose radii lie near evenly spaced
+// quantiles. Among so few independent points, chance would often size a frame wrongly.
+func evenNormals(dim int, random *geom.Random) []geom.Point {
+	const points, drawsEach = 24, 32
+	drawn := make([]geom.Point, points*drawsEach)
+	for i := range drawn {
+		drawn[i] = random.Normal(dim)
+	}
+	slices.SortStableFunc(drawn, func(p, q geom.Point) int { return cmp.Compare(p.Squared(), q.Squared()) })
+	normals := make([]geom.Point, points)
+	for i := range normals {
+		normals[i] = drawn[i*drawsEach+drawsEach/2]
+	}
+	return normals
+}
+
 // scaled sizes a frame to the normal law whose density has the greatest cosine with
 // the mode's, and returns its logarithm. That needs no curvature, so it serves a plateau
 // or the tip of a cone too.
 func (s *Seeker) scaled(top geom.Probe, frame geom.Frame) (search.Mode, float64) {
-	const points, first, growth, mostSteps, past = 24, 0.35, 1.7, 100, 1
+	const first, growth, mostSteps, past = 0.35, 1.7, 100, 1
 	dim, d := s.e.Dim, float64(s.e.Dim)
-	normals, trial, random := make([]geom.Point, points), make([]geom.Point, points), s.e.Random(-1, 1)
-	for i := range normals {
-		// Among so few, one point very near the top would make every frame look too narrow.
-		for normals[i].Squared() <= (d-1)/5 {
-			normals[i] = random.Normal(dim)
-		}
-	}
+	trial := make([]geom.Point, len(s.normals))
 	best, bestScale, bestMean := logs.Zero, first, top.Value
 	for step, scale := 0, first; step < mostSteps; step, scale = step+1, scale*growth {
 		for i := range trial {
-			trial[i] = frame.Step(dim, top.At, scale, &normals[i])
+			trial[i] = frame.Step(dim, top.At, scale, &s.normals[i])
 		}
 		var mean logs.Sum
 		for _, v := range s.Values(trial) {
-			mean.AddTimes(min(v, top.Value), 1.0/points)
+			mean.AddTimes(min(v, top.Value), 1/float64(len(trial)))
 		}
 		cosine := mean.Log() + d/2*math.Log(scale)
 		if cosine > best {

@@ -25,9 +25,10 @@ type Seeker struct {
 	// Natural holds the link that suits each axis's range. The census may do without some.
 	Natural []transport.Link
 
-	e      *eval.Evaluator
-	box    geom.Box
-	random *geom.Random
+	e       *eval.Evaluator
+	box     geom.Box
+	random  *geom.Random
+	normals []geom.Point // by which frames are sized
 }
 
 // A start is a place to climb from, as a probe of y.
@@ -49,7 +50,7 @@ func (p start) logMass(dim int) float64 {
 func Find(e *eval.Evaluator, box geom.Box, hints []geom.Point, effort float64) (*Seeker, error) {
 	const patience, randomStarts, scanStarts = 3, 16, 4 // at unit effort
 	times := func(count float64) int { return int(math.Ceil(count * effort)) }
-	s := &Seeker{e: e, box: box, random: e.Random(-1, 0)}
+	s := &Seeker{e: e, box: box, random: e.Random(-1, 0), normals: evenNormals(e.Dim, e.Random(-1, 1))}
 	s.Census = search.NewCensus(e, box, search.Plan{
 		Climb: s.climb, Patience: times(patience), RandomStarts: times(randomStarts), Effort: effort,
 	})
