@@ -5,17 +5,21 @@ import (
 	"math"
 
 	"github.com/hypertile/hypertile/internal/model"
-	"github.com/hypertile/hypertile/internal/numeric/special"
+	"github.com/hypertile/hypertile/internal/numeric/shells"
 )
 
 const (
-	minShells, maxShells = 8, 200
+	maxShells = 200
+	// The error in an arm's mass may be tolerable, and need not be less than negligible.
+	negligible, tolerable = 1e-14, 1e-3
+	// A shell that holds more than this share of the one outside it shows an infinite mass.
+	slowestFall = 1 - 1e-5
 	// noisyShells is how far out rounding spoils a density such as
 	// 1/sqrt(exp(x)-1) before it makes it infinite.
 	noisyShells = 16
 )
 
-// resolution is the shortest arm that float64 can cut into minShells shells.
+// resolution is the shortest arm that float64 can cut into enough shells.
 func resolution(pole float64) float64 {
 	pole = math.Abs(pole)
 	return 0x1p14 * max(math.Nextafter(pole, math.Inf(1))-pole, 0x1p-1000)
@@ -42,49 +46,44 @@ func (f *function) mass(a arm) (float64, error) {
 	// Shells end at powers of two, so that no node is rounded.
 	_, exponent := math.Frexp(length)
 	inner := math.Ldexp(0.5, exponent)
-	total := integrate(at, inner, length)
+	outermost := integrate(at, inner, length)
 	// The pole itself is rounded, which shows in the nearest shells.
-	nearest := min(resolution(a.pole), inner/(1<<minShells))
-	var sums []float64
-	for previous := 0.0; inner > nearest && len(sums) < maxShells && fault == nil; inner /= 2 {
+	nearest := min(resolution(a.pole), inner/(1<<shells.Least))
+	var masses []float64
+	sum, previous := outermost, 0.0
+	for ; inner > nearest && len(masses) < maxShells && fault == nil; inner /= 2 {
 		shell := integrate(at, inner/2, inner)
-		total += shell
-		if fault == nil && shell < previous && previous < 1e-14*total {
-			return total, nil
+		sum += shell
+		if fault == nil && shell < previous && previous < negligible*sum {
+			return sum, nil
 		}
-		sums, previous = append(sums, total), shell
+		masses = append(masses, shell)
+		previous = shell
 	}
 	if fault != nil {
-		if len(sums) < minShells+noisyShells {
+		if len(masses) < shells.Least+noisyShells {
 			return 0, fault
 		}
-		sums = sums[:len(sums)-noisyShells]
+		masses = masses[:len(masses)-noisyShells]
 	}
-	mass, ok := limit(sums)
-	if !ok {
-		return 0, fmt.Errorf("the pole at %g is not integrable, or its mass converges too slowly to measure: weaken it, or keep it out of the box", a.pole)
+	sum = outermost + total(masses)
+	last := len(masses) - 1
+	if masses[last] == 0 { // The density ends short of the pole.
+		return sum, nil
 	}
-	return mass, nil
+	core := shells.Extrapolate(masses, negligible*sum, tolerable*sum)
+	if core.Shells == 0 || masses[last] > slowestFall*masses[last-1] {
+		return 0, fmt.Errorf("the pole at %g is not integrable, or its mass converges too slowly to measure: "+
+			"weaken it, or keep it out of the box", a.pole)
+	}
+	return outermost + total(masses[:core.Shells]) + core.Mass, nil
 }
 
-// limit extrapolates rising partial sums. It tries the later ones, and trusts
-// the estimate that has moved least.
-func limit(sums []float64) (value float64, ok bool) {
-	last := len(sums) - 1
-	if step := sums[last] - sums[last-1]; step > 0 && step > (1-1e-5)*(sums[last-1]-sums[last-2]) {
-		return 0, false
+func total(masses []float64) (sum float64) {
+	for _, mass := range masses {
+		sum += mass
 	}
-	drift := 1e-3
-	for order := range 3 {
-		for n := max(len(sums)/2, minShells); n <= len(sums); n++ {
-			estimate := special.Shanks(sums[:n], order)
-			moved := math.Abs(special.Shanks(sums[:n*3/4], order)/estimate - 1)
-			if moved < drift && estimate >= sums[n-1] {
-				value, drift, ok = estimate, moved, true
-			}
-		}
-	}
-	return value, ok
+	return sum
 }
 
 // integrate is the adaptive Simpson rule. Its nodes are binary fractions of

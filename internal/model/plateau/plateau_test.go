@@ -67,6 +67,18 @@ func TestMeanOfOtherPoles(t *testing.T) {
 	check(t, noisy, r, []float64{0}, Plateau{0, r, 2 * math.Atan(math.Sqrt(math.Expm1(r))) / r})
 }
 
+// The outer shells follow a power law, which must not be carried into the hole.
+func TestMeanOfAPoleWithAHole(t *testing.T) {
+	const r, hole = 0.01, 3e-20
+	holed := modelOf(func(x float64) float64 {
+		if x < hole {
+			return 0
+		}
+		return math.Pow(x, -0.9)
+	})
+	check(t, holed, r, []float64{0}, Plateau{0, r, 10 * (math.Pow(r, 0.1) - math.Pow(hole, 0.1)) / r})
+}
+
 func TestPlateausEndWithTheRangeOrTheSupport(t *testing.T) {
 	m := modelOf(power(0, 0.5))
 	m.Min, m.Max = []float64{-0.25}, []float64{0.0625}

@@ -6,14 +6,12 @@ import (
 	"sort"
 
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
-	"github.com/hypertile/hypertile/internal/numeric/special"
+	"github.com/hypertile/hypertile/internal/numeric/shells"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
-// Each side of a pole is integrated in shells that halve toward it. If the
-// density is a sum of powers of the distance, with or without a logarithm, the
-// shells' masses are a sum of geometric series, and Shanks's transformation gives
-// what is left in the core.
+// Each side of a pole is integrated in shells that halve toward it, and package
+// shells gives what is left in the core.
 
 const (
 	// coreFloats is the radius within which floats are too sparse for panels.
@@ -22,10 +20,6 @@ const (
 	finest = 0x1p-950
 	// shellPanels panels integrate a power over one shell to 1e-15 of itself.
 	shellPanels = 4
-	// mostSeries is the number of geometric series that are told apart.
-	mostSeries = 3
-	// leastShells give three extrapolations of the highest order.
-	leastShells = 2*mostSeries + 2
 )
 
 // An arm is one side of a pole.
@@ -37,7 +31,7 @@ type arm struct {
 }
 
 func (a arm) at(radius float64) float64 { return a.pole + a.side*radius }
-func (a arm) radius(shells int) float64 { return math.Ldexp(a.outer, -shells) }
+func (a arm) radius(shell int) float64  { return math.Ldexp(a.outer, -shell) }
 func (a arm) inner() float64            { return a.radius(a.shells) }
 
 // between returns the stretch between two radii.
@@ -191,12 +185,12 @@ func (f *integrand) armToward(pole, end float64) (a arm, ok bool) {
 		if !finite(h) && (k+1 == len(heights) || !finite(heights[k+1])) {
 			break
 		}
-		if k <= leastShells || f.mass(h, a.radius(k)) > f.shapeless()/16 {
+		if k <= shells.Least || f.mass(h, a.radius(k)) > f.shapeless()/16 {
 			a.shells = k
 		}
 	}
 	const growth = 1.001 // over four shells; a logarithm gives 1.004 at the least
-	return a, a.shells >= leastShells && heights[a.shells] > growth*heights[a.shells-4]
+	return a, a.shells >= shells.Least && heights[a.shells] > growth*heights[a.shells-4]
 }
 
 // complete fills the arm's core in panels, and returns the doubt in its mass.
@@ -213,18 +207,19 @@ func (f *integrand) complete(a arm, panels []panel) ([]panel, float64) {
 			masses[k] += p.mass
 		}
 	}
-	shells, rest, unsure := extrapolate(masses)
-	if shells == 0 {
-		return panels, unsure
+	core := shells.Extrapolate(masses, aimedError, 1)
+	if core.Shells == 0 {
+		return panels, core.Doubt
 	}
-	from, to := among(0, a.radius(shells))
-	power := math.Log1p(masses[shells-1]/rest) / math.Ln2
-	core := f.lastFloats(a, a.radius(shells), rest)
-	if core == nil {
-		core = a.powerCore(a.radius(shells), rest, power, f.shapeless())
+	radius := a.radius(core.Shells)
+	from, to := among(0, radius)
+	power := math.Log1p(masses[core.Shells-1]/core.Mass) / math.Ln2
+	inner := f.lastFloats(a, radius, core.Mass)
+	if inner == nil {
+		inner = a.powerCore(radius, core.Mass, power, f.shapeless())
 	}
-	sortPanels(core)
-	return slices.Replace(panels, from, to, core...), unsure
+	sortPanels(inner)
+	return slices.Replace(panels, from, to, inner...), core.Doubt
 }
 
 // lastFloats returns a panel for each float of a core, or nil if they are many or
@@ -250,31 +245,6 @@ func (f *integrand) lastFloats(a arm, radius, mass float64) (panels []panel) {
 	}
 	last := points[len(points)-1]
 	return append(panels, levelPanel(min(a.pole, last), max(a.pole, last), mass))
-}
-
-// extrapolate returns the number of shells to keep, the mass inside them, and
-// the doubt in that. It keeps all that it can, but rounding within the density
-// may spoil the innermost.
-func extrapolate(masses []float64) (shells int, rest, unsure float64) {
-	inside := func(shells, series int) float64 {
-		sums := make([]float64, 2*series+1)
-		for i := len(sums) - 2; i >= 0; i-- { // They end at zero, so their limit is the rest.
-			sums[i] = sums[i+1] - masses[shells-2*series+i]
-		}
-		return special.Shanks(sums, series)
-	}
-	unsure = 1
-	for n := len(masses); n >= leastShells && unsure > aimedError; n-- {
-		for series := 1; series <= mostSeries; series++ {
-			now, before, earlier := inside(n, series), inside(n-1, series), inside(n-2, series)
-			drift := math.Abs(now+masses[n-1]-before) + math.Abs(before+masses[n-2]-earlier)
-			// The estimates may go on drifting for as long as the series takes to fade.
-			if drift *= 1 + now/masses[n-1]; now > 0 && drift < unsure {
-				shells, rest, unsure = n, now, drift
-			}
-		}
-	}
-	return shells, rest, unsure
 }
 
 // powerCore returns panels for a mass that grows as a power of the radius. The
