@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/builder/eval"
+	"github.com/hypertile/hypertile/internal/builder/plain/poles"
 	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/builder/tree"
 	"github.com/hypertile/hypertile/internal/model"
@@ -24,7 +25,7 @@ var errUnbounded = fmt.Errorf("%w: the density has no bound on a slab", spec.Err
 // closeOnPoles splits unbounded leaves until they hold next to nothing of the
 // envelope. They stay listed, since the envelope may yet shrink. A pole that moves
 // with the given values leaves ever more of them, and is errUnbounded.
-func (m *mesh) closeOnPoles(envelope float64, mostLeaves int) error {
+func (m *draft) closeOnPoles(envelope float64, mostLeaves int) error {
 	const (
 		fewPoles = 32 // on one drawn axis; each further one allows sixteen times as many
 		// A pole cell holds some times the mass that shows, and a draw makes many tries.
@@ -34,13 +35,13 @@ func (m *mesh) closeOnPoles(envelope float64, mostLeaves int) error {
 		small  = 30 * math.Ln2 // Only below this share of the reach do a few points speak for a cell.
 	)
 	var closed []tree.ID
-	for len(m.poles) > 0 {
-		if len(m.poles)+len(closed) > fewPoles<<(4*(m.drawn()-1)) || m.Size() > mostLeaves {
+	for len(m.Unbounded) > 0 {
+		if len(m.Unbounded)+len(closed) > fewPoles<<(4*(m.drawn()-1)) || m.Size() > mostLeaves {
 			return errUnbounded
 		}
 		var open []tree.ID
-		err := m.pool.Do(func(e *eval.Evaluator) {
-			for _, id := range slices.Compact(m.poles) {
+		err := m.Pool.Do(func(e *eval.Evaluator) {
+			for _, id := range slices.Compact(m.Unbounded) {
 				logVolume := m.LogVolume(id)
 				switch {
 				case !m.IsLeaf(id):
@@ -51,14 +52,15 @@ func (m *mesh) closeOnPoles(envelope float64, mostLeaves int) error {
 				}
 			}
 		})
-		if m.poles = nil; err != nil {
+		if m.Unbounded = nil; err != nil {
 			return err
 		}
-		stuck, err := m.split(open)
-		if err != nil {
+		m.Indivisible = nil
+		if err := m.Split(slices.Clone(open)); err != nil {
 			return err
 		}
-		err = m.pool.Do(func(e *eval.Evaluator) {
+		stuck := m.Indivisible
+		err = m.Pool.Do(func(e *eval.Evaluator) {
 			for _, id := range stuck {
 				if _, ok := m.lastFloatTop(e, id); !ok && m.poleHeight(e, id)+m.LogVolume(id) > m.envelope()+fmath.Log(slight) {
 					e.Fail(errUnbounded)
@@ -70,17 +72,17 @@ func (m *mesh) closeOnPoles(envelope float64, mostLeaves int) error {
 		}
 		for _, id := range open { // What they leave behind adds to the envelope.
 			if c := m.Cell(id); c.Children != 0 {
-				envelope = logs.Add(envelope, min(m.cells.At(c.Children).High, m.cells.At(c.Children+1).High, envelope+1-c.LogVolume)+m.LogVolume(c.Children))
+				envelope = logs.Add(envelope, min(m.Bounds(c.Children).High, m.Bounds(c.Children+1).High, envelope+1-c.LogVolume)+m.LogVolume(c.Children))
 			}
 		}
 	}
-	m.poles = closed
+	m.Unbounded = closed
 	return nil
 }
 
 // poleHeight returns the logarithm of a height that stands for an unbounded leaf:
 // the most that shows in it or in its sibling.
-func (m *mesh) poleHeight(e *eval.Evaluator, id tree.ID) float64 {
+func (m *draft) poleHeight(e *eval.Evaluator, id tree.ID) float64 {
 	x := m.Box(id)
 	for i := range m.anchors {
 		p := x.Spread(i)
@@ -89,7 +91,7 @@ func (m *mesh) poleHeight(e *eval.Evaluator, id tree.ID) float64 {
 	}
 	values := e.LogsOrZero()
 	if id != tree.Root {
-		values = append(values, m.cells.At(m.Sibling(id)).High)
+		values = append(values, m.Bounds(m.Sibling(id)).High)
 	}
 	if height := logs.HighestFinite(values); height > logs.Zero || !slices.Contains(values, logs.Inf) {
 		return height
@@ -109,7 +111,6 @@ type lastFloat struct {
 // readLastFloat fails unless x is one float wide on a drawn axis, and has a pole at
 // one end of that. It reads the line through p.
 func (f *Family) readLastFloat(e *eval.Evaluator, x *geom.Box, p geom.Point) (r lastFloat, ok bool) {
-	const leastShare = 0.005 // as in a plain tiling
 	for k := f.Given; k < e.Dim; k++ {
 		if x.Lo[k] != below(x.Hi[k]) {
 			continue
@@ -124,7 +125,7 @@ func (f *Family) readLastFloat(e *eval.Evaluator, x *geom.Box, p geom.Point) (r 
 					return lastFloat{k, beside, v[1], 1}, true
 				}
 				r = lastFloat{k, beside, v[1], 1 + (v[2]-v[1])/math.Ln2}
-				return r, r.share > leastShare
+				return r, r.share > poles.LeastExponent
 			}
 		}
 	}
@@ -132,7 +133,7 @@ func (f *Family) readLastFloat(e *eval.Evaluator, x *geom.Box, p geom.Point) (r 
 }
 
 // lastFloatTop returns the logarithm of a bound on the mean of such a leaf.
-func (m *mesh) lastFloatTop(e *eval.Evaluator, id tree.ID) (top float64, ok bool) {
+func (m *draft) lastFloatTop(e *eval.Evaluator, id tree.ID) (top float64, ok bool) {
 	const margin = 1.25 // for the power between the corners
 	x, least := m.Box(id), 1.0
 	var r lastFloat
@@ -144,7 +145,7 @@ func (m *mesh) lastFloatTop(e *eval.Evaluator, id tree.ID) (top float64, ok bool
 		least = min(least, r.share)
 	}
 	x.Lo[r.axis], x.Hi[r.axis] = r.beside, r.beside
-	top = m.bounder.Box(e, &x).High + fmath.Log(margin/least)
+	top = m.Bounder.Box(e, &x).High + fmath.Log(margin/least)
 	return top, top < logs.Inf
 }
 

@@ -104,7 +104,7 @@ func (f *Family) appendModes(modes [][]float64, peaks []geom.Probe) [][]float64 
 
 // findPeaks searches the drawn axes of a mesh at each anchor, and keeps the
 // highest peaks as its modes. It returns all of them as probes of the whole density.
-func (m *mesh) findPeaks(joint *eval.Evaluator) (probes []geom.Probe) {
+func (m *draft) findPeaks(joint *eval.Evaluator) (probes []geom.Probe) {
 	var at geom.Point
 	e := eval.New(m.slice(&at), m.meter)
 	reach, inherited := m.drawnPart(&m.Whole), m.modes
@@ -134,7 +134,7 @@ func (m *mesh) findPeaks(joint *eval.Evaluator) (probes []geom.Probe) {
 
 // peaks scans the reach, and then looks more closely around the modes of the
 // parent slab: that is how a narrow peak is followed as it moves.
-func (m *mesh) peaks(e *eval.Evaluator, reach *geom.Box, inherited [][]float64) []geom.Probe {
+func (m *draft) peaks(e *eval.Evaluator, reach *geom.Box, inherited [][]float64) []geom.Probe {
 	const (
 		// The few slabs at the top are scanned as closely as a whole density is.
 		topDepth, topScan = 3, 1 << 12

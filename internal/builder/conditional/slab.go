@@ -121,14 +121,14 @@ func (b *builder) fitReach(s *Slab, strikes, size int) (o outcome, err error) {
 		huntDepth = 2      // of the slabs that are searched for negative values
 	)
 	o.axis = geom.NoAxis
-	m, err := b.newMesh(s)
+	m, err := b.newDraft(s)
 	if err != nil {
 		return o, err
 	}
 	if len(m.modes) > 0 {
 		s.Modes = m.modes
 	}
-	if err := m.pool.Do(func(e *eval.Evaluator) { o.axis = m.passingAxis(e, m.tops) }); err != nil || o.axis != geom.NoAxis {
+	if err := m.Pool.Do(func(e *eval.Evaluator) { o.axis = m.passingAxis(e, m.tops) }); err != nil || o.axis != geom.NoAxis {
 		o.sizes = m.tops
 		return o, err // which spares it a mesh
 	}
@@ -137,7 +137,7 @@ func (b *builder) fitReach(s *Slab, strikes, size int) (o outcome, err error) {
 			return o, err
 		}
 		usable := false
-		err := m.pool.Do(func(e *eval.Evaluator) {
+		err := m.Pool.Do(func(e *eval.Evaluator) {
 			random := e.Random(s.depth, round)
 			if o.survey = m.survey(e, random); o.repaired {
 				return
@@ -158,18 +158,18 @@ func (b *builder) fitReach(s *Slab, strikes, size int) (o outcome, err error) {
 			}
 		})
 		if err == nil && s.depth <= huntDepth {
-			err = m.bounder.HuntFaults()
+			err = m.Bounder.HuntFaults()
 		}
-		if lowest := m.pool.Negative(); lowest.Value < 0 && fmath.Log(-lowest.Value/eval.Noise) > m.typical() {
+		if lowest := m.Pool.Negative(); lowest.Value < 0 && fmath.Log(-lowest.Value/eval.Noise) > m.typical() {
 			return o, model.NewValueError(lowest.At[:m.Dim], lowest.Value)
 		}
 		switch {
 		case err != nil:
 			return o, err
 		case o.repaired && round > 0:
-			m.bounder.Distrust()
+			m.Bounder.Distrust()
 		case !o.repaired && usable:
-			return o, m.pool.Do(func(e *eval.Evaluator) { s.accept(m.layout(e, o.envelope), &o.survey, b.drawn()) })
+			return o, m.Pool.Do(func(e *eval.Evaluator) { s.accept(m.layout(e, o.envelope), &o.survey, b.drawn()) })
 		case !o.repaired:
 			return o, nil
 		}
@@ -178,7 +178,7 @@ func (b *builder) fitReach(s *Slab, strikes, size int) (o outcome, err error) {
 }
 
 // usable reports whether a mesh is close enough to draw from, and can be trusted.
-func (m *mesh) usable(e *eval.Evaluator, o *outcome, strikes int) bool {
+func (m *draft) usable(e *eval.Evaluator, o *outcome, strikes int) bool {
 	// Probes are evenly spaced, so a slab of several octaves hides its lowest from them.
 	const mostRatio = 2.5
 	for k := 0; k < m.Given && m.joint.NewBound == nil && !o.alike(similar); k++ {

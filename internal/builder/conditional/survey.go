@@ -26,11 +26,11 @@ type survey struct {
 func (s *survey) worst() float64 { return slices.Min(s.accepted) }
 
 // survey evaluates one random point of each leaf at every anchor.
-func (m *mesh) survey(e *eval.Evaluator, random *geom.Random) survey {
+func (m *draft) survey(e *eval.Evaluator, random *geom.Random) survey {
 	s := survey{envelope: m.envelope(), accepted: make([]float64, len(m.anchors))}
 	var ids []tree.ID
 	for id := range m.Leaves() {
-		if x := m.Box(id); m.cells.At(id).High < logs.Inf {
+		if x := m.Box(id); m.Bounds(id).High < logs.Inf {
 			p := random.In(&x, m.Dim)
 			for i := range m.anchors {
 				copy(p[:m.Given], m.anchors[i][:])
@@ -54,9 +54,9 @@ func (m *mesh) survey(e *eval.Evaluator, random *geom.Random) survey {
 		return s
 	}
 	for first := 0; first < len(ids); first += len(m.anchors) {
-		c, own := m.cells.At(ids[first]), shares[first:first+len(m.anchors)]
+		c, own := m.Bounds(ids[first]), shares[first:first+len(m.anchors)]
 		weight := fmath.Exp(c.High + m.LogVolume(ids[first]) - s.envelope)
-		low, high := m.bounder.Padded(c)
+		low, high := m.Bounder.Padded(c)
 		s.border += weight * (high - low)
 		s.variation += weight * (slices.Max(own) - slices.Min(own))
 		for i, share := range own {
@@ -68,14 +68,14 @@ func (m *mesh) survey(e *eval.Evaluator, random *geom.Random) survey {
 
 // audit evaluates random points of every leaf, anywhere in the slab, and reports
 // whether any broke its bounds.
-func (m *mesh) audit(e *eval.Evaluator, random *geom.Random, effort int) (repaired bool) {
+func (m *draft) audit(e *eval.Evaluator, random *geom.Random, effort int) (repaired bool) {
 	const each, onEdges, byVolume = 12, 8, 256
-	if m.bounder.Traits().Certified {
+	if m.Bounder.Traits().Certified {
 		return false // The survey has checked them.
 	}
 	var ids []tree.ID
 	for id, cell := range m.Leaves() {
-		if x := m.Box(id); m.cells.At(id).High < logs.Inf {
+		if x := m.Box(id); m.Bounds(id).High < logs.Inf {
 			for i := range effort * (each + int(byVolume*fmath.Exp(cell.LogVolume-m.LogVolume(tree.Root)))) {
 				p := random.In(&x, m.Dim)
 				for k := m.Given; k < m.Dim && i < effort*onEdges; k++ { // where a short cell has its extremes
@@ -99,15 +99,15 @@ func (m *mesh) audit(e *eval.Evaluator, random *geom.Random, effort int) (repair
 // check evaluates the queued points, of which point i is in the leaf ids[i]. It
 // shows each logarithm to see, returns the values as shares of their upper bounds,
 // and repairs any that fail.
-func (m *mesh) check(e *eval.Evaluator, ids []tree.ID, see func(i int, value float64)) (shares []float64, repaired bool) {
+func (m *draft) check(e *eval.Evaluator, ids []tree.ID, see func(i int, value float64)) (shares []float64, repaired bool) {
 	const faint = 0x1p-1060 // Below this a value is too coarse to hold against a bound.
 	faults := map[tree.ID]geom.Probe{}
 	shares = e.Checked(func(i int) geom.Box { return m.Box(ids[i]) })
 	var low, high, top float64
 	for i, v := range shares {
 		if i == 0 || ids[i] != ids[i-1] {
-			low, high = m.bounder.Padded(m.cells.At(ids[i]))
-			top = m.cells.At(ids[i]).High
+			low, high = m.Bounder.Padded(m.Bounds(ids[i]))
+			top = m.Bounds(ids[i]).High
 		}
 		value := e.ToLog(v)
 		see(i, value)
@@ -124,8 +124,7 @@ func (m *mesh) check(e *eval.Evaluator, ids []tree.ID, see func(i int, value flo
 	}
 	for _, id := range slices.Compact(ids) {
 		if fault, ok := faults[id]; ok && e.Err() == nil {
-			m.bounder.Repair(e, id, fault)
-			m.admit(id)
+			m.Repair(e, id, fault)
 		}
 	}
 	return nil, true
@@ -133,7 +132,7 @@ func (m *mesh) check(e *eval.Evaluator, ids []tree.ID, see func(i int, value flo
 
 // spills reports whether more than the tail loss may lie past the reach, at the
 // corners of the slab or at some values within it.
-func (m *mesh) spills(e *eval.Evaluator, envelope float64) bool {
+func (m *draft) spills(e *eval.Evaluator, envelope float64) bool {
 	var volumes []float64
 	const within = 12
 	corners := m.corners(&m.Whole)
@@ -168,14 +167,14 @@ func (m *mesh) spills(e *eval.Evaluator, envelope float64) bool {
 
 // idle reports whether the mass keeps to a tiny part of an infinite axis's reach.
 // Closing in on it then takes most of the cells, and the far ones may overflow.
-func (m *mesh) idle(envelope float64) bool {
+func (m *draft) idle(envelope float64) bool {
 	const (
 		tiny  = 0x1p-16
 		faint = 0x1p-20 // of the tail loss: well below what a search for the reach heeds
 	)
 	used, least := geom.Box{Lo: m.Whole.Hi, Hi: m.Whole.Lo}, envelope+fmath.Log(m.TailLoss*faint)
 	for id, cell := range m.Leaves() {
-		for k := m.Given; k < m.Dim && m.cells.At(id).High+cell.LogVolume > least; k++ {
+		for k := m.Given; k < m.Dim && m.Bounds(id).High+cell.LogVolume > least; k++ {
 			used.Lo[k], used.Hi[k] = min(used.Lo[k], m.Span(id, k).Lo), max(used.Hi[k], m.Span(id, k).Hi)
 		}
 	}
@@ -190,7 +189,7 @@ func (m *mesh) idle(envelope float64) bool {
 // passingAxis returns a given axis at both of whose ends a peak of the centre is
 // gone, or geom.NoAxis. Probes cannot bound such a slab: the peak crosses cells
 // between them. sizes holds the logarithm of the density's size at each anchor.
-func (m *mesh) passingAxis(e *eval.Evaluator, sizes []float64) int {
+func (m *draft) passingAxis(e *eval.Evaluator, sizes []float64) int {
 	axis, most := geom.NoAxis, fmath.Log(1.5) // the fall of a bell that has moved by 0.9 of its width
 	for _, x := range m.modes[:m.central] {
 		for i := range m.anchors {
@@ -209,7 +208,7 @@ func (m *mesh) passingAxis(e *eval.Evaluator, sizes []float64) int {
 
 // costliestAxis returns the given axis that, when held fixed, leaves the least of
 // the largest border tiles, or geom.NoAxis if none stands out.
-func (m *mesh) costliestAxis(e *eval.Evaluator) int {
+func (m *draft) costliestAxis(e *eval.Evaluator) int {
 	const (
 		leaves     = 8
 		nearMiddle = 0.4857 // not on it, where a pole often is
@@ -218,7 +217,13 @@ func (m *mesh) costliestAxis(e *eval.Evaluator) int {
 	if m.Given == 1 {
 		return 0
 	}
-	ranked := slices.DeleteFunc(slices.Clone(m.queue), func(q tree.Entry) bool { return !m.IsLeaf(q.ID) })
+	var ranked []tree.Entry
+	for id, cell := range m.Leaves() {
+		c := m.Bounds(id)
+		if c.High < logs.Inf && c.Gap() > logs.Zero {
+			ranked = append(ranked, tree.Entry{Rank: c.Gap() + cell.LogVolume, ID: id})
+		}
+	}
 	slices.SortFunc(ranked, func(a, b tree.Entry) int { return cmp.Or(cmp.Compare(b.Rank, a.Rank), cmp.Compare(a.ID, b.ID)) })
 	left := make([]float64, m.Given)
 	for k := range left {
@@ -227,7 +232,7 @@ func (m *mesh) costliestAxis(e *eval.Evaluator) int {
 			id := ranked[i*max(1, len(ranked)/2/leaves)].ID
 			x := m.Box(id)
 			x.Lo[k], x.Hi[k] = x.At(k, nearMiddle), x.At(k, nearMiddle)
-			sum.Add(min(m.bounder.Box(e, &x).Gap(), m.cells.At(id).Gap()) + m.LogVolume(id))
+			sum.Add(min(m.Bounder.Box(e, &x).Gap(), m.Bounds(id).Gap()) + m.LogVolume(id))
 		}
 		left[k] = sum.Log()
 	}

@@ -132,8 +132,7 @@ func (a *Auditor) repair(faults []fault) (moved float64, err error) {
 			}
 			c := m.Bounds(f.id)
 			before := c.Interval
-			m.Bounder.Repair(e, f.id, f.Probe)
-			m.Admit(f.id)
+			m.Repair(e, f.id, f.Probe)
 			moved = max(moved, max(logs.Diff(c.High, before.High), logs.Diff(before.Low, c.Low))+m.LogVolume(f.id))
 		}
 	})

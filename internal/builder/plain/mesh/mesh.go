@@ -42,6 +42,7 @@ type Mesh struct {
 	finest     float64 // the logarithm of the share of the squeeze below which a border is not worth a split
 	negligible float64 // that border, as of the last look
 	slack      float64
+	given      int // the number of leading axes that are never cut
 	progress   func(cells int, done float64)
 }
 
@@ -53,12 +54,13 @@ const (
 )
 
 // New returns a mesh of one cell, whose bounds respect the modes if they need them.
-// Of the goal it heeds the resources, and how fine the rates may need it to be.
+// Of the goal it heeds the resources, the given axes, and how fine the rates may need it to be.
 func New(f model.Model, meter *eval.Meter, x geom.Box, modes func(*eval.Evaluator) []geom.Probe, goal spec.Goal, opts bounds.Options) (*Mesh, error) {
 	const finest, ofRate = 1e-10, 1e-6 // A million such borders would not show in the rates.
 	workers := min(int64(goal.Workers), maxWorkers, 1+goal.Memory/workersShare/int64(evaluatorBytes*f.Dim))
 	m := &Mesh{
 		Tree: tree.New(f.Dim, x), Pool: eval.NewPool(f, meter, int(workers)), Memory: goal.Memory, progress: goal.Progress, slack: opts.Slack,
+		given:  goal.Given,
 		finest: math.Log(min(finest, ofRate*cmp.Or(goal.Evaluation, 1), ofRate*cmp.Or(goal.Rejection, 1))), negligible: logs.Zero,
 	}
 	if m.Bounder, m.cells = bounds.New(m.Tree, m.Pool, opts); m.Room() < 8 {
@@ -157,7 +159,7 @@ func (m *Mesh) Grow(size int, least float64) error {
 // children. It overwrites ids.
 func (m *Mesh) Split(ids []tree.ID) error {
 	for batch := range slices.Chunk(ids, Batch) {
-		if err := m.Bounder.ChooseAxes(batch); err != nil {
+		if err := m.chooseAxes(batch); err != nil {
 			return err
 		}
 		parents := batch[:0]
@@ -185,13 +187,39 @@ func (m *Mesh) Split(ids []tree.ID) error {
 	return nil
 }
 
+// chooseAxes settles the Axis of each leaf. In place of a given axis it takes the least cut of the others.
+func (m *Mesh) chooseAxes(ids []tree.ID) error {
+	if m.Dim-m.given > 1 {
+		if err := m.Bounder.ChooseAxes(ids); err != nil {
+			return err
+		}
+	}
+	var givenLast geom.Point
+	for k := range m.given {
+		givenLast[k] = 1
+	}
+	for _, id := range ids {
+		c := m.Bounds(id)
+		if c.Axis == geom.NoAxis || c.Axis < m.given {
+			c.Axis = m.BestAxis(id, &givenLast)
+		}
+	}
+	return nil
+}
+
+// Repair widens a leaf to hold a value that broke its bounds, and files it again.
+func (m *Mesh) Repair(e *eval.Evaluator, id tree.ID, fault geom.Probe) {
+	m.Bounder.Repair(e, id, fault)
+	m.Admit(id)
+}
+
 // Settle finishes what growing began: it follows any feature that neighbours show
 // to run on into larger cells. At each look it first calls mend, if that is not
 // nil, and looks again if mend reports a change.
 func (m *Mesh) Settle(mend func(Totals) (changed bool, err error)) (Totals, error) {
 	for {
 		m.Bounder.Reconcile(m.Admit)
-		t, before := m.totals(), m.Size()
+		t, before := m.Totals(), m.Size()
 		m.negligible = t.Squeeze + m.finest
 		if mend != nil {
 			if changed, err := mend(t); err != nil {
@@ -222,7 +250,8 @@ func (m *Mesh) Settle(mend func(Totals) (changed bool, err error)) (Totals, erro
 // accepted at once, where they are evaluated, and the part of that between planes.
 type Totals struct{ Squeeze, Border, Sloped float64 }
 
-func (m *Mesh) totals() Totals {
+// Totals adds up the tiles of the leaves that have an upper bound.
+func (m *Mesh) Totals() Totals {
 	var squeeze, border, sloped logs.Sum
 	for id, cell := range m.Leaves() {
 		if c := m.Bounds(id); !math.IsInf(c.High, 0) {

@@ -30,8 +30,8 @@ type remainder struct {
 }
 
 const (
-	// leastExponent is the least n-a that is told from a pole of infinite mass.
-	leastExponent = 0.005
+	// LeastExponent is the least n-a that is told from a pole of infinite mass.
+	LeastExponent = 0.005
 	// A zoom is far enough for rounding not to matter, and near enough for the pole
 	// to dominate. The power is measured between two that differ by zoomRatio.
 	leastZoom, bestZoom, zoomRatio = 64, 1 << 20, 16
@@ -65,7 +65,7 @@ func (r *remainder) powerLawMean(axis int) (mean float64, found bool) {
 	}
 	mean, power := r.extrapolate(r.zoom, axes)
 	switch {
-	case !(power >= leastExponent):
+	case !(power >= LeastExponent):
 		return 0, false
 	case mean == logs.Inf:
 		r.e.Fail(fmt.Errorf("%w: its pole at %s grows so fast that its mass is infinite, or beyond float64's reach; leave the pole out of the box",
@@ -87,7 +87,7 @@ func (r *remainder) extrapolate(zoom, axes float64) (mean, power float64) {
 	if near == logs.Zero || far == logs.Zero {
 		return logs.Inf, math.NaN()
 	}
-	if power = (near - far) / math.Log(zoomRatio); axes-power <= leastExponent {
+	if power = (near - far) / math.Log(zoomRatio); axes-power <= LeastExponent {
 		return logs.Inf, power
 	}
 	return near + power*math.Log(zoom/zoomRatio) - math.Log(axes-power), power

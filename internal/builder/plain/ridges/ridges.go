@@ -80,8 +80,7 @@ func (f *Follower) walkFrom(starts []start) (more []start, repaired bool, err er
 				for j, v := range path {
 					missed := v.Value > m.Bounds(v.leaf).Own.High && m.Room() > 0
 					if missed {
-						m.Bounder.Repair(e, v.leaf, v.Probe)
-						m.Admit(v.leaf)
+						m.Repair(e, v.leaf, v.Probe)
 						repaired = true
 					}
 					// A walk may end where the ridge only turns or fades. And in 3D the
