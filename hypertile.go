@@ -60,6 +60,7 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 		if g.Given > 0 {
 			return fmt.Errorf("there are %d given axes and no values for them: draw conditionally with package sampler", g.Given)
 		}
+		g.Heals = true
 		if g.Warp == spec.Never {
 			g.Warp = spec.WhereItPays
 		}

@@ -102,7 +102,8 @@ func TestRotationsScalesAndOffsetsCostLittle(t *testing.T) {
 		cases = 4
 	}
 	for i := range cases {
-		ellipse(2+i%7, random).checkCost(t, i, 60_000)
+		const sweep = 14_000 // for a second hump as narrow as this one
+		ellipse(2+i%7, random).checkCost(t, i, 60_000+sweep)
 	}
 }
 

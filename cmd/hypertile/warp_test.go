@@ -1,12 +1,17 @@
 package main
 
 import (
+	"encoding/binary"
 	"math"
 	"os"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/hypertile/hypertile/internal/lawtest"
 )
 
 const (
@@ -124,16 +129,42 @@ func TestABoundErrorTellsWhatToPass(t *testing.T) {
 	}
 }
 
-// Ascents miss slivers of the residual against a constraint, which no new tiling would end.
+// A build for a few draws misses so small a step 98 times in 100, and the draws must then meet it.
 func TestSampleMendsTheRoofsOfAWarpedTiling(t *testing.T) {
 	inFolder(t, nil)
-	const ordered = " --pdf (x<y)*(y<z)*exp(-(x^2+y^2+z^2)/2) --box x=-inf:inf,y=-inf:inf,z=-inf:inf --warp on --expected-draws 100"
-	r := hypertile("sample -n 3e5 --seed 1 -o out.csv"+ordered, "")
-	if r.status != 0 || !strings.Contains(r.stderr, "roofs are mended") {
-		t.Fatalf("status %d: %s", r.status, r.stderr)
+	const (
+		n, radius, step = 1.5e6, 0.006, 1000
+		job             = "sample -n 1.5e6 --seed 1 -o out.npy --box x=-inf:inf,y=-inf:inf --bounds probe --warp on " +
+			"--expected-draws 100 --pdf exp(-(x^2+y^2)/2)*(1+1000*(hypot(x-1,y-1)<0.006)) --search-seed "
+	)
+	mended := false
+	for seed := 0; seed < 4 && !mended; seed++ {
+		r := hypertile(job+strconv.Itoa(seed), "")
+		if r.status != 0 {
+			t.Fatalf("status %d: %s", r.status, r.stderr)
+		}
+		mended = strings.Contains(r.stderr, "roofs are mended")
 	}
-	_, columns := parseCSV(t, readFile(t, "out.csv"))
-	wantLaw(t, "z", columns[2], func(z float64) float64 { return math.Pow(math.Erfc(-z/math.Sqrt2)/2, 3) })
+	if !mended {
+		t.Fatal("no roof failed")
+	}
+
+	file := []byte(readFile(t, "out.npy"))
+	points := make([]float64, 2*n)
+	if _, err := binary.Decode(file[len(file)-8*len(points):], binary.LittleEndian, points); err != nil {
+		t.Fatal(err)
+	}
+	var inside int64
+	for p := range slices.Chunk(points, 2) {
+		if math.Hypot(p[0]-1, p[1]-1) < radius {
+			inside++
+		}
+	}
+	disc := radius * radius / (2 * math.E) // its share of the normal law
+	expected := n * disc * (1 + step) / (1 + disc*step)
+	if lawtest.Count(inside, expected) < lawtest.Alpha {
+		t.Errorf("%d points lie on the step, want about %.0f", inside, expected)
+	}
 }
 
 func TestAWarpDoesNotHideATailThatIsLost(t *testing.T) {

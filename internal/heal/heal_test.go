@@ -22,12 +22,13 @@ func lowered(t *testing.T, factor float64) *nd.Tiling {
 	set := tiles.Of(tiling)
 	for cell := range set.Bounds {
 		set.Bounds[cell].Hi *= factor
+		set.Warp.Channels[set.Channels[cell]].LogWeight += math.Log(factor)
 	}
 	*set = *tiles.New(set.Layout, set.Model)
 	return tiling
 }
 
-func TestASlabMendsARoofThatIsTooLow(t *testing.T) {
+func TestASourceMendsARoofThatIsTooLow(t *testing.T) {
 	const n = 100_000
 	tiling, law := lowered(t, 0.6), lawtest.Product(lawtest.Normal)
 	if lawtest.Fit(lawtest.Draw(t, tiling, 5, n, sampler.Tolerance(1)), 3, law) == nil {
@@ -41,7 +42,7 @@ func TestASlabMendsARoofThatIsTooLow(t *testing.T) {
 	if err := errors.Join(NewSource(tiling, 5, 0, 1).Fill(t.Context(), points), NewSource(tiling, 5, 0, 3).Fill(t.Context(), shared)); err != nil {
 		t.Fatal(err)
 	}
-	// A part alone is right only if the slab's points were shuffled in.
+	// A part alone is right only if the added points were shuffled in.
 	for _, part := range [][]float64{points, points[:n/2*3], points[n/2*3:]} {
 		if err := lawtest.Fit(part, 3, law); err != nil {
 			t.Error(err)

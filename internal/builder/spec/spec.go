@@ -23,6 +23,7 @@ type Goal struct {
 	TailLoss              float64
 	Given                 int // leading axes that the caller of the sampler supplies
 
+	Heals  bool    // The caller mends a warp's envelope as it draws.
 	Seed   uint64  // of the search and the audits
 	Effort float64 // multiplies the search; 0 stands for 1
 

@@ -97,6 +97,7 @@ func (j *job) known() []geom.Point {
 func (j *job) envelop(w *transport.Warp, points []geom.Point, seen ...geom.Probe) error {
 	j.report.Modes = w.Modes()
 	j.cover = cover.New(w, j.pool, j.goal.Draws, j.random)
+	j.cover.Final = !j.goal.Heals
 	known, err := j.cover.Evaluate(points)
 	if err != nil {
 		return err

@@ -22,6 +22,9 @@ import (
 // A Cover is an envelope in the making. It changes its warp's channels.
 type Cover struct {
 	Warp *transport.Warp
+	// Final is set if a sampler will take the envelope as it stands. Otherwise shallow breaches
+	// are left for Draw to mend.
+	Final bool
 	// Loss estimates the share of the mass that lies where the density has no value.
 	Loss float64
 	// Repairs counts the breaches that have been mended.
@@ -39,6 +42,8 @@ type Cover struct {
 	mixer transport.Mixer
 	block transport.Block
 	leads []lead
+	// humpTops has the breach of each channel that was added to those fitted.
+	humpTops []geom.Probe
 }
 
 // New returns a cover for so many draws from the density of a pool.
@@ -53,9 +58,11 @@ func New(w *transport.Warp, pool *eval.Pool, draws float64, random *geom.Random)
 const leastMargin = 0.03
 
 // LogVolume returns the logarithm of the volume under the envelope.
-func (c *Cover) LogVolume() float64 {
+func (c *Cover) LogVolume() float64 { return logVolume(c.Warp.Channels) }
+
+func logVolume(channels []transport.Channel) float64 {
 	var sum logs.Sum
-	for _, channel := range c.Warp.Channels {
+	for _, channel := range channels {
 		sum.Add(channel.LogWeight)
 	}
 	return sum.Log()

@@ -82,7 +82,7 @@ func (c *Cover) mend(high []geom.Probe, tries float64) error {
 	if err := c.raise(high, logs.Zero); err != nil {
 		return err
 	}
-	return c.hunt(huntShare * tries)
+	return c.hunt(huntShare*tries, c.Poll)
 }
 
 // A batch is the accepted tries of a Poisson process under the envelope. To raise the

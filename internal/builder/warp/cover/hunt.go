@@ -36,11 +36,10 @@ func byPromise(a, b lead) int {
 const mostLeads = 2048
 
 func (c *Cover) note(b breach) {
-	const deep = 0.3 // the logarithm of density/envelope
 	if b.Value == logs.Zero {
 		return
 	}
-	c.leads = append(c.leads, lead{breach: b, deep: b.excess() > deep})
+	c.leads = append(c.leads, lead{breach: b, deep: b.excess() > shallowExcess})
 	if len(c.leads) >= 2*mostLeads {
 		slices.SortStableFunc(c.leads, byPromise)
 		c.leads = c.leads[:mostLeads]
@@ -79,30 +78,41 @@ func (c *Cover) scout(n int) error {
 }
 
 // hunt mends the breaches to which the leads go, until a round of ascents finds none or so
-// many evaluations are spent.
-func (c *Cover) hunt(evaluations float64) error {
+// many evaluations are spent. It calls between after each round that found some.
+func (c *Cover) hunt(evaluations float64, between func() error) error {
 	limit := float64(c.pool.Meter.Count()) + evaluations
 	for float64(c.pool.Meter.Count()) < limit {
-		ascents := c.ascents()
-		if err := c.ascend(ascents); err != nil {
+		repairs := c.Repairs
+		deepest, err := c.huntOnce()
+		if err != nil || c.Repairs == repairs {
 			return err
 		}
-		tops, repairs := make([]geom.Probe, len(ascents)), c.Repairs
-		for i, a := range ascents {
-			tops[i] = a.top
-			if a.Best.Value < -c.margin {
-				c.leads[a.lead].spent = true
-				c.leads = append(c.leads, lead{breach: breach{Probe: a.top}, spent: true})
-			}
-		}
-		if err := c.Raise(tops); err != nil {
+		if err := between(); err != nil {
 			return err
 		}
-		if c.Repairs == repairs {
+		if !c.Final && deepest < shallowExcess {
 			break
 		}
 	}
 	return nil
+}
+
+// huntOnce runs a round of ascents, and raises the envelope over their tops. It returns the largest excess.
+func (c *Cover) huntOnce() (deepest float64, err error) {
+	ascents := c.ascents()
+	if err := c.ascend(ascents); err != nil {
+		return 0, err
+	}
+	tops := make([]geom.Probe, len(ascents))
+	for i, a := range ascents {
+		tops[i] = a.top
+		deepest = max(deepest, a.Best.Value)
+		if a.Best.Value < -c.margin {
+			c.leads[a.lead].spent = true
+			c.leads = append(c.leads, lead{breach: breach{Probe: a.top}, spent: true})
+		}
+	}
+	return deepest, c.Raise(tops)
 }
 
 // ascents returns some from the highest leads that lie apart, from each other and from those
@@ -154,9 +164,8 @@ func (c *Cover) ascents() (ascents []*ascent) {
 // ascend runs ascents to their tops, or until they are well into a breach. One that went on
 // would pass over the part that has mass, to a vast ratio where there is none.
 func (c *Cover) ascend(ascents []*ascent) error {
-	const deep = 2
 	for range 40 + 20*c.Warp.Dim() {
-		ascents = slices.DeleteFunc(slices.Clone(ascents), func(a *ascent) bool { return a.Done || a.Best.Value > deep })
+		ascents = slices.DeleteFunc(slices.Clone(ascents), func(a *ascent) bool { return a.Done || a.Best.Value > deepExcess })
 		var searches []*evolve.Search
 		for _, a := range ascents {
 			searches = append(searches, a.Search)

@@ -21,6 +21,11 @@ type breach struct {
 
 func (b breach) excess() float64 { return b.Value - b.logEnvelope }
 
+const (
+	shallowExcess = 0.3 // Below this a breach is only a ripple of the fit.
+	deepExcess    = 2   // Above this it is a feature that the fit lacks.
+)
+
 // logNegligible returns the logarithm of a volume that no draw is likely to come from.
 func (c *Cover) logNegligible() float64 {
 	const points = 0.01
@@ -59,7 +64,7 @@ func (c *Cover) raise(probes []geom.Probe, logNegligible float64) error {
 func (c *Cover) mendOne(breaches []breach, i int, logNegligible float64) (_ []breach, err error) {
 	b := &breaches[i]
 	hump, like := c.humpOver(b)
-	if c.worthNarrowing(hump.LogWeight) {
+	if c.worthNarrowing(hump) {
 		hump, err = c.narrow(hump, b)
 		if err != nil {
 			return nil, err
@@ -68,9 +73,9 @@ func (c *Cover) mendOne(breaches []breach, i int, logNegligible float64) (_ []br
 	if hump.Steps != nil && hump.LogWeight < logNegligible {
 		return slices.Delete(breaches, i, i+1), nil
 	}
-	if b.measured || !c.worthMeasuring(hump.LogWeight) {
-		channel, index := c.cheapest(b, hump)
-		c.add(channel, index, breaches)
+	cheapest, index := c.cheapest(b, hump)
+	if !c.worthMeasuring(b, hump, cheapest, index) {
+		c.add(cheapest, index, b.Probe, breaches)
 		return slices.Delete(breaches, i, i+1), nil
 	}
 
@@ -79,7 +84,7 @@ func (c *Cover) mendOne(breaches []breach, i int, logNegligible float64) (_ []br
 	if channel.Steps == nil {
 		return breaches, err
 	}
-	c.add(channel, newChannel, breaches)
+	c.add(channel, newChannel, b.Probe, breaches)
 	for _, more := range c.breaches(visited) {
 		more.measured = true
 		breaches = append(breaches, more)
@@ -98,6 +103,9 @@ func (c *Cover) breaches(probes []geom.Probe) (breaches []breach) {
 	return breaches
 }
 
+// moreSpare is the logarithm of the room that is left over a breach when channels are scaled up to it.
+const moreSpare = 0.02
+
 // newChannel is the index of one that the envelope does not have yet.
 const newChannel = -1
 
@@ -106,14 +114,13 @@ const newChannel = -1
 // has a price besides its volume.
 func (c *Cover) cheapest(b *breach, hump transport.Channel) (_ transport.Channel, index int) {
 	const (
-		spare      = 0.02
 		affordable = 0.002 // of the envelope
 		mostWider  = 8     // times, on each axis
 	)
 	channels, logVolume := c.Warp.Channels, c.LogVolume()
 	largest := c.mixer.Heights(channels, []geom.Probe{b.Probe})[0].Largest
 	more := channels[largest]
-	more.LogWeight = c.logWeightOver(more.Map, b, spare)
+	more.LogWeight = c.logWeightOver(more.Map, b, moreSpare)
 	logPrice := logVolume + logs.Diff(c.LogTryTime(len(channels)+1)-c.LogTryTime(len(channels)), 0)
 	if hump.Steps == nil || len(channels) == transport.MaxChannels || more.LogWeight < logs.Add(hump.LogWeight, logPrice) {
 		return more, largest
@@ -127,11 +134,12 @@ func (c *Cover) cheapest(b *breach, hump transport.Channel) (_ transport.Channel
 }
 
 // add adds a channel to the envelope, or its weight to the channel of that index.
-func (c *Cover) add(channel transport.Channel, index int, breaches []breach) {
+func (c *Cover) add(channel transport.Channel, index int, top geom.Probe, breaches []breach) {
 	c.Repairs++
 	c.Warp.Channels = slices.Clone(c.Warp.Channels) // A batch may hold the old ones.
 	if index == newChannel {
 		c.Warp.Channels = append(c.Warp.Channels, channel)
+		c.humpTops = append(c.humpTops, top)
 	} else {
 		c.Warp.Channels[index].LogWeight = logs.Add(c.Warp.Channels[index].LogWeight, channel.LogWeight)
 	}

@@ -43,7 +43,10 @@ func (c *Cover) Begin(probes []geom.Probe) error {
 	if err := c.scout(scoutsEach * c.Warp.Dim()); err != nil {
 		return err
 	}
-	return c.hunt(c.huntBudget())
+	if err := c.trim(); err != nil {
+		return err
+	}
+	return c.hunt(c.huntBudget(), c.trim)
 }
 
 // huntBudget is a small share of what the draws will take, or else enough for a few rounds.
@@ -55,21 +58,24 @@ func (c *Cover) huntBudget() float64 {
 // Passed reports whether too little was above the envelope to put the mass in doubt.
 func (a Audit) Passed() bool { return a.Misplaced <= max(a.LogMassError/2, 1e-3) }
 
-// Settle audits and mends the envelope until an audit passes, and returns the last.
+// Settle audits and mends the envelope until an audit passes, and returns the last. If the
+// envelope is final, a few more audits may go to finding no breach at all.
 func (c *Cover) Settle() (a Audit, err error) {
 	const (
 		wantedError            = 0.012 // of the log mass
 		fewestTries, mostTries = 1000, 1 << 20
 		mostAudits             = 12
+		finalAudits            = 5
 	)
-	for range mostAudits {
+	for done := range mostAudits {
 		// A try is worth between none and all of the envelope, which bounds the variance.
 		cost := c.Cost()
 		tries := max(min(c.draws/8, mostTries/4), min(cost-1, 0.3*cost)/(wantedError*wantedError), fewestTries)
 		if a, err = c.audit(int(min(tries, mostTries))); err != nil {
 			return a, err
 		}
-		if a.Passed() && a.LogMassError < 2*wantedError {
+		clean := !c.Final || a.Misplaced == 0 || done >= finalAudits
+		if clean && a.Passed() && a.LogMassError < 2*wantedError {
 			return a, c.check()
 		}
 	}

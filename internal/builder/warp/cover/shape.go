@@ -40,10 +40,9 @@ func (c *Cover) logWeightOver(m transport.Map, b *breach, spare float64) float64
 }
 
 // worthNarrowing reports whether a hump would cost more tries than narrow takes evaluations.
-func (c *Cover) worthNarrowing(logWeight float64) bool {
+func (c *Cover) worthNarrowing(hump transport.Channel) bool {
 	const evaluationsEach, leastShare = 50, 0.004 // for each axis; of the envelope
-	tries := c.draws * fmath.Exp(logWeight-c.Warp.LogMass)
-	return tries > evaluationsEach*float64(c.Warp.Dim()) && logWeight > c.LogVolume()+fmath.Log(leastShare)
+	return c.triesFor(hump) > evaluationsEach*float64(c.Warp.Dim()) && hump.LogWeight > c.LogVolume()+fmath.Log(leastShare)
 }
 
 // narrow returns a hump that is thin along each axis on which the breach is, if that is cheaper.
@@ -124,12 +123,28 @@ func (c *Cover) widths(m transport.Map, b *breach, most geom.Point) (widths geom
 	return widths, nil
 }
 
-// worthMeasuring reports whether a hump would cost more tries than finding a better shape takes.
-func (c *Cover) worthMeasuring(logWeight float64) bool {
-	const evaluationsEach, leastShare = 1500, 0.1 // for each axis; of the envelope
-	tries := c.draws * fmath.Exp(logWeight-c.Warp.LogMass)
-	return len(c.Warp.Channels) < transport.MaxChannels && logWeight > c.LogVolume()+fmath.Log(leastShare) &&
-		(tries > evaluationsEach*float64(c.Warp.Dim()) || logWeight > c.LogVolume())
+// worthMeasuring reports whether finding a breach's own shape would save more than it costs.
+// The choice is otherwise between a hump and the cheapest mend, for the channel of that index.
+func (c *Cover) worthMeasuring(b *breach, hump, cheapest transport.Channel, index int) bool {
+	const (
+		evaluationsEach = 1500 // for each axis
+		leastShare      = 0.1  // of the envelope
+	)
+	if b.measured || len(c.Warp.Channels) == transport.MaxChannels {
+		return false
+	}
+	costly := func(channel transport.Channel) bool {
+		return c.triesFor(channel) > evaluationsEach*float64(c.Warp.Dim())
+	}
+	share := fmath.Exp(hump.LogWeight - c.LogVolume())
+	// A deep breach within an added hump shows that the hump has the wrong shape.
+	misshapen := index >= c.fitted() && b.excess() > deepExcess
+	return share > 1 || share > leastShare && costly(hump) || misshapen && costly(cheapest)
+}
+
+// triesFor returns the number of tries that a channel would add to the draws.
+func (c *Cover) triesFor(channel transport.Channel) float64 {
+	return c.draws * fmath.Exp(channel.LogWeight-c.Warp.LogMass)
 }
 
 // measure returns a channel for what the envelope leaves uncovered around x, and probes of
