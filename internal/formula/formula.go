@@ -25,16 +25,12 @@ type Formula struct {
 
 // Compile compiles text, in which the axes are variables and the params are constants.
 func Compile(text string, axes []string, params map[string]float64) (*Formula, error) {
-	g := newGraph()
-	root, err := syntax.Parse(text, axes, params, translator{g})
+	c := NewComposer()
+	root, err := syntax.Parse(text, axes, params, c)
 	if err != nil {
 		return nil, err
 	}
-	f := &Formula{dim: len(axes), points: g.flatten(root, costly)}
-	f.registers = f.points.allocate()
-	f.boxes = g.flatten(g.narrow(root), func(*node) bool { return true })
-	f.boxes.planTightening()
-	return f, nil
+	return c.Compile(root, len(axes)), nil
 }
 
 // NewEval returns an evaluator with scratch space of its own.
@@ -56,7 +52,6 @@ func (f *Formula) Proven() bool {
 // over a region, so that only overflow can.
 func (f *Formula) Seamless() bool {
 	return !slices.ContainsFunc(f.points, func(in instruction) bool {
-		return in.op >= opSelect || in.op == opAbs || in.op == opMin || in.op == opMax ||
-			in.fn == floorFunction || in.fn != nil && in.fn.unproven
+		return in.switches() || in.fn != nil && in.fn.unproven
 	})
 }

@@ -2,8 +2,12 @@
 // builder and the sampler.
 package model
 
-// MaxDim is the largest number of axes.
+// MaxDim is the largest number of axes that are tiled.
 const MaxDim = 8
+
+// MaxColumns is the largest number of axes if fixed ones are counted too. A formula
+// with more than MaxDim can be evaluated, but not bounded until the others are fixed.
+const MaxColumns = 64
 
 // A Model says how to evaluate a density and how to bound it.
 type Model struct {

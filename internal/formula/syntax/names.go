@@ -29,8 +29,8 @@ func checkNames(axes []string, params map[string]float64) error {
 	if len(axes) == 0 {
 		return errors.New("the formula has no axes: name its variables, such as x")
 	}
-	if len(axes) > model.MaxDim {
-		return fmt.Errorf("the formula has %d axes: at most %d are possible, so fix some as parameters", len(axes), model.MaxDim)
+	if len(axes) > model.MaxColumns {
+		return fmt.Errorf("the formula has %d axes: at most %d are possible, so fix some as parameters", len(axes), model.MaxColumns)
 	}
 	for k, name := range axes {
 		if err := checkName("axis", name); err != nil {

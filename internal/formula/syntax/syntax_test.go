@@ -127,7 +127,7 @@ func TestNameErrors(t *testing.T) {
 		parts  string
 	}{
 		{nil, nil, "no axes"},
-		{strings.Fields("a b c d e f g h i"), nil, "9 axes|at most 8"},
+		{make([]string, 65), nil, "65 axes|at most 64"},
 		{[]string{"x", "x"}, nil, `"x"|twice`},
 		{[]string{""}, nil, "start with a letter"},
 		{[]string{"2x"}, nil, `"2x"`},
