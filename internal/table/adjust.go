@@ -21,7 +21,8 @@ func Adjust(t Table, format Format) (Table, error) {
 	}
 	for k := 0; format.BinCentres && k < len(t.Axes); k++ {
 		var err error
-		if t.Axes[k], _, err = edgesAround(t.Axes[k]); err != nil {
+		t.Axes[k], _, err = edgesAround(t.Axes[k])
+		if err != nil {
 			return Table{}, fmt.Errorf("axis %d of the table: %w", k+1, err)
 		}
 	}
@@ -31,16 +32,18 @@ func Adjust(t Table, format Format) (Table, error) {
 	return t, grid.CheckValues(t.Axes, t.Values, format.Interpolation)
 }
 
-// A blame describes a fault at the cell of a file that holds a value.
-type blame func(value float64, fault string) error
+// A locator makes an error of a fault, naming the cell of the file that holds value.
+type locator func(value float64, fault string) error
 
 // adjust makes heights of the values as they were read, among which NaN is one
-// that is missing. Without a blame it leaves faulty values as they are.
-func (t Table) adjust(format Format, at blame) error {
-	missing, lowest := 0, 0.0
+// that is missing. Without a locator it leaves faulty values as they are.
+func (t Table) adjust(format Format, locate locator) error {
+	missing := 0
+	lowest := 0.0
 	for i, v := range t.Values {
 		if math.IsNaN(v) && format.ZeroMissing {
-			t.Values[i], missing = 0, missing+1
+			t.Values[i] = 0
+			missing++
 		} else if v < lowest {
 			lowest = v
 		}
@@ -54,19 +57,22 @@ func (t Table) adjust(format Format, at blame) error {
 			return err
 		}
 	}
-	switch n := grid.FindNegatives(t.Axes, t.Values, format.Interpolation); {
+	n := grid.FindNegatives(t.Axes, t.Values, format.Interpolation)
+	switch {
 	case n.Count == 0:
 		return nil
-	case n.RoundOff:
+	case n.RoundOff: // too small to mention
 	case n.SingleRoundOff && isSingle:
 		format.notef("took %s for the round-off of float32, and so for zero: the lowest was %.3g",
 			counted(n.Count, "negative value"), lowest)
 	case format.ZeroNegative:
-		format.notef("set %s of %d to zero: the lowest was %g, and the negative mass was %.3g times the positive", counted(n.Count, "negative value"), len(t.Values), lowest, n.Share)
-	case at == nil:
+		format.notef("set %s of %d to zero: the lowest was %g, and the negative mass was %.3g times the positive",
+			counted(n.Count, "negative value"), len(t.Values), lowest, n.Share)
+	case locate == nil:
 		return nil
 	default:
-		return at(lowest, fmt.Sprintf("the value %g is negative, which no density is: correct it, or set negative values to zero", lowest))
+		return locate(lowest, fmt.Sprintf("the value %g is negative, which no density is: "+
+			"correct it, or set negative values to zero", lowest))
 	}
 	grid.ZeroNegatives(t.Values)
 	return nil
@@ -89,7 +95,8 @@ func (t Table) divideBySizes() error {
 			bin := i / stride % bins
 			t.Values[i] /= edges[bin+1] - edges[bin]
 			if t.Values[i] > grid.MaxMagnitude || t.Values[i] == 0 && count > 0 {
-				return fmt.Errorf("float64 cannot hold the height of the bin from %g to %g: scale the coordinates or the counts", edges[bin], edges[bin+1])
+				return fmt.Errorf("float64 cannot hold the height of the bin from %g to %g: "+
+					"scale the coordinates or the counts", edges[bin], edges[bin+1])
 			}
 		}
 	}

@@ -49,11 +49,15 @@ func (r *rows) curve() (Table, error) {
 	inOrder := r.sortByCoordinate()
 	x, values := c.Values, r.value.Values
 	for i := 1; i < len(x); i++ {
+		isJump := x[i] == x[i-1] && values[i] != values[i-1] && (i+1 == len(x) || x[i+1] != x[i])
 		switch {
 		case i > 1 && x[i] == x[i-2]:
-			return Table{}, c.ErrorAt(r.line(i), "%g is on lines %d and %d too: a jump has two rows, so remove one, or choose other columns", x[i], r.line(i-2), r.line(i-1))
-		case x[i] == x[i-1] && values[i] != values[i-1] && !inOrder && (i+1 == len(x) || x[i+1] != x[i]):
-			return Table{}, c.ErrorAt(r.line(i), "%g is on line %d too, and with the rows out of order it is ambiguous which side of the jump each is on: sort the rows, or put # before one that is no row", x[i], r.line(i-1))
+			return Table{}, c.ErrorAt(r.line(i), "%g is on lines %d and %d too: "+
+				"a jump has two rows, so remove one, or choose other columns", x[i], r.line(i-2), r.line(i-1))
+		case isJump && !inOrder:
+			return Table{}, c.ErrorAt(r.line(i), "%g is on line %d too, "+
+				"and with the rows out of order it is ambiguous which side of the jump each is on: "+
+				"sort the rows, or put # before one that is no row", x[i], r.line(i-1))
 		}
 	}
 	if x[0] == x[len(x)-1] {
@@ -85,13 +89,16 @@ func (r *rows) sortByCoordinate() (inOrder bool) {
 	}
 	slices.SortFunc(sorted, func(a, b row) int { return cmp.Or(cmp.Compare(a.x, b.x), int(a.line-b.line)) })
 	for i, s := range sorted {
-		x[i], values[i], r.lines[i] = s.x, s.value, s.line
+		x[i] = s.x
+		values[i] = s.value
+		r.lines[i] = s.line
 	}
 	return false
 }
 
 func (r *rows) noWidth(c *sheet.Column) error {
-	return c.ErrorAt(r.line(0), "every row has the coordinate %g, so the axis has no width: add rows, or choose the columns without this one", c.Values[0])
+	return c.ErrorAt(r.line(0), "every row has the coordinate %g, so the axis has no width: "+
+		"add rows, or choose the columns without this one", c.Values[0])
 }
 
 // nodes arranges rows that give a coordinate on each axis.
@@ -103,7 +110,8 @@ func (r *rows) nodes() (Table, error) {
 	for k := range axes {
 		a := &axes[k]
 		a.Column = &r.coordinates[k]
-		if a.nodes, a.ranks = rank(a.Values); len(a.nodes) < 2 {
+		a.nodes, a.ranks = rank(a.Values)
+		if len(a.nodes) < 2 {
 			return Table{}, r.noWidth(a.Column)
 		}
 		if r.format.BinCentres && r.format.ZeroMissing {
@@ -116,8 +124,8 @@ func (r *rows) nodes() (Table, error) {
 // A rankedAxis is a column of coordinates, with the node that each row is at.
 type rankedAxis struct {
 	*sheet.Column
-	nodes []float64
-	ranks []int32
+	nodes []float64 // the different coordinates, ascending
+	ranks []int32   // for each row, an index into nodes
 }
 
 // widen gives the axis more nodes, among which are those that it has.
@@ -135,26 +143,30 @@ func (a *rankedAxis) widen(nodes []float64) {
 // grid must have one row or, if values may be missing, at most one.
 func (r *rows) arrange(axes []rankedAxis) (Table, error) {
 	var table Table
-	// An index stops at n, past the end of any grid that these rows can fill.
+	// Scattered points span a grid that no integer could index. So each row's index on the
+	// grid is capped at n, which is past the end of any grid that these rows can fill.
 	n := int64(len(r.lines))
 	if r.format.ZeroMissing {
 		n = sheet.MaxLines
 	}
-	indices, size := make([]int32, len(r.lines)), int64(1)
+	indices := make([]int32, len(r.lines))
+	size := int64(1)
 	for _, a := range axes {
 		for row, i := range indices {
 			indices[row] = int32(min(int64(i)*int64(len(a.nodes))+int64(a.ranks[row]), n))
 		}
 		size = min(size*int64(len(a.nodes)), n+1)
-		table.Names, table.Axes = append(table.Names, a.Name), append(table.Axes, a.nodes)
+		table.Names = append(table.Names, a.Name)
+		table.Axes = append(table.Axes, a.nodes)
 	}
 	if size > sheet.MaxLines && r.format.ZeroMissing {
-		return Table{}, errors.New("the rows' coordinates span a grid past the size limit of 30 million nodes: if they are scattered points, bin them first")
+		return Table{}, errors.New("the rows' coordinates span a grid past the size limit of 30 million nodes: " +
+			"if they are scattered points, bin them first")
 	}
 
 	n = min(n, size)
 	table.Values = slices.Repeat([]float64{math.NaN()}, int(n))
-	lineOf := make([]int32, n+1)
+	lineOf := make([]int32, n+1) // 0 for a node that has no row yet
 	for row, i := range indices {
 		if int64(i) == n {
 			continue
@@ -164,9 +176,12 @@ func (r *rows) arrange(axes []rankedAxis) (Table, error) {
 			for k := range axes {
 				point[k] = axes[k].Values[row]
 			}
-			return Table{}, axes[0].ErrorAt(r.line(row), "the node %s is repeated from line %d: remove one of the rows, or choose the columns so that they tell the rows apart", model.FormatPoint(point), lineOf[i])
+			return Table{}, axes[0].ErrorAt(r.line(row), "the node %s is repeated from line %d: "+
+				"remove one of the rows, or choose the columns so that they tell the rows apart",
+				model.FormatPoint(point), lineOf[i])
 		}
-		lineOf[i], table.Values[i] = r.lines[row], r.value.Values[row]
+		lineOf[i] = r.lines[row]
+		table.Values[i] = r.value.Values[row]
 	}
 	if size > n {
 		return Table{}, r.missing(axes, slices.Index(lineOf, 0))
@@ -201,11 +216,13 @@ func rank(values []float64) (sorted []float64, ranks []int32) {
 // node's least used coordinate, which is the likeliest to be mistyped.
 func (r *rows) missing(axes []rankedAxis, index int) error {
 	point := make([]float64, len(axes))
-	suspect, leastUse := 0, 0.0
+	suspect := 0
+	leastUse := 0.0
 	for k, a := range slices.Backward(axes) {
 		nodes := a.nodes
-		point[k], index = nodes[index%len(nodes)], index/len(nodes)
-		use := 0.0
+		point[k] = nodes[index%len(nodes)]
+		index /= len(nodes)
+		use := 0.0 // in proportion to the coordinate's fair share of the rows
 		for _, v := range a.Values {
 			if v == point[k] {
 				use += float64(len(nodes))
@@ -217,6 +234,8 @@ func (r *rows) missing(axes []rankedAxis, index int) error {
 	}
 	c := axes[suspect]
 	return c.ErrorAt(r.line(slices.Index(c.Values, point[suspect])),
-		"the grid has the coordinate %g, but its node %s is missing: give a row for every combination of coordinates, set missing values to zero, or, if the table does not have %d axes, choose the columns",
+		"the grid has the coordinate %g, but its node %s is missing: "+
+			"give a row for every combination of coordinates, set missing values to zero, or, "+
+			"if the table does not have %d axes, choose the columns",
 		point[suspect], model.FormatPoint(point), len(axes))
 }

@@ -32,7 +32,8 @@ func strayRow(x []float64) int {
 		return -1
 	}
 	stray := -1
-	for _, sign := range []float64{1, -1} {
+	for _, sign := range []float64{1, -1} { // ascending, then descending
+		// The stray row is one of the first two that break the order.
 		at := 1
 		for sign*x[at] >= sign*x[at-1] {
 			at++
@@ -57,8 +58,10 @@ func (r *rows) noteStrayRow() {
 		return
 	}
 	for _, c := range r.coordinates {
-		if row := strayRow(c.Values); row >= 0 {
-			r.format.notef("line %d, with the coordinate %g, is the only row out of order, and was sorted in: put # before it if it is no row", r.line(row), c.Values[row])
+		row := strayRow(c.Values)
+		if row >= 0 {
+			r.format.notef("line %d, with the coordinate %g, is the only row out of order, and was sorted in: "+
+				"put # before it if it is no row", r.line(row), c.Values[row])
 			return
 		}
 	}
@@ -67,12 +70,15 @@ func (r *rows) noteStrayRow() {
 // noteGaps mentions an axis of a sparse grid that skips some of its steps.
 func (r *rows) noteGaps(table Table) {
 	for k, nodes := range table.Axes {
-		if filled := fillSteps(nodes); len(filled) > len(nodes) {
+		filled := fillSteps(nodes)
+		if len(filled) > len(nodes) {
 			i := 1
 			for nodes[i] == filled[i] {
 				i++
 			}
-			r.format.notef("no row has a coordinate between %g and %g in column %d, so the density is interpolated between them: if it is zero there, add a row that says so", nodes[i-1], nodes[i], r.coordinates[k].Index+1)
+			r.format.notef("no row has a coordinate between %g and %g in column %d, "+
+				"so the density is interpolated between them: if it is zero there, add a row that says so",
+				nodes[i-1], nodes[i], r.coordinates[k].Index+1)
 		}
 	}
 }

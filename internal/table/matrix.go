@@ -26,11 +26,14 @@ const (
 // The axes are in the first row and column, or else in the format.
 func readMatrix(file *sheet.File, format Format) (table Table, err error) {
 	m := &matrix{format: format}
-	if m.Matrix, err = file.Matrix(format.options()); err != nil {
+	m.Matrix, err = file.Matrix(format.options())
+	if err != nil {
 		return Table{}, err
 	}
+	// The corner tells whether the first row and column are coordinates.
 	core := m.withoutBlanks()
-	down, across := slices.Clone(core.Columns[0].Values[1:]), core.row(0)[1:]
+	down := slices.Clone(core.Columns[0].Values[1:])
+	across := core.row(0)[1:]
 	mayHaveAxes := isAxis(down) && isAxis(across)
 	cornerIsMissing := m.CornerMayBeValue && m.Corner != "" // It says so, as NaN does.
 	switch {
@@ -62,7 +65,8 @@ func readMatrix(file *sheet.File, format Format) (table Table, err error) {
 // withoutBlanks returns the matrix without its empty rows, or empty columns at
 // its end. Beside coordinates they are not missing values.
 func (m *matrix) withoutBlanks() *matrix {
-	core, width := *m, len(m.Columns)
+	core := *m
+	width := len(m.Columns)
 	for width > 1 && isBlank(m.Columns[width-1].Values) {
 		width--
 	}
@@ -79,7 +83,8 @@ func (m *matrix) withoutBlanks() *matrix {
 // keepRows returns the items of a column of m that are not in its empty rows.
 func keepRows[T any](m *matrix, items []T) (kept []T) {
 	for row, item := range items {
-		if _, blank := slices.BinarySearch(m.Blank, m.Lines[row]); !blank {
+		_, blank := slices.BinarySearch(m.Blank, m.Lines[row])
+		if !blank {
 			kept = append(kept, item)
 		}
 	}
@@ -90,6 +95,7 @@ func isBlank(values []float64) bool {
 	return !slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) })
 }
 
+// row returns a copy of row i.
 func (m *matrix) row(i int) []float64 {
 	row := make([]float64, len(m.Columns))
 	for k := range row {
@@ -102,14 +108,17 @@ func (m *matrix) row(i int) []float64 {
 func (m *matrix) spread() (Table, error) {
 	width := len(m.Columns)
 	// A file that has no other empty cell more likely ends its lines in a separator.
-	if last := &m.Columns[width-1]; m.format.ZeroMissing && isBlank(last.Values) && m.Top[width-1] == "" {
+	last := &m.Columns[width-1]
+	if m.format.ZeroMissing && isBlank(last.Values) && m.Top[width-1] == "" {
 		if slices.Index(m.Top, "") == width-1 {
-			return Table{}, last.ErrorAt(int(m.Lines[0]), "every row ends in a separator, so it is ambiguous whether this is a column: remove that, or write 0 after it")
+			return Table{}, last.ErrorAt(int(m.Lines[0]), "every row ends in a separator, "+
+				"so it is ambiguous whether this is a column: remove that, or write 0 after it")
 		}
 		m.format.notef("every row ends in a separator, which was taken for a last column of missing values")
 	}
 	if len(m.Blank) > 0 {
-		m.format.notef("took %s of empty cells, from line %d, for missing values: remove any that is only a gap", counted(len(m.Blank), "row"), m.Blank[0])
+		m.format.notef("took %s of empty cells, from line %d, for missing values: remove any that is only a gap",
+			counted(len(m.Blank), "row"), m.Blank[0])
 	}
 	values, err := m.values(0, len(m.Lines), width)
 	if err != nil {
@@ -140,9 +149,11 @@ func (m *matrix) withCoordinates(down, across []float64) (Table, error) {
 	if err := m.format.Interpolation.Check(2); err != nil {
 		return Table{}, err
 	}
-	const why = "the corner is no number, so the first row and column hold coordinates, two or more in ascending or descending order"
+	const why = "the corner is no number, so the first row and column hold coordinates, " +
+		"two or more in ascending or descending order"
 	if !isAxis(across) {
-		return Table{}, fmt.Errorf("line %d: %s: correct this row, or, if its first value is missing, set missing values to zero", m.Lines[0], why)
+		return Table{}, fmt.Errorf("line %d: %s: correct this row, or, if its first value is missing, "+
+			"set missing values to zero", m.Lines[0], why)
 	}
 	if !isAxis(down) {
 		return Table{}, m.Columns[0].ErrorAt(int(m.Lines[min(1, len(down))]), "%s: correct this column", why)
@@ -151,7 +162,9 @@ func (m *matrix) withCoordinates(down, across []float64) (Table, error) {
 	if m.format.takesEdges() {
 		rows, columns = rows-1, columns-1
 		if !isBlank(m.row(rows)[1:]) || !isBlank(m.Columns[columns].Values[1:]) {
-			return Table{}, fmt.Errorf("line %d: it is ambiguous whether %g is a bin's centre or its edge: state that the coordinates are centres, or end the first row and column with the last edges, and no values", m.Lines[0], across[0])
+			return Table{}, fmt.Errorf("line %d: it is ambiguous whether %g is a bin's centre or its edge: "+
+				"state that the coordinates are centres, or end the first row and column with the last edges, "+
+				"and no values", m.Lines[0], across[0])
 		}
 	}
 	values, err := m.values(1, rows, columns)
@@ -172,7 +185,8 @@ func (m *matrix) withCoordinates(down, across []float64) (Table, error) {
 		table.Names = []string{strings.TrimSpace(rowName), strings.TrimSpace(columnName)}
 	}
 	for k := 0; m.format.BinCentres && k < 2; k++ {
-		if table.Axes[k], _, err = edgesAround(table.Axes[k]); err != nil {
+		table.Axes[k], _, err = edgesAround(table.Axes[k])
+		if err != nil {
 			return Table{}, fmt.Errorf("axis %d of the matrix: %w", k+1, err)
 		}
 	}
@@ -192,7 +206,8 @@ func reverseRows(values []float64, width int) {
 
 // isAxis reports whether x has two or more numbers, each beyond the one before.
 func isAxis(x []float64) bool {
-	return len(x) >= 2 && !slices.ContainsFunc(x, math.IsNaN) && isMonotonic(x) && len(slices.Compact(slices.Clone(x))) == len(x)
+	return len(x) >= 2 && !slices.ContainsFunc(x, math.IsNaN) && isMonotonic(x) &&
+		len(slices.Compact(slices.Clone(x))) == len(x)
 }
 
 // isEven reports whether x is an axis with even steps.

@@ -1,9 +1,22 @@
 // Package table reads tabulated densities. A file goes in, and out comes a
 // [Table]: the axes of a grid, and a height for each node or bin.
 //
-// Package sheet finds the numbers in text. Rows of them are arranged here as nodes
-// (arrange.go) or bins (histogram.go). A matrix, as text or as a NumPy array, is on
-// its grid already, and needs only its axes (matrix.go, rim.go, spread.go).
+// [Read] has package sheet find the numbers in text, or package npy in a NumPy array.
+// They come in one of two forms:
+//
+//   - A list has a row for each node (arrange.go) or bin (histogram.go), in any order.
+//     The different coordinates in each column become an axis, and each row's value
+//     is put at its place on the grid that they span.
+//   - A matrix is on its grid already. Its axes are its first row and column
+//     (matrix.go), or else are spread evenly over ranges that the caller gives (spread.go).
+//
+// The values then become heights: counts are divided by the sizes of their bins, and
+// missing or negative values are zeroed or refused (adjust.go). A file that looks like
+// another form than it was read as gets a note or a hint (hints.go, matrix_hints.go).
+//
+// The way goes on in density.Tabulated, which gives the Table to package grid to
+// interpolate and bound. From there on it is a density like any other, and nd.Build
+// tiles it.
 package table
 
 import (
@@ -41,6 +54,7 @@ func (f Format) options() sheet.Options {
 	return sheet.Options{Columns: f.Columns, Decimal: f.Decimal, Sparse: f.ZeroMissing, Edges: f.takesEdges()}
 }
 
+// takesEdges reports whether the coordinates in the file are the edges of bins.
 func (f Format) takesEdges() bool { return f.Interpolation == grid.Histogram && !f.BinCentres }
 
 // A Table has the fields of density.Table, and is fit for grid.New.
@@ -66,14 +80,18 @@ func Read(r io.Reader, format Format) (Table, error) {
 	var table Table
 	if format.Matrix {
 		table, err = readMatrix(file, format)
-	} else if table, err = readList(file, format); err != nil {
-		for _, remedy := range likelyForms(file, format) {
-			err = fmt.Errorf("%w; %s", err, remedy)
+	} else {
+		table, err = readList(file, format)
+		if err != nil {
+			for _, remedy := range likelyForms(file, format) {
+				err = fmt.Errorf("%w; %s", err, remedy)
+			}
 		}
 	}
 	if err != nil {
 		return Table{}, err
 	}
+	// Headings name the axes only if each axis has one of its own.
 	for k, name := range table.Names {
 		if name == "" || slices.Index(table.Names, name) < k {
 			table.Names = nil
@@ -90,7 +108,7 @@ func readList(file *sheet.File, format Format) (Table, error) {
 		return Table{}, err
 	}
 	last := len(block.Columns) - 1
-	rows := &rows{block.Columns[:last], block.Columns[last], block.Lines, format}
+	rows := &rows{coordinates: block.Columns[:last], value: block.Columns[last], lines: block.Lines, format: format}
 	if len(rows.coordinates) == 1 || format.ZeroMissing {
 		rows.noteStrayRow()
 	}
@@ -114,7 +132,8 @@ func readList(file *sheet.File, format Format) (Table, error) {
 		}
 	}
 	return table, table.adjust(format, func(value float64, fault string) error {
-		return rows.value.ErrorAt(rows.line(slices.Index(rows.value.Values, value)), "%s, or choose the columns with the value last", fault)
+		row := slices.Index(rows.value.Values, value)
+		return rows.value.ErrorAt(rows.line(row), "%s, or choose the columns with the value last", fault)
 	})
 }
 
@@ -127,7 +146,8 @@ func (f Format) check() error {
 	case f.Matrix && len(f.Columns) > 0:
 		return errors.New("a matrix is read whole: choose no columns")
 	case len(f.Min) != len(f.Max) || len(f.Min) > 0 && !f.Matrix:
-		return errors.New("only a matrix takes ranges, with both ends of each: narrow any other table by the tiling's box")
+		return errors.New("only a matrix takes ranges, with both ends of each: " +
+			"narrow any other table by the tiling's box")
 	case f.BinCounts && f.BinHeights:
 		return errors.New("a histogram's values cannot be both counts and heights: keep one")
 	case (f.BinCentres || f.BinCounts || f.BinHeights) && f.Interpolation != grid.Histogram:

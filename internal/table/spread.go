@@ -16,7 +16,8 @@ import (
 // nodes from end to end, or the edges of bins.
 func spreadAxes(shape []int, format Format) ([][]float64, error) {
 	if len(shape) > len(format.Min) { // as with a column vector, or an image with one plane
-		if squeezed := slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 }); len(squeezed) > 0 {
+		squeezed := slices.DeleteFunc(slices.Clone(shape), func(n int) bool { return n == 1 })
+		if len(squeezed) > 0 {
 			shape = squeezed
 		}
 	}
@@ -25,10 +26,12 @@ func spreadAxes(shape []int, format Format) ([][]float64, error) {
 	}
 	if len(format.Min) != len(shape) {
 		size := strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", " × ")
-		return nil, fmt.Errorf("the matrix has %s values and no coordinates, so it needs %s: give the range of each axis, first the one that runs down the rows", size, counted(len(shape), "range"))
+		return nil, fmt.Errorf("the matrix has %s values and no coordinates, so it needs %s: "+
+			"give the range of each axis, first the one that runs down the rows", size, counted(len(shape), "range"))
 	}
 	if format.BinCentres {
-		return nil, errors.New("the matrix has no coordinates to be centres: leave that out, since its bins fill the ranges from edge to edge")
+		return nil, errors.New("the matrix has no coordinates to be centres: " +
+			"leave that out, since its bins fill the ranges from edge to edge")
 	}
 	axes := make([][]float64, len(shape))
 	for k, steps := range shape {
@@ -38,9 +41,11 @@ func spreadAxes(shape []int, format Format) ([][]float64, error) {
 		lo, hi := format.Min[k], format.Max[k]
 		switch {
 		case steps < 1:
-			return nil, fmt.Errorf("axis %d of the matrix has one value, and interpolation needs two: leave out its range, or read it as a histogram", k+1)
+			return nil, fmt.Errorf("axis %d of the matrix has one value, and interpolation needs two: "+
+				"leave out its range, or read it as a histogram", k+1)
 		case !(-grid.MaxMagnitude <= lo && lo < hi && hi <= grid.MaxMagnitude):
-			return nil, fmt.Errorf("axis %d of the matrix cannot be spread from %g to %g: give the range of each axis, finite and ascending", k+1, lo, hi)
+			return nil, fmt.Errorf("axis %d of the matrix cannot be spread from %g to %g: "+
+				"give the range of each axis, finite and ascending", k+1, lo, hi)
 		}
 		if steps > 1 && format.Interpolation.Along(k).LogCoordinates() {
 			format.notef("the nodes of axis %d were spread in even steps, not even ratios: "+
@@ -50,8 +55,10 @@ func spreadAxes(shape []int, format Format) ([][]float64, error) {
 		for i := range steps {
 			axes[k][i] = lo + float64(float64(i)*((hi-lo)/float64(steps)))
 		}
-		if axes[k][steps] = hi; !isAxis(axes[k]) {
-			return nil, fmt.Errorf("float64 cannot hold %d steps from %g to %g: shift the range of axis %d", steps, lo, hi, k+1)
+		axes[k][steps] = hi
+		if !isAxis(axes[k]) {
+			return nil, fmt.Errorf("float64 cannot hold %d steps from %g to %g: shift the range of axis %d",
+				steps, lo, hi, k+1)
 		}
 	}
 	count := 1
@@ -64,7 +71,8 @@ func spreadAxes(shape []int, format Format) ([][]float64, error) {
 // readArray reads a NumPy array as a matrix without coordinates.
 func readArray(r io.Reader, format Format) (Table, error) {
 	if !format.Matrix {
-		return Table{}, errors.New("the table is a NumPy array: if it has a value in each cell, read it as a matrix; if it has a node in each row, save it as text")
+		return Table{}, errors.New("the table is a NumPy array: " +
+			"if it has a value in each cell, read it as a matrix; if it has a node in each row, save it as text")
 	}
 	header, err := npy.ReadHeader(r, sheet.MaxValues)
 	if err != nil {
@@ -72,10 +80,12 @@ func readArray(r io.Reader, format Format) (Table, error) {
 	}
 	// The values come first, so that a false shape in a short file takes no memory.
 	var table Table
-	if table.Values, err = header.ReadValues(r); err != nil {
+	table.Values, err = header.ReadValues(r)
+	if err != nil {
 		return Table{}, err
 	}
-	if table.Axes, err = spreadAxes(header.Shape, format); err != nil {
+	table.Axes, err = spreadAxes(header.Shape, format)
+	if err != nil {
 		return Table{}, err
 	}
 	return Adjust(table, format)

@@ -35,7 +35,8 @@ func (a *axis) cell(x float64) int {
 	b := a.bucket(x)
 	first, last := int(a.guide[b]), int(a.guide[b+1])
 	for first < last {
-		if mid := (first + last + 1) / 2; a.nodes[mid] <= x {
+		mid := (first + last + 1) / 2
+		if a.nodes[mid] <= x {
 			first = mid
 		} else {
 			last = mid - 1
@@ -63,7 +64,8 @@ func (a *axis) rescale(p place, x float64) place {
 	if !a.rule.LogCoordinates() {
 		return p
 	}
-	below, above := logRatio(x, a.nodes[p.cell]), logRatio(a.nodes[p.cell+1], x)
+	below := logRatio(x, a.nodes[p.cell])
+	above := logRatio(a.nodes[p.cell+1], x)
 	return place{p.cell, above / (below + above), below / (below + above)}
 }
 

@@ -7,6 +7,14 @@ import (
 	"github.com/hypertile/hypertile/internal/model"
 )
 
+const (
+	// fewNodes are quicker to visit than to look up in the pyramid.
+	fewNodes = 16
+	// The work allowed for one box. With many axes it grows with a cell's 2^dim corners.
+	nodeBudget, nodesPerCorner   = 512, 8
+	blockBudget, blocksPerCorner = 128, 2
+)
+
 // NewBound returns bounds on what NewEval returns.
 //
 // The grid's planes cut a box into pieces on which the interpolant is monotonic
@@ -18,8 +26,15 @@ import (
 // A surface with logarithmic rules has bounds of its own in place of the corners.
 func (g *Grid) NewBound() model.Bound {
 	dim := len(g.axes)
-	b := &bounder{blender: g.newBlender(), levels: g.pyramid(), maxNodes: max(512, 8<<dim), maxBlocks: max(128, 2<<dim)}
-	b.spans, b.highs, b.lows = make([]span, dim), make([]span, dim), make([]span, dim)
+	b := &bounder{
+		blender:   g.newBlender(),
+		levels:    g.pyramid(),
+		maxNodes:  max(nodeBudget, nodesPerCorner<<dim),
+		maxBlocks: max(blockBudget, blocksPerCorner<<dim),
+		spans:     make([]span, dim),
+		highs:     make([]span, dim),
+		lows:      make([]span, dim),
+	}
 	// A multilinear value is off by at most 5 roundings an axis, here as in Eval.
 	b.rounding = 0x1p-45
 	if g.logs != nil {
@@ -30,10 +45,11 @@ func (g *Grid) NewBound() model.Bound {
 		b.rounding *= float64(dim) // Logarithms add their own on each axis.
 	}
 	_, peak := b.levels[len(b.levels)-1].blocks[0].extrema()
-	b.underflow = 0x1p-1060 * max(1, peak)
+	b.underflow = 0x1p-1060 * max(1, peak) // A weight or a product may be subnormal.
 	return b.bound
 }
 
+// A bounder bounds one box at a time.
 type bounder struct {
 	*blender
 	surface             *surface // nil unless the grid is one
@@ -41,9 +57,10 @@ type bounder struct {
 	maxNodes, maxBlocks int     // the work allowed for one box
 	rounding, underflow float64 // relative and absolute errors of a value
 
-	spans, highs, lows []span
-	offsets            []int
-	block              []float64
+	spans       []span    // the box
+	highs, lows []span    // the faces of it that hold the greatest and the least value
+	offsets     []int     // scratch space for the indices of nodes or blocks
+	block       []float64 // scratch space for their values
 }
 
 // A span is one side of a box.
@@ -61,7 +78,8 @@ func (b *bounder) bound(lo, hi []float64) model.Range {
 	mayJump := b.interpolation == Histogram || b.surface != nil // between any two cells
 	for k := range b.spans {
 		a, s := &b.axes[k], &b.spans[k]
-		s.lo, s.hi = max(lo[k], a.nodes[0]), min(hi[k], a.nodes[a.cells()])
+		s.lo = max(lo[k], a.nodes[0])
+		s.hi = min(hi[k], a.nodes[a.cells()])
 		if !(s.lo <= s.hi) {
 			return model.Range{}
 		}
@@ -74,8 +92,12 @@ func (b *bounder) bound(lo, hi []float64) model.Range {
 	var r model.Range
 	if b.interpolation == Histogram {
 		r.Lo, r.Hi = b.binExtrema()
-	} else if r.Lo, r.Hi = b.extrema(); r.Hi > 0 {
-		r.Lo, r.Hi = max(0, r.Lo*(1-b.rounding)-b.underflow), r.Hi*(1+b.rounding)+b.underflow
+	} else {
+		r.Lo, r.Hi = b.extrema()
+		if r.Hi > 0 {
+			r.Lo = max(0, r.Lo*(1-b.rounding)-b.underflow)
+			r.Hi = r.Hi*(1+b.rounding) + b.underflow
+		}
 	}
 	if !b.holds(lo) || !b.holds(hi) {
 		r.Lo = 0
@@ -89,13 +111,14 @@ func (b *bounder) binExtrema() (least, greatest float64) {
 	}
 	least = math.Inf(1)
 	for _, i := range b.cover(0) {
-		least, greatest = min(least, b.values[i]), max(greatest, b.values[i])
+		least = min(least, b.values[i])
+		greatest = max(greatest, b.values[i])
 	}
 	return least, greatest
 }
 
 func (b *bounder) extrema() (least, greatest float64) {
-	if nodesIn(b.spans) <= 16 {
+	if nodesIn(b.spans) <= fewNodes {
 		return b.exact(b.spans)
 	}
 	all := b.summary()
@@ -160,6 +183,7 @@ func (b *bounder) summary() summary {
 	return all
 }
 
+// blocksAt counts the blocks of a level that meet the box.
 func (b *bounder) blocksAt(level int) int {
 	n := 1
 	for k := range b.spans {
@@ -201,11 +225,16 @@ func (b *bounder) exact(spans []span) (least, greatest float64) {
 		return v, v
 	}
 
-	// Lay out the nodes around the box with the axes of no width slowest, so
-	// that those fold away first. The slowest of all folds as it is gathered.
+	return b.multilinearExtrema(spans)
+}
+
+// multilinearExtrema copies the nodes around a box into a block, moves the outer ones
+// to the box's faces by interpolation, and returns the extrema of the block.
+func (b *bounder) multilinearExtrema(spans []span) (least, greatest float64) {
+	// An axis on which the box has no width is interpolated away. Those axes are laid out
+	// slowest, so that each halves the block. The slowest of all goes as the nodes are copied.
 	base := 0
-	var points [model.MaxDim]int
-	flat := points[:0]
+	flat := make([]int, 0, model.MaxDim) // the axes of no width
 	for k := range spans {
 		base += spans[k].from.cell * b.axes[k].stride
 	}
@@ -217,15 +246,20 @@ func (b *bounder) exact(spans []span) (least, greatest float64) {
 			b.offsets = repeat(b.offsets, spans[k].cells()+1, b.axes[k].stride)
 		}
 	}
-	first, stride := place{lower: 1}, 0
-	if n := len(flat) - 1; n >= 0 {
-		first, stride, flat = spans[flat[n]].from, b.axes[flat[n]].stride, flat[:n]
+	first := place{lower: 1}
+	stride := 0
+	n := len(flat) - 1
+	if n >= 0 {
+		first = spans[flat[n]].from
+		stride = b.axes[flat[n]].stride
+		flat = flat[:n]
 	}
 	for _, k := range flat {
 		b.offsets = repeat(b.offsets, 2, b.axes[k].stride)
 	}
 	b.block = slices.Grow(b.block[:0], len(b.offsets))
-	block, values := b.block[:len(b.offsets)], b.values
+	block := b.block[:len(b.offsets)]
+	values := b.values
 	for i, at := range b.offsets {
 		block[i] = first.mix(values[at], values[at+stride])
 	}
@@ -235,7 +269,8 @@ func (b *bounder) exact(spans []span) (least, greatest float64) {
 
 	stride = 1
 	for k := range spans {
-		if s := &spans[k]; !s.isPoint() {
+		s := &spans[k]
+		if !s.isPoint() {
 			s.clip(block, stride)
 			stride *= s.cells() + 1
 		}
@@ -248,12 +283,15 @@ func (s *span) clip(block []float64, stride int) {
 	last := s.cells() * stride
 	for start := 0; start < len(block); start += last + stride {
 		for i := start; i < start+stride; i++ {
-			block[i], block[i+last] = s.from.mix(block[i], block[i+stride]), s.to.mix(block[i+last-stride], block[i+last])
+			low := s.from.mix(block[i], block[i+stride])
+			high := s.to.mix(block[i+last-stride], block[i+last])
+			block[i], block[i+last] = low, high
 		}
 	}
 }
 
-// extremaOf compares bits, which is faster than minding NaN.
+// extremaOf returns the extrema of values that are not negative. Those sort as their bits
+// do, and integers compare faster than floats, for which min and max must handle NaN.
 func extremaOf(values []float64) (least, greatest float64) {
 	lo, hi := uint64(math.MaxUint64), uint64(0)
 	for _, v := range values {

@@ -28,7 +28,8 @@ func (g *Grid) curveAt(x float64) float64 {
 
 // logRatio returns log(x/base) for x >= base, however close or far apart they are.
 func logRatio(x, base float64) float64 {
-	if excess := (x - base) / base; excess < MaxMagnitude {
+	excess := (x - base) / base
+	if excess < MaxMagnitude {
 		return math.Log1p(excess)
 	}
 	return fmath.Log(x) - fmath.Log(base)

@@ -24,7 +24,8 @@ func (g *Grid) NewEval() model.Eval {
 	return func(dst, points []float64) error {
 		for i := range dst {
 			dst[i] = 0
-			if x := points[i*dim : (i+1)*dim]; g.holds(x) {
+			x := points[i*dim : (i+1)*dim]
+			if g.holds(x) {
 				dst[i] = at(x)
 			}
 		}
@@ -80,7 +81,8 @@ func (b *blender) blend() float64 {
 	}
 	last := len(b.places) - 1
 	along, across := b.places[last], b.places[last-1]
-	near, far := b.values[base:], b.values[base+b.axes[last-1].stride:]
+	near := b.values[base:]
+	far := b.values[base+b.axes[last-1].stride:]
 	block := b.scratch[:len(b.squares)]
 	for i, at := range b.squares {
 		block[i] = across.mix(along.mix(near[at], near[at+1]), along.mix(far[at], far[at+1]))

@@ -1,5 +1,15 @@
 // Package grid interpolates values on a rectilinear grid, and bounds the
 // interpolant on boxes.
+//
+// The nodes cut the grid into cells. To evaluate, it finds the cell on each axis
+// (axis.go) and blends the values at that cell's corners: multilinearly (eval.go), or
+// on logarithmic scales (curve.go for one axis, surface.go for more).
+//
+// Within a cell the interpolant is monotonic along each axis, so its extrema on a box
+// are among finitely many values. That makes the bounds certain, and a table's tilings
+// certified. Small boxes are bounded from their nodes (bound.go), and large ones from a
+// pyramid of the minima and maxima of ever larger blocks of cells (pyramid.go). Sloping
+// tiles get their bounds from planes.go.
 package grid
 
 import (
@@ -21,8 +31,8 @@ type Grid struct {
 	axes          []axis
 	values        []float64
 	interpolation Interpolation
-	logs          []float64 // of the values, where those are interpolated
-	pyramid       func() pyramid
+	logs          []float64      // of the values, where those are interpolated
+	pyramid       func() pyramid // builds it on first use
 }
 
 // New checks a table and returns its interpolant, which keeps the slices and
@@ -45,7 +55,8 @@ func New(axes [][]float64, values []float64, interpolation Interpolation) (*Grid
 		if x[0] == x[1] {
 			x, values = x[1:], values[1:]
 		}
-		if last := len(x) - 1; x[last] == x[last-1] {
+		last := len(x) - 1
+		if x[last] == x[last-1] {
 			x, values = x[:last], values[:last]
 		}
 		axes = [][]float64{x}
@@ -98,7 +109,8 @@ func CheckValues(axes [][]float64, values []float64, interpolation Interpolation
 			point := make([]float64, len(axes))
 			for k := len(axes) - 1; k >= 0; k-- {
 				n := interpolation.valuesAlong(axes[k])
-				point[k], i = axes[k][i%n], i/n
+				point[k] = axes[k][i%n]
+				i = i / n
 			}
 			remedy := fmt.Sprintf("it must be at most %g", MaxMagnitude)
 			if v < 0 {
@@ -112,6 +124,7 @@ func CheckValues(axes [][]float64, values []float64, interpolation Interpolation
 	return nil
 }
 
+// checkAxis reports whether nodes ascend. If jumps are allowed, a node may come twice.
 func checkAxis(nodes []float64, jumps bool) error {
 	for i, x := range nodes {
 		switch {

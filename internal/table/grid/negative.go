@@ -33,7 +33,8 @@ func FindNegatives(axes [][]float64, values []float64, interpolation Interpolati
 	peak := 0.0
 	for _, v := range values {
 		if v < 0 {
-			n.Count, n.Lowest = n.Count+1, min(n.Lowest, v)
+			n.Count++
+			n.Lowest = min(n.Lowest, v)
 		} else if v > peak {
 			peak = v
 		}
@@ -44,9 +45,11 @@ func FindNegatives(axes [][]float64, values []float64, interpolation Interpolati
 	// The typical height is the geometric mean over the mass, which a thin spike does not throw.
 	var positive, negative, logSum float64
 	for i, v := range values {
-		switch mass := v / peak * interpolation.volumeShare(axes, i); {
+		mass := v / peak * interpolation.volumeShare(axes, i)
+		switch {
 		case v > 0:
-			positive, logSum = positive+mass, logSum+float64(mass*fmath.Log(v))
+			positive += mass
+			logSum += float64(mass * fmath.Log(v))
 		case v < 0:
 			negative -= mass
 		}
@@ -62,7 +65,8 @@ func FindNegatives(axes [][]float64, values []float64, interpolation Interpolati
 func (i Interpolation) volumeShare(axes [][]float64, index int) float64 {
 	share := 1.0
 	for _, nodes := range slices.Backward(axes) {
-		n, last := i.valuesAlong(nodes), len(nodes)-1
+		n := i.valuesAlong(nodes)
+		last := len(nodes) - 1
 		at := index % n
 		index /= n
 		width := nodes[min(at+1, last)] - nodes[at]

@@ -11,6 +11,13 @@ import (
 // A box with more is large, and is soon split.
 const mostPlaneNodes = 2048
 
+const (
+	// leastPlaneHeight keeps the values clear of underflow, where rounding is not relative.
+	leastPlaneHeight = 0x1p-900
+	// leastCurvedWidth, as a share of the coordinate, lets a piece's middle be placed accurately.
+	leastCurvedWidth = 0x1p-16
+)
+
 // NewSlopedBound is NewBound with planes.
 //
 // A multilinear interpolant less a plane is multilinear too, so it strays most
@@ -34,7 +41,11 @@ type planeFitter struct {
 func (f *planeFitter) bound(lo, hi []float64, p *model.Planes) (model.Range, bool) {
 	r, dim := f.flat(lo, hi), len(lo)
 	curved := f.interpolation != Linear
-	if f.interpolation == Histogram || curved && dim > 1 || r.Hi < 0x1p-900 || !f.holds(lo) || !f.holds(hi) || !f.visit(lo, hi, curved) {
+	hasPlanes := f.interpolation == Linear || f.interpolation.isCurved() && dim == 1
+	if !hasPlanes || r.Hi < leastPlaneHeight || !f.holds(lo) || !f.holds(hi) {
+		return r, false
+	}
+	if !f.visit(lo, hi, curved) {
 		return r, false
 	}
 	for i := range f.values {
@@ -42,14 +53,16 @@ func (f *planeFitter) bound(lo, hi []float64, p *model.Planes) (model.Range, boo
 	}
 	stride := 1
 	for k := range dim {
-		p.Slopes[k], p.Bends[k] = f.level(f.stops[k], stride)
+		p.Slopes[k], p.Bends[k] = f.removeSlope(f.stops[k], stride)
 		stride *= len(f.stops[k])
 	}
-	p.Floor, p.Roof = slices.Min(f.values), slices.Max(f.values)
+	p.Floor = slices.Min(f.values)
+	p.Roof = slices.Max(f.values)
 	for i := 1; curved && i < len(f.values); i += 2 {
 		left, right := f.values[i-1], f.values[i+1]
 		sag := 2*f.values[i] - left - right
-		p.Floor, p.Roof = min(p.Floor, min(left, right)+sag), max(p.Roof, max(left, right)+sag)
+		p.Floor = min(p.Floor, min(left, right)+sag)
+		p.Roof = max(p.Roof, max(left, right)+sag)
 	}
 	const rounding = 0x1p-32 // many times that of any interpolant
 	p.Floor, p.Roof = p.Floor-rounding, p.Roof+rounding
@@ -63,14 +76,17 @@ func (f *planeFitter) visit(lo, hi []float64, curved bool) bool {
 	for k := range lo {
 		a := &f.axes[k]
 		first, last := a.cell(lo[k]), a.cell(hi[k])
-		if count *= last - first + 2; count > mostPlaneNodes {
+		count *= last - first + 2
+		if count > mostPlaneNodes {
 			return false
 		}
 		stops := append(f.stops[k][:0], lo[k])
 		for i := first + 1; i <= last+1 && stops[len(stops)-1] < hi[k]; i++ {
-			from, to := stops[len(stops)-1], min(a.nodes[i], hi[k])
-			// A narrow piece has no middle to speak of.
-			if i <= last && a.nodes[i] == a.nodes[i+1] || curved && to-from < 0x1p-16*max(math.Abs(from), math.Abs(to)) {
+			from := stops[len(stops)-1]
+			to := min(a.nodes[i], hi[k])
+			isJump := i <= last && a.nodes[i] == a.nodes[i+1]
+			isTooNarrow := curved && to-from < leastCurvedWidth*max(math.Abs(from), math.Abs(to))
+			if isJump || isTooNarrow {
 				return false
 			}
 			if curved {
@@ -80,12 +96,17 @@ func (f *planeFitter) visit(lo, hi []float64, curved bool) bool {
 		}
 		f.stops[k] = stops
 	}
+	return f.evaluateStops(len(lo)) == nil
+}
 
-	dim, count := len(lo), 1
+// evaluateStops sets f.values to the interpolant at every combination of the stops.
+func (f *planeFitter) evaluateStops(dim int) error {
+	count := 1
 	for _, stops := range f.stops[:dim] {
 		count *= len(stops)
 	}
-	f.points, f.values = slices.Grow(f.points[:0], count*dim)[:count*dim], slices.Grow(f.values[:0], count)[:count]
+	f.points = slices.Grow(f.points[:0], count*dim)[:count*dim]
+	f.values = slices.Grow(f.values[:0], count)[:count]
 	stride := 1
 	for k, stops := range f.stops[:dim] {
 		for i := 0; i < count; {
@@ -97,13 +118,14 @@ func (f *planeFitter) visit(lo, hi []float64, curved bool) bool {
 		}
 		stride *= len(stops)
 	}
-	return f.eval(f.values, f.points) == nil
+	return f.eval(f.values, f.points)
 }
 
-// level takes from the values their slope along one axis, and returns it. The
+// removeSlope takes from the values their slope along one axis, and returns it. The
 // bend is how far the lines along that axis then are from level.
-func (f *planeFitter) level(stops []float64, stride int) (slope, bend float64) {
-	last, width := (len(stops)-1)*stride, stops[len(stops)-1]-stops[0]
+func (f *planeFitter) removeSlope(stops []float64, stride int) (slope, bend float64) {
+	last := (len(stops) - 1) * stride
+	width := stops[len(stops)-1] - stops[0]
 	least, most := math.Inf(1), math.Inf(-1)
 	for start := 0; start < len(f.values); start += last + stride {
 		for i := start; i < start+stride; i++ {

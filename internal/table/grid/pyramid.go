@@ -61,7 +61,8 @@ func (g *Grid) summariseCells() level {
 		cells.blocks[i] = summaryOf(v)
 	}
 	for k := range g.axes {
-		cells.size[k], cells.strides[k] = g.axes[k].cells(), g.axes[k].stride
+		cells.size[k] = g.axes[k].cells()
+		cells.strides[k] = g.axes[k].stride
 	}
 	if g.interpolation == Histogram {
 		return cells
@@ -88,7 +89,8 @@ func (g *Grid) summariseCells() level {
 
 // edges yields, in order, each pair of nodes that are neighbours along axis k.
 func (g *Grid) edges(k int) iter.Seq2[int, int] {
-	cells, stride := g.axes[k].cells(), g.axes[k].stride
+	cells := g.axes[k].cells()
+	stride := g.axes[k].stride
 	return func(yield func(int, int) bool) {
 		for start := 0; start < len(g.values); start += (cells + 1) * stride {
 			for i := start; i < start+cells*stride; i++ {
@@ -104,14 +106,16 @@ func (fine *level) coarsen(dim int) level {
 	var coarse level
 	total := 1
 	for k := dim - 1; k >= 0; k-- {
-		coarse.size[k], coarse.strides[k] = (fine.size[k]+1)/2, total
+		coarse.size[k] = (fine.size[k] + 1) / 2
+		coarse.strides[k] = total
 		total *= coarse.size[k]
 	}
 	coarse.blocks = slices.Repeat([]summary{emptySummary}, total)
 	var merge func(k, from, to int)
 	merge = func(k, from, to int) {
 		for i := range fine.size[k] {
-			from, to := from+i*fine.strides[k], to+i/2*coarse.strides[k]
+			from := from + i*fine.strides[k]
+			to := to + i/2*coarse.strides[k]
 			if k+1 < dim {
 				merge(k+1, from, to)
 			} else {

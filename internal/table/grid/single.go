@@ -9,7 +9,10 @@ import (
 // them. Each must be a float32, exactly or to the digits that were printed, and some
 // must have more digits than are typed by hand.
 func IsSingle(values []float64) bool {
-	const sample, leastDigits = 1000, 6
+	const (
+		sample      = 1000 // the values looked at, without repeats
+		leastDigits = 6    // more than are typed by hand
+	)
 	seen, mostDigits := 0, 0
 	for i := 0; i < len(values) && seen < sample; i++ {
 		v := values[i]

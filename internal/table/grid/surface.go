@@ -108,7 +108,8 @@ func (s *surface) enclose(spans []span, first int) (least, greatest float64) {
 	least = math.Inf(1)
 	for cell := side.from.cell; cell <= side.to.cell; cell++ {
 		start, end := place{cell, 1, 0}, place{cell, 0, 1}
-		s.from[k], s.to[k] = weights{start, start}, weights{end, end}
+		s.from[k] = weights{start, start}
+		s.to[k] = weights{end, end}
 		if cell == side.from.cell {
 			s.from[k] = weights{side.from, a.rescale(side.from, side.lo)}
 		}
@@ -130,9 +131,11 @@ func (s *surface) encloseInCell(first int) (least, greatest float64) {
 			side := span{from: s.from[k].forFace(hasLogs), to: s.to[k].forFace(hasLogs)}
 			side.clip(s.face, 1<<n)
 		}
-		s.lows[i], s.highs[i] = slices.Min(s.face), slices.Max(s.face)
+		s.lows[i] = slices.Min(s.face)
+		s.highs[i] = slices.Max(s.face)
 		if hasLogs {
-			s.lows[i], s.highs[i] = fmath.Exp(s.lows[i]), fmath.Exp(s.highs[i])
+			s.lows[i] = fmath.Exp(s.lows[i])
+			s.highs[i] = fmath.Exp(s.highs[i])
 		}
 	}
 	for n, k := range s.arithmetic {

@@ -18,18 +18,29 @@ type element struct {
 	bigEndian bool
 }
 
-var sizesOfKind = map[string][]int{"b": {1}, "i": {1, 2, 4, 8}, "u": {1, 2, 4, 8}, "f": {2, 4, 8, 16}, "c": {8, 16, 32}}
+// sizesOfKind lists the sizes of booleans, signed and unsigned integers, floats and complex numbers.
+var sizesOfKind = map[string][]int{
+	"b": {1},
+	"i": {1, 2, 4, 8},
+	"u": {1, 2, 4, 8},
+	"f": {2, 4, 8, 16},
+	"c": {8, 16, 32},
+}
 
 var typeString = regexp.MustCompile(`^([<>|=]?)([a-z])(\d{1,2})$`)
 
 // elementOf reads a type such as <f8. That of records is given as "".
 func elementOf(descr string) (element, error) {
-	if parts := typeString.FindStringSubmatch(descr); parts != nil {
-		if size, _ := strconv.Atoi(parts[3]); slices.Contains(sizesOfKind[parts[2]], size) {
-			return element{parts[2][0], size, parts[1] == ">"}, nil
+	parts := typeString.FindStringSubmatch(descr)
+	if parts != nil {
+		order, kind := parts[1], parts[2]
+		size, _ := strconv.Atoi(parts[3])
+		if slices.Contains(sizesOfKind[kind], size) {
+			return element{kind: kind[0], size: size, bigEndian: order == ">"}, nil
 		}
 	}
-	return element{}, fmt.Errorf("the array holds %.20q, not plain numbers: save array.astype(float), or one field of it", cmp.Or(descr, "records"))
+	return element{}, fmt.Errorf("the array holds %.20q, not plain numbers: "+
+		"save array.astype(float), or one field of it", cmp.Or(descr, "records"))
 }
 
 // decode returns the parts of one value. It may reorder raw.
@@ -43,6 +54,7 @@ func (e element) decode(raw []byte) (re, im float64, err error) {
 	return re, im, cmp.Or(errRe, errIm)
 }
 
+// part decodes one real number.
 func (e element) part(raw []byte) (float64, error) {
 	if e.bigEndian {
 		slices.Reverse(raw)
@@ -50,7 +62,8 @@ func (e element) part(raw []byte) (float64, error) {
 	var low [8]byte
 	copy(low[:], raw)
 	bits := binary.LittleEndian.Uint64(low[:])
-	switch size := len(raw); {
+	size := len(raw)
+	switch {
 	case e.kind == 'b':
 		return float64(min(bits, 1)), nil
 	case e.kind == 'u':
@@ -68,9 +81,10 @@ func (e element) part(raw []byte) (float64, error) {
 	return extended(bits, binary.LittleEndian.Uint16(raw[8:]))
 }
 
-// half decodes a float16.
+// half decodes a float16: a sign, 5 bits of exponent and 10 of fraction.
 func half(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&0x1f), float64(bits&0x3ff)
+	exponent := int(bits >> 10 & 0x1f)
+	fraction := float64(bits & 0x3ff)
 	size := math.Ldexp(1024+fraction, exponent-25)
 	switch exponent {
 	case 0:

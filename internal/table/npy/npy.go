@@ -45,14 +45,18 @@ func ReadHeader(r io.Reader, most int) (h Header, err error) {
 	if err != nil {
 		return h, err
 	}
-	descr, fortran, shape := descrKey.FindStringSubmatch(text), fortranKey.FindStringSubmatch(text), shapeKey.FindStringSubmatch(text)
+	descr := descrKey.FindStringSubmatch(text)
+	fortran := fortranKey.FindStringSubmatch(text)
+	shape := shapeKey.FindStringSubmatch(text)
 	if descr == nil || fortran == nil || shape == nil {
 		return h, errDamaged
 	}
-	if h.element, err = elementOf(descr[1]); err != nil {
+	h.element, err = elementOf(descr[1])
+	if err != nil {
 		return h, err
 	}
-	h.fortran, h.count = fortran[1] == "True", 1
+	h.fortran = fortran[1] == "True"
+	h.count = 1
 	for _, digits := range strings.FieldsFunc(shape[1], func(r rune) bool { return r < '0' || r > '9' }) {
 		n, err := strconv.Atoi(digits)
 		switch {
@@ -61,7 +65,8 @@ func ReadHeader(r io.Reader, most int) (h Header, err error) {
 		case n == 0:
 			return h, errors.New("the array is empty: give it at least one value along each axis")
 		}
-		h.Shape, h.count = append(h.Shape, n), h.count*n
+		h.Shape = append(h.Shape, n)
+		h.count = h.count * n
 	}
 	return h, nil
 }
@@ -89,7 +94,8 @@ func readDictionary(r io.Reader) (string, error) {
 }
 
 func fill(r io.Reader, dst []byte) error {
-	switch _, err := io.ReadFull(r, dst); {
+	_, err := io.ReadFull(r, dst)
+	switch {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return errors.New("the .npy file is cut short: copy it again")
 	case err != nil:
@@ -101,7 +107,7 @@ func fill(r io.Reader, dst []byte) error {
 // ReadValues reads the rest of the file, and returns the array with its last
 // axis running fastest. It takes memory as the values arrive.
 func (h Header) ReadValues(r io.Reader) ([]float64, error) {
-	const batch = 8192
+	const batch = 8192 // values read at once
 	var values []float64
 	var largestImaginary float64
 	buffer := make([]byte, min(batch, h.count)*h.size)
@@ -118,10 +124,12 @@ func (h Header) ReadValues(r io.Reader) ([]float64, error) {
 			if err != nil {
 				return nil, err
 			}
-			values, largestImaginary = append(values, re), max(largestImaginary, math.Abs(im))
+			values = append(values, re)
+			largestImaginary = max(largestImaginary, math.Abs(im))
 		}
 	}
-	if n, _ := io.ReadFull(r, buffer[:1]); n > 0 {
+	n, _ := io.ReadFull(r, buffer[:1])
+	if n > 0 {
 		return nil, errors.New("the .npy file goes on after its array: save one array in each file")
 	}
 	// An inverse Fourier transform leaves round-off in the imaginary parts.
@@ -129,8 +137,10 @@ func (h Header) ReadValues(r io.Reader) ([]float64, error) {
 	if h.size == complex64Bytes {
 		roundOff = 1e-5
 	}
-	if largestImaginary != 0 && !slices.ContainsFunc(values, func(v float64) bool { return largestImaginary <= roundOff*v }) {
-		return nil, errors.New("the array has imaginary parts, which no density has: save its real part, or its squared modulus")
+	dwarfsImaginary := func(v float64) bool { return largestImaginary <= roundOff*v }
+	if largestImaginary != 0 && !slices.ContainsFunc(values, dwarfsImaginary) {
+		return nil, errors.New("the array has imaginary parts, which no density has: " +
+			"save its real part, or its squared modulus")
 	}
 	if h.fortran {
 		values = transposed(values, h.Shape)

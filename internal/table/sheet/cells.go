@@ -24,6 +24,7 @@ var (
 	separators = []separator{semicolons, tabs, commas, bars, spaces}
 )
 
+// at reports whether b ends a cell.
 func (s separator) at(b byte) bool { return b == s.mark || s.aligned && b == '\t' }
 
 // cells appends the cells of a line to dst. A comment has none.
@@ -53,9 +54,11 @@ func (s separator) splitAll(dst []string, text string) []string {
 			end++
 		}
 		if !quoted || strings.TrimSpace(rest[:end]) != "" {
-			cell = text[:len(text)-len(rest)+end]
+			cell = text[:len(text)-len(rest)+end] // as it stands, with any quotes
 		}
-		dst, text, more = append(dst, strings.TrimSpace(cell)), rest[min(end+1, len(rest)):], end < len(rest)
+		dst = append(dst, strings.TrimSpace(cell))
+		more = end < len(rest)
+		text = rest[min(end+1, len(rest)):]
 	}
 	if s.aligned {
 		return withoutBlankEnd(dst)
@@ -95,33 +98,45 @@ func unquote(text string) (content, rest string, ok bool) {
 	return "", text, false
 }
 
-// splitNames is split for a header, which should have width cells. Between
-// aligned spaces, a name may itself have spaces in it.
+// splitNames is split for a header, which should have width cells.
 func (s separator) splitNames(text string, width int) []string {
 	names := s.split(nil, text)
-	if s == spaces && strings.HasSuffix(cellAt(names, 0), ",") && len(commas.split(nil, text)) == width {
-		names = commas.split(nil, text)
-	}
-	if s == spaces && len(names) != width {
-		var withUnits []string
-		for _, name := range names {
-			last := len(withUnits) - 1
-			if last >= 0 && (strings.IndexAny(name, "([") == 0 || strings.LastIndexAny(withUnits[last], "([") > strings.LastIndexAny(withUnits[last], ")]")) {
-				withUnits[last] += " " + name
-			} else {
-				withUnits = append(withUnits, name)
-			}
-		}
-		wide := alignedTabs.split(nil, strings.ReplaceAll(text, "  ", "\t"))
-		for _, other := range [][]string{wide, withUnits, commas.split(nil, text)} {
-			if len(other) == width {
-				names = other
-				break
-			}
-		}
+	if s == spaces {
+		names = regroupNames(names, text, width)
 	}
 	for i, name := range names {
 		names[i] = strings.Join(strings.Fields(name), " ")
+	}
+	return names
+}
+
+// regroupNames makes width names of the words of a header, if it can. Above rows that
+// are separated by spaces, a name may itself have spaces in it.
+func regroupNames(words []string, text string, width int) []string {
+	byCommas := commas.split(nil, text)
+	if strings.HasSuffix(cellAt(words, 0), ",") && len(byCommas) == width {
+		return byCommas
+	}
+	byWideGaps := alignedTabs.split(nil, strings.ReplaceAll(text, "  ", "\t"))
+	for _, names := range [][]string{words, byWideGaps, attachUnits(words), byCommas} {
+		if len(names) == width {
+			return names
+		}
+	}
+	return words
+}
+
+// attachUnits joins the words in brackets to the name before them.
+func attachUnits(words []string) (names []string) {
+	inBrackets := func(text string) bool { return strings.LastIndexAny(text, "([") > strings.LastIndexAny(text, ")]") }
+	for _, word := range words {
+		last := len(names) - 1
+		opens := strings.IndexAny(word, "([") == 0
+		if last >= 0 && (opens || inBrackets(names[last])) {
+			names[last] += " " + word
+		} else {
+			names = append(names, word)
+		}
 	}
 	return names
 }

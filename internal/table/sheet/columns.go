@@ -39,7 +39,8 @@ func (l *layout) column(index int) Column {
 // chooseAll takes every column but those that are blank or hold notes, and the
 // unnamed row labels that pandas and R put first.
 func (l *layout) chooseAll() error {
-	hasNumbers, hasNotes := make([]bool, l.width), make([]bool, l.width)
+	hasNumbers := make([]bool, l.width)
+	hasNotes := make([]bool, l.width)
 	for _, row := range l.data {
 		cells := l.separator.cells(nil, row)
 		for i, cell := range cells[:min(len(cells), l.width)] {
@@ -51,12 +52,14 @@ func (l *layout) chooseAll() error {
 		}
 	}
 	for i := range l.width {
-		switch c := l.column(i); {
-		case i == 0 && l.header != nil && c.Name == "" && l.width > 2:
+		c := l.column(i)
+		holdsRowLabels := i == 0 && l.header != nil && c.Name == "" && l.width > 2
+		switch {
+		case holdsRowLabels:
 		case hasNumbers[i] || c.Name != "" && !hasNotes[i]:
 			l.columns = append(l.columns, c)
 		default:
-			l.spare = append(l.spare, i)
+			l.unused = append(l.unused, i)
 		}
 	}
 	return l.checkValueIsLast()
@@ -71,10 +74,12 @@ var (
 // checkValueIsLast refuses columns whose headings put the value elsewhere.
 func (l *layout) checkValueIsLast() error {
 	for _, c := range l.columns {
-		name, last := c.BareName(), l.columns[len(l.columns)-1].Name
+		name := c.BareName()
+		last := l.columns[len(l.columns)-1].Name
 		weighted := strings.EqualFold(name, "value") && weightHeading.MatchString(last)
 		if valueHeading.MatchString(name) && !valueHeading.MatchString(withoutUnit(last)) && !weighted {
-			return c.ErrorAt(l.data[0].number, "this looks like the value, which must come last: choose the columns, in order")
+			return c.ErrorAt(l.data[0].number, "this looks like the value, which must come last: "+
+				"choose the columns, in order")
 		}
 	}
 	return nil
@@ -86,6 +91,7 @@ func isNote(cell string) bool {
 	return letter >= 0 && !strings.ContainsFunc(cell[:letter], unicode.IsDigit) && !isNumeric(cell)
 }
 
+// choose takes the wanted columns, in that order.
 func (l *layout) choose(wanted []string) error {
 	for _, name := range wanted {
 		index, err := l.find(name)
@@ -121,13 +127,15 @@ func Find(noun string, headings []string, n int, name string) (int, error) {
 	switch {
 	case isNumber && number >= 1 && number <= n:
 		if len(matches) > 0 && !slices.Contains(matches, number-1) {
-			return 0, fmt.Errorf("%s %d is ambiguous, as %s %d is named %s: write either %s%s or %s%d", noun, number, noun, matches[0]+1, excerpt(headings[matches[0]]), namePrefix, name, numberPrefix, number)
+			return 0, fmt.Errorf("%s %d is ambiguous, as %s %d is named %s: write either %s%s or %s%d",
+				noun, number, noun, matches[0]+1, excerpt(headings[matches[0]]), namePrefix, name, numberPrefix, number)
 		}
 		return number - 1, nil
 	case len(matches) == 1:
 		return matches[0], nil
 	case len(matches) > 1:
-		return 0, fmt.Errorf("%s %d and %s %d are both named %s: choose by number", noun, matches[0]+1, noun, matches[1]+1, excerpt(name))
+		return 0, fmt.Errorf("%s %d and %s %d are both named %s: choose by number",
+			noun, matches[0]+1, noun, matches[1]+1, excerpt(name))
 	case isNumber:
 		return 0, fmt.Errorf("there is no %s %d: they are numbered 1 to %d", noun, number, n)
 	}
@@ -140,7 +148,8 @@ func (l *layout) find(name string) (int, error) {
 		return index, err
 	}
 	if l.header == nil {
-		return 0, fmt.Errorf("there is no column %s, as no header above line %d names the %d columns: choose by number", excerpt(name), l.data[0].number, l.width)
+		return 0, fmt.Errorf("there is no column %s, as no header above line %d names the %d columns: choose by number",
+			excerpt(name), l.data[0].number, l.width)
 	}
 	const mostListed = 20
 	var names []string
@@ -150,7 +159,8 @@ func (l *layout) find(name string) (int, error) {
 	if len(l.header) > mostListed {
 		names = append(names, "…")
 	}
-	return 0, fmt.Errorf("there is no column %s: choose from %s, or by number", excerpt(name), strings.Join(names, ", "))
+	return 0, fmt.Errorf("there is no column %s: choose from %s, or by number",
+		excerpt(name), strings.Join(names, ", "))
 }
 
 // named lists the columns that match name best: exactly, in another letter
@@ -178,7 +188,8 @@ func named(header []string, name string) (matches []int) {
 }
 
 func withoutUnit(heading string) string {
-	if i := strings.IndexAny(heading, "(["); i > 0 {
+	i := strings.IndexAny(heading, "([")
+	if i > 0 {
 		return strings.TrimSpace(heading[:i])
 	}
 	return heading
@@ -188,11 +199,14 @@ func withoutUnit(heading string) string {
 func hasAll(header, wanted []string) bool {
 	found := false
 	for _, name := range wanted {
-		if !isDigits(strings.TrimPrefix(strings.TrimSpace(name), numberPrefix)) {
-			if found = named(header, name) != nil; !found {
-				break
-			}
+		isNumber := isDigits(strings.TrimPrefix(strings.TrimSpace(name), numberPrefix))
+		if isNumber {
+			continue
 		}
+		if named(header, name) == nil {
+			return false
+		}
+		found = true
 	}
 	return found
 }

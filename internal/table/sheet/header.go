@@ -7,7 +7,7 @@ import (
 )
 
 // mayBeRow reports whether a line above the first sound row could be a row too.
-func (l *layout) mayBeRow(candidate line, s shape, belowHeader bool) bool {
+func (l *layout) mayBeRow(candidate line, s pattern, belowHeader bool) bool {
 	leadsWithNumber := strings.HasPrefix(strings.TrimLeft(string(s), " "), "n")
 	switch {
 	case belowHeader && onlyFigures(candidate):
@@ -37,8 +37,8 @@ func onlyFigures(l line) bool {
 	})
 }
 
-func allMatch(pattern *regexp.Regexp, cells []string) bool {
-	return !slices.ContainsFunc(cells, func(cell string) bool { return !pattern.MatchString(cell) })
+func allMatch(re *regexp.Regexp, cells []string) bool {
+	return !slices.ContainsFunc(cells, func(cell string) bool { return !re.MatchString(cell) })
 }
 
 // decoration matches a heading that is only a unit or a rule.
@@ -74,6 +74,7 @@ func (l line) heading() (text string, isComment, isLabelled bool) {
 }
 
 // namesIn cuts a heading into names, as many as a row has cells if it can.
+// If isLoose, spaces may separate them though the rows have another separator.
 func (l *layout) namesIn(text string, isLoose bool) []string {
 	names := l.separator.splitNames(text, l.width)
 	if isLoose && len(names) != l.width {
@@ -82,7 +83,7 @@ func (l *layout) namesIn(text string, isLoose bool) []string {
 	return names
 }
 
-// How well a line would serve as the header.
+// The ranks of a line as the header, from worst to best.
 const (
 	noHeader = iota
 	commentedHeader
@@ -95,8 +96,9 @@ const (
 // index, or -1. It prefers a line with the wanted names, then one that is no
 // comment, then one with a label, then the lowest that is not the units of the
 // line above.
-func (l *layout) findHeader(above []line, shapes []shape, wanted []string) int {
-	at, bestRank := -1, noHeader
+func (l *layout) findHeader(above []line, patterns []pattern, wanted []string) int {
+	at := -1
+	bestRank := noHeader
 	for i, candidate := range above {
 		text, isComment, isLabelled := candidate.heading()
 		names := l.namesIn(text, isComment || isLabelled)
@@ -106,26 +108,39 @@ func (l *layout) findHeader(above []line, shapes []shape, wanted []string) int {
 			names = afterLabel
 		}
 		// Columns at the end may be named and yet be empty.
-		fits := len(names) == l.width || len(names) > l.width && !l.separator.aligned && !isComment
+		mayHaveMore := !l.separator.aligned && !isComment
+		fits := len(names) == l.width || len(names) > l.width && mayHaveMore
+		mayBeUnits := l.header != nil && at == i-1 && (isComment || bestRank > commentedHeader)
+		isNearRows := i >= len(above)-2 // which leaves room for a line of units
+
 		rank := noHeader
 		switch {
 		case !fits:
 		case hasAll(names, wanted):
 			rank = wantedHeader
-		case filled(names) < 2 || strings.HasSuffix(names[0], ":") || slices.ContainsFunc(names, isNumeric) || allMatch(startsWithNumber, names):
-		case allMatch(decoration, names):
-		case l.header != nil && at == i-1 && (isComment || bestRank > commentedHeader) && allMatch(units, names):
-		case !isComment && shapes[i].numbers() == 0:
+		case !couldBeNames(names), mayBeUnits && allMatch(units, names):
+		case !isComment && patterns[i].numbers() == 0:
 			rank = plainHeader
 		case isLabelled:
 			rank = labelledHeader
-		case isComment && i >= len(above)-2:
+		case isComment && isNearRows:
 			rank = commentedHeader
 		}
 		if rank > noHeader && rank >= bestRank {
-			at, bestRank, l.header = i, rank, names
+			at = i
+			bestRank = rank
+			l.header = names
 		}
 	}
 	l.width = max(l.width, len(l.header))
 	return at
+}
+
+// couldBeNames reports whether cells are not plainly a title, a setting, a row or a rule.
+func couldBeNames(cells []string) bool {
+	return filled(cells) >= 2 &&
+		!strings.HasSuffix(cells[0], ":") &&
+		!slices.ContainsFunc(cells, isNumeric) &&
+		!allMatch(startsWithNumber, cells) &&
+		!allMatch(decoration, cells)
 }

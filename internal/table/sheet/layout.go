@@ -16,15 +16,27 @@ type layout struct {
 	header    []string // of that length; nil if the file has none
 	columns   []Column // the coordinates, then the value
 	chosen    bool     // whether the caller chose the columns
-	spare     []int    // the columns left out for having no numbers
+	unused    []int    // the columns left out for having no numbers
 	data      []line   // the lines from the first row on that have been read already
 }
 
+// The head ends at the first of these limits.
+const (
+	headRows  = 200 // enough that a few damaged rows cannot outvote the rest
+	headLines = 5000
+	headBytes = 1 << 20
+)
+
+// headComments is how many of a run of comments the head keeps. Only the last few can
+// be a header, unless a label says so.
+const headComments = 8
+
 // readHead returns enough lines to settle the layout.
 func readHead(text *lineReader) ([]line, error) {
-	const wantedRows, mostLines, mostBytes, mostComments = 200, 5000, 1 << 20, 8
 	var head []line
-	for rows, size, comments := 0, 0, 0; rows < wantedRows && len(head) < mostLines && size < mostBytes; {
+	var rows, size int
+	comments := 0 // in the run that ends at the latest line
+	for rows < headRows && len(head) < headLines && size < headBytes {
 		l, err := text.next()
 		if errors.Is(err, io.EOF) {
 			break
@@ -33,19 +45,20 @@ func readHead(text *lineReader) ([]line, error) {
 		}
 		size += len(l.text)
 		comments++
-		if _, isComment, isLabelled := l.heading(); !isComment || isLabelled {
+		_, isComment, isLabelled := l.heading()
+		if !isComment || isLabelled {
 			comments = 0
 		}
-		if comments > mostComments { // Only the last few of a run can be a header, unless a label says so.
-			oldest := len(head) - mostComments
+		if comments > headComments {
+			oldest := len(head) - headComments
 			size -= len(head[oldest].text)
 			head = slices.Delete(head, oldest, oldest+1)
 		}
 		if startsWithNumber.MatchString(l.text) {
 			rows++
 		}
-		// A spreadsheet quotes a heading that has a line break in it.
-		if last := len(head) - 1; rows == 0 && last >= 0 && openQuote.MatchString(head[last].text) && strings.Count(l.text, `"`)%2 == 1 && comments == 0 {
+		last := len(head) - 1
+		if rows == 0 && comments == 0 && last >= 0 && continuesQuote(head[last], l) {
 			head[last].text += " " + l.text
 			continue
 		}
@@ -54,35 +67,49 @@ func readHead(text *lineReader) ([]line, error) {
 	return head, nil
 }
 
+// continuesQuote reports whether next closes a quote that l leaves open. A spreadsheet
+// quotes a heading that has a line break in it.
+func continuesQuote(l, next line) bool {
+	return openQuote.MatchString(l.text) && strings.Count(next.text, `"`)%2 == 1
+}
+
 var (
 	startsWithNumber = regexp.MustCompile(`^[\s",;|]*[-+]?\.?\d`)
 	openQuote        = regexp.MustCompile(`^([^"]*"[^"]*")*([^"]*[,;\t])?"[^"]*$`)
 )
 
+// findLayout settles the separator, the first row, the header and the columns, in that order.
 func findLayout(head []line, options Options) (*layout, error) {
 	wanted := options.Columns
-	separator, shapes := findSeparator(head)
-	if shapes == nil {
+	separator, patterns := findSeparator(head)
+	if patterns == nil {
 		return nil, noRows(head)
 	}
-	usual := usualShape(shapes)
-	first := slices.IndexFunc(shapes, func(s shape) bool { return s == usual || s.numbers() >= 2 && s.texts() == 0 })
+	usual := usualPattern(patterns)
+	first := slices.IndexFunc(patterns, func(p pattern) bool {
+		return p == usual || p.numbers() >= 2 && p.texts() == 0
+	})
 	l := &layout{separator: separator, width: len(usual), chosen: len(wanted) > 0}
-	if separator == tabs && tabsAlign(head, shapes, first) {
-		l.separator, l.width = alignedTabs, usual.numbers()+usual.texts()
-		for i := range shapes {
-			shapes[i] = shape(strings.ReplaceAll(string(shapes[i]), " ", ""))
+	if separator == tabs && tabsAlign(head, patterns, first) {
+		l.separator = alignedTabs
+		l.width = usual.filled()
+		for i := range patterns {
+			patterns[i] = pattern(strings.ReplaceAll(string(patterns[i]), " ", ""))
 		}
 	}
 
 	// A header of nothing but numbers is one if the caller says so.
-	if slices.ContainsFunc(wanted, isMarkedName) && hasAll(l.separator.splitNames(head[first].text, l.width), wanted) && first+1 < len(head) {
+	firstCells := l.separator.splitNames(head[first].text, l.width)
+	if slices.ContainsFunc(wanted, isMarkedName) && hasAll(firstCells, wanted) && first+1 < len(head) {
 		first++
 	}
-	headerAt := l.findHeader(head[:first], shapes, wanted)
+	headerAt := l.findHeader(head[:first], patterns, wanted)
 	// A damaged row must be reported, not taken for a title.
-	for i, s := range shapes[:first] {
-		if i != headerAt && l.mayBeRow(head[i], s, i > headerAt) || i != headerAt && options.Sparse && l.isBlankRow(head[i], s) {
+	for i, p := range patterns[:first] {
+		if i == headerAt {
+			continue
+		}
+		if l.mayBeRow(head[i], p, i > headerAt) || options.Sparse && l.isBlankRow(head[i], p) {
 			first = i
 			break
 		}
@@ -98,32 +125,37 @@ func findLayout(head []line, options Options) (*layout, error) {
 }
 
 // isBlankRow reports whether a line is a coordinate with empty cells after it.
-func (l *layout) isBlankRow(candidate line, s shape) bool {
+func (l *layout) isBlankRow(candidate line, s pattern) bool {
 	return s == "n" && len(l.separator.splitAll(nil, candidate.text)) >= l.width
 }
 
 // checkFirstIsRow refuses a first row with a word above a column of numbers,
 // since it may be a header that names the other columns by numbers.
-func (l *layout) checkFirstIsRow(usual shape) error {
+func (l *layout) checkFirstIsRow(usual pattern) error {
 	for i, cell := range l.separator.cells(nil, l.data[0]) {
 		if l.header == nil && i < len(usual) && usual[i] == 'n' && isNote(cell) && !isMissing(cell) {
 			c := l.column(i)
-			return c.ErrorAt(l.data[0].number, "%s is not a number, so it is ambiguous whether the line is a header: choose a column by its name, or put # before the line", excerpt(cell))
+			return c.ErrorAt(l.data[0].number, "%s is not a number, so it is ambiguous whether the line is a header: "+
+				"choose a column by its name, or put # before the line", excerpt(cell))
 		}
 	}
 	return nil
 }
 
+// noRows returns the error for a file in which no line has two numbers.
 func noRows(head []line) error {
 	for _, l := range head {
-		if commas.shapeOf(l) == "n" || semicolons.shapeOf(l) == "n" {
+		if commas.patternOf(l) == "n" || semicolons.patternOf(l) == "n" {
 			second := Column{Index: 1}
-			return second.ErrorAt(l.number, "the cell is empty, and no row has two numbers: give the coordinates and then the value of one node on each line")
+			return second.ErrorAt(l.number, "the cell is empty, and no row has two numbers: "+
+				"give the coordinates and then the value of one node on each line")
 		}
 	}
 	for _, l := range slices.Backward(head) {
 		if _, ok := l.comment(); !ok {
-			return fmt.Errorf("the table has no row of two or more numbers (line %d is %s): give the coordinates and then the value of one node on each line, separated by commas, semicolons, tabs or spaces", l.number, excerpt(l.text))
+			return fmt.Errorf("the table has no row of two or more numbers (line %d is %s): "+
+				"give the coordinates and then the value of one node on each line, separated by commas, semicolons, "+
+				"tabs or spaces", l.number, excerpt(l.text))
 		}
 	}
 	return errors.New("the table is empty: give the coordinates and then the value of one node on each line")

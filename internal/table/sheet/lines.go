@@ -42,8 +42,8 @@ type lineReader struct {
 	number  int
 	bytes   int64
 
-	endless   bool  // It has no limit on its size.
-	keepsTabs bool  // A line of tabs is then a row of empty cells, and not blank.
+	endless   bool  // lifts the limits on the size
+	keepsTabs bool  // makes a line of tabs a row of empty cells, and not blank
 	failure   error // why the lines ended early
 }
 
@@ -54,7 +54,8 @@ func newLineReader(f *File) (*lineReader, error) {
 		}
 	}
 	r := f.Reader
-	if wide := wideEncoding(f.start); wide != nil {
+	wide := wideEncoding(f.start)
+	if wide != nil {
 		r = wide.NewDecoder().Reader(r)
 	}
 	scanner := bufio.NewScanner(r)
@@ -73,18 +74,20 @@ var binaryFormats = map[string]string{
 // wideEncoding recognises UTF-16 and UTF-32, and returns nil for anything else.
 func wideEncoding(start []byte) encoding.Encoding {
 	// Without a byte-order mark, UTF-16 shows in the zero half of each ASCII character.
-	var zeros [2]int
+	var zeros [2]int // at even and at odd offsets
 	for i, b := range start {
 		if b == 0 {
 			zeros[i%2]++
 		}
 	}
-	switch text := string(start); {
-	case strings.HasPrefix(text, "\xff\xfe\x00\x00"), strings.HasPrefix(text, "\x00\x00\xfe\xff"):
+	farMore := func(a, b int) bool { return a > 4*b+2 }
+	hasMark := func(mark string) bool { return bytes.HasPrefix(start, []byte(mark)) }
+	switch {
+	case hasMark("\xff\xfe\x00\x00"), hasMark("\x00\x00\xfe\xff"):
 		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case strings.HasPrefix(text, "\xff\xfe"), strings.HasPrefix(text, "\xfe\xff"), zeros[1] > 4*zeros[0]+2:
+	case hasMark("\xff\xfe"), hasMark("\xfe\xff"), farMore(zeros[1], zeros[0]):
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case zeros[0] > 4*zeros[1]+2:
+	case farMore(zeros[0], zeros[1]):
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	}
 	return nil
@@ -94,9 +97,9 @@ func wideEncoding(start []byte) encoding.Encoding {
 func splitLines(data []byte, atEOF bool) (advance int, token []byte, err error) {
 	for i, b := range data {
 		switch {
-		case b > '\r':
+		case b > '\r': // Nearly every byte takes this one test.
 		case b == '\r' && i+1 == len(data) && !atEOF:
-			return 0, nil, nil
+			return 0, nil, nil // An LF may follow.
 		case b == '\r' && i+1 < len(data) && data[i+1] == '\n':
 			return i + 2, data[:i], nil
 		case b == '\r' || b == '\n':
@@ -122,15 +125,18 @@ func (r *lineReader) next() (line, error) {
 		if bytes.IndexByte(raw, 0) >= 0 {
 			return line{}, fmt.Errorf("line %d has a zero byte, so the table is not text: save it as CSV", r.number)
 		}
-		if text := decode(raw); strings.TrimSpace(text) != "" || r.keepsTabs && strings.Contains(text, "\t") {
+		text := decode(raw)
+		if strings.TrimSpace(text) != "" || r.keepsTabs && strings.Contains(text, "\t") {
 			return line{r.number, text}, nil
 		}
 	}
-	switch err := r.scanner.Err(); {
+	err := r.scanner.Err()
+	switch {
 	case err == nil:
 		return line{}, io.EOF
 	case errors.Is(err, bufio.ErrTooLong):
-		return line{}, fmt.Errorf("line %d is past the size limit of 1 MiB: save the table as text with one node on each line", r.number+1)
+		return line{}, fmt.Errorf("line %d is past the size limit of 1 MiB: "+
+			"save the table as text with one node on each line", r.number+1)
 	default:
 		return line{}, fmt.Errorf("reading the table: %w", err)
 	}
@@ -159,7 +165,14 @@ func eachLine(read []line, rest *lineReader, visit func(line) error) error {
 
 // typography undoes what word processors and web pages do to numbers, and drops
 // byte-order marks, of which files joined end to end have several.
-var typography = strings.NewReplacer("\ufeff", "", "\u200b", "", "\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ")
+var typography = strings.NewReplacer(
+	"\ufeff", "", // byte-order mark
+	"\u200b", "", // zero-width space
+	"\u2212", "-", // minus sign
+	"\u00a0", " ", // no-break space
+	"\u202f", " ", // narrow no-break space
+	"\u2009", " ", // thin space
+)
 
 // decode takes what is not UTF-8 to be Windows-1252. Only names depend on that.
 func decode(raw []byte) string {
@@ -184,10 +197,15 @@ var failedCell = regexp.MustCompile(`^#(N/[AVD]|NV\b|[A-ZÀ-Ý¡¿/0]+[!?]([,;|"
 // comment returns the text of a comment line, without its marker.
 func (l line) comment() (text string, ok bool) {
 	text = strings.TrimPrefix(strings.TrimSpace(l.text), `"`)
-	if text == "" || !strings.Contains("#%!/", text[:1]) || text[0] == '/' && !strings.HasPrefix(text, "//") || failedCell.MatchString(text) {
+	if text == "" {
 		return "", false
 	}
-	return strings.TrimLeft(text, text[:1]), true
+	marker := text[:1]
+	isMarked := strings.Contains("#%!", marker) || strings.HasPrefix(text, "//")
+	if !isMarked || failedCell.MatchString(text) {
+		return "", false
+	}
+	return strings.TrimLeft(text, marker), true
 }
 
 // withoutRemark cuts off a comment that follows the cells.
@@ -195,11 +213,17 @@ func withoutRemark(text string) string {
 	if strings.IndexByte(text, '#') < 0 && strings.IndexByte(text, '!') < 0 {
 		return text
 	}
+	const longestFailedCell = 32
 	quoted := false
 	for i := range len(text) {
-		quoted = quoted != (text[i] == '"')
-		if !quoted && i > 0 && (text[i] == '#' || text[i] == '!') && strings.IndexByte(" \t,;", text[i-1]) >= 0 &&
-			!failedCell.MatchString(text[i:min(len(text), i+32)]) {
+		if text[i] == '"' {
+			quoted = !quoted
+		}
+		if quoted || text[i] != '#' && text[i] != '!' {
+			continue
+		}
+		startsCell := i > 0 && strings.IndexByte(" \t,;", text[i-1]) >= 0
+		if startsCell && !failedCell.MatchString(text[i:min(len(text), i+longestFailedCell)]) {
 			return text[:i]
 		}
 	}

@@ -23,7 +23,7 @@ type Matrix struct {
 
 // Matrix reads one or more rows that have as many cells each.
 func (f *File) Matrix(options Options) (Matrix, error) {
-	if err := f.begin(options.Sparse); err != nil {
+	if err := f.readHead(options.Sparse); err != nil {
 		return Matrix{}, err
 	}
 	m, err := newMatrixReader(f.head, options)
@@ -33,16 +33,22 @@ func (f *File) Matrix(options Options) (Matrix, error) {
 	if err := eachLine(m.data, f.lines, m.add); err != nil {
 		return Matrix{}, err
 	}
-	if err := m.settleDoubts(); err != nil {
+	if err := m.settleAmbiguities(); err != nil {
 		return Matrix{}, err
 	}
-	cells, top := m.separator.matrixCells(nil, m.data[0]), make([]string, len(m.columns))
+	cells := m.separator.matrixCells(nil, m.data[0])
+	top := make([]string, len(m.columns))
 	for k, c := range m.columns {
 		top[k] = cellAt(cells, c.Index)
 	}
+	cornerIsGap := m.hasCorner && !m.cornerCut && isMissing(m.corner)
 	return Matrix{
-		Block: Block{m.columns, m.lines}, Blank: m.blank, Top: top, Corner: m.corner, HasCorner: m.hasCorner,
-		CornerMayBeValue: m.hasCorner && !m.cornerCut && isMissing(m.corner) && (options.Sparse || m.corner != ""),
+		Block:            Block{m.columns, m.lines},
+		Blank:            m.blank,
+		Top:              top,
+		Corner:           m.corner,
+		HasCorner:        m.hasCorner,
+		CornerMayBeValue: cornerIsGap && (options.Sparse || m.corner != ""),
 	}, nil
 }
 
@@ -58,65 +64,100 @@ type matrixReader struct {
 }
 
 func newMatrixReader(head []line, options Options) (*matrixReader, error) {
-	separator, shapes := findSeparator(head)
-	if shapes == nil { // one column, if any
+	separator, patterns := findSeparator(head)
+	if patterns == nil { // one column, if any
 		separator = semicolons
 		for _, l := range head {
-			shapes = append(shapes, separator.shapeOf(l))
+			patterns = append(patterns, separator.patternOf(l))
 		}
 	}
-	width := max(1, len(usualShape(shapes)))
-	// A damaged row must be reported, not taken for a title.
-	first := slices.IndexFunc(shapes, func(s shape) bool {
-		return s.numbers() > 0 && (s.texts() == 0 || len(s) >= width-1 && s.texts() <= s.numbers())
-	})
-	if first < 0 {
-		return nil, errors.New("the matrix has no row of numbers: give one row on each line, separated by commas, semicolons, tabs or spaces")
+	first, err := firstMatrixRow(head, separator, patterns, options.Sparse)
+	if err != nil {
+		return nil, err
 	}
-	// Under a row of headings, the first column may hold labels and not values.
-	if s := shapes[first]; first > 0 && s[0] == 'n' && len(s) == width && shapes[first-1].texts() >= max(2, width-1) && len(shapes[first-1]) <= width {
-		return nil, fmt.Errorf("line %d has words, where a matrix has coordinates or values: write numbers there, or, if the first column holds values too, put # before the line", head[first-1].number)
-	}
-	// Where values may be missing, rows of empty cells may come first.
-	top := first
-	for options.Sparse && first > 0 && shapes[first-1] == "" && len(separator.matrixCells(nil, head[first-1])) >= width {
-		first--
-	}
-	if first < top && slices.ContainsFunc(shapes[:first], func(s shape) bool { return s != "" }) {
-		if shapes[top][0] == 'n' {
-			return nil, fmt.Errorf("line %d has only empty cells, so it is ambiguous whether it is a row or a gap below the title: remove it, or write 0 in it", head[first].number)
-		}
-		first = top
-	}
-	if separator == tabs && !options.Sparse && tabsAlign(head, shapes, first) {
+	if separator == tabs && !options.Sparse && tabsAlign(head, patterns, first) {
 		separator = alignedTabs
 	}
 
-	m := &matrixReader{margin: math.MaxInt}
-	var widths []int
-	for _, l := range head[first:] {
-		if cells := separator.matrixCells(nil, l); filled(cells) > 0 {
-			m.margin = min(m.margin, slices.IndexFunc(cells, func(cell string) bool { return cell != "" }))
-			if !options.Sparse {
-				cells = withoutBlankEnd(cells)
-			}
-			widths = append(widths, len(cells))
-		}
-	}
-	if options.Sparse {
-		m.margin = 0
-	}
-	width = widths[min(1, len(widths)-1)]
-	if m.cornerCut = widths[0] == width-1; !m.cornerCut {
-		width = widths[0]
-	}
-	l := &layout{separator: separator, width: width - m.margin, data: head[first:]}
-	for i := m.margin; i < width; i++ {
+	m := &matrixReader{}
+	end := m.measure(head[first:], separator, options.Sparse)
+	l := &layout{separator: separator, width: end - m.margin, data: head[first:]}
+	for i := m.margin; i < end; i++ {
 		l.columns = append(l.columns, Column{Index: i})
 	}
 	m.rowReader = newRowReader(l, options)
 	m.isMatrix = true
 	return m, nil
+}
+
+// firstMatrixRow returns the index in head of the first line below any title.
+func firstMatrixRow(head []line, separator separator, patterns []pattern, sparse bool) (int, error) {
+	width := max(1, len(usualPattern(patterns)))
+	// A damaged row must be reported, not taken for a title.
+	top := slices.IndexFunc(patterns, func(p pattern) bool {
+		mayBeDamagedRow := len(p) >= width-1 && p.texts() <= p.numbers()
+		return p.numbers() > 0 && (p.texts() == 0 || mayBeDamagedRow)
+	})
+	if top < 0 {
+		return 0, errors.New("the matrix has no row of numbers: " +
+			"give one row on each line, separated by commas, semicolons, tabs or spaces")
+	}
+	hasCorner := patterns[top][0] != 'n'
+
+	// Under a row of headings, the first column may hold labels and not values.
+	if top > 0 && !hasCorner && len(patterns[top]) == width {
+		above := patterns[top-1]
+		if above.texts() >= max(2, width-1) && len(above) <= width {
+			return 0, fmt.Errorf("line %d has words, where a matrix has coordinates or values: "+
+				"write numbers there, or, if the first column holds values too, put # before the line",
+				head[top-1].number)
+		}
+	}
+	if !sparse {
+		return top, nil
+	}
+
+	// Where values may be missing, rows of empty cells may come first.
+	first := top
+	for first > 0 && patterns[first-1] == "" && len(separator.matrixCells(nil, head[first-1])) >= width {
+		first--
+	}
+	hasTitle := slices.ContainsFunc(patterns[:first], func(p pattern) bool { return p != "" })
+	switch {
+	case first == top || !hasTitle:
+		return first, nil
+	case hasCorner:
+		return top, nil
+	}
+	return 0, fmt.Errorf("line %d has only empty cells, "+
+		"so it is ambiguous whether it is a row or a gap below the title: remove it, or write 0 in it",
+		head[first].number)
+}
+
+// measure sets the margin and cornerCut from the first rows, and returns the number of
+// cells in a row, with the margin.
+func (m *matrixReader) measure(rows []line, separator separator, sparse bool) int {
+	m.margin = math.MaxInt
+	var widths []int
+	for _, l := range rows {
+		cells := separator.matrixCells(nil, l)
+		if filled(cells) == 0 {
+			continue
+		}
+		m.margin = min(m.margin, slices.IndexFunc(cells, func(cell string) bool { return cell != "" }))
+		if !sparse {
+			cells = withoutBlankEnd(cells)
+		}
+		widths = append(widths, len(cells))
+	}
+	if sparse {
+		m.margin = 0
+	}
+	m.cornerCut = len(widths) > 1 && widths[0] == widths[1]-1
+	if m.cornerCut {
+		return widths[1]
+	}
+	return widths[0]
 }
 
 // matrixCells is cells with the empty ones at the end, which may be missing values.
@@ -127,42 +168,47 @@ func (s separator) matrixCells(dst []string, l line) []string {
 	return s.splitAll(dst, withoutRemark(l.text))
 }
 
+// add reads a line as the next row, unless it is blank or a comment.
 func (m *matrixReader) add(l line) error {
 	m.cells = m.separator.matrixCells(m.cells[:0], l)
 	cells := m.cells
-	if len(withoutBlankEnd(cells)) == 0 && (!m.options.Sparse || len(cells) < 2) {
-		return nil
-	}
-	isFirst := len(m.lines) == 0
 	if len(withoutBlankEnd(cells)) == 0 {
+		if !m.options.Sparse || len(cells) < 2 {
+			return nil
+		}
 		m.blank = append(m.blank, int32(l.number))
 	}
+	isFirst := len(m.lines) == 0
 	if isFirst && m.cornerCut {
 		cells = slices.Insert(cells, m.margin, "")
 	}
-	if n, end := len(withoutBlankEnd(cells)), m.margin+m.width; n > end || len(cells) < end && !m.mayBeTopEdge(n) || filled(cells[:m.margin]) > 0 {
+	if !m.fits(cells) {
 		noun := "cells"
 		if filled(cells) == 1 {
 			noun = "cell"
 		}
-		return fmt.Errorf("line %d has %d %s, and the matrix has %d columns: give every row as many, and put # before a line that is no row", l.number, filled(cells), noun, m.width)
+		return fmt.Errorf("line %d has %d %s, and the matrix has %d columns: "+
+			"give every row as many, and put # before a line that is no row", l.number, filled(cells), noun, m.width)
 	}
 	if (len(m.lines)+1)*m.width > MaxValues {
 		return errTooManyValues
 	}
 	for k := range m.columns {
-		c, cell := &m.columns[k], cellAt(cells, m.columns[k].Index)
-		v, err := math.NaN(), error(nil)
+		c := &m.columns[k]
+		cell := cellAt(cells, c.Index)
+		v := math.NaN()
 		switch {
-		case isFirst && k == 0 && (cell == "" || isNote(cell) || isMissing(cell)):
-			m.corner, m.hasCorner = cell, true
+		case isFirst && k == 0 && (isNote(cell) || isMissing(cell)):
+			m.corner = cell
+			m.hasCorner = true
 		case isMissing(cell):
 			m.previous[k] = ""
 		default:
+			var err error
 			v, err = m.number(k, cell, l.number)
-		}
-		if err != nil {
-			return err
+			if err != nil {
+				return err
+			}
 		}
 		c.Values = push(c.Values, v)
 	}
@@ -170,7 +216,12 @@ func (m *matrixReader) add(l line) error {
 	return nil
 }
 
-// mayBeTopEdge reports whether a row with n cells may be a histogram's last.
-func (m *matrixReader) mayBeTopEdge(n int) bool {
-	return m.hasCorner && m.options.Edges && n <= m.margin+m.width
+// fits reports whether a row has a cell for each column, and nothing outside them.
+func (m *matrixReader) fits(cells []string) bool {
+	end := m.margin + m.width
+	mayBeShort := m.hasCorner && m.options.Edges // A histogram's last row has only its top edge.
+	if len(withoutBlankEnd(cells)) > end || len(cells) < end && !mayBeShort {
+		return false
+	}
+	return filled(cells[:m.margin]) == 0
 }

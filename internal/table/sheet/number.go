@@ -12,46 +12,54 @@ type number struct {
 	value float64
 	// mark is the decimal mark that the cell has or implies, or 0 if it has none.
 	mark byte
-	// doubtful is set if the mark may instead separate thousands, as in 1,234.
-	doubtful bool
+	// ambiguous is set if the mark may instead separate thousands, as in 1,234.
+	ambiguous bool
 }
 
 var (
 	// Fortran drops the E from an exponent of three digits, and nuclear data
 	// files from all. Anything looser would take in a range such as 1.5-2.
 	bareExponent = regexp.MustCompile(`^([-+]?\d*[.,]\d+)([-+]\d{3})$|^([-+]?\d[.,]\d{5,})([-+]\d\d?)$`)
-	grouped      = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+(\.\d*)?|(\.\d{3})+(,\d+)?|([ '’]\d{3})+([.,]\d+)?)$`)
-	placeholder  = regexp.MustCompile(`(?i)^([-+]?(nan|inf|infinity)|n/?a|null|none|\*{3,}|\?+)$`)
+	// grouped matches a number with its thousands separated, as in 1,234.5 or 1 234,5.
+	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}((,\d{3})+(\.\d*)?|(\.\d{3})+(,\d+)?|([ '’]\d{3})+([.,]\d+)?)$`)
+	// placeholder matches what programs write where they have no finite number.
+	placeholder = regexp.MustCompile(`(?i)^([-+]?(nan|inf|infinity)|n/?a|null|none|\*{3,}|\?+)$`)
 )
 
 // parseNumber reads a decimal number with either mark. It may be infinite.
 func parseNumber(cell string) (number, bool) {
-	marks, markAt, plain := 0, 0, true
+	var marks, markAt int
+	isGoSpelling := true
 	for i := range len(cell) {
-		switch c := cell[i]; {
+		c := cell[i]
+		switch {
 		case '0' <= c && c <= '9', c == '-', c == '+', c == 'e', c == 'E':
 		case c == '.':
-			marks, markAt = marks+1, i
+			marks++
+			markAt = i
 		case c == ',':
-			marks, markAt, plain = marks+1, i, false
-		case c == 'd', c == 'D', c == 'q', c == 'Q':
-			plain = false
+			marks++
+			markAt = i
+			isGoSpelling = false
+		case c == 'd', c == 'D', c == 'q', c == 'Q': // Fortran's exponents
+			isGoSpelling = false
 		default:
 			return parseGrouped(cell)
 		}
 	}
-	var n number
 	if marks > 1 {
 		return parseGrouped(cell)
-	} else if marks == 1 {
+	}
+	var n number
+	if marks == 1 {
+		whole, fraction := cell[:markAt], cell[markAt+1:]
 		n.mark = cell[markAt]
-		whole := strings.TrimLeft(cell[:markAt], "+-")
-		n.doubtful = len(cell) == markAt+4 && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0' && isDigits(cell[markAt+1:])
-		if n.mark == ',' && !isDigits(cell[markAt+1:min(len(cell), markAt+2)]) {
+		n.ambiguous = mayBeThousands(whole, fraction)
+		if n.mark == ',' && (fraction == "" || !isDigits(fraction[:1])) {
 			return number{}, false
 		}
 	}
-	if !plain {
+	if !isGoSpelling {
 		cell = goSpelling.Replace(cell)
 	}
 	var err error
@@ -60,6 +68,15 @@ func parseNumber(cell string) (number, bool) {
 		n.value, err = strconv.ParseFloat(bareExponent.ReplaceAllString(cell, "$1${3}e$2$4"), 64)
 	}
 	return n, !errors.Is(err, strconv.ErrSyntax)
+}
+
+// mayBeThousands reports whether a mark between two runs of digits could separate thousands.
+func mayBeThousands(before, after string) bool {
+	if len(after) != 3 || !isDigits(after) {
+		return false
+	}
+	before = strings.TrimLeft(before, "+-")
+	return 1 <= len(before) && len(before) <= 3 && before[0] != '0'
 }
 
 var goSpelling = strings.NewReplacer(",", ".", "d", "e", "D", "e", "q", "e", "Q", "e")
@@ -71,13 +88,13 @@ func parseGrouped(cell string) (number, bool) {
 	}
 	group := []rune(strings.TrimLeft(cell, "+-0123456789"))[0]
 	n, ok := parseNumber(strings.ReplaceAll(cell, string(group), ""))
-	switch group {
+	switch group { // One mark for thousands implies the other for decimals.
 	case ',':
 		n.mark = '.'
 	case '.':
 		n.mark = ','
 	}
-	n.doubtful = false
+	n.ambiguous = false
 	return n, ok
 }
 

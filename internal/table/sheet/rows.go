@@ -14,16 +14,17 @@ type rowReader struct {
 	*layout
 	options Options
 	watch   *skipWatch
-	lines   []int32
-	cells   []string
+	lines   []int32  // the line that each row so far is on
+	cells   []string // of the latest row
 
-	// Most coordinates of a grid are those of the row before.
+	// previous holds each column's last cell, or "" if its value cannot be used again.
+	// Most coordinates of a grid are those of the row before, and need no parsing.
 	previous []string
 
 	// The decimal mark is 0 until a cell, or the caller, settles it.
 	decimal     byte
-	decimalFrom string
-	doubts      []doubt
+	decimalFrom string // what settled it, for messages
+	ambiguities []ambiguity
 
 	// A histogram of one axis may leave out one value, beside its top edge.
 	mayOmit bool
@@ -31,8 +32,9 @@ type rowReader struct {
 	isMatrix bool // so that no columns can be chosen
 }
 
-// A doubt is a number such as 1,234, read as if its mark were the decimal mark.
-type doubt struct {
+// An ambiguity is a number such as 1,234. It is read as if its mark were the decimal
+// mark, and corrected at the end if other cells show that it separates thousands.
+type ambiguity struct {
 	row    int32
 	column int32
 	mark   byte
@@ -40,21 +42,29 @@ type doubt struct {
 
 func newRowReader(l *layout, options Options) *rowReader {
 	return &rowReader{
-		layout: l, options: options, previous: make([]string, len(l.columns)),
-		decimal: byte(options.Decimal), decimalFrom: "was asked for",
+		layout:      l,
+		options:     options,
+		previous:    make([]string, len(l.columns)),
+		decimal:     byte(options.Decimal),
+		decimalFrom: "was asked for",
 	}
 }
 
+// readRows reads the rows of the head, and then the rest of the text.
 func readRows(l *layout, text *lineReader, options Options) (Block, error) {
 	most := model.MaxDim + 1
 	if options.Edges {
 		most += model.MaxDim
 	}
-	if n := len(l.columns); n < 2 || n > most {
-		return Block{}, fmt.Errorf("line %d: the table has %d columns of numbers, and needs 1 to %d axes and a value: give one node on each line, or choose the columns", l.data[0].number, n, model.MaxDim)
+	n := len(l.columns)
+	if n < 2 || n > most {
+		return Block{}, fmt.Errorf("line %d: the table has %d columns of numbers, "+
+			"and needs 1 to %d axes and a value: give one node on each line, or choose the columns",
+			l.data[0].number, n, model.MaxDim)
 	}
 	r := newRowReader(l, options)
-	r.watch, r.mayOmit = newSkipWatch(l), r.takesLowEdges()
+	r.watch = newSkipWatch(l)
+	r.mayOmit = r.takesLowEdges()
 	if err := eachLine(l.data, text, r.add); err != nil {
 		return Block{}, err
 	}
@@ -64,12 +74,13 @@ func readRows(l *layout, text *lineReader, options Options) (Block, error) {
 	if err := r.watch.checkBlanks(int(r.lines[0])); err != nil {
 		return Block{}, err
 	}
-	if err := r.settleDoubts(); err != nil {
+	if err := r.settleAmbiguities(); err != nil {
 		return Block{}, err
 	}
 	return Block{l.columns, r.lines}, nil
 }
 
+// add reads a line as the next row, unless it has no cells.
 func (r *rowReader) add(l line) error {
 	r.cells = r.separator.cells(r.cells[:0], l)
 	if len(r.cells) == 0 {
@@ -91,7 +102,7 @@ func (r *rowReader) add(l line) error {
 }
 
 // push is append for millions of items. It copies less often, and leaves the
-// spare capacity untouched, where it takes up no memory.
+// unused capacity untouched, where it takes up no memory.
 func push[T any](items []T, item T) []T {
 	if len(items) == cap(items) {
 		items = append(make([]T, 0, min(4*len(items)+16, MaxLines)), items...)
@@ -101,22 +112,27 @@ func push[T any](items []T, item T) []T {
 
 // checkWidth refuses a row whose cells may have slipped into the wrong columns.
 func (r *rowReader) checkWidth(line int) error {
-	if len(r.spare) > 0 || len(r.cells) > r.width {
+	if len(r.unused) > 0 || len(r.cells) > r.width {
 		for i, cell := range r.cells {
-			_, spare := slices.BinarySearch(r.spare, i)
-			if (spare || i >= r.width) && cell != "" && !isNote(cell) {
+			_, unused := slices.BinarySearch(r.unused, i)
+			if (unused || i >= r.width) && cell != "" && !isNote(cell) {
 				c := r.column(i)
-				return c.ErrorAt(line, "%s is in a column that other rows lack: remove it, or put # before a note; between commas, write decimals with a point", excerpt(cell))
+				return c.ErrorAt(line, "%s is in a column that other rows lack: "+
+					"remove it, or put # before a note; between commas, write decimals with a point", excerpt(cell))
 			}
 		}
 	}
-	if r.separator.aligned && (r.chosen || r.options.Sparse && r.width > 2) && len(r.cells) < r.width && !r.topEdge() {
+	// Between aligned cells a gap closes up. That misleads if the last cell may be absent.
+	gapMisleads := r.separator.aligned && (r.chosen || r.options.Sparse && r.width > 2)
+	if gapMisleads && len(r.cells) < r.width && !r.topEdge() {
 		c := r.column(len(r.cells))
-		return c.ErrorAt(line, "the row has %d cells of %d, and spaces do not show which is empty: fill it in", len(r.cells), r.width)
+		return c.ErrorAt(line, "the row has %d cells of %d, and spaces do not show which is empty: fill it in",
+			len(r.cells), r.width)
 	}
 	return nil
 }
 
+// takesLowEdges reports whether each row may be the low edge of a bin and its value.
 func (r *rowReader) takesLowEdges() bool {
 	return r.options.Edges && len(r.columns) == 2
 }
@@ -128,12 +144,14 @@ func (r *rowReader) topEdge() bool {
 
 // parse reads the cell for the kth of the columns.
 func (r *rowReader) parse(k int, cell string, line int) (float64, error) {
-	c, isValue := &r.columns[k], k == len(r.columns)-1
+	c := &r.columns[k]
+	isValue := k == len(r.columns)-1
 	switch {
 	case !isMissing(cell):
 		return r.number(k, cell, line)
 	case isValue && (r.options.Sparse || r.mayOmit):
-		r.mayOmit, r.previous[k] = false, ""
+		r.mayOmit = false
+		r.previous[k] = ""
 		return math.NaN(), nil
 	}
 	fault, remedy := "the cell is empty", "fill it in"
@@ -155,9 +173,11 @@ func (r *rowReader) number(k int, cell string, line int) (float64, error) {
 	n, ok := parseNumber(cell)
 	switch {
 	case !ok && r.isMatrix:
-		return 0, c.ErrorAt(line, "%s is not a number: correct it, or put # before the line if it is no row", excerpt(cell))
+		return 0, c.ErrorAt(line, "%s is not a number: correct it, or put # before the line if it is no row",
+			excerpt(cell))
 	case !ok:
-		return 0, c.ErrorAt(line, "%s is not a number: correct it, choose other columns, or put # before the line if it is no row", excerpt(cell))
+		return 0, c.ErrorAt(line, "%s is not a number: "+
+			"correct it, choose other columns, or put # before the line if it is no row", excerpt(cell))
 	case math.Abs(n.value) > grid.MaxMagnitude:
 		return 0, c.ErrorAt(line, "%s is too large: scale the column to within %g", excerpt(cell), grid.MaxMagnitude)
 	}
@@ -165,15 +185,18 @@ func (r *rowReader) number(k int, cell string, line int) (float64, error) {
 	r.previous[k] = cell
 	switch {
 	case n.mark == 0 || n.mark == r.decimal:
-	case n.doubtful && (n.mark == ',' || r.separator != commas):
+	case n.ambiguous && (n.mark == ',' || r.separator != commas): // Between commas a point is decimal.
 		if r.decimal != 0 {
 			return thousands(n.value), nil
 		}
-		r.doubts, r.previous[k] = append(r.doubts, doubt{int32(len(r.lines)), int32(k), n.mark}), ""
+		r.ambiguities = append(r.ambiguities, ambiguity{row: int32(len(r.lines)), column: int32(k), mark: n.mark})
+		r.previous[k] = "" // A repeat must be listed too.
 	case r.decimal == 0:
-		r.decimal, r.decimalFrom = n.mark, fmt.Sprintf("line %d has", line)
+		r.decimal = n.mark
+		r.decimalFrom = fmt.Sprintf("line %d has", line)
 	default:
-		return 0, c.ErrorAt(line, "%s has a decimal %s, but a decimal %s is what %s: use one mark throughout", excerpt(cell), markNames[n.mark], markNames[r.decimal], r.decimalFrom)
+		return 0, c.ErrorAt(line, "%s has a decimal %s, but a decimal %s is what %s: use one mark throughout",
+			excerpt(cell), markNames[n.mark], markNames[r.decimal], r.decimalFrom)
 	}
 	if n.value == 0 {
 		return 0, nil // not -0
@@ -186,18 +209,19 @@ var markNames = map[byte]string{'.': "point", ',': "comma"}
 // thousands turns 1.234 into 1234.
 func thousands(v float64) float64 { return math.Round(1000 * v) }
 
-// settleDoubts reads the doubtful numbers again, now that all have been seen.
+// settleAmbiguities reads the ambiguous numbers again, now that all have been seen.
 // If none showed the decimal mark, it must be the one usual for the separator.
-func (r *rowReader) settleDoubts() error {
+func (r *rowReader) settleAmbiguities() error {
 	usual := byte('.')
 	if r.separator == semicolons {
 		usual = ','
 	}
-	for _, d := range r.doubts {
+	for _, d := range r.ambiguities {
 		c := &r.columns[d.column]
 		v := &c.Values[d.row]
 		if r.decimal == 0 && d.mark != usual {
-			return c.ErrorAt(int(r.lines[d.row]), "the number is ambiguous, %g or %g, as its %s may separate thousands: state the decimal mark", *v, thousands(*v), markNames[d.mark])
+			return c.ErrorAt(int(r.lines[d.row]), "the number is ambiguous, %g or %g, "+
+				"as its %s may separate thousands: state the decimal mark", *v, thousands(*v), markNames[d.mark])
 		}
 		if r.decimal != 0 && d.mark != r.decimal {
 			*v = thousands(*v)

@@ -3,10 +3,22 @@
 // Out come columns of numbers, with their headings and the line of each row, or an
 // error that names the cell at fault. What the numbers mean is for the caller.
 //
-// Text becomes lines (lines.go), the first lines settle the layout (layout.go,
-// header.go, shape.go), and each line is cut into cells (cells.go) that are read as
-// numbers (number.go, rows.go). A [File] is read whole, and a [Stream] row by row,
-// under a header of its own kind (stream_header.go).
+// Nothing in such a file says how it is laid out, so that is inferred:
+//
+//  1. The bytes are decoded and cut into lines (lines.go). The first few hundred
+//     lines, called the head, are kept to decide on.
+//  2. Each separator in turn cuts the head into cells (cells.go), and the one that
+//     yields most numbers wins. Each line then has a pattern of numbers and text, and
+//     the commonest pattern is that of a row (pattern.go).
+//  3. Of the lines above the first row, one may be the header (header.go), by which
+//     columns can be chosen (columns.go). These findings are the layout (layout.go).
+//  4. Every row is read under that layout (rows.go, number.go). Cells that are not
+//     read are still watched, in case they change a number's meaning (skipped.go).
+//
+// Where two readings are plausible, the file is refused rather than guessed at.
+//
+// [File.List] takes these steps. [File.Matrix] reads a rectangle with no header
+// (matrix.go), and a [Stream] reads row by row, without a head (stream.go).
 package sheet
 
 import (
@@ -19,7 +31,8 @@ import (
 
 // Options say how to read a File.
 type Options struct {
-	// Columns chooses those of a list, by name or number. By default it has all that hold numbers.
+	// Columns chooses the columns of a list, by name or number. By default all that
+	// hold numbers are read.
 	Columns []string
 	// Decimal is the decimal mark, or 0 to let the file show it.
 	Decimal rune
@@ -39,7 +52,7 @@ type Block struct {
 // A File can be read once: as a List, as a Matrix or, if it is no text, as bytes.
 type File struct {
 	io.Reader
-	start []byte
+	start []byte // the first bytes, which show the format and the encoding
 
 	lines *lineReader
 	head  []line // the first lines, which settle the layout
@@ -51,11 +64,12 @@ func Open(r io.Reader) (*File, error) {
 		return nil, errors.New("the table's reader is nil")
 	}
 	if file, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
-		if info, err := file.Stat(); err == nil && info.Size() > maxBytes {
+		info, err := file.Stat()
+		if err == nil && info.Size() > maxBytes {
 			return nil, errTooLarge
 		}
 	}
-	const sniffed = 256
+	const sniffed = 256 // enough to tell UTF-16 by its zero bytes
 	start, err := io.ReadAll(io.LimitReader(r, sniffed))
 	switch {
 	case err != nil:
@@ -71,7 +85,7 @@ func (f *File) StartsWith(magic string) bool { return bytes.HasPrefix(f.start, [
 
 // List reads one or more rows, each of some coordinates and then a value.
 func (f *File) List(options Options) (Block, error) {
-	if err := f.begin(false); err != nil {
+	if err := f.readHead(false); err != nil {
 		return Block{}, err
 	}
 	layout, err := findLayout(f.head, options)
@@ -81,9 +95,10 @@ func (f *File) List(options Options) (Block, error) {
 	return readRows(layout, f.lines, options)
 }
 
-// begin reads the head.
-func (f *File) begin(keepsTabs bool) (err error) {
-	if f.lines, err = newLineReader(f); err != nil {
+// readHead starts to read the file as text, as far as is needed to settle the layout.
+func (f *File) readHead(keepsTabs bool) (err error) {
+	f.lines, err = newLineReader(f)
+	if err != nil {
 		return err
 	}
 	f.lines.keepsTabs = keepsTabs
@@ -94,7 +109,8 @@ func (f *File) begin(keepsTabs bool) (err error) {
 // excerpt quotes text for a message, cut short if need be.
 func excerpt(text string) string {
 	const most = 40
-	if runes := []rune(text); len(runes) > most {
+	runes := []rune(text)
+	if len(runes) > most {
 		text = string(runes[:most]) + "…"
 	}
 	return fmt.Sprintf("%q", text)

@@ -21,8 +21,8 @@ type Stream struct {
 	lines *lineReader
 	ahead []line // read in the search for the header, and still to be taken
 
-	lastLine    int  // its number
-	belowHeader bool // no row has come since the header, so its units may
+	lastLine    int  // the number of the last line taken
+	belowHeader bool // no row has come since the header, so a line of units may come next
 	mark        byte // the decimal mark, once a number has shown it
 	cells       []string
 }
@@ -34,11 +34,13 @@ func NewStream(r io.Reader, axes []string) (*Stream, error) {
 		return nil, err
 	}
 	s := &Stream{belowHeader: true}
-	if s.lines, err = newLineReader(f); err != nil {
+	s.lines, err = newLineReader(f)
+	if err != nil {
 		return nil, err
 	}
 	s.lines.endless, s.lines.keepsTabs = true, true
-	if s.streamHeader, s.ahead, err = findStreamHeader(s.lines, axes); err != nil {
+	s.streamHeader, s.ahead, err = findStreamHeader(s.lines, axes)
+	if err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -56,7 +58,8 @@ func (s *Stream) Read(values []float64) (lineNumber int, err error) {
 			"name every column, and write decimals with a point", l.number, len(s.cells), len(s.names))
 	}
 	for i, column := range s.columns {
-		if values[i], err = s.number(cellAt(s.cells, column)); err != nil {
+		values[i], err = s.number(cellAt(s.cells, column))
+		if err != nil {
 			return 0, fmt.Errorf("line %d, column %s: %w", l.number, excerpt(s.names[column]), err)
 		}
 	}
@@ -75,7 +78,7 @@ func (s *Stream) nextRow() (line, error) {
 		s.lastLine = l.number
 		s.cells = s.separator.cells(s.cells[:0], l)
 		switch {
-		case len(s.cells) == 0 && !s.separator.showsCells(l):
+		case len(s.cells) == 0 && !s.separator.showsCells(l): // a blank line or a comment
 		case l.text == s.text, slices.Equal(s.cells, s.names): // Joined files repeat the header.
 			s.belowHeader = true
 		case s.belowHeader && areUnits(s.cells):
@@ -126,6 +129,7 @@ func areUnits(cells []string) bool {
 // startsWithValue matches a number with its unit, as in "1 keV", or in brackets. It does not match 1/keV or [1].
 var startsWithValue = regexp.MustCompile(`^[([]? *[-+.]*(\d[^/)\]]|[02-9])`)
 
+// number reads a cell, which must have the same decimal mark as those before it.
 func (s *Stream) number(cell string) (float64, error) {
 	n, ok := parseNumber(cell)
 	switch {
@@ -134,10 +138,12 @@ func (s *Stream) number(cell string) (float64, error) {
 	case !ok || math.IsInf(n.value, 0):
 		return 0, fmt.Errorf("%s is not a finite number: correct it, or leave the row out", excerpt(cell))
 	case n.mark == 0:
-	case s.mark == 0 && n.doubtful && n.mark == ',':
-		return 0, fmt.Errorf("the comma of %s may mark decimals or thousands: write numbers with a decimal point alone", excerpt(cell))
+	case s.mark == 0 && n.ambiguous && n.mark == ',':
+		return 0, fmt.Errorf("the comma of %s may mark decimals or thousands: write numbers with a decimal point alone",
+			excerpt(cell))
 	case s.mark != 0 && n.mark != s.mark:
-		return 0, fmt.Errorf("%s does not have the decimal mark of the numbers before it: write numbers with a decimal point alone", excerpt(cell))
+		return 0, fmt.Errorf("%s does not have the decimal mark of the numbers before it: "+
+			"write numbers with a decimal point alone", excerpt(cell))
 	default:
 		s.mark = n.mark
 	}

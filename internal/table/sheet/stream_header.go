@@ -20,7 +20,7 @@ type streamHeader struct {
 	isLabelled bool
 	separator  separator
 	names      []string
-	columns    []int // of each value; the others have no name, as a data frame's index has none
+	columns    []int // the column of each value; any other is unnamed, like a data frame's index
 }
 
 // findStreamHeader returns the header, and the lines that it read beyond that.
@@ -29,8 +29,8 @@ type streamHeader struct {
 // so a comment serves only if the rows start with no plain header above them.
 func findStreamHeader(lines *lineReader, axes []string) (streamHeader, []line, error) {
 	fault := fmt.Errorf("it has no header: start it with a line that names the given axes, from among %q", axes)
-	var comments []streamHeader
-	var ahead []line
+	var comments []streamHeader // those that could be the header
+	var ahead []line            // the lines below the last of them
 	var firstRow line
 	for titles := 0; titles < mostTitleLines; {
 		l, err := lines.next()
@@ -41,7 +41,8 @@ func findStreamHeader(lines *lineReader, axes []string) (streamHeader, []line, e
 		}
 		text, isComment, isLabelled := l.heading()
 		if !isComment && isRow(l) {
-			firstRow, ahead = l, append(ahead, l)
+			firstRow = l
+			ahead = append(ahead, l)
 			break
 		}
 		// The name of an axis may itself start as a comment does, or as a label.
@@ -59,7 +60,8 @@ func findStreamHeader(lines *lineReader, axes []string) (streamHeader, []line, e
 		case isHeader && !isComment && !isLabelled:
 			return h, nil, nil
 		case isHeader:
-			comments, ahead = append(comments, h), nil
+			comments = append(comments, h)
+			ahead = nil
 		case isComment:
 			continue
 		case err != nil: // a plain header with a faulty name, for which no comment may stand in
@@ -78,8 +80,8 @@ func findStreamHeader(lines *lineReader, axes []string) (streamHeader, []line, e
 // isRow reports whether some separator cuts a line into numbers alone.
 func isRow(l line) bool {
 	return slices.ContainsFunc(separators, func(s separator) bool {
-		shape := s.shapeOf(l)
-		return shape.numbers() > 0 && shape.texts() == 0
+		pattern := s.patternOf(l)
+		return pattern.numbers() > 0 && pattern.texts() == 0
 	})
 }
 
@@ -110,8 +112,8 @@ func (h *streamHeader) adoptSeparator(row line) bool {
 		candidates = append(candidates, separators...)
 	}
 	for _, s := range candidates {
-		shape := s.shapeOf(row)
-		if len(shape) == len(h.names) && shape.texts() == 0 {
+		pattern := s.patternOf(row)
+		if len(pattern) == len(h.names) && pattern.texts() == 0 {
 			h.separator = s
 			return true
 		}
@@ -157,7 +159,8 @@ func (h *streamHeader) matchNames(axes []string) (fault error) {
 		case slices.Contains(h.Axes, matches[0]):
 			fault = fmt.Errorf("two columns give %s: leave one out", axes[matches[0]])
 		default:
-			h.Axes, h.columns = append(h.Axes, matches[0]), append(h.columns, column)
+			h.Axes = append(h.Axes, matches[0])
+			h.columns = append(h.columns, column)
 		}
 	}
 	return fault

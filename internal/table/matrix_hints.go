@@ -2,17 +2,17 @@ package table
 
 import "slices"
 
-// The rim of a matrix is its first rows and columns. Only the corner says whether they
-// hold coordinates or values, so a note is given where they look like the other.
+// Only the corner of a matrix says whether its first rows and columns hold coordinates
+// or values, so a note is given where they look like the other.
 
 // RangesUnused is the note for ranges beside a matrix that has coordinates. Callers
 // that narrow the tiling's box by those ranges leave it out.
 const RangesUnused = "the ranges were not used, since the matrix has coordinates: to narrow it, give the tiling a box"
 
-// mostLabels is the most lines of a rim that may be labels: low edges, high edges and centres.
+// mostLabels is the most rows or columns that may be labels: low edges, high edges and centres.
 const mostLabels = 3
 
-// noteValuesLikeLabels mentions the rim of a matrix without coordinates, if it looks like them.
+// noteValuesLikeLabels mentions first rows or columns that were read as values, but look like labels.
 func (m *matrix) noteValuesLikeLabels() {
 	var rows, columns [][]float64
 	for i := range min(len(m.Lines), mostLabels+1) {
