@@ -27,7 +27,7 @@ type Mode struct {
 	image    bool       // It was found as one, and so says little of how rough the ground is.
 }
 
-// Pole reports whether the mode is one.
+// Pole reports whether the density is infinite at the mode.
 func (m *Mode) Pole() bool { return m.LogMass == logs.Inf }
 
 // A Start is a point of the box to climb from.
@@ -41,11 +41,13 @@ type Plan struct {
 	// Climb returns the peaks to which some starts lead. It may leave out any that are known.
 	Climb func([]Start) []Mode
 
-	Patience     int     // climbs in a row that may find nothing, for each of the first few modes
-	RandomStarts int     // likewise, starts that may
-	Allowance    int64   // evaluations within which climbs go on even on rough ground
-	Scanned      int     // points that the caller has looked at
-	Effort       float64 // multiplies the sweep and the population
+	// Patience is the number of climbs in a row that may find nothing, and RandomStarts the
+	// number of starts in a round. Both are multiplied by the number of modes, up to fewModes.
+	Patience, RandomStarts int
+
+	Allowance int64   // evaluations within which climbs go on even on rough ground
+	Scanned   int     // points that the caller has looked at
+	Effort    float64 // multiplies the sweep and the population
 }
 
 // A Census gathers the modes of one density.
@@ -65,9 +67,9 @@ type Census struct {
 	e         *eval.Evaluator
 	box       geom.Box
 	random    *geom.Random
-	stop      int64 // the count of evaluations at which the allowance is spent
-	mirroring bool
-	ground    *ground // nil until it is needed
+	spentAt   int64    // the count of evaluations at which the allowance is spent
+	mirroring bool     // Modes that are added now are images.
+	measured  *falloff // nil until it is needed
 }
 
 const (
@@ -80,11 +82,15 @@ const (
 	fewModes = 3
 )
 
-// NewCensus returns one that has found nothing yet, with no links. The box may be infinite.
+// NewCensus returns a census that has found nothing yet, with no links. The box may be infinite.
 func NewCensus(e *eval.Evaluator, box geom.Box, plan Plan) *Census {
 	return &Census{
-		Plan: plan, Links: slices.Repeat([]transport.Link{transport.Identity}, e.Dim),
-		e: e, box: box, random: e.Random(0, 3), stop: e.Count() + plan.Allowance,
+		Plan:    plan,
+		Links:   slices.Repeat([]transport.Link{transport.Identity}, e.Dim),
+		e:       e,
+		box:     box,
+		random:  e.Random(0, 3),
+		spentAt: e.Count() + plan.Allowance,
 	}
 }
 
@@ -94,9 +100,11 @@ func (c *Census) Search() {
 		c.mirror() // Poles give no widths to search by.
 		return
 	}
-	for found := true; found && c.open(); {
+	for c.mayClimb() {
 		starts := c.randomStarts(c.RandomStarts * min(len(c.Modes), fewModes))
-		found = c.ClimbFrom(c.approach(starts)) > 0
+		if c.ClimbFrom(c.approach(starts)) == 0 {
+			break
+		}
 	}
 	c.mirror()
 	if !c.rough() {
@@ -105,52 +113,63 @@ func (c *Census) Search() {
 	if c.rough() && c.e.Err() == nil {
 		c.explore()
 	}
-	c.Unsettled = c.Unsettled || c.Sample == nil && len(c.Modes) >= MaxModes
+	if c.Sample == nil && len(c.Modes) >= MaxModes {
+		c.Unsettled = true
+	}
 }
 
 // rough reports whether climbs are no way to search this density: they end on one peak
 // after another, and not because it is a mixture of normal laws.
 func (c *Census) rough() bool {
 	const (
-		roughPeaks, manyLight = 8, 32
-		light                 = -4 // the logarithm of a share of the mass. So light a peak counts twice.
-		imagesEach            = 6  // that count as one peak
+		roughPeaks = 8  // A smooth density seldom has so many.
+		manyLight  = 32 // light peaks, which are too many to climb even if they are normal
+		lightShare = -4 // A peak with less than this log share of the mass counts twice.
+		imagesEach = 6  // mirror images that count as one peak
 	)
-	peaks, lightPeaks, least := 0.0, 0, c.LogMass()+light
+	light := c.LogMass() + lightShare
+	peaks, lightPeaks := 0.0, 0
 	for i := range c.Modes {
-		switch m := &c.Modes[i]; {
+		m := &c.Modes[i]
+		switch {
 		case m.image:
 			peaks += 1.0 / imagesEach
-		case m.LogMass < least:
+		case m.LogMass < light:
 			peaks += 2
 			lightPeaks++
 		default:
 			peaks++
 		}
 	}
-	return peaks >= roughPeaks && (lightPeaks >= manyLight || !c.survey().parabolic)
+	return peaks >= roughPeaks && (lightPeaks >= manyLight || !c.falloff().parabolic)
 }
 
-// open reports whether climbs may go on.
-func (c *Census) open() bool {
-	return c.e.Err() == nil && len(c.Modes) < MaxModes && (c.e.Count() < c.stop || !c.rough())
+// mayClimb reports whether climbs may go on.
+func (c *Census) mayClimb() bool {
+	if c.e.Err() != nil || len(c.Modes) >= MaxModes {
+		return false
+	}
+	return c.e.Count() < c.spentAt || !c.rough()
 }
 
 // ClimbFrom climbs from those of the starts that no known mode accounts for, in their
 // order, for as long as that finds new modes. It returns their number.
 func (c *Census) ClimbFrom(starts []Start) (found int) {
-	const mostTogether = 4 // One new mode may account for all the others.
-	misses := 0
-	for together := 1; len(starts) > 0 && c.open(); together = min(2*together, mostTogether) {
+	const mostTogether = 4 // Batches stay small, since one new mode may account for all the other starts.
+	together, misses := 1, 0
+	for len(starts) > 0 && c.mayClimb() {
 		if misses >= c.Patience*max(1, min(len(c.Modes), fewModes)) {
 			break
 		}
 		n := min(together, len(starts))
 		climbs, more := c.climb(starts[:n])
-		starts, found, misses = starts[n:], found+more, misses+climbs
+		starts = starts[n:]
+		found += more
+		misses += climbs
 		if more > 0 {
 			misses = 0
 		}
+		together = min(2*together, mostTogether)
 	}
 	return found
 }
@@ -162,6 +181,7 @@ func (c *Census) Follow(starts []Start) {
 	}
 }
 
+// climb returns the number of starts that needed a climb, and of the new modes to which they led.
 func (c *Census) climb(starts []Start) (climbs, found int) {
 	starts = c.apart(starts)
 	for _, mode := range c.Climb(starts) {
@@ -179,14 +199,16 @@ func (c *Census) Add(mode Mode) bool {
 	if mode.Value < c.LogMass()+stalled {
 		return false
 	}
-	mode.inBox, mode.image = c.InBox(mode.Probe), c.mirroring
+	mode.inBox = c.InBox(mode.Probe)
+	mode.image = c.mirroring
 	if len(c.Modes) > 0 {
 		known := c.nearest(&mode.At)
 		if c.accounts(known, mode.Probe) {
 			return false
 		}
-		if c.rises([]geom.Probe{known.Probe}, []geom.Probe{mode.Probe})[0] {
-			if mode.image = known.image; !known.Funnel {
+		if c.risesTo(known.Probe, mode.Probe) {
+			if !known.Funnel { // A funnel rises without end, away from its mass.
+				mode.image = known.image
 				*known = mode
 			}
 			return false
@@ -200,7 +222,10 @@ func (c *Census) Add(mode Mode) bool {
 func (c *Census) Err() error { return c.e.Err() }
 
 // Restart forgets all that was found, as a change of the links calls for.
-func (c *Census) Restart() { c.Modes, c.ground = nil, nil }
+func (c *Census) Restart() {
+	c.Modes = nil
+	c.measured = nil
+}
 
 // LogMass returns the logarithm of the mass of all the modes but poles, roughly.
 func (c *Census) LogMass() float64 {
@@ -224,7 +249,7 @@ func (c *Census) Heavy(logShare float64) []Mode {
 // Rank evaluates starts, and returns those that have a value, the highest first.
 func (c *Census) Rank(starts []Start) []Start {
 	starts = c.Evaluate(starts)
-	slices.SortStableFunc(starts, func(p, q Start) int { return cmp.Compare(q.Value, p.Value) })
+	slices.SortStableFunc(starts, higherStart)
 	return starts
 }
 
@@ -243,7 +268,8 @@ func (c *Census) Evaluate(starts []Start) []Start {
 // Density returns the log density at points. It reads zero outside the box, at the
 // ends of a link, and where the value is not valid.
 func (c *Census) Density(points []geom.Point) []float64 {
-	e, values := c.e, make([]float64, len(points))
+	e := c.e
+	values := make([]float64, len(points))
 	for i := range points {
 		if c.inside(&points[i]) {
 			e.Queue(&points[i])
@@ -251,13 +277,13 @@ func (c *Census) Density(points []geom.Point) []float64 {
 			values[i] = logs.Zero
 		}
 	}
-	raw, next := e.Raw(), 0
+	raw := e.Raw()
 	for i := range values {
 		if values[i] == logs.Zero {
 			continue
 		}
-		v := raw[next]
-		next++
+		v := raw[0]
+		raw = raw[1:]
 		c.SawZero = c.SawZero || v == e.Zero()
 		if v >= e.Zero() && v < logs.Inf {
 			values[i] = e.ToLog(v)
@@ -271,9 +297,12 @@ func (c *Census) Density(points []geom.Point) []float64 {
 	return values
 }
 
+// inside reports whether x lies in the box, and strictly within the range of every link.
 func (c *Census) inside(x *geom.Point) bool {
 	for k, link := range c.Links {
-		if v := x[k]; !(v >= c.box.Lo[k] && v <= c.box.Hi[k] && v > link.Lo && v < link.Hi) {
+		inBox := c.box.Lo[k] <= x[k] && x[k] <= c.box.Hi[k]
+		inRange := link.Lo < x[k] && x[k] < link.Hi
+		if !inBox || !inRange {
 			return false
 		}
 	}
@@ -285,7 +314,8 @@ func (c *Census) Values(points []geom.Point) []float64 {
 	logSlopes := make([]float64, len(points))
 	values := c.Density(transport.ThroughLinks(c.Links, points, logSlopes))
 	for i, logSlope := range logSlopes {
-		if values[i] += logSlope; math.IsNaN(values[i]) {
+		values[i] += logSlope
+		if math.IsNaN(values[i]) {
 			values[i] = logs.Zero
 		}
 	}
@@ -303,7 +333,8 @@ func (c *Census) InBox(p geom.Probe) geom.Probe {
 func (c *Census) Linked(p geom.Probe) geom.Probe {
 	for k, link := range c.Links {
 		y, logSlope := link.From(p.At[k])
-		p.At[k], p.Value = y, p.Value+logSlope
+		p.At[k] = y
+		p.Value += logSlope
 	}
 	return p
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // Climb searches x for a peak, from a start that is the best of its probes. It
-// stops once the top is level to within a small part of gap, the logarithm of
+// stops once the top is flat to within a small part of gap, the logarithm of
 // the density's variation on x. If it is still rising when float64 runs out, it
 // has found a pole, and reports the value +Inf.
 //
@@ -21,8 +21,9 @@ func Climb(e *eval.Evaluator, x *geom.Box, start geom.Probe, gap float64) geom.P
 	const (
 		maxHalvings = 120      // Near zero float64 runs out only after a thousand.
 		calmSteps   = 2        // One may be chance: the two sides of a peak between them.
-		level       = 1.0 / 64 // of the gap, well within the margin that a climb gets
+		ofGap       = 1.0 / 64 // The tolerance is well within the margin that a climb gets.
 		rounding    = 1e-9
+		firstReach  = 0.25 // of the box
 	)
 	if undefinedAtPole(e, x, start.At) {
 		return geom.Probe{At: start.At, Value: logs.Inf}
@@ -30,38 +31,55 @@ func Climb(e *eval.Evaluator, x *geom.Box, start geom.Probe, gap float64) geom.P
 	if !risesInward(e, x, &start) {
 		return start
 	}
-	tolerance := level
+	tolerance := ofGap
 	if gap > logs.Zero {
-		tolerance = max(level*min(1, fmath.Exp(gap-start.Value)), rounding)
+		tolerance = max(ofGap*min(1, fmath.Exp(gap-start.Value)), rounding)
 	}
-	peak, reach := start, 0.25
-	for halvings, moves, calm := 0, 0, 0; calm < calmSteps && peak.Value < logs.Inf; {
+
+	peak := start
+	reach := firstReach
+	var halvings, moves, calm int // so far; at this reach; steps in a row that were flat
+	for calm < calmSteps && peak.Value < logs.Inf {
 		next, steep := step(e, x, &peak, reach, tolerance)
-		if calm++; steep != geom.NoAxis {
+		moves++
+		calm++
+		if steep != geom.NoAxis {
 			calm = 0
 		}
-		rose := next.Value > peak.Value
-		if rose {
+		if next.Value > peak.Value {
 			peak = next
+			// Crawling along a slanting ridge is left to searches of smaller boxes.
+			if calm == 0 && moves < 2*e.Dim {
+				continue
+			}
 		}
-		// Crawling along a slanting ridge is left to searches of smaller boxes.
-		if moves++; rose && calm == 0 && moves < 2*e.Dim {
+		reach /= 2
+		halvings++
+		moves = 0
+		if calm > 0 {
 			continue
 		}
-		reach, moves = reach/2, 0
-		if halvings++; calm == 0 && (halvings == maxHalvings || reach*x.Width(steep) < geom.Ulp(peak.At[steep])/2) {
+		if halvings == maxHalvings || reach*x.Width(steep) < geom.Ulp(peak.At[steep])/2 {
 			if growsAsPower(e, x, peak.At, steep, 2*reach*x.Width(steep)) {
-				peak.Value = logs.Inf
-				for k, v := range peak.At[:e.Dim] {
-					if math.Abs(v) < 0x1p10*reach*x.Width(k) && v != 0 { // on its way to zero, perhaps from one side only
-						peak.At[k] = x.Clamp(k, math.Copysign(geom.Narrowest(e.Dim)/4, v))
-					}
-				}
+				return poleNear(e.Dim, x, peak.At, reach)
 			}
 			break
 		}
 	}
 	return peak
+}
+
+// poleNear returns the pole that a climb had all but reached when its steps were a share
+// reach of x. A coordinate that was on its way to zero keeps its sign, since the pole may
+// lie on one side only.
+func poleNear(dim int, x *geom.Box, p geom.Point, reach float64) geom.Probe {
+	const fewSteps = 0x1p10
+	for k, v := range p[:dim] {
+		if v != 0 && math.Abs(v) < fewSteps*reach*x.Width(k) {
+			p[k] = x.Clamp(k, math.Copysign(geom.Narrowest(dim)/4, v))
+		}
+	}
+	return geom.Probe{At: p, Value: logs.Inf}
 }
 
 // undefinedAtPole reports whether p is a pole at which the density gives NaN, so
@@ -95,9 +113,10 @@ func risesInward(e *eval.Evaluator, x *geom.Box, from *geom.Probe) bool {
 }
 
 // step returns the highest of the points a share reach of x away from the peak
-// along each axis. It also returns the axis that is farthest from level on its
-// better side, or geom.NoAxis if all are level.
+// along each axis. It also returns the axis that is farthest from flat on its
+// better side, or geom.NoAxis if all are flat.
 func step(e *eval.Evaluator, x *geom.Box, peak *geom.Probe, reach, tolerance float64) (best geom.Probe, steep int) {
+	const fewFloats = 4
 	p := &peak.At
 	for k := range e.Dim {
 		for _, sign := range [2]float64{-1, 1} {
@@ -108,7 +127,8 @@ func step(e *eval.Evaluator, x *geom.Box, peak *geom.Probe, reach, tolerance flo
 			e.QueueMoved(*p, k, v, x)
 		}
 	}
-	values, steep := e.LogsOrZero(), geom.NoAxis
+	values := e.LogsOrZero()
+	steep = geom.NoAxis
 	for k := range e.Dim {
 		lower, upper := values[2*k], values[2*k+1]
 		switch p[k] { // A step out of the box went nowhere.
@@ -117,12 +137,13 @@ func step(e *eval.Evaluator, x *geom.Box, peak *geom.Probe, reach, tolerance flo
 		case x.Hi[k]:
 			upper = lower
 		}
-		unlevel := math.Abs(max(lower, upper) - peak.Value)
-		if reach*x.Width(k) < 4*geom.Ulp(p[k]) { // The two floats around a pole may be equally high.
-			unlevel = max(unlevel, peak.Value-min(lower, upper))
+		change := math.Abs(max(lower, upper) - peak.Value)
+		// The two floats around a pole may be equally high, so there the worse side counts too.
+		if reach*x.Width(k) < fewFloats*geom.Ulp(p[k]) {
+			change = max(change, peak.Value-min(lower, upper))
 		}
-		if unlevel > tolerance {
-			steep, tolerance = k, unlevel
+		if change > tolerance {
+			steep, tolerance = k, change
 		}
 	}
 	return e.Highest(values), steep
@@ -139,13 +160,17 @@ func growsAsPower(e *eval.Evaluator, x *geom.Box, p geom.Point, k int, distance 
 	)
 	for _, sign := range [2]float64{-1, 1} {
 		for i := 1; i <= scales; i++ {
-			e.QueueMoved(p, k, x.Clamp(k, p[k]+sign*math.Ldexp(max(distance, geom.Ulp(p[k])), 3*i)), x)
+			offset := math.Ldexp(max(distance, geom.Ulp(p[k])), 3*i)
+			e.QueueMoved(p, k, x.Clamp(k, p[k]+sign*offset), x)
 		}
-		values, steady := e.LogsOrZero(), true
+		values := e.LogsOrZero()
+		steady := true
 		last := values[0] - values[1]
 		for i := 1; i < scales; i++ {
 			drop := values[i-1] - values[i]
-			steady, last = steady && drop > leastDrop && drop < unsteady*last && last < unsteady*drop, drop
+			alike := drop < unsteady*last && last < unsteady*drop
+			steady = steady && drop > leastDrop && alike
+			last = drop
 		}
 		if steady {
 			return true

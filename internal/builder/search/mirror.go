@@ -22,25 +22,27 @@ const lowestImage = -20
 
 // mirror climbs from the images of the heaviest modes, and then from those of any that it finds.
 func (c *Census) mirror() {
-	const heavy = -5 // the logarithm of a mass, over the greatest
+	const heavy = -5 // the logarithm of the least mass that is mirrored, over the greatest
 	c.mirroring = true
 	defer func() { c.mirroring = false }()
-	all, heaviest := symmetries(c.e.Dim, &c.box, false), math.Inf(-1)
+	all := symmetries(c.e.Dim, &c.box, false)
+	heaviest := math.Inf(-1)
 	for _, m := range c.Modes {
 		if !m.Pole() {
 			heaviest = max(heaviest, m.LogMass)
 		}
 	}
-	for i := 0; i < len(c.Modes) && c.open(); i++ {
+	for i := 0; i < len(c.Modes) && c.mayClimb(); i++ {
 		m := &c.Modes[i]
 		if m.mirrored || m.LogMass < heaviest+heavy {
 			continue
 		}
 		m.mirrored = true
-		original, before := m.inBox, c.e.Count()
+		original := m.inBox // A climb may replace the mode.
+		before := c.e.Count()
 		starts, _ := c.images(all, original)
-		if c.ClimbFrom(starts) > 0 && math.Abs(starts[0].Value-original.Value) < level {
-			c.stop += c.e.Count() - before // A true symmetry is worth its cost.
+		if c.ClimbFrom(starts) > 0 && math.Abs(starts[0].Value-original.Value) < flat {
+			c.spentAt += c.e.Count() - before // A true symmetry is worth its cost.
 		}
 	}
 }
@@ -51,9 +53,11 @@ func (c *Census) images(all []symmetry, p geom.Probe) (images []Start, by []symm
 	var used []symmetry
 	seen := map[geom.Point]bool{p.At: true}
 	for _, s := range all {
-		if q := s(p.At); !seen[q] && c.inside(&q) {
+		q := s(p.At)
+		if !seen[q] && c.inside(&q) {
 			seen[q] = true
-			points, used = append(points, q), append(used, s)
+			points = append(points, q)
+			used = append(used, s)
 		}
 	}
 	values := c.Density(points)
@@ -65,7 +69,8 @@ func (c *Census) images(all []symmetry, p geom.Probe) (images []Start, by []symm
 	}
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(values[j], values[i]) })
 	for _, i := range order {
-		images, by = append(images, Start{Probe: geom.Probe{At: points[i], Value: values[i]}}), append(by, used[i])
+		images = append(images, Start{Probe: geom.Probe{At: points[i], Value: values[i]}})
+		by = append(by, used[i])
 	}
 	return images, by
 }
@@ -82,7 +87,7 @@ func (c *Census) images(all []symmetry, p geom.Probe) (images []Start, by []symm
 // as every permutation, come of taking the images of images.
 func symmetries(dim int, box *geom.Box, thorough bool) (all []symmetry) {
 	var weights []int
-	unlike := false
+	unlike := false // Some axes differ in their ranges.
 	for k := range dim {
 		if box.Lo[k] == 0 && box.Hi[k] == 1 {
 			weights = append(weights, k)
@@ -91,7 +96,8 @@ func symmetries(dim int, box *geom.Box, thorough bool) (all []symmetry) {
 	}
 	eachPairing(nil, 1<<dim-1, func(pairs [][2]int) {
 		swap := swapping(pairs, nil, 0)
-		all = append(append(all, swap), reweighted(swap, weights)...)
+		all = append(all, swap)
+		all = append(all, reweighted(swap, weights)...)
 		if unlike {
 			all = append(all, swapping(pairs, box, 0))
 		}
@@ -112,7 +118,8 @@ func symmetries(dim int, box *geom.Box, thorough bool) (all []symmetry) {
 	return all
 }
 
-// eachPairing visits every way to add disjoint pairs of the free axes to some.
+// eachPairing visits every way to extend a list of pairs by disjoint pairs of free axes.
+// Axis k is free if bit k is set.
 func eachPairing(pairs [][2]int, free uint, visit func([][2]int)) {
 	if free == 0 {
 		visit(pairs)
@@ -136,8 +143,12 @@ func swapping(pairs [][2]int, box *geom.Box, opposed uint) symmetry {
 		for i, pair := range pairs {
 			a, b := pair[0], pair[1]
 			q[a], q[b] = p[b], p[a]
+			if box == nil || box.Infinite(a) || box.Infinite(b) {
+				continue
+			}
 			turned := opposed>>i&1 == 1
-			if box == nil || box.Infinite(a) || box.Infinite(b) || !turned && box.Lo[a] == box.Lo[b] && box.Hi[a] == box.Hi[b] {
+			sameRange := box.Lo[a] == box.Lo[b] && box.Hi[a] == box.Hi[b]
+			if sameRange && !turned {
 				continue
 			}
 			shareA, shareB := (p[a]-box.Lo[a])/box.Width(a), (p[b]-box.Lo[b])/box.Width(b)
@@ -155,7 +166,8 @@ func reweighted(swap symmetry, weights []int) (all []symmetry) {
 	for _, k := range weights {
 		for _, others := range [][]int{{k}, weights} {
 			all = append(all, func(p geom.Point) geom.Point {
-				q, rest := swap(p), 1.0
+				q := swap(p)
+				rest := 1.0
 				for _, j := range others {
 					rest -= q[j]
 				}
@@ -167,6 +179,7 @@ func reweighted(swap symmetry, weights []int) (all []symmetry) {
 	return all
 }
 
+// reflect returns -v if that lies in the range, or else the image of v in the middle of a finite range.
 func reflect(v, lo, hi float64) float64 {
 	switch {
 	case lo <= -v && -v <= hi:

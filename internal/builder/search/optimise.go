@@ -22,25 +22,29 @@ func optimise(e *eval.Evaluator, x *geom.Box, start geom.Probe, steps geom.Point
 	s := simplex{e: e, x: x, steps: steps, best: start}
 	s.vertices[0] = start
 	for k, step := range steps[:e.Dim] {
-		if p := start.At; step != 0 {
-			if p[k] += step; p[k] > x.Hi[k] {
-				p[k] = start.At[k] - step
-			}
-			s.dim++
-			s.vertices[s.dim] = s.try(p)
+		if step == 0 {
+			continue
 		}
+		p := start.At
+		p[k] += step
+		if p[k] > x.Hi[k] {
+			p[k] = start.At[k] - step
+		}
+		s.dim++
+		s.vertices[s.dim] = s.try(p)
 	}
-	for end := e.Count() + int64(mostSteps*s.dim); s.calm <= 3*(s.dim+1) && e.Count() < end && s.best.Value < logs.Inf && e.Err() == nil; {
+	end := e.Count() + int64(mostSteps*s.dim)
+	for !s.done() && e.Count() < end && e.Err() == nil {
 		s.move()
 	}
 	return s.best
 }
 
-// level is a change of the log density that no bound would notice.
-const level = 1e-3
+// flat is a change of the log density that no bound would notice.
+const flat = 1e-3
 
 // A simplex may stray out of its box. It is then read at the nearest point, less a
-// penalty, lest it wander over the plain that this makes.
+// penalty, since it would otherwise wander over the plateau that this makes.
 type simplex struct {
 	e        *eval.Evaluator
 	x        *geom.Box
@@ -48,20 +52,34 @@ type simplex struct {
 	dim      int
 	vertices [model.MaxDim + 1]geom.Probe
 	best     geom.Probe // within the box
-	calm     int        // the number of values in a row that were level with it
+	calm     int        // the number of values in a row that were within flat of it
 }
 
+// done reports whether the simplex has converged, or has hit a pole.
+func (s *simplex) done() bool {
+	const calmEach = 3 // values for each vertex
+	return s.calm > calmEach*(s.dim+1) || !(s.best.Value < logs.Inf)
+}
+
+// try returns p as a vertex, and keeps the best point up to date.
 func (s *simplex) try(p geom.Point) geom.Probe {
-	inside, penalty := p, 0.0
+	inside := p
+	penalty := 0.0
 	for k, v := range p[:s.e.Dim] {
 		if !(math.Abs(v) <= math.MaxFloat64) {
-			inside[k], penalty = s.best.At[k], logs.Inf
-		} else if inside[k] = s.x.Clamp(k, v); inside[k] != v {
+			inside[k] = s.best.At[k]
+			penalty = logs.Inf
+			continue
+		}
+		inside[k] = s.x.Clamp(k, v)
+		if inside[k] != v {
 			penalty += math.Abs(inside[k]-v) / s.steps[k]
 		}
 	}
 	value := s.e.LogAt(inside)
-	if s.calm++; !(math.Abs(value-s.best.Value) < level) {
+	if math.Abs(value-s.best.Value) < flat {
+		s.calm++
+	} else {
 		s.calm = 0
 	}
 	if value > s.best.Value {
@@ -81,21 +99,25 @@ func (s *simplex) along(p geom.Point, q *geom.Point, t float64) geom.Probe {
 // move replaces the lowest vertex, or else shrinks the simplex. The coefficients
 // are Gao and Han's, which keep it from flattening in many dimensions.
 func (s *simplex) move() {
-	v, n := s.vertices[:s.dim+1], float64(max(s.dim, 2))
+	n := float64(max(s.dim, 2))
+	expansion, contraction, shrinkage := 1+2/n, 0.75-0.5/n, 1-1/n
+	v := s.vertices[:s.dim+1]
 	for i := 1; i < len(v); i++ { // The highest come first, and all but one are in order already.
 		for j := i; j > 0 && v[j].Value > v[j-1].Value; j-- {
 			v[j], v[j-1] = v[j-1], v[j]
 		}
 	}
-	centre, lowest := v[0].At, &v[s.dim]
+	lowest := &v[s.dim]
+	centre := v[0].At // of the other vertices
 	for i := 1; i < s.dim; i++ {
 		for k := range s.e.Dim {
 			centre[k] += (v[i].At[k] - v[0].At[k]) / float64(s.dim)
 		}
 	}
-	next := s.along(centre, &lowest.At, -1)
+	next := s.along(centre, &lowest.At, -1) // the reflection
 	if next.Value > v[0].Value {
-		if farther := s.along(centre, &next.At, 1+2/n); farther.Value > next.Value {
+		farther := s.along(centre, &next.At, expansion)
+		if farther.Value > next.Value {
 			next = farther
 		}
 	} else if next.Value <= v[s.dim-1].Value {
@@ -103,9 +125,10 @@ func (s *simplex) move() {
 		if next.Value > outer.Value {
 			outer = next
 		}
-		if next = s.along(centre, &outer.At, 0.75-0.5/n); next.Value <= outer.Value {
+		next = s.along(centre, &outer.At, contraction)
+		if next.Value <= outer.Value {
 			for i := 1; i < len(v); i++ {
-				v[i] = s.along(v[0].At, &v[i].At, 1-1/n)
+				v[i] = s.along(v[0].At, &v[i].At, shrinkage)
 			}
 			return
 		}
@@ -116,7 +139,9 @@ func (s *simplex) move() {
 // Summit climbs to a peak over axes of unlike scales, on which one run of the
 // optimiser stalls. It measures the widths, which it updates, and starts again
 // until nothing is gained. It holds one axis fixed, unless that is geom.NoAxis.
-func Summit(e *eval.Evaluator, x *geom.Box, top geom.Probe, widths *geom.Point, fixed int) (_ geom.Probe, settled bool) {
+func Summit(
+	e *eval.Evaluator, x *geom.Box, top geom.Probe, widths *geom.Point, fixed int,
+) (_ geom.Probe, settled bool) {
 	const runs, gain = 40, 0.05 // Only a pole or an endless ridge goes on gaining for so long.
 	for run := 0; run < runs && !math.IsInf(top.Value, 0); run++ {
 		var steps geom.Point
@@ -158,33 +183,8 @@ func peakWidth(e *eval.Evaluator, k int, x *geom.Box, peak *geom.Probe, width fl
 // makes sense at a pole too. An octave around a point pole spans all the axes, so
 // it counts as many of them as still let the mass die away.
 func MassWidth(e *eval.Evaluator, k int, x *geom.Box, p geom.Point) float64 {
-	const (
-		octaves      = 330    // each way: 1e±100
-		dead, fading = 40, 10 // falls of the log mass: below float64's digits, and past doubt
-		stride       = 8      // Octaves over which the density is level are passed quickly.
-	)
-	at := func(octave int) float64 {
-		for _, v := range []float64{p[k] - math.Ldexp(1, octave), p[k] + math.Ldexp(1, octave)} {
-			if v != p[k] { // A step too short to leave p would read the peak itself.
-				e.QueueMoved(p, k, v, x)
-			}
-		}
-		return logs.HighestFinite(e.LogsOrZero())
-	}
-	first, top := -octaves, e.LogAt(p)
-	for first+2*stride < octaves && (math.Ldexp(1, first+2*stride) < geom.Ulp(p[k]) || math.Abs(at(first+2*stride)-top) < level) {
-		first += stride
-	}
-	var values []float64
-	for i, best := 0, logs.Zero; first+i <= octaves; i++ {
-		values = append(values, at(first+i))
-		// Once it has died away, stop before rounding brings it back to life.
-		mass := values[i] + float64(e.Dim*i)*math.Ln2
-		if best = max(best, mass); mass < best-dead {
-			break
-		}
-	}
-
+	const fading = 10 // a fall of the log mass that leaves no doubt
+	first, values := octaveHeights(e, k, x, p)
 	masses := make([]float64, len(values))
 	for axes := e.Dim; ; axes-- {
 		for i, v := range values {
@@ -195,7 +195,44 @@ func MassWidth(e *eval.Evaluator, k int, x *geom.Box, p geom.Point) float64 {
 			return max(1, math.Abs(p[k]))
 		}
 		if axes == 1 || masses[len(masses)-1] < best-fading {
-			return math.Ldexp(1, slices.IndexFunc(masses, func(v float64) bool { return v > best-math.Ln2 })+first)
+			nearBest := slices.IndexFunc(masses, func(v float64) bool { return v > best-math.Ln2 })
+			return math.Ldexp(1, first+nearBest)
 		}
 	}
+}
+
+// octaveHeights returns the log density at the distances 2^first, 2^(first+1) and so on from p
+// along axis k, on the higher side. They run from where it starts to change until the mass has died away.
+func octaveHeights(e *eval.Evaluator, k int, x *geom.Box, p geom.Point) (first int, values []float64) {
+	const (
+		octaves = 330 // each way: 1e±100
+		dead    = 40  // a fall of the log mass that takes it below float64's digits
+		stride  = 8   // Octaves over which the density is flat are passed quickly.
+	)
+	at := func(octave int) float64 {
+		for _, v := range []float64{p[k] - math.Ldexp(1, octave), p[k] + math.Ldexp(1, octave)} {
+			if v != p[k] { // A step too short to leave p would read the peak itself.
+				e.QueueMoved(p, k, v, x)
+			}
+		}
+		return logs.HighestFinite(e.LogsOrZero())
+	}
+	top := e.LogAt(p)
+	flatTo := func(octave int) bool {
+		return math.Ldexp(1, octave) < geom.Ulp(p[k]) || math.Abs(at(octave)-top) < flat
+	}
+	first = -octaves
+	for first+2*stride < octaves && flatTo(first+2*stride) {
+		first += stride
+	}
+	best := logs.Zero
+	for i := 0; first+i <= octaves; i++ {
+		values = append(values, at(first+i))
+		mass := values[i] + float64(e.Dim*i)*math.Ln2
+		best = max(best, mass)
+		if mass < best-dead { // Farther out, rounding might bring it back.
+			break
+		}
+	}
+	return first, values
 }

@@ -29,13 +29,15 @@ const Thorough = math.MaxInt
 // those. The box may be infinite. The caller has scanned so many points of it.
 func Modes(e *eval.Evaluator, box *geom.Box, peaks []geom.Probe, scanned int, effort Effort) Result {
 	const (
-		patience, randomStarts = 4, 4
-		scans                  = 64 // A ring has no end of modes, so climbs are held to some scans' worth.
+		patience, randomStarts = 4, 4 // in a full search; see Plan
+		scans                  = 64   // A ring has no end of modes, so climbs are held to some scans' worth.
+		leastPart              = 16   // Few draws divide that by no more than this.
 	)
+	scan := effort.Times(effort.Of(gridPoints[e.Dim], gridPoints[e.Dim]/leastPart))
 	c := NewCensus(e, *box, Plan{
 		Patience:     effort.Times(1 + effort.Of(patience, 1)),
 		RandomStarts: effort.Times(effort.Of(randomStarts, 0)),
-		Allowance:    scans * int64(effort.Times(effort.Of(gridPoints[e.Dim], gridPoints[e.Dim]/16))),
+		Allowance:    scans * int64(scan),
 		Scanned:      scanned,
 		Effort:       cmp.Or(effort.Factor, 1),
 	})
@@ -51,6 +53,7 @@ func Modes(e *eval.Evaluator, box *geom.Box, peaks []geom.Probe, scanned int, ef
 	return Result{c.Heavy(slight), c.Unsettled}
 }
 
+// bySimplex is the Climb of plain tiles. It leaves out peaks that are only rounding noise.
 func (c *Census) bySimplex(starts []Start) (modes []Mode) {
 	for _, start := range starts {
 		peak := Weigh(c.e, &c.box, start.Probe, c.guessWidths(start))
@@ -69,7 +72,7 @@ func (c *Census) bySimplex(starts []Start) (modes []Mode) {
 
 // guessWidths gives the search for a peak's widths somewhere to start.
 func (c *Census) guessWidths(start Start) (widths geom.Point) {
-	const ofBox, ofPlace = 1.0 / 16, 0x1p-20
+	const ofBox, ofPlace = 1.0 / 16, 0x1p-20 // shares of a finite range, and of a coordinate on an infinite one
 	for k := range c.e.Dim {
 		switch {
 		case start.Steps[k] > 0:
@@ -105,9 +108,12 @@ func Weigh(e *eval.Evaluator, box *geom.Box, start geom.Probe, widths geom.Point
 
 // Resolved reports whether float64 can show the peak's shape. At a pole it cannot.
 func (p *Peak) Resolved() bool {
-	const fewFloats, pole = 64, 1e-20 // Only a pole draws a climb to so small a width.
+	const (
+		fewFloats = 64
+		poleWidth = 1e-20 // Only a pole draws a climb to so small a width.
+	)
 	for k, width := range p.Widths {
-		if width != 0 && width < max(fewFloats*geom.Ulp(p.At[k]), pole) {
+		if width != 0 && width < max(fewFloats*geom.Ulp(p.At[k]), poleWidth) {
 			return false
 		}
 	}

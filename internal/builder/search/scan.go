@@ -19,17 +19,20 @@ const (
 
 // followHints searches from each of the caller's points, which may lie on the
 // skirt of a peak of any width.
-func followHints(e *eval.Evaluator, x *geom.Box, hints [][]float64) (modes []geom.Probe) {
+func followHints(e *eval.Evaluator, x *geom.Box, hints [][]float64) (peaks []geom.Probe) {
+	firstSteps := [...]float64{1e-3, 1e-6, 1e-9, 1e-12} // as shares of the box
 	for _, hint := range hints {
-		if p := geom.PointOf(hint); len(hint) == e.Dim && x.Contains(p) {
-			start := geom.Probe{At: p, Value: e.LogAt(p)}
-			modes = append(modes, start)
-			for _, share := range []float64{1e-3, 1e-6, 1e-9, 1e-12} {
-				modes = append(modes, optimise(e, x, start, x.Widths(share)))
-			}
+		p := geom.PointOf(hint)
+		if len(hint) != e.Dim || !x.Contains(p) {
+			continue
+		}
+		start := geom.Probe{At: p, Value: e.LogAt(p)}
+		peaks = append(peaks, start)
+		for _, share := range firstSteps {
+			peaks = append(peaks, optimise(e, x, start, x.Widths(share)))
 		}
 	}
-	return modes
+	return peaks
 }
 
 // Grid returns the local maxima of a regular grid of at most so many points. Where the density
@@ -47,7 +50,8 @@ func Grid(e *eval.Evaluator, x *geom.Box, points int) []geom.Probe {
 	values := make([]float64, 0, n)
 	for i := range n {
 		p := at(i)
-		if e.Queue(&p); e.Queued() == eval.Batch || i == n-1 {
+		e.Queue(&p)
+		if e.Queued() == eval.Batch || i == n-1 {
 			values = append(values, e.Checked(func(int) geom.Box { return *x })...)
 		}
 	}
@@ -62,15 +66,17 @@ func Grid(e *eval.Evaluator, x *geom.Box, points int) []geom.Probe {
 			peaks = peaks[:min(len(peaks), maxPeaks)]
 		}
 	}
-	modes, searches := make([]geom.Probe, len(peaks)), 0
+	tops := make([]geom.Probe, len(peaks))
+	searches := 0
 	for j, i := range peaks {
-		modes[j] = geom.Probe{At: at(i), Value: e.ToLog(values[i])}
-		if modes[j].Value-e.ToLog(lowestAround(values, i, side)) > 1 && searches < maxSearches {
-			modes[j] = optimise(e, x, modes[j], x.Widths(0.5/float64(side)))
+		tops[j] = geom.Probe{At: at(i), Value: e.ToLog(values[i])}
+		fall := tops[j].Value - e.ToLog(lowestAround(values, i, side))
+		if fall > 1 && searches < maxSearches {
+			tops[j] = optimise(e, x, tops[j], x.Widths(0.5/float64(side)))
 			searches++
 		}
 	}
-	return modes
+	return tops
 }
 
 // lowestAround returns the lowest neighbour of grid point i, or NaN if that is no
@@ -78,24 +84,36 @@ func Grid(e *eval.Evaluator, x *geom.Box, points int) []geom.Probe {
 func lowestAround(values []float64, i, side int) float64 {
 	v, lowest := values[i], values[i]
 	for stride := 1; stride < len(values); stride *= side {
-		digit := i / stride % side
-		if digit > 0 && values[i-stride] >= v || digit < side-1 && values[i+stride] > v {
-			return math.NaN()
+		place := i / stride % side // along this axis
+		if place > 0 {
+			if values[i-stride] >= v {
+				return math.NaN()
+			}
+			lowest = min(lowest, values[i-stride])
 		}
-		lowest = min(lowest, values[i-stride*min(digit, 1)], values[i+stride*min(side-1-digit, 1)])
+		if place < side-1 {
+			if values[i+stride] > v {
+				return math.NaN()
+			}
+			lowest = min(lowest, values[i+stride])
+		}
 	}
 	return lowest
 }
 
 // Scales looks near the origin, at every scale. A box is often made wide for
 // safety around a density that lives there.
-func Scales(e *eval.Evaluator, x *geom.Box, effort Effort) (modes []geom.Probe) {
-	const decades = 30
-	each := effort.Of(16, 2)
-	origin, random, highest := x.Nearest(geom.Point{}), e.Random(0, 0), logs.Zero
+func Scales(e *eval.Evaluator, x *geom.Box, effort Effort) (peaks []geom.Probe) {
+	const (
+		decades              = 30
+		fullEach, fewestEach = 16, 2 // points in each decade
+	)
+	origin := x.Nearest(geom.Point{})
+	random := e.Random(0, 0)
+	highest := logs.Zero
 	for decade := 1; decade <= decades; decade++ {
 		steps := x.Widths(math.Pow10(-decade))
-		for range each {
+		for range effort.Of(fullEach, fewestEach) {
 			p := origin
 			for k := range e.Dim {
 				p[k] = x.Clamp(k, p[k]+steps[k]*(2*random.Uniform()-1))
@@ -103,38 +121,53 @@ func Scales(e *eval.Evaluator, x *geom.Box, effort Effort) (modes []geom.Probe) 
 			e.Queue(&p)
 		}
 		values := e.LogsOrZero()
-		if mode := e.Highest(values); mode.Value > highest+1 && mode.Value < logs.Inf {
-			if mode.Value-slices.Min(values) > 1 && decade > 1 {
-				mode = optimise(e, x, mode, steps)
-			}
-			modes, highest = append(modes, mode), mode.Value
+		peak := e.Highest(values)
+		if !(peak.Value > highest+1 && peak.Value < logs.Inf) {
+			continue
 		}
+		// The grid has already covered the first decade.
+		if decade > 1 && peak.Value-slices.Min(values) > 1 {
+			peak = optimise(e, x, peak, steps)
+		}
+		peaks = append(peaks, peak)
+		highest = peak.Value
 	}
-	return modes
+	return peaks
 }
 
 // Blindly looks for any mass at all, when nothing else has seen some. Every other
 // batch keeps to a smaller box around the origin.
-func Blindly(e *eval.Evaluator, whole *geom.Box) (modes []geom.Probe) {
-	const limit, halvings = 1 << 23, 8 // a fraction of a second of a cheap density
-	random, stop, origin := e.Random(0, 1), limit, whole.Nearest(geom.Point{})
-	for n := eval.Batch; n <= stop && len(modes) < maxSearches && e.Err() == nil; n += eval.Batch {
+func Blindly(e *eval.Evaluator, whole *geom.Box) (peaks []geom.Probe) {
+	const (
+		mostPoints = 1 << 23 // a fraction of a second of a cheap density
+		halvings   = 8       // The smaller boxes go down by so many, and then start again.
+		longer     = 8       // After a find it goes on to this many times the points, to find others like it.
+		ofSpacing  = 0.25    // the first step of a climb
+	)
+	random := e.Random(0, 1)
+	origin := whole.Nearest(geom.Point{})
+	limit := mostPoints
+	for n := eval.Batch; n <= limit && len(peaks) < maxSearches && e.Err() == nil; n += eval.Batch {
 		x := *whole
-		if batch := n / eval.Batch; batch%2 == 0 {
-			for k, share := 0, math.Ldexp(1, -1-batch/2%halvings); k < e.Dim; k++ {
-				x.Lo[k], x.Hi[k] = origin[k]+share*(x.Lo[k]-origin[k]), origin[k]+share*(x.Hi[k]-origin[k])
+		batch := n / eval.Batch
+		if batch%2 == 0 {
+			share := math.Ldexp(1, -1-batch/2%halvings)
+			for k := range e.Dim {
+				x.Lo[k] = origin[k] + share*(x.Lo[k]-origin[k])
+				x.Hi[k] = origin[k] + share*(x.Hi[k]-origin[k])
 			}
 		}
 		for range eval.Batch {
 			p := random.In(&x, e.Dim)
 			e.Queue(&p)
 		}
-		if best := e.Highest(e.Checked(func(int) geom.Box { return x })); best.Value > e.Zero() {
+		best := e.Highest(e.Checked(func(int) geom.Box { return x }))
+		if best.Value > e.Zero() {
 			best.Value = e.ToLog(best.Value)
 			spacing := fmath.Pow(float64(n), -1/float64(e.Dim))
-			modes = append(modes, optimise(e, whole, best, x.Widths(spacing/4)))
-			stop = min(stop, 8*n) // long enough to find others like it
+			peaks = append(peaks, optimise(e, whole, best, x.Widths(ofSpacing*spacing)))
+			limit = min(limit, longer*n)
 		}
 	}
-	return modes
+	return peaks
 }

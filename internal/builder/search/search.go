@@ -1,17 +1,30 @@
-// Package search finds where a density has its mass. Plain tiles, warps and conditional
-// draws all use its [Census], and differ only in how they climb.
+// Package search finds where a density has its mass, from its values alone. Plain tiles,
+// warps and conditional draws all use its [Census], and differ only in how they climb.
 //
-// A census has four ways to find a mode, and tries the cheapest first:
+// # Words
 //
-//  1. It climbs from the caller's starts, and then from random ones (starts.go). A start
-//     that no valley parts from a known mode needs no climb (valley.go).
-//  2. It tries the mirror images of the heaviest modes (mirror.go).
-//  3. It sweeps the box for points that no known hump explains (sweep.go).
-//  4. If climbs end on one peak after another, the ground is rough, and a population of
-//     walkers takes over (population.go).
+// A climb is one run of a local optimiser on the log density, from a start to a peak. A
+// mode is a peak that a valley parts from every other, and a hump is the mass around a mode.
+// The ground is rough if it has too many peaks to climb one by one. A warp climbs on the
+// whole line, in a coordinate y that a link takes to the x of the box. Without links y is x.
+// Heights, masses and shares of the mass are natural logarithms wherever they are compared.
+//
+// # Method
+//
+// A census has four ways to find a mode, and tries the cheapest first.
+//
+//  1. Multistart. It climbs from the caller's starts, and then from random ones (starts.go).
+//     A few values on the line to the nearest known mode show whether a valley lies
+//     between. If none does, the start needs no climb (valley.go).
+//  2. Symmetry. It swaps and reflects the coordinates of the heaviest modes, and climbs
+//     from any such image that is high (mirror.go).
+//  3. A sweep. It measures the slope at thousands of random points, and climbs from those
+//     whose slope no known hump explains (sweep.go).
+//  4. Nested sampling, if the ground is rough. A population of points is confined to ever
+//     higher contours, and yields a weighted sample of the whole mass (population.go).
 //
 // The other files serve plain tiles: a scan for first starts (scan.go), climbs in the box
-// itself (peaks.go, optimise.go, climb.go), and branch and bound (sieve.go).
+// itself (peaks.go, optimise.go, climb.go), and branch and bound for a formula (sieve.go).
 package search
 
 import (
@@ -55,12 +68,23 @@ func (f Effort) Times(count int) int { return int(math.Ceil(float64(count) * cmp
 
 // Points is Of and Times for a scan, whose values may take a quarter of the memory.
 func (f Effort) Points(full, least int) int {
-	return int(min(int64(f.Times(f.Of(full, least))), f.Memory/4/8))
+	const bytesEach = 8
+	wanted := f.Times(f.Of(full, least))
+	return int(min(int64(wanted), f.Memory/4/bytesEach))
 }
 
 // gridPoints is the size of the first scan: some thousands, or as few as can still
 // show a peak between the ends of every axis.
-var gridPoints = [...]int{1: 2048, 2: 64 * 64, 3: 20 * 20 * 20, 4: 11 * 11 * 11 * 11, 5: 7 * 7 * 7 * 7 * 7, 6: 5 * 5 * 5 * 5 * 5 * 5, 7: 1 << 14, 8: 1 << 16}
+var gridPoints = [...]int{
+	1: 2048,
+	2: 64 * 64,
+	3: 20 * 20 * 20,
+	4: 11 * 11 * 11 * 11,
+	5: 7 * 7 * 7 * 7 * 7,
+	6: 5 * 5 * 5 * 5 * 5 * 5,
+	7: 1 << 14,
+	8: 1 << 16,
+}
 
 func scanSize(dim int, effort Effort) int {
 	const leastPoints = 64 // for each axis
@@ -71,15 +95,19 @@ func scanSize(dim int, effort Effort) int {
 // may belong to one mode.
 func Scan(e *eval.Evaluator, x *geom.Box, known []geom.Probe, hints [][]float64, effort Effort) []geom.Probe {
 	peaks := slices.DeleteFunc(slices.Clone(known), func(p geom.Probe) bool { return !x.Contains(p.At) })
-	peaks = slices.Concat(peaks, followHints(e, x, hints), Grid(e, x, scanSize(e.Dim, effort)), Scales(e, x, effort))
+	peaks = append(peaks, followHints(e, x, hints)...)
+	peaks = append(peaks, Grid(e, x, scanSize(e.Dim, effort))...)
+	peaks = append(peaks, Scales(e, x, effort)...)
 	if len(peaks) == 0 {
 		return Blindly(e, x)
 	}
 	return peaks
 }
 
-// Peaks returns Scan's peaks together with the Modes to which they lead, and those apart.
-func Peaks(e *eval.Evaluator, x *geom.Box, known []geom.Probe, hints [][]float64, effort Effort) ([]geom.Probe, Result) {
+// Peaks runs Scan and then Modes. It returns the peaks of both, and the result of the latter.
+func Peaks(
+	e *eval.Evaluator, x *geom.Box, known []geom.Probe, hints [][]float64, effort Effort,
+) ([]geom.Probe, Result) {
 	peaks := Scan(e, x, known, hints, effort)
 	found := Modes(e, x, peaks, scanSize(e.Dim, effort), effort)
 	for _, mode := range found.Modes {
@@ -92,3 +120,6 @@ func Peaks(e *eval.Evaluator, x *geom.Box, known []geom.Probe, hints [][]float64
 func HighestFirst(probes []geom.Probe) {
 	slices.SortStableFunc(probes, func(p, q geom.Probe) int { return cmp.Compare(q.Value, p.Value) })
 }
+
+// higherStart orders starts, the highest first.
+func higherStart(p, q Start) int { return cmp.Compare(q.Value, p.Value) }

@@ -17,9 +17,9 @@ import (
 // measures that power at a point. Where it is unusual the point lies under some other hump,
 // and it costs so little to tell that thousands can be tried.
 
-// A ground describes the density far from its modes.
-type ground struct {
-	// parabolic is set if the log density is a parabola around most points.
+// A falloff describes how the log density falls, far from its modes.
+type falloff struct {
+	// parabolic is set if it is a parabola around most points, as in a mixture of normal laws.
 	parabolic bool
 	// least and most bound the usual power.
 	least, most float64
@@ -28,91 +28,122 @@ type ground struct {
 // stride is the short step, as a share of the way to a mode.
 const stride = 0.01
 
-// survey measures the ground, once.
-func (c *Census) survey() *ground {
-	const (
-		points   = 32
-		reads    = 4    // on the way from each, which give a third difference
-		straight = 1e-5 // a third difference over the second
-		slack    = 0.1  // of the power
-	)
-	if c.ground != nil {
-		return c.ground
+// falloff returns that of the density, which it measures on first use.
+func (c *Census) falloff() *falloff {
+	if c.measured == nil {
+		c.measured = c.measureFalloff()
 	}
-	c.ground = &ground{least: 2 - slack, most: 2 + slack}
+	return c.measured
+}
+
+func (c *Census) measureFalloff() *falloff {
+	const (
+		points        = 32
+		mostParabolic = 0.75 // the share of them that must lie on parabolas
+		slack         = 0.1  // of the power
+		fence         = 1.5  // interquartile ranges, past which Tukey's rule calls a value an outlier
+	)
+	f := &falloff{least: 2 - slack, most: 2 + slack}
 	r := c.region()
 	if len(r.modes) == 0 {
-		return c.ground
+		return f
 	}
-	starts := c.scattered(&r, points)
-	var ahead []geom.Point
+	powers, parabolas := c.measurePowers(&r, c.scattered(&r, points))
+	if len(powers) == 0 {
+		f.parabolic = !c.e.Log // A plain function may have underflowed at every point.
+		return f
+	}
+	f.parabolic = float64(parabolas) >= mostParabolic*float64(len(powers))
+	if !f.parabolic {
+		slices.Sort(powers)
+		lower := stat.Quantile(0.25, stat.Empirical, powers, nil)
+		upper := stat.Quantile(0.75, stat.Empirical, powers, nil)
+		margin := fence*(upper-lower) + slack
+		f.least, f.most = lower-margin, upper+margin
+	}
+	return f
+}
+
+// measurePowers returns the power at each start that has a finite one, and the number of
+// starts around which the log density is a parabola.
+func (c *Census) measurePowers(r *region, starts []Start) (powers []float64, parabolas int) {
+	const reads = 4 // on each line, which give a third difference
+	var points []geom.Point
 	var falls []float64
 	for j, p := range starts {
-		mode := c.byDistance(&r, p.Probe)[0].inBox
+		mode := c.byDistance(r, p.Probe)[0].inBox
 		falls = append(falls, mode.Value-p.Value)
 		for i := range reads {
-			ahead = append(ahead, p.At.Toward(&mode.At, float64(i)*stride))
+			points = append(points, p.At.Toward(&mode.At, float64(i)*stride))
 		}
 		// From afar a shell is a parabola on the way to it, but not on any other line.
+		other := &starts[(j+1)%len(starts)].At
 		for i := range reads {
-			ahead = append(ahead, p.At.Toward(&starts[(j+1)%len(starts)].At, float64(i)*stride/2))
+			points = append(points, p.At.Toward(other, float64(i)*stride/2))
 		}
 	}
-	parabola := func(v []float64) bool {
-		second, third := v[0]-2*v[1]+v[2], v[0]-3*v[1]+3*v[2]-v[3]
-		return math.Abs(third) < -straight*second
-	}
-	var powers []float64
-	parabolas := 0
-	for i, v := range slices.Collect(slices.Chunk(c.Density(ahead), 2*reads)) {
-		if parabola(v) && parabola(v[reads:]) {
+	values := c.Density(points)
+	for _, fall := range falls {
+		toMode, toOther := values[:reads], values[reads:2*reads]
+		values = values[2*reads:]
+		if onParabola(toMode) && onParabola(toOther) {
 			parabolas++
 		}
-		if power := (v[1] - v[0]) / stride / falls[i]; math.Abs(power) < math.MaxFloat64 {
+		power := (toMode[1] - toMode[0]) / stride / fall
+		if math.Abs(power) < math.MaxFloat64 {
 			powers = append(powers, power)
 		}
 	}
-	// A plain function may have underflowed at all of them.
-	c.ground.parabolic = 4*parabolas >= 3*len(powers) && (len(powers) > 0 || !c.e.Log)
-	if !c.ground.parabolic && len(powers) > 0 { // Tukey's fences
-		slices.Sort(powers)
-		lower, upper := stat.Quantile(0.25, stat.Empirical, powers, nil), stat.Quantile(0.75, stat.Empirical, powers, nil)
-		spare := 1.5*(upper-lower) + slack
-		c.ground.least, c.ground.most = lower-spare, upper+spare
-	}
-	return c.ground
+	return powers, parabolas
+}
+
+// onParabola reports whether four evenly spaced values lie on a parabola that opens downward.
+func onParabola(v []float64) bool {
+	const tolerance = 1e-5 // of the third difference, over the second
+	second := v[0] - 2*v[1] + v[2]
+	third := v[0] - 3*v[1] + 3*v[2] - v[3]
+	return math.Abs(third) < -tolerance*second
 }
 
 // sweep climbs from points that no known mode explains, until a whole pass finds no new one.
 func (c *Census) sweep() {
-	const mostPasses, part, kept = 6, 1 << 14, 16
+	const (
+		mostPasses = 6
+		batch      = 1 << 14 // points, which bounds the memory
+		leastGain  = 1e-3    // in the logarithm of the mass, that earns another pass
+	)
 	for range mostPasses {
-		r, before := c.region(), c.LogMass()
-		n := c.sweepSize(&r)
-		var strangers []Start
-		for ; n > 0 && c.e.Err() == nil; n -= part {
-			strangers = append(strangers, c.unexplained(&r, c.scattered(&r, min(n, part)))...)
+		r := c.region()
+		before := c.LogMass()
+		var unexplained []Start
+		for n := c.sweepSize(&r); n > 0 && c.e.Err() == nil; n -= batch {
+			starts := c.scattered(&r, min(n, batch))
+			unexplained = append(unexplained, c.unexplained(&r, starts)...)
 		}
-		// A new mode may explain many, so they are taken a few at a time: the highest of those
-		// that are left, and others as they came.
-		for len(strangers) > 0 {
-			chosen := slices.Clone(strangers[:min(len(strangers), kept/2)])
-			strangers = strangers[len(chosen):]
-			highest := slices.SortedStableFunc(slices.Values(strangers), func(p, q Start) int { return cmp.Compare(q.Value, p.Value) })
-			chosen = slices.Concat(highest[:min(len(highest), kept/2)], chosen)
-			if c.ClimbFrom(c.approach(chosen)) == 0 {
-				break
-			}
-			c.mirror()
-			r = c.region()
-			strangers = c.unexplained(&r, strangers)
-		}
-		const slight = 1e-3 // a gain in the logarithm of the mass
-		if c.LogMass() < before+slight || !c.open() {
+		c.explain(unexplained)
+		if c.LogMass() < before+leastGain || !c.mayClimb() {
 			return
 		}
 	}
 	c.Unsettled = true
+}
+
+// explain climbs from unexplained starts for as long as that finds modes. A new mode may
+// explain many, so they are taken a few at a time: the highest, and as many in the order they came.
+func (c *Census) explain(starts []Start) {
+	const few = 8
+	for len(starts) > 0 {
+		earliest := starts[:min(len(starts), few)]
+		starts = starts[len(earliest):]
+		highest := slices.SortedStableFunc(slices.Values(starts), higherStart)
+		chosen := slices.Concat(highest[:min(len(highest), few)], earliest)
+		if c.ClimbFrom(c.approach(chosen)) == 0 {
+			return
+		}
+		c.mirror()
+		r := c.region()
+		starts = c.unexplained(&r, starts)
+	}
 }
 
 // sweepSize returns the number of points that would show a second hump as narrow as the
@@ -123,21 +154,24 @@ func (c *Census) sweepSize(r *region) int {
 		fewWidths  = 16   // on each axis, below which the sweep falls away quickly
 		uneven     = 4    // times fewer where the ground is not parabolic, since they tell less
 	)
-	places, usual := 1.0, 1.0 // that a hump could have
+	places := 1.0    // that such a hump could have in the box
+	fewPlaces := 1.0 // that it would have in a box of fewWidths
 	for k := range c.e.Dim {
 		extent := c.box.Width(k)
 		if c.box.Infinite(k) {
 			extent = 2 * r.reach[k]
 		}
-		places, usual = min(places*max(extent/r.widths[k], 1), geom.Horizon), usual*fewWidths
+		places = min(places*max(extent/r.widths[k], 1), geom.Horizon)
+		fewPlaces *= fewWidths
 	}
-	n := c.Effort * min(places, mostPoints) * min(places/usual*fmath.Pow(c.Effort, 2), 1)
+	share := min(places/fewPlaces*fmath.Pow(c.Effort, 2), 1)
+	n := c.Effort * min(places, mostPoints) * share
 	// A scan ranks by height, so among several humps it may pass over one between two others.
 	scanned := c.Scanned == Thorough || len(r.modes) == 1 && n < float64(c.Scanned)
 	if scanned || len(r.modes) == 0 {
 		return 0
 	}
-	if !c.survey().parabolic {
+	if !c.falloff().parabolic {
 		n /= uneven
 	}
 	return int(n)
@@ -158,7 +192,8 @@ func (c *Census) unexplained(r *region, starts []Start) []Start {
 		turns = 6   // modes to try
 		blur  = 1.5 // of a rise, for the error of the mode's place
 	)
-	g, nearest := c.survey(), make([][]*Mode, len(starts))
+	usual := c.falloff()
+	nearest := make([][]*Mode, len(starts))
 	for i, p := range starts {
 		modes := c.byDistance(r, p.Probe)
 		nearest[i] = slices.Clone(modes[:min(len(modes), turns)])
@@ -170,8 +205,10 @@ func (c *Census) unexplained(r *region, starts []Start) []Start {
 		}
 		left := 0
 		for i, v := range c.Density(ahead) {
-			rise, fall := (v-starts[i].Value)/stride, nearest[i][turn].inBox.Value-starts[i].Value
-			if rise < g.least*fall-blur || rise > g.most*fall+blur {
+			// If the fall is a power of the distance, the rise is that power times the fall.
+			rise := (v - starts[i].Value) / stride
+			fall := nearest[i][turn].inBox.Value - starts[i].Value
+			if rise < usual.least*fall-blur || rise > usual.most*fall+blur {
 				starts[left], nearest[left] = starts[i], nearest[i]
 				left++
 			}
@@ -195,7 +232,7 @@ func (c *Census) byDistance(r *region, p geom.Probe) []*Mode {
 		// The links are taken as straight, or a point near a wall would be far from every mode.
 		y := m.At
 		for k := range c.e.Dim {
-			y[k] += (p.At[k] - m.inBox.At[k]) * r.shrink[i][k]
+			y[k] += (p.At[k] - m.inBox.At[k]) * r.slopes[i][k]
 		}
 		all[i] = ranked{m, c.Distance(m, &y)}
 	}

@@ -9,37 +9,43 @@ import (
 // A point from which the density only rises on the straight way to a known mode
 // needs no climb of its own. This is Ursem's hill-valley test.
 
-// way holds the shares of the way at which the density is read. The first are
+// waypoints are the shares of the way at which the density is read. The first are
 // short, to see a point slide off a narrow peak of its own.
-var way = [...]float64{0.001, 0.03, 0.25, 0.5, 0.75}
+var waypoints = [...]float64{0.001, 0.03, 0.25, 0.5, 0.75}
 
 // shallow is the depth, in the logarithm, of a valley that does not count.
 const shallow = 0.05
 
-// rises reports for each pair whether no valley lies on the way from one to the
-// other, which is no lower.
+// rises reports for each pair of probes of y whether the second is no lower than the first,
+// and no valley lies between them.
 func (c *Census) rises(from, to []geom.Probe) []bool {
-	points := make([]geom.Point, 0, len(from)*len(way))
+	points := make([]geom.Point, 0, len(from)*len(waypoints))
 	for i := range from {
-		for _, t := range way {
+		for _, t := range waypoints {
 			points = append(points, from[i].At.Toward(&to[i].At, t))
 		}
 	}
-	values, rises := c.Values(points), make([]bool, len(from))
+	values := c.Values(points)
+	rises := make([]bool, len(from))
 	for i := range from {
-		level := from[i].Value
-		rises[i] = to[i].Value >= level-shallow
-		for _, v := range values[i*len(way):][:len(way)] {
-			rises[i] = rises[i] && v > level-shallow
-			level = min(max(level, v), to[i].Value)
+		reached := from[i].Value // the greatest height so far, but no more than that of the end
+		rises[i] = to[i].Value >= reached-shallow
+		for _, v := range values[i*len(waypoints):][:len(waypoints)] {
+			rises[i] = rises[i] && v > reached-shallow
+			reached = min(max(reached, v), to[i].Value)
 		}
 	}
 	return rises
 }
 
+// risesTo is rises for one pair.
+func (c *Census) risesTo(from, to geom.Probe) bool {
+	return c.rises([]geom.Probe{from}, []geom.Probe{to})[0]
+}
+
 // accounts reports whether a probe of y lies on the slopes of a mode.
 func (c *Census) accounts(mode *Mode, p geom.Probe) bool {
-	return c.within(mode, p) || c.rises([]geom.Probe{p}, []geom.Probe{mode.Probe})[0]
+	return c.within(mode, p) || c.risesTo(p, mode.Probe)
 }
 
 // within reports whether a probe of y is too near a mode to leave room for a valley.
@@ -57,8 +63,11 @@ func (c *Census) apart(starts []Start) (kept []Start) {
 	var from, to []geom.Probe
 	for _, start := range starts {
 		p := c.Linked(start.Probe)
-		if mode := c.nearest(&p.At); !c.within(mode, p) {
-			tested, from, to = append(tested, start), append(from, p), append(to, mode.Probe)
+		mode := c.nearest(&p.At)
+		if !c.within(mode, p) {
+			tested = append(tested, start)
+			from = append(from, p)
+			to = append(to, mode.Probe)
 		}
 	}
 	for i, rises := range c.rises(from, to) {
@@ -74,19 +83,25 @@ func (c *Census) Arrived(p geom.Probe) bool {
 	if len(c.Modes) == 0 {
 		return false
 	}
-	mode, upper := c.nearest(&p.At), float64(8+2*c.e.Dim)
-	return p.Value > mode.Value-upper && c.accounts(mode, p)
+	// Nearly all the mass of a normal hump lies less far below its peak than this.
+	const depth, depthPerAxis = 8, 2
+	mode := c.nearest(&p.At)
+	return p.Value > mode.Value-float64(depth+depthPerAxis*c.e.Dim) && c.accounts(mode, p)
 }
 
+// nearest returns the mode from which y is the fewest widths away. There must be one.
 func (c *Census) nearest(y *geom.Point) *Mode {
 	nearest, least := &c.Modes[0], c.Distance(&c.Modes[0], y)
 	for i := 1; i < len(c.Modes); i++ {
-		if d := c.Distance(&c.Modes[i], y); cmp.Less(d, least) {
+		d := c.Distance(&c.Modes[i], y)
+		if cmp.Less(d, least) {
 			nearest, least = &c.Modes[i], d
 		}
 	}
 	return nearest
 }
 
-// Distance is that from a mode to y, in its widths, squared.
-func (c *Census) Distance(m *Mode, y *geom.Point) float64 { return m.Frame.Distance(c.e.Dim, &m.At, y) }
+// Distance returns the squared distance from a mode to y, in units of its widths.
+func (c *Census) Distance(m *Mode, y *geom.Point) float64 {
+	return m.Frame.Distance(c.e.Dim, &m.At, y)
+}
