@@ -94,16 +94,18 @@ func (g *graph) div(a, b *node) *node {
 	return g.gate(on, g.apply(opDiv, a, b))
 }
 
+// pow returns a^b. A constant exponent gets a quicker form than the general power.
 func (g *graph) pow(a, b *node) *node {
 	const maxSquared = 1024 // Repeated squaring loses about an ulp for each unit of the exponent.
+	const maxRooted = 8     // Half-integer powers up to this go through a square root.
 	p := b.k
 	switch {
 	case a.is(math.E):
 		return g.apply(opExp, b)
-	case a.isConstant() && p != 0.5 || !b.isFinite() || p == 0:
+	case a.isConstant() && p != 0.5 || !b.isFinite() || p == 0: // the general power
 	case p == math.Floor(p) && math.Abs(p) <= maxSquared:
 		return g.powInt(a, int(p))
-	case 2*p == math.Floor(2*p) && math.Abs(p) <= 8:
+	case 2*p == math.Floor(2*p) && math.Abs(p) <= maxRooted:
 		root := g.apply(opSqrt, a)
 		return g.powInt(root, int(2*p))
 	case p != math.Floor(p):

@@ -8,25 +8,60 @@ import (
 )
 
 var (
-	besselJ0Function = &function{point: math.J0, bound: besselJ0Bound, absolute: besselJError, costly: true,
-		derivative: func(x, _ interval.Interval) interval.Interval { return besselJ1Bound(x).Neg() }}
-	besselJ1Function = &function{point: special.BesselJ1, bound: besselJ1Bound, absolute: besselJError, costly: true,
-		derivative: besselJ1Derivative}
+	besselJ0Function = &function{
+		point:      math.J0,
+		bound:      besselJ0Bound,
+		absolute:   besselJError,
+		costly:     true,
+		derivative: func(x, _ interval.Interval) interval.Interval { return besselJ1Bound(x).Neg() },
+	}
+	besselJ1Function = &function{
+		point:      special.BesselJ1,
+		bound:      besselJ1Bound,
+		absolute:   besselJError,
+		costly:     true,
+		derivative: besselJ1Derivative,
+	}
 
-	besselI0Function = &function{point: special.BesselI0, bound: besselI0Bound, relative: interval.WideTolerance, costly: true,
-		derivative: func(x, _ interval.Interval) interval.Interval { return besselI1Bound(x) }}
-	besselI1Function = &function{point: special.BesselI1, bound: besselI1Bound, relative: interval.WideTolerance, costly: true,
-		derivative: func(x, _ interval.Interval) interval.Interval { return risingOn(x.Abs(), besselI1Slope) }}
+	besselI0Function = &function{
+		point:      special.BesselI0,
+		bound:      besselI0Bound,
+		relative:   interval.WideTolerance,
+		costly:     true,
+		derivative: func(x, _ interval.Interval) interval.Interval { return besselI1Bound(x) },
+	}
+	besselI1Function = &function{
+		point:      special.BesselI1,
+		bound:      besselI1Bound,
+		relative:   interval.WideTolerance,
+		costly:     true,
+		derivative: func(x, _ interval.Interval) interval.Interval { return risingOn(x.Abs(), besselI1Slope) },
+	}
 
-	logBesselI0Function = &function{point: special.LogBesselI0, bound: logBesselI0Bound, absolute: interval.Tolerance, costly: true,
+	logBesselI0Function = &function{
+		point:    special.LogBesselI0,
+		bound:    logBesselI0Bound,
+		absolute: interval.Tolerance,
+		costly:   true,
 		derivative: func(x, _ interval.Interval) interval.Interval {
 			return odd(x, func(x interval.Interval) interval.Interval { return risingOn(x, special.BesselIRatio) })
-		}}
+		},
+	}
 
-	besselK0Function = &function{point: special.BesselK0, bound: besselK0Bound, relative: interval.WideTolerance, costly: true,
-		derivative: func(x, _ interval.Interval) interval.Interval { return besselK1Bound(x).Neg() }}
-	besselK1Function = &function{point: special.BesselK1, bound: besselK1Bound, relative: interval.WideTolerance, costly: true,
-		derivative: func(x, y interval.Interval) interval.Interval { return besselK0Bound(x).Add(y.DivAbs(x)).Neg() }}
+	besselK0Function = &function{
+		point:      special.BesselK0,
+		bound:      besselK0Bound,
+		relative:   interval.WideTolerance,
+		costly:     true,
+		derivative: func(x, _ interval.Interval) interval.Interval { return besselK1Bound(x).Neg() },
+	}
+	besselK1Function = &function{
+		point:      special.BesselK1,
+		bound:      besselK1Bound,
+		relative:   interval.WideTolerance,
+		costly:     true,
+		derivative: func(x, y interval.Interval) interval.Interval { return besselK0Bound(x).Add(y.DivAbs(x)).Neg() },
+	}
 )
 
 // besselJError exceeds the error of two values of J0 or J1, as a share of their amplitude.
@@ -49,16 +84,19 @@ func bends(x float64) (j0, j1 float64) {
 // nearChord bounds a function by its chord on x, from which its second
 // derivative lets it stray only so far, and by its amplitude.
 func nearChord(x interval.Interval, f func(float64) float64, bend, amplitude float64) interval.Interval {
-	left, right, width := f(x.Lo), f(x.Hi), x.Hi-x.Lo
+	left := f(x.Lo)
+	right := f(x.Hi)
+	width := x.Hi - x.Lo
 	slack := besselJError * amplitude
 	if width > 0 {
 		slack += bend * width * width / 8
 	}
-	return interval.Interval{Lo: min(left, right) - slack, Hi: max(left, right) + slack, MaybeNaN: x.MaybeNaN}.Clamp(-amplitude, amplitude)
+	y := interval.Interval{Lo: min(left, right) - slack, Hi: max(left, right) + slack, MaybeNaN: x.MaybeNaN}
+	return y.Clamp(-amplitude, amplitude)
 }
 
 func besselJ0Bound(x interval.Interval) interval.Interval {
-	const least = -0.4028
+	const least = -0.4028 // just below the minimum of J0
 	x = x.Abs()
 	amplitude, _ := amplitudes(x.Lo)
 	bend, _ := bends(x.Lo)
@@ -67,8 +105,11 @@ func besselJ0Bound(x interval.Interval) interval.Interval {
 
 func besselJ1Bound(x interval.Interval) interval.Interval {
 	return odd(x, func(x interval.Interval) interval.Interval {
-		// Up to its first crest the bounds are relative, as J1(x)/x needs near 0.
-		const rising, least = 1.84, -0.3462
+		// Up to its first maximum the bounds are relative, as J1(x)/x needs near 0.
+		const (
+			rising = 1.84    // just short of that maximum
+			least  = -0.3462 // just below the minimum of J1
+		)
 		if x.Hi <= rising {
 			return risingOn(x, special.BesselJ1)
 		}
@@ -84,7 +125,8 @@ func besselJ1Derivative(x, _ interval.Interval) interval.Interval {
 	if x.Hi > math.MaxFloat64 {
 		return interval.New(-0.5, 0.5)
 	}
-	mid, slope := x.Lo+(x.Hi-x.Lo)/2, 0.5
+	mid := x.Lo + (x.Hi-x.Lo)/2
+	slope := 0.5
 	if mid > tinyArgument {
 		slope = math.J0(mid) - special.BesselJ1(mid)/mid
 	}
@@ -100,7 +142,8 @@ func besselI0Bound(x interval.Interval) interval.Interval { return risingOn(x.Ab
 
 func logBesselI0Bound(x interval.Interval) interval.Interval {
 	// Near 0 the error is not relative.
-	return risingOn(x.Abs(), special.LogBesselI0).Add(interval.New(-interval.Tolerance, interval.Tolerance)).Clamp(0, math.Inf(1))
+	slack := interval.New(-interval.Tolerance, interval.Tolerance)
+	return risingOn(x.Abs(), special.LogBesselI0).Add(slack).Clamp(0, math.Inf(1))
 }
 
 func besselI1Bound(x interval.Interval) interval.Interval {
@@ -123,7 +166,7 @@ func besselK0Bound(x interval.Interval) interval.Interval { return besselKBound(
 func besselK1Bound(x interval.Interval) interval.Interval { return besselKBound(x, special.BesselK1) }
 
 func besselKBound(x interval.Interval, k func(float64) float64) interval.Interval {
-	const underflow = 750
+	const underflow = 750 // Beyond this, K0 and K1 are zero in float64.
 	y := interval.Interval{MaybeNaN: x.MaybeNaN || x.Lo < 0}
 	if x.Lo > underflow || x.Hi < 0 {
 		return y

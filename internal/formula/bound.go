@@ -27,7 +27,8 @@ func (b *bounder) bound(lo, hi []float64) model.Range {
 	results := b.results
 	for i := range b.program {
 		in, y := &b.program[i], &results[i]
-		if y.skipped = in.guard != noGuard && results[in.guard].Hi == 0; y.skipped {
+		y.skipped = in.guard != noGuard && results[in.guard].Hi == 0
+		if y.skipped {
 			continue
 		}
 		if in.op == opAxis {
@@ -35,7 +36,9 @@ func (b *bounder) bound(lo, hi []float64) model.Range {
 			y.setAxis(in.n, hi[in.n]-lo[in.n])
 			continue
 		}
-		u, v, w := &results[in.args[0]], &results[in.args[1]], &results[in.args[2]]
+		u := &results[in.args[0]]
+		v := &results[in.args[1]]
+		w := &results[in.args[2]]
 		y.Interval = in.enclose(&u.Interval, &v.Interval, &w.Interval)
 		if in.slope {
 			y.differentiate(in, u, v, w)

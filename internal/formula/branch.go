@@ -38,7 +38,8 @@ type placement struct {
 func (g *graph) place(root *node) placement {
 	p := placement{g, map[*node]*branch{root: nil}, map[*node]*branch{}}
 	for _, n := range slices.Backward(g.nodes[:root.id+1]) {
-		if _, needed := p.home[n]; !needed {
+		_, needed := p.home[n]
+		if !needed {
 			continue
 		}
 		for i, arg := range n.operands() {
@@ -58,11 +59,17 @@ func (p placement) useOf(n *node, i int) *branch {
 	if n.op != opSelect || i == 0 {
 		return parent
 	}
-	arm, enclosing := &branch{parent: parent}, p.constant(1)
+	arm := &branch{parent: parent}
+	enclosing := p.constant(1)
 	if parent != nil {
-		arm.depth, enclosing = parent.depth+1, parent.taken
+		arm.depth = parent.depth + 1
+		enclosing = parent.taken
 	}
-	arm.taken = p.intern(expression{operation: operation{op: opBranch, k: float64(2 - i)}, args: [3]*node{n.args[0], enclosing}})
+	truth := float64(2 - i) // of the condition: 1 for operand 1, and 0 for operand 2
+	arm.taken = p.intern(expression{
+		operation: operation{op: opBranch, k: truth},
+		args:      [3]*node{n.args[0], enclosing},
+	})
 	if p.arms[arm.taken] == nil {
 		p.arms[arm.taken] = arm
 	}
@@ -75,7 +82,8 @@ func (g *graph) narrow(root *node) *node {
 	p := g.place(root)
 	narrowed := map[*node]*node{}
 	for _, n := range g.nodes[:root.id+1] {
-		if _, needed := p.home[n]; !needed {
+		_, needed := p.home[n]
+		if !needed {
 			continue
 		}
 		e := n.expression
@@ -89,7 +97,8 @@ func (g *graph) narrow(root *node) *node {
 				e.args[i] = g.apply(opMin, e.args[i], g.constant(hi))
 			}
 		}
-		if narrowed[n] = n; e.args != n.args {
+		narrowed[n] = n
+		if e.args != n.args {
 			narrowed[n] = g.intern(e)
 		}
 	}
@@ -102,10 +111,12 @@ func (b *branch) limitsOn(n *node) (lo, hi float64) {
 	budget := 64 // Looking only at the nearest conditions keeps compilation linear.
 	var learn func(condition *node, holds bool)
 	learn = func(condition *node, holds bool) {
-		if budget--; budget < 0 {
+		budget--
+		if budget < 0 {
 			return
 		}
-		switch left, right := condition.args[0], condition.args[1]; {
+		left, right := condition.args[0], condition.args[1]
+		switch {
 		case condition.op == opNot:
 			learn(left, !holds)
 		case condition.op == opAnd && holds:

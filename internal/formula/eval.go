@@ -34,7 +34,11 @@ func (e *evaluator) evalBlock(points []float64, n int) {
 	vectors := haveVectors && n > 1
 	for i := range e.program {
 		in := &e.program[i]
-		switch dst, a, b, c := &r[in.dst], &r[in.args[0]], &r[in.args[1]], &r[in.args[2]]; {
+		dst := &r[in.dst]
+		a := &r[in.args[0]]
+		b := &r[in.args[1]]
+		c := &r[in.args[2]]
+		switch {
 		case in.guard != noGuard:
 			for j, taken := range r[in.guard][:n] {
 				if taken == 1 {

@@ -2,10 +2,18 @@
 // blocks of points, and to one that bounds those values on a box.
 //
 // What package syntax reads is translated (translate.go) to a graph in which equal
-// subexpressions are one node (graph.go, algebra.go). The graph is flattened to
-// programs (program.go, branch.go), which eval.go runs on points and bound.go on
-// intervals. Where a variable repeats, slope.go and tighten.go narrow the
-// intervals. planes.go encloses the values between two planes.
+// subexpressions are one node (graph.go, algebra.go, logic.go). The graph is flattened
+// to programs (program.go, branch.go), which can be run in three ways:
+//
+//   - On points, a block at a time (eval.go).
+//   - On intervals, which bounds the values on a box (bound.go). Interval arithmetic
+//     forgets that two uses of a variable are the same, so x*(1-x) is bounded as if it
+//     were x*(1-y). Where a variable repeats, the derivatives are therefore bounded too
+//     (slope.go), and the mean-value theorem tightens the result (tighten.go).
+//   - On affine forms, which encloses the values between two parallel planes (planes.go).
+//
+// The bounds hold for the float64 values that the first way computes, rounding and all.
+// That is what certifies the tiling of a formula.
 package formula
 
 import (

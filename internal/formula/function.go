@@ -56,49 +56,105 @@ func (f *function) partials(a, b, y interval.Interval) (da, db span, rounding fl
 var one = interval.Point(1)
 
 var (
-	expm1Function = &function{point: math.Expm1, bound: interval.Interval.Expm1,
-		derivative: func(x, _ interval.Interval) interval.Interval { return x.Exp() }}
-	log1pFunction = &function{point: math.Log1p, bound: interval.Interval.Log1p,
-		derivative: func(x, _ interval.Interval) interval.Interval { return one.DivAbs(one.Add(x)) }}
-	log10Function = &function{point: interval.Log10, bound: interval.Interval.Log10,
-		derivative: func(x, _ interval.Interval) interval.Interval { return interval.Point(1 / math.Ln10).DivAbs(x) }}
+	expm1Function = &function{
+		point:      math.Expm1,
+		bound:      interval.Interval.Expm1,
+		derivative: func(x, _ interval.Interval) interval.Interval { return x.Exp() },
+	}
+	log1pFunction = &function{
+		point:      math.Log1p,
+		bound:      interval.Interval.Log1p,
+		derivative: func(x, _ interval.Interval) interval.Interval { return one.DivAbs(one.Add(x)) },
+	}
+	log10Function = &function{
+		point:      interval.Log10,
+		bound:      interval.Interval.Log10,
+		derivative: func(x, _ interval.Interval) interval.Interval { return interval.Point(1 / math.Ln10).DivAbs(x) },
+	}
 	floorFunction = &function{point: math.Floor, bound: interval.Interval.Floor}
 
-	sinFunction = &function{point: math.Sin, bound: interval.Interval.Sin, absolute: 0x1p-50,
-		derivative: func(x, _ interval.Interval) interval.Interval { return x.Cos() }}
-	cosFunction = &function{point: math.Cos, bound: interval.Interval.Cos, absolute: 0x1p-50,
-		derivative: func(x, _ interval.Interval) interval.Interval { return x.Sin().Neg() }}
-	tanFunction = &function{point: math.Tan, bound: interval.Interval.Tan, derivative: tanDerivative,
-		relative: interval.WideTolerance, absolute: 0x1p-50}
+	sinFunction = &function{
+		point:      math.Sin,
+		bound:      interval.Interval.Sin,
+		absolute:   0x1p-50,
+		derivative: func(x, _ interval.Interval) interval.Interval { return x.Cos() },
+	}
+	cosFunction = &function{
+		point:      math.Cos,
+		bound:      interval.Interval.Cos,
+		absolute:   0x1p-50,
+		derivative: func(x, _ interval.Interval) interval.Interval { return x.Sin().Neg() },
+	}
+	tanFunction = &function{
+		point:      math.Tan,
+		bound:      interval.Interval.Tan,
+		derivative: tanDerivative,
+		relative:   interval.WideTolerance,
+		absolute:   0x1p-50,
+	}
 	asinFunction = &function{point: interval.Asin, bound: interval.Interval.Asin, derivative: asinDerivative}
-	acosFunction = &function{point: interval.Acos, bound: interval.Interval.Acos,
-		derivative: func(x, y interval.Interval) interval.Interval { return asinDerivative(x, y).Neg() }}
-	atanFunction = &function{point: math.Atan, bound: interval.Interval.Atan,
-		derivative: func(x, _ interval.Interval) interval.Interval { return one.DivAbs(one.Add(x.Square())) }}
+	acosFunction = &function{
+		point:      interval.Acos,
+		bound:      interval.Interval.Acos,
+		derivative: func(x, y interval.Interval) interval.Interval { return asinDerivative(x, y).Neg() },
+	}
+	atanFunction = &function{
+		point:      math.Atan,
+		bound:      interval.Interval.Atan,
+		derivative: func(x, _ interval.Interval) interval.Interval { return one.DivAbs(one.Add(x.Square())) },
+	}
 
-	sinhFunction = &function{point: fmath.Sinh, bound: interval.Interval.Sinh,
-		derivative: func(x, _ interval.Interval) interval.Interval { return x.Cosh() }}
-	coshFunction = &function{point: fmath.Cosh, bound: interval.Interval.Cosh,
-		derivative: func(x, _ interval.Interval) interval.Interval { return x.Sinh() }}
-	tanhFunction = &function{point: fmath.Tanh, bound: interval.Interval.Tanh,
-		derivative: func(x, _ interval.Interval) interval.Interval { return one.DivAbs(x.Cosh().Square()) }}
+	sinhFunction = &function{
+		point:      fmath.Sinh,
+		bound:      interval.Interval.Sinh,
+		derivative: func(x, _ interval.Interval) interval.Interval { return x.Cosh() },
+	}
+	coshFunction = &function{
+		point:      fmath.Cosh,
+		bound:      interval.Interval.Cosh,
+		derivative: func(x, _ interval.Interval) interval.Interval { return x.Sinh() },
+	}
+	tanhFunction = &function{
+		point:      fmath.Tanh,
+		bound:      interval.Interval.Tanh,
+		derivative: func(x, _ interval.Interval) interval.Interval { return one.DivAbs(x.Cosh().Square()) },
+	}
 
 	erfFunction  = &function{point: fmath.Erf, bound: interval.Interval.Erf, derivative: erfDerivative}
-	erfcFunction = &function{point: fmath.Erfc, bound: interval.Interval.Erfc,
-		derivative: func(x, y interval.Interval) interval.Interval { return erfDerivative(x, y).Neg() }}
-	gammaFunction = &function{point: interval.Gamma, bound: interval.Interval.Gamma, relative: interval.WideTolerance, costly: true,
-		derivative: func(x, y interval.Interval) interval.Interval { return x.Digamma().Mul(y) }}
-	lgammaFunction = &function{point: interval.Lgamma, bound: interval.Interval.Lgamma, absolute: interval.Tolerance, costly: true,
-		derivative: func(x, _ interval.Interval) interval.Interval { return x.Digamma() }}
+	erfcFunction = &function{
+		point:      fmath.Erfc,
+		bound:      interval.Interval.Erfc,
+		derivative: func(x, y interval.Interval) interval.Interval { return erfDerivative(x, y).Neg() },
+	}
+	gammaFunction = &function{
+		point:      interval.Gamma,
+		bound:      interval.Interval.Gamma,
+		relative:   interval.WideTolerance,
+		costly:     true,
+		derivative: func(x, y interval.Interval) interval.Interval { return x.Digamma().Mul(y) },
+	}
+	lgammaFunction = &function{
+		point:      interval.Lgamma,
+		bound:      interval.Interval.Lgamma,
+		absolute:   interval.Tolerance,
+		costly:     true,
+		derivative: func(x, _ interval.Interval) interval.Interval { return x.Digamma() },
+	}
 
-	powFunction = &function{point2: interval.Pow, bound2: interval.Interval.Pow, derivative2: powDerivatives,
-		relative: interval.WideTolerance, costly: true}
+	powFunction = &function{
+		point2:      interval.Pow,
+		bound2:      interval.Interval.Pow,
+		derivative2: powDerivatives,
+		relative:    interval.WideTolerance,
+		costly:      true,
+	}
 	hypotFunction = &function{point2: interval.Hypot, bound2: interval.Interval.Hypot, derivative2: hypotDerivatives}
 	atan2Function = &function{point2: interval.Atan2, bound2: interval.Interval.Atan2, derivative2: atan2Derivatives}
 )
 
 func tanDerivative(x, y interval.Interval) interval.Interval {
-	if max(x.Magnitude(), y.Magnitude()) > 1<<20 {
+	const largest = 1 << 20
+	if max(x.Magnitude(), y.Magnitude()) > largest {
 		return interval.Whole() // The error of the reduced angle is magnified past our allowance.
 	}
 	return one.Add(y.Square())
@@ -134,7 +190,8 @@ func hypotDerivatives(a, b, y interval.Interval) (da, db interval.Interval) {
 
 func atan2Derivatives(a, b, _ interval.Interval) (da, db interval.Interval) {
 	radius := a.Hypot(b)
-	if radius.Lo < 0x1p-60 || interval.CrossesCut(a, b) {
+	const leastRadius = 0x1p-60 // Dividing by less, twice, could magnify an underflow.
+	if radius.Lo < leastRadius || interval.CrossesCut(a, b) {
 		return interval.Whole(), interval.Whole()
 	}
 	return b.DivAbs(radius).DivAbs(radius), a.Neg().DivAbs(radius).DivAbs(radius)

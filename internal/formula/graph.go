@@ -47,6 +47,7 @@ func newGraph() *graph {
 	return &graph{known: map[expression]*node{}, stables: map[[2]float64]*function{}}
 }
 
+// intern returns the node for e, which it makes if there is none yet.
 func (g *graph) intern(e expression) *node {
 	if n, ok := g.known[e]; ok {
 		return n
@@ -57,7 +58,8 @@ func (g *graph) intern(e expression) *node {
 		limits[i] = arg.limits
 	}
 	n.limits = n.enclose(&limits[0], &limits[1], &limits[2])
-	g.nodes, g.known[e] = append(g.nodes, n), n
+	g.nodes = append(g.nodes, n)
+	g.known[e] = n
 	return n
 }
 

@@ -57,9 +57,11 @@ func (g *graph) splitIndicator(a *node) (on, rest *node) {
 		case a.isTruth():
 			return g.and(on, a), g.constant(1)
 		case a.op == opSelect && a.args[2].is(0):
-			on, a = g.and(on, a.args[0]), a.args[1]
+			on = g.and(on, a.args[0])
+			a = a.args[1]
 		case a.op == opSelect && a.args[1].is(0):
-			on, a = g.and(on, g.not(a.args[0])), a.args[2]
+			on = g.and(on, g.not(a.args[0]))
+			a = a.args[2]
 		case a.indicator && a.limits.Contains(0): // such as 1-(x<0)
 			return g.and(on, g.truth(a)), a
 		default:

@@ -48,7 +48,9 @@ type operation struct {
 
 // run applies o to columns of operands. dst may be one of them.
 func (o *operation) run(dst, a, b, c []float64) {
-	a, b, c = a[:len(dst)], b[:len(dst)], c[:len(dst)]
+	a = a[:len(dst)]
+	b = b[:len(dst)]
+	c = c[:len(dst)]
 	switch o.op {
 	case opConstant:
 		k := o.k

@@ -20,7 +20,7 @@ type affine struct {
 	centre, radius float64
 	reach          float64 // half the sum of the slopes' magnitudes
 	slopes         [model.MaxDim]float64
-	blame          [model.MaxDim]float64 // the radius, less rounding, shared among the axes
+	byAxis         [model.MaxDim]float64 // the radius, less rounding, shared among the axes
 }
 
 // A line encloses an operation's result: on operands a and b it is
@@ -47,24 +47,31 @@ func newLineariser(f *Formula, log bool) *lineariser {
 
 func (l *lineariser) bound(lo, hi []float64, p *model.Planes) (model.Range, bool) {
 	r := l.bounder.bound(lo, hi)
-	if r.MaybeNaN || !(r.Hi-r.Lo <= math.MaxFloat64) || r.Lo == r.Hi || !l.log && r.Hi < -r.Lo {
+	isFinite := !r.MaybeNaN && r.Hi-r.Lo <= math.MaxFloat64
+	isMostlyNegative := !l.log && r.Hi < -r.Lo
+	if !isFinite || r.Lo == r.Hi || isMostlyNegative {
 		return r, false
 	}
-	form, unit := l.run(), r.Hi
-	if l.log {
-		shifted, density := *form, affine{}
+	form := l.run()
+	unit := r.Hi
+	if l.log { // The planes enclose exp(formula - r.Hi).
+		var density affine
+		shifted := *form
 		shifted.centre -= r.Hi
 		shifted.radius += roundingError * (math.Abs(r.Lo) + math.Abs(r.Hi))
 		a := interval.New(r.Lo-r.Hi, 0)
 		y := a.Exp()
 		l.apply(&operation{op: opExp}, 1, &a, &a, &y, &shifted, &shifted, &density)
-		form, unit = &density, 1
+		form = &density
+		unit = 1
 	}
 	radius := form.radius + roundingError*(math.Abs(form.centre)+form.radius+form.reach)
-	p.Floor, p.Roof = (form.centre-radius)/unit, (form.centre+radius)/unit
+	p.Floor = (form.centre - radius) / unit
+	p.Roof = (form.centre + radius) / unit
 	size := p.Roof - p.Floor
 	for k := range l.dim {
-		p.Slopes[k], p.Bends[k] = form.slopes[k]/unit, 2*form.blame[k]/unit
+		p.Slopes[k] = form.slopes[k] / unit
+		p.Bends[k] = 2 * form.byAxis[k] / unit
 		size += p.Bends[k]
 	}
 	return r, size <= math.MaxFloat64
@@ -82,7 +89,8 @@ func (l *lineariser) run() *affine {
 
 // step sets the form of an instruction whose values are y.
 func (l *lineariser) step(in *instruction, y *interval.Interval, form *affine) {
-	a, b := &l.results[in.args[0]].Interval, &l.results[in.args[1]].Interval
+	a := &l.results[in.args[0]].Interval
+	b := &l.results[in.args[1]].Interval
 	switch {
 	case in.op == opAxis:
 		width := y.Hi - y.Lo
@@ -99,43 +107,46 @@ func (l *lineariser) step(in *instruction, y *interval.Interval, form *affine) {
 	default:
 		l.apply(&in.operation, in.arity, a, b, y, &l.forms[in.args[0]], &l.forms[in.args[1]], form)
 		if !(form.radius < (y.Hi-y.Lo)/2) {
-			form.level(y, in.axes)
+			form.setInterval(y, in.axes)
 		}
 	}
 }
 
-// level makes f the interval y, as at a jump. If the line gave no blame to
-// keep, all the axes that y depends on share it.
-func (f *affine) level(y *interval.Interval, axes uint8) {
+// setInterval makes f the interval y, with no slopes, as at a jump. The axes share the
+// new radius as they shared the old or, failing that, equally among those that y depends on.
+func (f *affine) setInterval(y *interval.Interval, axes uint8) {
 	total := 0.0
-	for _, part := range f.blame {
+	for _, part := range f.byAxis {
 		total += part
 	}
 	if !(total > 0 && total <= math.MaxFloat64) {
 		total = 0
-		for k := range f.blame {
-			f.blame[k] = float64(axes >> k & 1)
-			total += f.blame[k]
+		for k := range f.byAxis {
+			f.byAxis[k] = float64(axes >> k & 1)
+			total += f.byAxis[k]
 		}
 	}
 	half := (y.Hi - y.Lo) / 2
-	*f = affine{centre: y.Lo + half, radius: half + 2*roundingError*y.Magnitude() + underflowError, blame: f.blame}
-	for k := range f.blame {
-		f.blame[k] = f.blame[k] / total * half
+	radius := half + 2*roundingError*y.Magnitude() + underflowError
+	*f = affine{centre: y.Lo + half, radius: radius, byAxis: f.byAxis}
+	for k := range f.byAxis {
+		f.byAxis[k] = f.byAxis[k] / total * half
 	}
 }
 
 // apply sets out to the form of o on u and v, whose values are a and b.
 func (l *lineariser) apply(o *operation, arity int, a, b, y *interval.Interval, u, v, out *affine) {
 	var n line
-	if l.linearise(o, arity, a, b, y, &n); arity == 1 {
+	l.linearise(o, arity, a, b, y, &n)
+	if arity == 1 {
 		v = &l.zero
 	}
 	sizeA, sizeB := math.Abs(n.byA), math.Abs(n.byB)
-	// A bend is owed to each axis as much as the operands' spreads are.
+	// The axes share the line's bend as they share the spreads of the operands.
 	spreadA, spreadB := u.reach+u.radius, v.reach+v.radius
 	var bendA, bendB float64
-	switch least := n.bend * 0x1p-1000; { // Less would overflow, and is as good as constant.
+	least := n.bend * 0x1p-1000 // A smaller spread would overflow the quotient, and is as good as none.
+	switch {
 	case spreadA > least && spreadB > least:
 		bendA, bendB = n.bend/2/spreadA, n.bend/2/spreadB
 	case spreadA > least:
@@ -147,9 +158,11 @@ func (l *lineariser) apply(o *operation, arity int, a, b, y *interval.Interval, 
 	for k := range l.dim {
 		out.slopes[k] = float64(n.byA*u.slopes[k]) + float64(n.byB*v.slopes[k])
 		out.reach += math.Abs(out.slopes[k]) / 2
-		out.blame[k] = (sizeA+bendA)*u.blame[k] + (sizeB+bendB)*v.blame[k] + (bendA*math.Abs(u.slopes[k])+bendB*math.Abs(v.slopes[k]))/2
+		out.byAxis[k] = (sizeA+bendA)*u.byAxis[k] + (sizeB+bendB)*v.byAxis[k] +
+			(bendA*math.Abs(u.slopes[k])+bendB*math.Abs(v.slopes[k]))/2
 	}
-	fromA, fromB := float64(n.byA*(u.centre-n.atA)), float64(n.byB*(v.centre-n.atB))
+	fromA := float64(n.byA * (u.centre - n.atA))
+	fromB := float64(n.byB * (v.centre - n.atB))
 	out.centre = n.value + fromA + fromB
 	out.radius = sizeA*u.radius + sizeB*v.radius + n.bend + n.rounding
 	terms := math.Abs(n.value) + math.Abs(fromA) + math.Abs(fromB) + sizeA*u.reach + sizeB*v.reach + out.radius
@@ -159,15 +172,20 @@ func (l *lineariser) apply(o *operation, arity int, a, b, y *interval.Interval, 
 // linearise makes n, which is zero, a line for o on a and b, where its values are y.
 // The line's bend or rounding is infinite or NaN if there is none.
 func (l *lineariser) linearise(o *operation, arity int, a, b, y *interval.Interval, n *line) {
-	switch size := y.Magnitude(); o.op {
+	size := y.Magnitude()
+	switch o.op {
 	case opAffine:
-		n.value, n.byA, n.rounding = o.offset, o.k, roundingError*(size+math.Abs(o.k*a.Magnitude()))
+		n.value = o.offset
+		n.byA = o.k
+		n.rounding = roundingError * (size + math.Abs(o.k*a.Magnitude()))
 		return
 	case opAdd:
-		n.byA, n.byB, n.rounding = 1, 1, roundingError*size
+		n.byA, n.byB = 1, 1
+		n.rounding = roundingError * size
 		return
 	case opSub:
-		n.byA, n.byB, n.rounding = 1, -1, roundingError*size
+		n.byA, n.byB = 1, -1
+		n.rounding = roundingError * size
 		return
 	}
 	if o.op == opCall && o.fn.unproven {
@@ -176,7 +194,8 @@ func (l *lineariser) linearise(o *operation, arity int, a, b, y *interval.Interv
 	}
 	da, db, rounding := o.partials(a, b, y)
 	n.atA = a.Lo + (a.Hi-a.Lo)/2
-	halfA, halfB := max(a.Hi-n.atA, n.atA-a.Lo), 0.0
+	halfA := max(a.Hi-n.atA, n.atA-a.Lo)
+	halfB := 0.0
 	if arity == 2 {
 		n.atB = b.Lo + (b.Hi-b.Lo)/2
 		halfB = max(b.Hi-n.atB, n.atB-b.Lo)
@@ -188,15 +207,20 @@ func (l *lineariser) linearise(o *operation, arity int, a, b, y *interval.Interv
 
 	// The mean-value theorem, about the middle of the operands.
 	u, v := &l.operands[0], &l.operands[1]
-	u[0], u[1], u[2], v[0], v[1], v[2] = n.atA, a.Lo, a.Hi, n.atB, b.Lo, b.Hi
-	slack, points := o.chordSlack(a, b, y), 1
+	u[0], u[1], u[2] = n.atA, a.Lo, a.Hi
+	v[0], v[1], v[2] = n.atB, b.Lo, b.Hi
+	slack := o.chordSlack(a, b, y)
+	points := 1 // the middle, and the ends too if there is to be a chord
 	if slack > 0 {
 		points = 3
 	}
 	o.run(l.values[:points], u[:], v[:], v[:])
-	n.value, n.byA, n.byB = l.values[0], da.lo/2+da.hi/2, db.lo/2+db.hi/2
+	n.value = l.values[0]
+	n.byA = da.lo/2 + da.hi/2
+	n.byB = db.lo/2 + db.hi/2
 	n.bend = math.Abs(da.hi-da.lo)/2*halfA + math.Abs(db.hi-db.lo)/2*halfB
-	n.rounding = rounding + (slopeError*da.magnitude()+underflowError)*halfA + (slopeError*db.magnitude()+underflowError)*halfB
+	n.rounding = rounding + (slopeError*da.magnitude()+underflowError)*halfA +
+		(slopeError*db.magnitude()+underflowError)*halfB
 	if o.op == opMul { // The theorem counts the product of the two spreads twice.
 		n.bend /= 2
 	}
@@ -205,19 +229,27 @@ func (l *lineariser) linearise(o *operation, arity int, a, b, y *interval.Interv
 	}
 
 	// A curve that bends one way lies between its chord and a parallel tangent.
-	x, middle, half, by := a, n.atA, halfA, &n.byA
+	// Only one operand varies here, and x is that one.
+	x, middle, half := a, n.atA, halfA
+	by := &n.byA
 	if halfA == 0 {
-		x, middle, half, by = b, n.atB, halfB, &n.byB
+		x, middle, half = b, n.atB, halfB
+		by = &n.byB
 	}
 	left, right := l.values[1], l.values[2]
 	slope := (right - left) / (x.Hi - x.Lo)
 	chord := left + float64(slope*(middle-x.Lo))
 	sag := slack * (n.value - chord)
-	if bend := math.Abs(sag) / 2; !(bend >= n.bend) && half > 0x1p-40*x.Magnitude() {
+	bend := math.Abs(sag) / 2
+	const leastWidth = 0x1p-40 // of x, for its size; on less, the chord's slope is mostly rounding
+	if !(bend >= n.bend) && half > leastWidth*x.Magnitude() {
 		// The middle is off by its own rounding, which matters if x is only a few ulps wide.
 		uneven := 8 * math.Abs(sag) * math.Abs((x.Hi-middle)-(middle-x.Lo)) / half
-		n.value, n.byA, n.byB, n.bend = chord+sag/2, 0, 0, bend
-		*by, n.rounding = slope, 4*(rounding+roundingError*y.Magnitude())+uneven+underflowError*(1+half)
+		n.value = chord + sag/2
+		n.bend = bend
+		n.byA, n.byB = 0, 0
+		*by = slope
+		n.rounding = 4*(rounding+roundingError*y.Magnitude()) + uneven + underflowError*(1+half)
 	}
 }
 
@@ -228,7 +260,12 @@ func measuredLine(f func(float64) float64, a *interval.Interval) line {
 		return line{bend: math.Inf(1)}
 	}
 	width := a.Hi - a.Lo
-	return line{value: p.Floor/2 + p.Roof/2, atA: a.Lo + width/2, byA: p.Slopes[0] / width, bend: (p.Roof - p.Floor) / 2}
+	return line{
+		value: p.Floor/2 + p.Roof/2,
+		atA:   a.Lo + width/2,
+		byA:   p.Slopes[0] / width,
+		bend:  (p.Roof - p.Floor) / 2,
+	}
 }
 
 // chordSlack serves an operation in which one operand varies, and whose values
@@ -246,7 +283,8 @@ func (o *operation) chordSlack(a, b, y *interval.Interval) float64 {
 		excess := power * (x.Hi - x.Lo) / min(math.Abs(x.Lo), math.Abs(x.Hi))
 		return min(1+excess+excess*excess, anyConvex)
 	}
-	switch width := a.Hi - a.Lo; o.op {
+	width := a.Hi - a.Lo
+	switch o.op {
 	case opSquare:
 		return 1
 	case opExp: // The true ratio starts as 1 + width²/144.

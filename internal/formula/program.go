@@ -33,7 +33,8 @@ func (g *graph) flatten(root *node, worthSkipping func(*node) bool) program {
 			return i
 		}
 		in := instruction{operation: n.operation, guard: noGuard}
-		if b := home[n]; b != nil && !n.isConstant() && worthSkipping(n) {
+		b := home[n]
+		if b != nil && !n.isConstant() && worthSkipping(n) {
 			in.guard = emit(b.taken)
 		}
 		if n.op == opAxis {
@@ -82,13 +83,16 @@ func (p program) allocate() (registers int) {
 			writer := *input
 			*input = p[writer].dst
 			if lastReader[writer] == i {
-				free, lastReader[writer] = append(free, *input), -1
+				free = append(free, *input)
+				lastReader[writer] = -1 // It may be read twice here, and is freed once.
 			}
 		}
 		if len(free) == 0 {
-			free, registers = append(free, registers), registers+1
+			free = append(free, registers)
+			registers++
 		}
-		p[i].dst, free = free[len(free)-1], free[:len(free)-1]
+		p[i].dst = free[len(free)-1]
+		free = free[:len(free)-1]
 	}
 	return registers
 }

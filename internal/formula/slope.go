@@ -60,7 +60,8 @@ var unknownSlope = span{math.Inf(-1), math.Inf(1)}
 func (v *variation) isKnown() bool { return v.noise <= math.MaxFloat64 }
 
 func (v *variation) setAxis(k int, width float64) {
-	v.slopes[k], v.swing = span{width, width}, width
+	v.slopes[k] = span{width, width}
+	v.swing = width
 }
 
 // differentiate applies the chain rule to y, the result of in on a, b and c.
@@ -102,8 +103,8 @@ func (y *enclosure) differentiate(in *instruction, a, b, c *enclosure) {
 
 // carried returns the noise that v passes on through a derivative of the given size.
 func (v *variation) carried(size float64) float64 {
-	doubt := size*slopeError + underflowError
-	return (size+doubt)*v.noise + doubt*v.swing
+	derivativeError := size*slopeError + underflowError
+	return (size+derivativeError)*v.noise + derivativeError*v.swing
 }
 
 // partials bounds the derivatives of o by its operands a and b, given its

@@ -10,7 +10,9 @@ import (
 
 // stable returns the node for stable(x, alpha, beta).
 func (g *graph) stable(args []*node) (*node, error) {
-	x, alpha, beta := args[0], args[1], args[2]
+	x := args[0]
+	alpha := args[1]
+	beta := args[2]
 	if !alpha.isConstant() || !beta.isConstant() {
 		return nil, errors.New("alpha and beta cannot depend on an axis: give them as numbers or parameters")
 	}

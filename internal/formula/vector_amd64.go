@@ -14,7 +14,8 @@ const vectorSize = 4
 
 // runVectors is run on the first n lanes of registers.
 func (o *operation) runVectors(dst, a, b, c *register, n int) {
-	switch to, x, y := &dst[0], &a[0], &b[0]; o.op {
+	to, x, y := &dst[0], &a[0], &b[0]
+	switch o.op {
 	case opConstant:
 		fillAVX2(to, n, o.k)
 	case opAffine:

@@ -14,7 +14,8 @@ func (x Interval) Add(y Interval) Interval {
 	if sum.Hi-sum.Lo <= math.MaxFloat64 {
 		return sum
 	}
-	return Interval{ifNaN(sum.Lo, -inf), ifNaN(sum.Hi, inf), sum.MaybeNaN || math.IsNaN(x.Lo+y.Hi) || math.IsNaN(x.Hi+y.Lo)}
+	undefined := math.IsNaN(x.Lo+y.Hi) || math.IsNaN(x.Hi+y.Lo) // Opposite infinities may meet.
+	return Interval{ifNaN(sum.Lo, -inf), ifNaN(sum.Hi, inf), sum.MaybeNaN || undefined}
 }
 
 // Sub bounds x - y.
@@ -30,8 +31,10 @@ func (x Interval) Scale(k float64) Interval {
 
 // Mul bounds x * y.
 func (x Interval) Mul(y Interval) Interval {
-	a, b := ifNaN(float64(x.Lo*y.Lo), 0), ifNaN(float64(x.Lo*y.Hi), 0)
-	c, d := ifNaN(float64(x.Hi*y.Lo), 0), ifNaN(float64(x.Hi*y.Hi), 0)
+	a := ifNaN(float64(x.Lo*y.Lo), 0)
+	b := ifNaN(float64(x.Lo*y.Hi), 0)
+	c := ifNaN(float64(x.Hi*y.Lo), 0)
+	d := ifNaN(float64(x.Hi*y.Hi), 0)
 	undefined := x.hasInf() && y.hasZero() || y.hasInf() && x.hasZero()
 	return Interval{min(a, b, c, d), max(a, b, c, d), x.MaybeNaN || y.MaybeNaN || undefined}
 }
@@ -60,7 +63,7 @@ func (x Interval) Div(y Interval) Interval {
 // DivAbs bounds x / |y|.
 func (x Interval) DivAbs(y Interval) Interval {
 	y = y.Abs()
-	under, over := y.Hi, y.Hi
+	under, over := y.Hi, y.Hi // the divisors of the lower and the upper end
 	if x.Lo < 0 {
 		under = y.Lo
 	}

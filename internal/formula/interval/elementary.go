@@ -6,6 +6,14 @@ import (
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
 )
 
+// From these arguments on, the functions are constant in float64.
+const (
+	tanhIsOne  = 45
+	erfIsOne   = 6
+	erfcIsZero = 28
+	expIsZero  = -750 // and below
+)
+
 // rising bounds an increasing function that keeps to Tolerance.
 func (x Interval) rising(f func(float64) float64) Interval {
 	return Interval{f(x.Lo), f(x.Hi), x.MaybeNaN}.widen(Tolerance)
@@ -33,7 +41,8 @@ func (x Interval) Log() Interval { return x.within(0, inf).rising(fmath.Log) }
 func Log10(x float64) float64 {
 	y := float64(fmath.Log(x) * (1 / math.Ln10))
 	// Decades are where floor(log10(x)) and comparisons care about the last bit.
-	if n := math.Round(y); math.Abs(y-n) < 1e-12 && n > -308 && x == math.Pow10(int(n)) {
+	n := math.Round(y)
+	if math.Abs(y-n) < 1e-12 && n > -308 && x == math.Pow10(int(n)) {
 		return n
 	}
 	return y
@@ -52,10 +61,10 @@ func (x Interval) Sinh() Interval { return x.rising(fmath.Sinh) }
 func (x Interval) Cosh() Interval { return x.Abs().rising(fmath.Cosh) }
 
 // Tanh bounds [fmath.Tanh].
-func (x Interval) Tanh() Interval { return x.saturating(fmath.Tanh, 45) }
+func (x Interval) Tanh() Interval { return x.saturating(fmath.Tanh, tanhIsOne) }
 
 // Erf bounds [fmath.Erf].
-func (x Interval) Erf() Interval { return x.saturating(fmath.Erf, 6) }
+func (x Interval) Erf() Interval { return x.saturating(fmath.Erf, erfIsOne) }
 
 // saturating bounds an odd, increasing function that is exactly 1 from flat on.
 func (x Interval) saturating(f func(float64) float64, flat float64) Interval {
@@ -70,7 +79,7 @@ func (x Interval) saturating(f func(float64) float64, flat float64) Interval {
 
 // Erfc bounds [fmath.Erfc].
 func (x Interval) Erfc() Interval {
-	if x.Lo >= 28 {
+	if x.Lo >= erfcIsZero {
 		return Interval{MaybeNaN: x.MaybeNaN}
 	}
 	return Interval{fmath.Erfc(x.Hi), fmath.Erfc(x.Lo), x.MaybeNaN}.Blur(Tolerance).Clamp(0, 2)
@@ -79,7 +88,7 @@ func (x Interval) Erfc() Interval {
 // Hypot is [math.Hypot], but quicker, and NaN if either argument is.
 func Hypot(x, y float64) float64 {
 	sum := float64(x*x) + float64(y*y)
-	if sum < 0x1p-900 || sum > 0x1p900 {
+	if sum < 0x1p-900 || sum > 0x1p900 { // The squares may have underflowed or overflowed.
 		return math.Hypot(x, y)
 	}
 	return math.Sqrt(sum)
@@ -116,9 +125,12 @@ func Pow(x, y float64) float64 {
 func (x Interval) Pow(y Interval) Interval {
 	// For a base that is not negative, the power is monotone in each argument.
 	base := x.Abs()
-	a, b, c, d := Pow(base.Lo, y.Lo), Pow(base.Lo, y.Hi), Pow(base.Hi, y.Lo), Pow(base.Hi, y.Hi)
+	a := Pow(base.Lo, y.Lo)
+	b := Pow(base.Lo, y.Hi)
+	c := Pow(base.Hi, y.Lo)
+	d := Pow(base.Hi, y.Hi)
 	p := Interval{min(a, b, c, d), max(a, b, c, d), x.MaybeNaN || y.MaybeNaN}
-	if p.Hi > 0 || y.Mul(base.Log()).Hi > -750 {
+	if p.Hi > 0 || y.Mul(base.Log()).Hi > expIsZero {
 		p = p.Blur(WideTolerance)
 	}
 	if base.Hi <= 1 && y.Lo >= 0 || base.Lo >= 1 && y.Hi <= 0 {
@@ -127,12 +139,12 @@ func (x Interval) Pow(y Interval) Interval {
 	switch {
 	case x.Lo >= 0:
 		return p
-	case y.Lo != y.Hi || y.Lo != math.Floor(y.Lo):
+	case y.Lo != y.Hi || y.Lo != math.Floor(y.Lo): // A negative base may meet a fraction.
 		if math.Ceil(y.Lo) <= y.Hi {
 			p = p.Hull(p.Neg())
 		}
 		return p.orNaN(true)
-	case math.Abs(math.Mod(y.Lo, 2)) != 1:
+	case math.Abs(math.Mod(y.Lo, 2)) != 1: // an even power
 		return p
 	case x.Hi < 0:
 		return p.Neg()

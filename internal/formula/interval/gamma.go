@@ -9,9 +9,9 @@ import (
 // On the positive axis the gamma function falls to one minimum, then rises.
 const gammaArgMin = 1.4616321449683623
 
-// valley returns the least and greatest value of gamma or its logarithm, f, on
+// unimodal returns the least and greatest value of gamma or its logarithm, f, on
 // an x that is not negative.
-func (x Interval) valley(f func(float64) float64) Interval {
+func (x Interval) unimodal(f func(float64) float64) Interval {
 	left, right := f(x.Lo), f(x.Hi)
 	y := Interval{min(left, right), max(left, right), x.MaybeNaN}
 	if x.Contains(gammaArgMin) {
@@ -31,7 +31,7 @@ func Gamma(x float64) float64 {
 // Gamma bounds [Gamma].
 func (x Interval) Gamma() Interval {
 	if x.Lo >= 0 {
-		return x.valley(Gamma).Blur(WideTolerance)
+		return x.unimodal(Gamma).Blur(WideTolerance)
 	}
 	if math.Ceil(x.Lo) <= x.Hi { // a pole
 		return Whole().orNaN(true)
@@ -45,7 +45,8 @@ func (x Interval) Gamma() Interval {
 
 // Lgamma returns the logarithm of the absolute value of the gamma function.
 func Lgamma(x float64) float64 {
-	if size := math.Abs(x); size < 0x1p-70 || math.IsInf(x, -1) {
+	size := math.Abs(x)
+	if size < 0x1p-70 || math.IsInf(x, -1) {
 		return math.Abs(fmath.Log(size))
 	}
 	y, _ := math.Lgamma(x)
@@ -57,7 +58,7 @@ func (x Interval) Lgamma() Interval {
 	switch {
 	case x.Lo >= 0:
 		// Near its zeros, at 1 and 2, the error is not relative.
-		return x.valley(Lgamma).widen(Tolerance).Add(New(-Tolerance, Tolerance))
+		return x.unimodal(Lgamma).widen(Tolerance).Add(New(-Tolerance, Tolerance))
 	case x.Hi > 0:
 		return New(x.Lo, 0).Lgamma().Hull(New(0, x.Hi).Lgamma()).orNaN(x.MaybeNaN)
 	}
@@ -82,7 +83,8 @@ func (x Interval) distanceToInteger() Interval {
 		return New(0, 0.5)
 	}
 	x = x.Sub(Point(math.Round(x.Hi))) // now within (-1.5, 0.5]
-	left, right := math.Abs(x.Lo-math.Round(x.Lo)), math.Abs(x.Hi)
+	left := math.Abs(x.Lo - math.Round(x.Lo))
+	right := math.Abs(x.Hi)
 	gap := New(min(left, right), max(left, right))
 	if x.Contains(0) || x.Contains(-1) {
 		gap.Lo = 0
@@ -104,7 +106,8 @@ func (x Interval) Digamma() Interval {
 // digamma brackets its value between two partial sums of the asymptotic series.
 func digamma(x float64) Interval {
 	shift := 0.0
-	for ; x < 10; x++ {
+	const seriesFrom = 10 // Smaller arguments are moved up by the recurrence.
+	for ; x < seriesFrom; x++ {
 		shift += 1 / x
 	}
 	r := 1 / (x * x)

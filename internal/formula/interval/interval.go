@@ -107,13 +107,15 @@ func (x Interval) widen(share float64) Interval {
 func (x Interval) Blur(share float64) Interval {
 	const (
 		subnormalError = 0x1p-1068
-		nearOverflow   = 0x1p1023 // Above this, a rounding error may overflow.
+		nearUnderflow  = 0x1p-1000 // Below this, an error need not be relative.
+		nearOverflow   = 0x1p1023  // Above this, a rounding error may overflow.
 	)
 	x.Lo = min(x.Lo, nearOverflow) * (1 - share)
-	if x.Hi *= 1 + share; x.Hi > nearOverflow {
+	x.Hi *= 1 + share
+	if x.Hi > nearOverflow {
 		x.Hi = inf
 	}
-	if x.Lo < 0x1p-1000 {
+	if x.Lo < nearUnderflow {
 		x.Lo = max(0, x.Lo-subnormalError)
 		x.Hi += subnormalError
 	}

@@ -4,7 +4,8 @@ import "math"
 
 // phaseError bounds the error with which package math reduces the angle x.
 func phaseError(x float64) float64 {
-	if x = math.Abs(x); x < 1<<28 {
+	x = math.Abs(x)
+	if x < 1<<28 {
 		return x * 0x1p-88
 	}
 	return 0x1p-52
@@ -21,13 +22,14 @@ func (x Interval) Cos() Interval {
 	})
 }
 
-// underHalfTurn is a width that holds at most one crest, trough or pole.
+// underHalfTurn is a width that holds at most one maximum, minimum or pole.
 const underHalfTurn = 3
 
-// wave bounds a sinusoid. It finds crests from the slopes at the ends, which
+// wave bounds a sinusoid. It finds extrema from the slopes at the ends, which
 // stay right for angles too large to divide by pi.
 func (x Interval) wave(at func(float64) (value, slope float64)) Interval {
-	if width := x.Hi - x.Lo; !(width <= underHalfTurn) {
+	width := x.Hi - x.Lo
+	if !(width <= underHalfTurn) {
 		mid := x.Lo + width/2
 		if !(width < 2*math.Pi) || mid == x.Lo || mid == x.Hi {
 			return Interval{-1, 1, x.MaybeNaN || x.hasInf()}
@@ -36,7 +38,8 @@ func (x Interval) wave(at func(float64) (value, slope float64)) Interval {
 	}
 	left, leftSlope := at(x.Lo)
 	right, rightSlope := at(x.Hi)
-	leftError, rightError := phaseError(x.Lo), phaseError(x.Hi)
+	leftError := phaseError(x.Lo)
+	rightError := phaseError(x.Hi)
 	y := Interval{min(left-leftError, right-rightError), max(left+leftError, right+rightError), x.MaybeNaN}
 	if leftSlope > 0 && rightSlope < 0 {
 		y.Hi = 1
@@ -51,9 +54,11 @@ func (x Interval) wave(at func(float64) (value, slope float64)) Interval {
 func (x Interval) Tan() Interval {
 	if x.Hi-x.Lo <= underHalfTurn && math.Cos(x.Lo)*math.Cos(x.Hi) > 0 {
 		lo, hi := math.Tan(x.Lo), math.Tan(x.Hi)
-		loError, hiError := 2*phaseError(x.Lo), 2*phaseError(x.Hi)
+		loError := 2 * phaseError(x.Lo)
+		hiError := 2 * phaseError(x.Hi)
 		// Nearer to a pole than this, rounding may put an end on the wrong side.
-		if loError*math.Abs(lo) < 0.01 && hiError*math.Abs(hi) < 0.01 {
+		const nearPole = 0.01
+		if loError*math.Abs(lo) < nearPole && hiError*math.Abs(hi) < nearPole {
 			return Interval{lo - loError*(1+lo*lo), hi + hiError*(1+hi*hi), x.MaybeNaN}.widen(Tolerance)
 		}
 	}
@@ -83,7 +88,7 @@ func (x Interval) Atan() Interval { return x.rising(math.Atan).Clamp(-math.Pi/2,
 // Atan2 is [math.Atan2] with every zero taken as positive.
 func Atan2(y, x float64) float64 {
 	if x == 0 {
-		x = 0
+		x = 0 // not -0
 	}
 	angle := math.Atan2(math.Abs(y), x)
 	if y < 0 {

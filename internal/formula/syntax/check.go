@@ -23,16 +23,21 @@ func endsClause(symbol string) bool {
 	return slices.Contains([]string{"and", "or", "?", ":", ",", ";", ")"}, symbol)
 }
 
+// checkNeighbours refuses two tokens that cannot stand side by side.
 func (s *source) checkNeighbours() error {
 	for i, t := range s.tokens[1:] {
-		switch last := s.tokens[i]; {
+		last := s.tokens[i]
+		switch {
 		case last.kind == nameToken && t.text == "(": // a call
 		case last.kind == nameToken && t.startsValue() && s.isFunction(last.text):
-			return s.errorAt(t.pos, "syntax error: missing bracket or operator", fmt.Sprintf("call a function as %s(%s)", last.text, t.text))
+			return s.errorAt(t.pos, "syntax error: missing bracket or operator",
+				fmt.Sprintf("call a function as %s(%s)", last.text, t.text))
 		case last.endsValue() && t.startsValue():
-			return s.errorAt(t.pos, "syntax error: missing operator", fmt.Sprintf("to multiply, write %s*%s", last.text, t.text))
+			return s.errorAt(t.pos, "syntax error: missing operator",
+				fmt.Sprintf("to multiply, write %s*%s", last.text, t.text))
 		case last.endsValue() && t.text == "not":
-			return s.errorAt(t.pos, unexpected(string(s.text[t.pos])), "not comes before a condition; write a factorial as gamma(n+1)")
+			return s.errorAt(t.pos, unexpected(string(s.text[t.pos])),
+				"not comes before a condition; write a factorial as gamma(n+1)")
 		case last.text == "?" && t.text == ":":
 			return s.errorAt(t.pos, unexpected(t.text), "a choice reads: condition ? value : value")
 		case last.text == "let" && t.kind != nameToken:
@@ -47,7 +52,8 @@ func (s *source) checkBrackets() error {
 	for _, t := range s.tokens {
 		switch {
 		case t.text == "(" && len(open) == maxBrackets:
-			return s.errorAt(t.pos, "nesting too deep", fmt.Sprintf("the limit is %d open brackets; name inner parts with let", maxBrackets))
+			return s.errorAt(t.pos, "nesting too deep",
+				fmt.Sprintf("the limit is %d open brackets; name inner parts with let", maxBrackets))
 		case t.text == "(":
 			open = append(open, t.pos)
 		case t.text == ")" && len(open) == 0:
@@ -76,7 +82,8 @@ func (s *source) checkChains() error {
 			*last = ""
 		case isComparison(t.text):
 			if *last != "" && (!isOrdering(*last) || !isOrdering(t.text)) {
-				return s.errorAt(t.pos, "ambiguous chain of comparisons", "only < <= > >= can be chained; add brackets, or join the parts with and")
+				return s.errorAt(t.pos, "ambiguous chain of comparisons",
+					"only < <= > >= can be chained; add brackets, or join the parts with and")
 			}
 			*last = t.text
 		}
@@ -110,7 +117,8 @@ func (s *source) bracketNots() error {
 		switch {
 		case t.text == "not":
 			out = append(out, token{text: "(", pos: t.pos})
-			c.nots, c.pos = c.nots+1, t.pos
+			c.nots++
+			c.pos = t.pos
 			c.operand = c.operand || i > 0 && (isArithmetic(s.tokens[i-1].text) || isComparison(s.tokens[i-1].text))
 		case t.text == "(":
 			clauses = append(clauses, clause{})

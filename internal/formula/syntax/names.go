@@ -30,7 +30,8 @@ func checkNames(axes []string, params map[string]float64) error {
 		return errors.New("the formula has no axes: name its variables, such as x")
 	}
 	if len(axes) > model.MaxColumns {
-		return fmt.Errorf("the formula has %d axes: at most %d are possible, so fix some as parameters", len(axes), model.MaxColumns)
+		return fmt.Errorf("the formula has %d axes: at most %d are possible, so fix some as parameters",
+			len(axes), model.MaxColumns)
 	}
 	for k, name := range axes {
 		if err := checkName("axis", name); err != nil {
@@ -47,7 +48,8 @@ func checkNames(axes []string, params map[string]float64) error {
 		if slices.Contains(axes, name) {
 			return fmt.Errorf("%q is both an axis and a parameter: rename or drop one of them", name)
 		}
-		if v := params[name]; math.IsNaN(v) || math.IsInf(v, 0) {
+		v := params[name]
+		if math.IsNaN(v) || math.IsInf(v, 0) {
 			return fmt.Errorf("the parameter %q is %g: it must be a finite number", name, v)
 		}
 	}
@@ -59,7 +61,8 @@ func checkName(role, name string) error {
 		return fmt.Errorf("the %s name %q is a word of the formula language: choose another", role, name)
 	}
 	if strings.IndexFunc(name, startsName) != 0 || strings.TrimFunc(name, continuesName) != "" {
-		return fmt.Errorf("the %s name %q cannot be written in a formula: start with a letter, and use only letters, digits and _", role, name)
+		return fmt.Errorf("the %s name %q cannot be written in a formula: "+
+			"start with a letter, and use only letters, digits and _", role, name)
 	}
 	return nil
 }

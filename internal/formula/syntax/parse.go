@@ -23,8 +23,10 @@ const (
 // comments, integers that overflow and many reserved words, so it is shown only
 // our operators. Every name and number is an identifier that s.token resolves.
 func (s *source) parse(text string) (ast.Node, error) {
-	if n := utf8.RuneCountInString(text); n > maxLength {
-		return nil, fmt.Errorf("the formula is too long: it has %d characters and the limit is %d; name repeated parts with let, or use a table", n, maxLength)
+	n := utf8.RuneCountInString(text)
+	if n > maxLength {
+		return nil, fmt.Errorf("the formula is too long: "+
+			"it has %d characters and the limit is %d; name repeated parts with let, or use a table", n, maxLength)
 	}
 	s.text = []rune(text)
 	if err := s.scan(); err != nil {
@@ -70,11 +72,13 @@ func (s *source) token(identifier string) token {
 // explain rewords the parser's complaint about token i.
 func (s *source) explain(fault *file.Error, i int) error {
 	if i >= len(s.tokens) {
-		return s.errorAt(len(s.text), "syntax error: unexpected end", "complete it; each ? needs a :, and let reads: let a = value; formula")
+		return s.errorAt(len(s.text), "syntax error: unexpected end",
+			"complete it; each ? needs a :, and let reads: let a = value; formula")
 	}
 	t := s.tokens[i]
 	if strings.Contains(fault.Message, "nesting") {
-		return s.errorAt(t.pos, "nesting too deep", fmt.Sprintf("the limit is %d operators or lets inside one another; write a sum instead", parser.MaxNesting))
+		return s.errorAt(t.pos, "nesting too deep",
+			fmt.Sprintf("the limit is %d operators or lets inside one another; write a sum instead", parser.MaxNesting))
 	}
 	remedy := "a value or an operator is missing before it, or it is one too many"
 	switch t.text {

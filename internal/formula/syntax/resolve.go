@@ -97,6 +97,7 @@ func (r *resolver[V]) fail(at token, fault, remedy string) V {
 	return r.Constant(0)
 }
 
+// atom returns the value of a number or a name.
 func (r *resolver[V]) atom(at token) V {
 	if at.kind == numberToken {
 		return r.Constant(at.value)
@@ -105,7 +106,8 @@ func (r *resolver[V]) atom(at token) V {
 		return n
 	}
 	if r.src.isFunction(at.text) {
-		return r.fail(at, fmt.Sprintf("unknown name %q", at.text), fmt.Sprintf("call the function as %s(...), or give a parameter of this name; %s", at.text, r.known()))
+		remedy := fmt.Sprintf("call the function as %s(...), or give a parameter of this name; %s", at.text, r.known())
+		return r.fail(at, fmt.Sprintf("unknown name %q", at.text), remedy)
 	}
 	remedy := "make it an axis or give it as a parameter"
 	for _, name := range slices.Sorted(maps.Keys(r.scope)) {
@@ -121,6 +123,7 @@ func (r *resolver[V]) atom(at token) V {
 	return r.fail(at, fmt.Sprintf("unknown name %q", at.text), remedy+"; "+r.known())
 }
 
+// known lists the names that the formula may use, for a message.
 func (r *resolver[V]) known() string {
 	list := "the axes are " + strings.Join(r.axes, ", ")
 	if len(r.params) == 0 {
@@ -135,8 +138,10 @@ func (r *resolver[V]) invoke(at token, arguments []ast.Node) V {
 		return r.fail(at, fmt.Sprintf("unknown function %q", at.text), r.functionRemedy(at.text))
 	}
 	needed, variadic := strings.CutSuffix(params, ", ...")
-	if n, arity := len(arguments), 1+strings.Count(needed, ","); n < arity || n > arity && !variadic {
-		return r.fail(at, fmt.Sprintf("wrong number of arguments (%d) for %s", n, at.text), fmt.Sprintf("write %s(%s)", at.text, params))
+	arity := 1 + strings.Count(needed, ",")
+	if len(arguments) < arity || len(arguments) > arity && !variadic {
+		fault := fmt.Sprintf("wrong number of arguments (%d) for %s", len(arguments), at.text)
+		return r.fail(at, fault, fmt.Sprintf("write %s(%s)", at.text, params))
 	}
 	args := make([]V, len(arguments))
 	for i, argument := range arguments {

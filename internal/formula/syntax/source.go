@@ -19,8 +19,10 @@ func (s *source) isFunction(name string) bool { return s.functions[name] != "" }
 // errorAt describes a fault, then shows the text around it with a mark beneath.
 func (s *source) errorAt(pos int, fault, remedy string) error {
 	const context = 36
-	from, to := max(0, pos-context), min(len(s.text), pos+context)
-	before, after := printable(s.text[from:pos]), printable(s.text[pos:to])
+	from := max(0, pos-context)
+	to := min(len(s.text), pos+context)
+	before := printable(s.text[from:pos])
+	after := printable(s.text[pos:to])
 	if from > 0 {
 		before = "..." + before
 	}

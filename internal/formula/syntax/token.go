@@ -62,7 +62,8 @@ func (s *source) scan() error {
 		if err != nil {
 			return err
 		}
-		s.tokens, pos = append(s.tokens, t), end
+		s.tokens = append(s.tokens, t)
+		pos = end
 	}
 	return nil
 }
@@ -76,14 +77,16 @@ func (s *source) tokenAt(pos int) (t token, end int, err error) {
 		}
 		return t, end, nil
 	}
-	if end = s.skipNumber(pos); end > pos {
+	end = s.skipNumber(pos)
+	if end > pos {
 		t = token{kind: numberToken, text: string(s.text[pos:end]), pos: pos}
-		if t.value, err = strconv.ParseFloat(t.text, 64); err != nil {
+		t.value, err = strconv.ParseFloat(t.text, 64)
+		if err != nil {
 			err = s.errorAt(pos, "number too large", "keep below 1.8e308, or give the density as its logarithm")
 		}
 		return t, end, err
 	}
-	for end = min(pos+2, len(s.text)); end > pos; end-- {
+	for end = min(pos+2, len(s.text)); end > pos; end-- { // A symbol has two characters, or else one.
 		text := string(s.text[pos:end])
 		if remedy, ok := foreignSymbols[text]; ok {
 			return t, end, s.errorAt(pos, unexpected(text), remedy)
@@ -92,7 +95,8 @@ func (s *source) tokenAt(pos int) (t token, end int, err error) {
 			return token{text: usual, pos: pos}, end, nil
 		}
 	}
-	return t, end, s.errorAt(pos, unexpected(string(s.text[pos])), "use only names, numbers, round brackets and operators such as + - * / ^")
+	return t, end, s.errorAt(pos, unexpected(string(s.text[pos])),
+		"use only names, numbers, round brackets and operators such as + - * / ^")
 }
 
 func unexpected(text string) string { return fmt.Sprintf("syntax error: unexpected %q", text) }
@@ -121,9 +125,11 @@ func (s *source) skipNumber(pos int) int {
 	if whole == pos && end == point {
 		return pos
 	}
-	if e := s.skipOne(end, "eE"); e > end {
+	e := s.skipOne(end, "eE")
+	if e > end {
 		sign := s.skipOne(e, "+-")
-		if exponent := s.skip(sign, digit); exponent > sign {
+		exponent := s.skip(sign, digit)
+		if exponent > sign {
 			return exponent
 		}
 	}

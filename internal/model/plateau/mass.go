@@ -31,7 +31,8 @@ func resolution(pole float64) float64 {
 func (f *function) mass(a arm) (float64, error) {
 	length := math.Abs(a.end - a.pole)
 	if length < resolution(a.pole) {
-		return 0, fmt.Errorf("the pole at %g is too near another, or an end of the range, for float64: name only one, or shift the density towards zero", a.pole)
+		return 0, fmt.Errorf("the pole at %g is too near another, or an end of the range, for float64: "+
+			"name only one, or shift the density towards zero", a.pole)
 	}
 	var fault error
 	at := func(distance float64) float64 {
@@ -50,7 +51,8 @@ func (f *function) mass(a arm) (float64, error) {
 	// The pole itself is rounded, which shows in the nearest shells.
 	nearest := min(resolution(a.pole), inner/(1<<shells.Least))
 	var masses []float64
-	sum, previous := outermost, 0.0
+	sum := outermost
+	previous := 0.0
 	for ; inner > nearest && len(masses) < maxShells && fault == nil; inner /= 2 {
 		shell := integrate(at, inner/2, inner)
 		sum += shell
@@ -90,7 +92,11 @@ func total(masses []float64) (sum float64) {
 // [lo, hi] and include the ends, so that no jump goes unseen.
 func integrate(f func(float64) float64, lo, hi float64) float64 {
 	type panel struct{ lo, hi, atLo, atMid, atHi float64 }
-	const minPanels, maxPanels = 16, 4096
+	const (
+		minPanels = 16    // are split whatever they show, lest a feature fall between the nodes
+		maxPanels = 4096  // stop the work on a noisy f
+		tolerance = 1e-11 // for each panel, as a share of the integral
+	)
 	newPanel := func(lo, hi, atLo, atHi float64) panel { return panel{lo, hi, atLo, f(lo + (hi-lo)/2), atHi} }
 	simpson := func(p panel) float64 { return (p.hi - p.lo) / 6 * (p.atLo + 4*p.atMid + p.atHi) }
 
@@ -101,13 +107,14 @@ func integrate(f func(float64) float64, lo, hi float64) float64 {
 	for i := 0; i < len(queue); i++ {
 		p := queue[i]
 		mid := p.lo + (p.hi-p.lo)/2
-		left, right := newPanel(p.lo, mid, p.atLo, p.atMid), newPanel(mid, p.hi, p.atMid, p.atHi)
+		left := newPanel(p.lo, mid, p.atLo, p.atMid)
+		right := newPanel(mid, p.hi, p.atMid, p.atHi)
 		change := simpson(left) + simpson(right) - simpson(p)
 		total += change
-		if len(queue) < maxPanels && (i < minPanels || math.Abs(change) > 1e-11*total) {
+		if len(queue) < maxPanels && (i < minPanels || math.Abs(change) > tolerance*total) {
 			queue = append(queue, left, right)
 		} else {
-			sum += simpson(left) + simpson(right) + change/15
+			sum += simpson(left) + simpson(right) + change/15 // Richardson's extrapolation
 		}
 	}
 	return sum

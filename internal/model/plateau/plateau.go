@@ -1,5 +1,9 @@
 // Package plateau finds the constant stretches that stand in for the poles of
 // a one-dimensional density.
+//
+// A tile cannot cover an infinite value. So within a small distance of each pole the
+// density is replaced by its mean there, which keeps the mass of that stretch and so
+// the law outside it. This file finds the stretches, and mass.go integrates over them.
 package plateau
 
 import (
@@ -28,15 +32,19 @@ func Around(m model.Model, epsilon float64, poles []float64) (plateaus []Plateau
 	}
 	lowest, highest := -math.MaxFloat64, math.MaxFloat64
 	if m.Min != nil {
-		lowest, highest = max(lowest, m.Min[0]), min(highest, m.Max[0])
+		lowest = max(lowest, m.Min[0])
+		highest = min(highest, m.Max[0])
 	}
 	poles = slices.Compact(slices.Sorted(slices.Values(poles)))
 	for _, pole := range poles {
 		if !(lowest <= pole && pole <= highest) {
 			return nil, fmt.Errorf("the pole at %g is outside the density's range: give a finite point within it", pole)
 		}
-		if least := 2 * resolution(pole); epsilon < least {
-			return nil, fmt.Errorf("epsilon is %g, too fine for float64 at the pole at %g: use at least %.2g", epsilon, pole, 1.1*least)
+		least := 2 * resolution(pole)
+		if epsilon < least {
+			advised := 1.1 * least // still enough once it is rounded to two digits
+			return nil, fmt.Errorf("epsilon is %g, too fine for float64 at the pole at %g: use at least %.2g",
+				epsilon, pole, advised)
 		}
 	}
 
@@ -44,26 +52,31 @@ func Around(m model.Model, epsilon float64, poles []float64) (plateaus []Plateau
 	f := &function{eval: m.NewEval(), log: m.Log}
 	var groups [][]arm // the arms of each plateau
 	for i, pole := range poles {
-		left, right := max(pole-epsilon, lowest), min(pole+epsilon, highest)
+		left := max(pole-epsilon, lowest)
+		right := min(pole+epsilon, highest)
 		if i > 0 {
 			left = max(left, poles[i-1]/2+pole/2)
 		}
 		if i+1 < len(poles) {
 			right = min(right, pole/2+poles[i+1]/2)
 		}
-		left, right = f.supportEnd(pole, left), f.supportEnd(pole, right)
+		left = f.supportEnd(pole, left)
+		right = f.supportEnd(pole, right)
 		if left == right {
-			return nil, cmp.Or(f.err, fmt.Errorf("the density is not positive on either side of %g: check the position of the pole", pole))
+			return nil, cmp.Or(f.err, fmt.Errorf("the density is not positive on either side of %g: "+
+				"check the position of the pole", pole))
 		}
 		if i == 0 || left > plateaus[len(plateaus)-1].Hi {
-			plateaus, groups = append(plateaus, Plateau{Lo: left}), append(groups, nil)
+			plateaus = append(plateaus, Plateau{Lo: left})
+			groups = append(groups, nil)
 		}
 		last := len(plateaus) - 1
 		plateaus[last].Hi = right
 		groups[last] = append(groups[last], arm{pole, left}, arm{pole, right})
 	}
 	for i, p := range plateaus {
-		if plateaus[i].Height, err = f.mean(groups[i], p.Hi-p.Lo); err != nil {
+		plateaus[i].Height, err = f.mean(groups[i], p.Hi-p.Lo)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -79,6 +92,7 @@ type function struct {
 	scratch  [2]float64
 }
 
+// raw returns the value as the density gives it, which may be a logarithm.
 func (f *function) raw(x float64) float64 {
 	if f.err == nil {
 		f.scratch[1] = x
@@ -107,16 +121,19 @@ func (f *function) positive(x float64) bool {
 // supportEnd returns end, or the nearer point at which f ceases to be
 // positive. That is the pole itself if f has no mass on this side.
 func (f *function) supportEnd(pole, end float64) float64 {
+	// Step toward the pole until f is positive, and then bisect.
 	inside, outside := end, end
 	for !f.positive(inside) {
-		inside, outside = pole+(inside-pole)/2, inside
+		outside = inside
+		inside = pole + (inside-pole)/2
 		// Rounding can smear a pole a little way past the end of the support.
 		if math.Abs(inside-pole) < resolution(pole) || math.IsInf(f.raw(inside), 1) {
 			return pole
 		}
 	}
 	for {
-		switch mid := inside + (outside-inside)/2; {
+		mid := inside + (outside-inside)/2
+		switch {
 		case mid == inside || mid == outside:
 			return inside
 		case f.positive(mid):
@@ -133,13 +150,15 @@ func (f *function) mean(arms []arm, width float64) (float64, error) {
 	if f.log {
 		f.logScale = math.Inf(-1)
 		for _, a := range arms {
-			f.logScale = max(f.logScale, f.raw(a.end), f.raw(a.pole+(a.end-a.pole)/1024))
+			nearPole := a.pole + (a.end-a.pole)/1024
+			f.logScale = max(f.logScale, f.raw(a.end), f.raw(nearPole))
 		}
 	}
 	total := 0.0
 	for _, a := range arms {
 		mass, err := f.mass(a)
-		if err = cmp.Or(f.err, err); err != nil {
+		err = cmp.Or(f.err, err)
+		if err != nil {
 			return 0, err
 		}
 		total += mass

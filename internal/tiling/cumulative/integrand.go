@@ -27,19 +27,21 @@ type integrand struct {
 }
 
 func newIntegrand(l *tiles.Layout, m model.Model, logMass float64) *integrand {
-	f := &integrand{Layout: l, model: m, eval: m.NewEval(), unit: int(math.Round((logMass - l.LogScale) / math.Ln2))}
+	unit := int(math.Round((logMass - l.LogScale) / math.Ln2))
+	f := &integrand{Layout: l, model: m, eval: m.NewEval(), unit: unit}
 	if m.NewBound != nil && f.knots() == nil {
 		f.bound = m.NewBound()
 	}
 	return f
 }
 
-// shapeless returns the mass that needs no shape, even in a tail.
-func (f *integrand) shapeless() float64 { return aimedShare * f.floor }
+// negligibleMass returns a mass so small that its distribution does not matter, even in a tail.
+func (f *integrand) negligibleMass() float64 { return aimedShare * f.floor }
 
 // knots returns the points at which a table's interpolant bends or jumps, or nil.
 func (f *integrand) knots() []float64 {
-	if r := f.model.Recipe; r != nil && len(r.Axes) == 1 {
+	r := f.model.Recipe
+	if r != nil && len(r.Axes) == 1 {
 		return r.Axes[0]
 	}
 	return nil

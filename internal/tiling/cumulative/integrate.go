@@ -10,9 +10,12 @@ import (
 const (
 	// mostSplits stops the work on a noisy density at some five million evaluations.
 	mostSplits = 1 << 18
-	// mostInquiries limits the splits that are made on suspicion alone.
-	mostInquiries = 1 << 14
-	batchPanels   = 256
+	// mostSuspectSplits limits the splits that are made on suspicion alone.
+	mostSuspectSplits = 1 << 14
+	// batchPanels are evaluated in one call of the density.
+	batchPanels = 256
+	// Each round splits the panels whose misfit is at least this share of the worst.
+	splitShare = 1.0 / 16
 )
 
 // breakpoints returns the edges of the first panels, in order.
@@ -23,7 +26,7 @@ func (f *integrand) breakpoints(arms []arm) []float64 {
 		edges = append(edges, s.Lo, s.Hi)
 	}
 	for _, a := range arms {
-		edges = slices.DeleteFunc(edges, a.crowds)
+		edges = slices.DeleteFunc(edges, a.isTooNear)
 	}
 	for _, a := range arms {
 		edges = a.appendEdges(edges)
@@ -43,25 +46,30 @@ type draft struct {
 	suspect bool
 }
 
-// A doubt adds up errors as if they were independent. They are not quite, but
+// An errorSum adds up errors as if they were independent. They are not quite, but
 // each is far overestimated unless it is noise.
-type doubt struct{ squares, worst, at float64 }
+type errorSum struct {
+	squares   float64
+	worst, at float64 // the largest error, and where it is
+}
 
-func (d *doubt) add(err, at float64) {
-	if d.squares += err * err; err > d.worst {
-		d.worst, d.at = err, at
+func (s *errorSum) add(err, at float64) {
+	s.squares += err * err
+	if err > s.worst {
+		s.worst, s.at = err, at
 	}
 }
 
-func (d *doubt) total() float64 { return math.Sqrt(d.squares) }
+func (s *errorSum) total() float64 { return math.Sqrt(s.squares) }
 
 // integrate returns panels between the edges, in order. Those in the core of an
 // arm are left empty.
-func (f *integrand) integrate(edges []float64, arms []arm) ([]panel, doubt) {
+func (f *integrand) integrate(edges []float64, arms []arm) ([]panel, errorSum) {
 	var done []panel
 	var spans []tiles.Span
 	for i, hi := range edges[1:] {
-		if lo := edges[i]; slices.ContainsFunc(arms, func(a arm) bool { return a.within(lo, hi, a.inner()) }) {
+		lo := edges[i]
+		if slices.ContainsFunc(arms, func(a arm) bool { return a.within(lo, hi, a.inner()) }) {
 			done = append(done, panel{lo: lo, hi: hi})
 		} else {
 			spans = append(spans, tiles.Span{Lo: lo, Hi: hi})
@@ -69,8 +77,9 @@ func (f *integrand) integrate(edges []float64, arms []arm) ([]panel, doubt) {
 	}
 
 	var open []draft
-	var settled doubt
-	splits, inquiries := mostSplits+len(f.knots()), mostInquiries
+	var settled errorSum
+	splits := mostSplits + len(f.knots())
+	suspectSplits := mostSuspectSplits
 	for len(spans) > 0 && f.err == nil {
 		for batch := range slices.Chunk(spans, batchPanels) {
 			open = f.appendDrafts(open, batch, arms)
@@ -79,13 +88,14 @@ func (f *integrand) integrate(edges []float64, arms []arm) ([]panel, doubt) {
 		for i := range open {
 			all.add(open[i].misfit, open[i].lo)
 		}
+		// Each open panel is halved for the next round, left open, or settled.
 		spans = spans[:0]
 		open = slices.DeleteFunc(open, func(d draft) bool {
 			mid, divisible := middle(d.lo, d.hi)
 			switch {
-			case divisible && d.suspect && inquiries > 0:
-				inquiries--
-			case divisible && d.misfit >= all.worst/16 && all.total() > aimedError && splits > 0:
+			case divisible && d.suspect && suspectSplits > 0:
+				suspectSplits--
+			case divisible && d.misfit >= splitShare*all.worst && all.total() > aimedError && splits > 0:
 				splits--
 			case divisible && d.misfit > negligible:
 				return false // Its turn may come.
@@ -108,7 +118,8 @@ func (f *integrand) integrate(edges []float64, arms []arm) ([]panel, doubt) {
 
 // appendDrafts evaluates the density on the spans, all in one call.
 func (f *integrand) appendDrafts(drafts []draft, spans []tiles.Span, arms []arm) []draft {
-	nodes, starts := make([]float64, 0, nodeCount*len(spans)), make([]int, len(spans)+1)
+	nodes := make([]float64, 0, nodeCount*len(spans))
+	starts := make([]int, len(spans)+1)
 	for i, s := range spans {
 		nodes = appendNodes(nodes, s.Lo, s.Hi)
 		starts[i+1] = len(nodes)
@@ -130,15 +141,20 @@ func (f *integrand) appendDrafts(drafts []draft, spans []tiles.Span, arms []arm)
 // a pole, rounding within the density moves its argument by about grain, and the
 // noise which that makes is no reason to split.
 func (f *integrand) newDraft(s tiles.Span, nodes, heights []float64, grain float64) draft {
-	width, n, infinite := s.Hi-s.Lo, 0, false
+	const mostUndefined = 2 // A value or two may be undefined, as at 0/0.
+	width := s.Hi - s.Lo
+	n := 0 // the number of nodes with a sound height
+	infinite := false
 	masses := heights[:0]
 	for i, h := range heights {
 		switch {
 		case finite(h) && h >= -f.Noise:
-			nodes[n], masses, n = nodes[i], append(masses, f.mass(max(h, 0), width)), n+1
+			nodes[n] = nodes[i]
+			masses = append(masses, f.mass(max(h, 0), width))
+			n++
 		case finite(h):
 			f.fail(nodes[i], h)
-		case i-n < min(2, len(heights)-1): // A value or two may be undefined, as at 0/0.
+		case i-n < min(mostUndefined, len(heights)-1):
 			infinite = infinite || h > 0
 		default:
 			height, ok := f.poleHeight(nodes[i])
@@ -156,16 +172,18 @@ func (f *integrand) newDraft(s tiles.Span, nodes, heights []float64, grain float
 	var d draft
 	d.panel, d.misfit = fitPanel(s.Lo, s.Hi, nodes[:n], masses)
 	d.misfit = max(0, d.misfit-4*(most-least)*(grain/width))
-	if _, divisible := middle(s.Lo, s.Hi); !divisible {
+	_, divisible := middle(s.Lo, s.Hi)
+	if !divisible {
 		// Nothing more can be known of a jump between neighbouring floats.
-		if d.misfit = 0; least == 0 {
+		d.misfit = 0
+		if least == 0 {
 			d.panel = levelPanel(s.Lo, s.Hi, 0)
 		}
 	}
 	if infinite { // a pole that was not found
 		d.misfit = max(d.misfit, most)
 	}
-	d.doubt = d.misfit + readingError*d.mass
+	d.maxError = d.misfit + readingError*d.mass
 	d.suspect = least == 0 && most > 0
 	if f.bound != nil && !d.suspect && grain == 0 {
 		excess := f.mass(f.ceiling(s.Lo, s.Hi), width) - most

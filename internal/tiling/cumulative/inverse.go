@@ -18,6 +18,8 @@ const (
 	mostGuide     = 1 << 20
 	// Near 0 and 1 the error is also held to this share of the tail.
 	tailError = 1e-4
+	// A piece's slope must be at least this share of its mean, so that rounding cannot make it fall.
+	leastSlopeShare = 1.0 / 8
 )
 
 // The places of a piece at which it is fitted, as shares of its width, and those
@@ -36,9 +38,11 @@ type piece struct {
 	terms [degree]float64
 }
 
+// offset returns how far from p.lo the quantile of u lies.
 func (p *piece) offset(u float64) float64 {
 	// The conversions forbid fused multiply-adds, which the assembly does not use.
-	t, c := coarsen(float64((u-p.from)*p.scale)), &p.terms
+	t := coarsen(float64((u - p.from) * p.scale))
+	c := &p.terms
 	return float64(t * (c[0] + float64(t*(c[1]+float64(t*(c[2]+float64(t*(c[3]+float64(t*c[4])))))))))
 }
 
@@ -62,7 +66,9 @@ func (v *inverse) Quantiles(dst, probabilities []float64) {
 
 // oneByOne is Quantiles in plain Go, and the specification of the assembly.
 func (v *inverse) oneByOne(dst, probabilities []float64) {
-	pieces, guide, slots := v.pieces, v.guide, float64(len(v.guide))
+	pieces := v.pieces
+	guide := v.guide
+	slots := float64(len(v.guide))
 	dst = dst[:len(probabilities)]
 	for i, u := range probabilities {
 		const one = 0x3ff << 52
@@ -83,6 +89,7 @@ func (v *inverse) oneByOne(dst, probabilities []float64) {
 	}
 }
 
+// extreme returns the quantile of a u that is not strictly between 0 and 1.
 func (v *inverse) extreme(u float64) float64 {
 	switch u {
 	case 0:
@@ -101,7 +108,8 @@ func (t *Table) invert() {
 			t.top = t.panels[next].hi
 		}
 		if next > first {
-			stretch{t, first, next, t.panels[first].lo, t.top}.invert(t.below[first], t.below[next])
+			run := stretch{Table: t, first: first, next: next, lo: t.panels[first].lo, hi: t.top}
+			run.invert(t.below[first], t.below[next])
 		}
 	}
 	t.guide = make([]uint32, min(1<<bits.Len(uint(guidePerPiece*len(t.pieces))), mostGuide))
@@ -146,12 +154,17 @@ func (s stretch) invert(from, to float64) {
 		return
 	}
 
+	// Halve it: between panels if it has several, and else in the middle.
 	left, right := s, s
 	at := s.cdf(mid - s.lo)
-	if half := (s.first + s.next) / 2; half > s.first {
-		left.next, right.first, mid, at = half, half, s.panels[half].lo, s.below[half]
+	half := (s.first + s.next) / 2
+	if half > s.first {
+		left.next, right.first = half, half
+		mid = s.panels[half].lo
+		at = s.below[half]
 	}
-	left.hi, right.lo, at = mid, mid, min(max(at, from), to)
+	left.hi, right.lo = mid, mid
+	at = min(max(at, from), to)
 	left.invert(from, at)
 	right.invert(at, to)
 }
@@ -160,7 +173,8 @@ func (s stretch) invert(from, to float64) {
 // coarsen to keep them rising.
 func (s stretch) fit(p *piece) bool {
 	width := s.hi - s.lo
-	c, shares := fitPlaces, [degree + 1]float64{0, 1}
+	c := fitPlaces
+	shares := [degree + 1]float64{0, 1}
 	for i := 2; i <= degree; i++ {
 		shares[i] = (s.cdf(fitPlaces[i]*width) - p.from) * p.scale
 	}
@@ -175,7 +189,7 @@ func (s stretch) fit(p *piece) bool {
 		p.terms = [degree]float64{width}
 		return true
 	}
-	return leastSlope >= 1.0/8
+	return leastSlope >= leastSlopeShare
 }
 
 // holds tests p between the places of its fit, and on every panel in it.
@@ -187,7 +201,11 @@ func (s stretch) holds(p *piece, tolerance float64) bool {
 		}
 	}
 	for i := s.first + 1; i < s.next; i++ {
-		if !near(s.below[i]) || !near(s.below[i]-s.panels[i-1].mass/2) || i+1 == s.next && !near(s.below[i]+s.panels[i].mass/2) {
+		if !near(s.below[i]) || !near(s.below[i]-s.panels[i-1].mass/2) {
+			return false
+		}
+		isLast := i+1 == s.next
+		if isLast && !near(s.below[i]+s.panels[i].mass/2) {
 			return false
 		}
 	}

@@ -16,8 +16,9 @@ const nodeCount = len(lobatto)
 type panel struct {
 	lo, hi float64
 	mass   float64
-	// doubt is the error in the mass of any part of it. It is 0 unless it was fitted to the density's values.
-	doubt float64
+	// maxError estimates the error in the mass of any part of it.
+	// It is 0 unless it was fitted to the density's values.
+	maxError float64
 	// The mass of the first share t of the stretch is t times this polynomial of t.
 	terms [nodeCount]float64
 }
@@ -40,12 +41,17 @@ func levelPanel(lo, hi, mass float64) panel {
 // appendNodes appends the distinct points at which to read the density on
 // [lo, hi]. They keep just clear of the ends, where it may jump or be undefined.
 func appendNodes(nodes []float64, lo, hi float64) []float64 {
-	first, width := len(nodes), hi-lo
+	const (
+		clearance   = 0x1p-44 // as a share of the width; the mass so near an end is negligible
+		leastFloats = 32      // a narrower stretch has no floats to spare
+	)
+	first := len(nodes)
+	width := hi - lo
 	for _, t := range lobatto {
 		x := min(lo+t*width, hi)
-		if width > 32*spacing(max(-lo, hi)) {
-			x = max(x, lo+max(width*0x1p-44, spacing(lo)))
-			x = min(x, hi-max(width*0x1p-44, spacing(hi)))
+		if width > leastFloats*spacing(max(-lo, hi)) {
+			x = max(x, lo+max(width*clearance, spacing(lo)))
+			x = min(x, hi-max(width*clearance, spacing(hi)))
 		}
 		if !slices.Contains(nodes[first:], x) {
 			nodes = append(nodes, x)

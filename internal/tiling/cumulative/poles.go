@@ -20,6 +20,10 @@ const (
 	finest = 0x1p-950
 	// shellPanels panels integrate a power over one shell to 1e-15 of itself.
 	shellPanels = 4
+	// No other edge may lie within clearFloats of a pole.
+	clearFloats = 1 << 20
+	// Bounds are loose if the upper is more than looseRatio times the lower.
+	looseRatio = 1.1
 )
 
 // An arm is one side of a pole.
@@ -45,9 +49,9 @@ func (a arm) within(lo, hi, radius float64) bool {
 	return from <= lo && hi <= to
 }
 
-// crowds reports whether an edge at x could make a panel of too few floats.
-func (a arm) crowds(x float64) bool {
-	return a.within(x, x, max(a.inner(), min(a.outer, 0x1p20*spacing(a.pole))))
+// isTooNear reports whether an edge at x could make a panel of too few floats.
+func (a arm) isTooNear(x float64) bool {
+	return a.within(x, x, max(a.inner(), min(a.outer, clearFloats*spacing(a.pole))))
 }
 
 func (a arm) appendEdges(edges []float64) []float64 {
@@ -65,7 +69,7 @@ func (f *integrand) findArms() (arms []arm) {
 		return nil
 	}
 	var poles []float64
-	for _, window := range f.summits() {
+	for _, window := range f.localMaxima() {
 		if x, ok := f.zoom(window); ok {
 			poles = append(poles, x)
 		}
@@ -89,9 +93,9 @@ func (f *integrand) findArms() (arms []arm) {
 	return arms
 }
 
-// summits returns the runs of cells that may hold a pole: those that the tiling
+// localMaxima returns the runs of cells that may hold a pole: those that the tiling
 // took for one, and those that top their neighbours and have loose bounds.
-func (f *integrand) summits() (windows []tiles.Span) {
+func (f *integrand) localMaxima() (windows []tiles.Span) {
 	top := func(c int) float64 {
 		switch {
 		case c < 0 || c == len(f.Bounds):
@@ -102,10 +106,12 @@ func (f *integrand) summits() (windows []tiles.Span) {
 		return f.Bounds[c].Hi
 	}
 	for first, next := 0, 0; first < len(f.Bounds); first = next {
-		for next < len(f.Bounds) && top(next) == top(first) && (next == first || f.Spans[next].Lo == f.Spans[next-1].Hi) {
+		touches := func(c int) bool { return c == first || f.Spans[c].Lo == f.Spans[c-1].Hi }
+		for next < len(f.Bounds) && top(next) == top(first) && touches(next) {
 			next++
 		}
-		if height := top(first); height >= max(top(first-1), top(next)) && height > 1.1*f.Bounds[first].Lo {
+		height := top(first)
+		if height >= max(top(first-1), top(next)) && height > looseRatio*f.Bounds[first].Lo {
 			windows = append(windows, tiles.Span{Lo: f.Spans[first].Lo, Hi: f.Spans[next-1].Hi})
 		}
 	}
@@ -115,9 +121,14 @@ func (f *integrand) summits() (windows []tiles.Span) {
 // zoom closes in on the highest float of a window. It fails if the density turns
 // out to be level there.
 func (f *integrand) zoom(window tiles.Span) (pole float64, ok bool) {
-	const steps, level = 16, 0.999
+	const (
+		steps      = 16      // across the window, in each round
+		levelRatio = 0.999   // The density is level if its least value is this near its greatest.
+		zeroShare  = 0x1p-64 // A window that shrinks this far around zero has its pole there.
+	)
 	margin := steps * spacing(window.Lo) // The floats on either side of a pole may be level.
-	lo, hi := max(window.Lo-margin, f.Min[0]), min(window.Hi+margin, f.Max[0])
+	lo := max(window.Lo-margin, f.Min[0])
+	hi := min(window.Hi+margin, f.Max[0])
 	var points [steps + 1]float64
 	for {
 		for i := range points {
@@ -130,7 +141,7 @@ func (f *integrand) zoom(window tiles.Span) (pole float64, ok bool) {
 			}
 		}
 		top := slices.Max(heights)
-		if finite(top) && slices.Min(heights) >= level*top {
+		if finite(top) && slices.Min(heights) >= levelRatio*top {
 			return 0, false
 		}
 		// Rounding may blunt a pole into a run of infinities.
@@ -141,8 +152,10 @@ func (f *integrand) zoom(window tiles.Span) (pole float64, ok bool) {
 		}
 		pole = points[(first+last)/2]
 		step := (hi - lo) / steps
+		infiniteAtZero := points[first] <= 0 && 0 <= points[last] && !finite(top)
+		closesOnZero := lo <= 0 && 0 <= hi && hi-lo < (window.Hi-window.Lo)*zeroShare
 		switch {
-		case points[first] <= 0 && 0 <= points[last] && !finite(top), lo <= 0 && 0 <= hi && hi-lo < (window.Hi-window.Lo)*0x1p-64:
+		case infiniteAtZero, closesOnZero:
 			return 0, true
 		case !finite(top) && points[first] == f.Min[0]:
 			return f.Min[0], true
@@ -153,7 +166,8 @@ func (f *integrand) zoom(window tiles.Span) (pole float64, ok bool) {
 		case step <= spacing(pole)/2:
 			return f.pastSupport(pole, top), true
 		}
-		lo, hi = max(pole-step, f.Min[0]), min(pole+step, f.Max[0])
+		lo = max(pole-step, f.Min[0])
+		hi = min(pole+step, f.Max[0])
 	}
 }
 
@@ -161,7 +175,8 @@ func (f *integrand) zoom(window tiles.Span) (pole float64, ok bool) {
 // zero there, as it is when a condition guards the pole itself.
 func (f *integrand) pastSupport(x, height float64) float64 {
 	neighbours := []float64{math.Nextafter(x, f.Min[0]), math.Nextafter(x, f.Max[0])}
-	if i := slices.Index(f.heights(neighbours), 0); i >= 0 && finite(height) {
+	i := slices.Index(f.heights(neighbours), 0)
+	if i >= 0 && finite(height) {
 		return neighbours[i]
 	}
 	return x
@@ -185,7 +200,7 @@ func (f *integrand) armToward(pole, end float64) (a arm, ok bool) {
 		if !finite(h) && (k+1 == len(heights) || !finite(heights[k+1])) {
 			break
 		}
-		if k <= shells.Least || f.mass(h, a.radius(k)) > f.shapeless()/16 {
+		if k <= shells.Least || f.mass(h, a.radius(k)) > f.negligibleMass()/16 {
 			a.shells = k
 		}
 	}
@@ -193,8 +208,9 @@ func (f *integrand) armToward(pole, end float64) (a arm, ok bool) {
 	return a, a.shells >= shells.Least && heights[a.shells] > growth*heights[a.shells-4]
 }
 
-// complete fills the arm's core in panels, and returns the doubt in its mass.
+// complete fills the arm's core in panels, and returns the estimated error of its mass.
 func (f *integrand) complete(a arm, panels []panel) ([]panel, float64) {
+	// among returns the range of the panels that lie between two radii.
 	among := func(near, far float64) (from, to int) {
 		lo, hi := a.between(near, far)
 		after := func(x float64) int { return sort.Search(len(panels), func(i int) bool { return panels[i].lo >= x }) }
@@ -216,7 +232,7 @@ func (f *integrand) complete(a arm, panels []panel) ([]panel, float64) {
 	power := math.Log1p(masses[core.Shells-1]/core.Mass) / math.Ln2
 	inner := f.lastFloats(a, radius, core.Mass)
 	if inner == nil {
-		inner = a.powerCore(radius, core.Mass, power, f.shapeless())
+		inner = a.powerCore(radius, core.Mass, power, f.negligibleMass())
 	}
 	sortPanels(inner)
 	return slices.Replace(panels, from, to, inner...), core.Doubt
@@ -235,10 +251,14 @@ func (f *integrand) lastFloats(a arm, radius, mass float64) (panels []panel) {
 	}
 	heights := f.heights(points)
 	for i, x := range points[1:] {
-		near, far := math.Abs(x-a.pole), math.Abs(points[i]-a.pole)
-		inner, outer := f.mass(heights[i+1], near), f.mass(heights[i], far)
+		near := math.Abs(x - a.pole)
+		far := math.Abs(points[i] - a.pole)
+		inner := f.mass(heights[i+1], near)
+		outer := f.mass(heights[i], far)
+		// This is the integral of the power law through the two heights.
 		step := inner * fmath.Log(far/near) * math.Expm1(fmath.Log(outer/inner)) / fmath.Log(outer/inner)
-		if mass -= step; !(step > 0 && mass > 0) {
+		mass -= step
+		if !(step > 0 && mass > 0) {
 			return nil
 		}
 		panels = append(panels, levelPanel(min(x, points[i]), max(x, points[i]), step))
@@ -248,12 +268,12 @@ func (f *integrand) lastFloats(a arm, radius, mass float64) (panels []panel) {
 }
 
 // powerCore returns panels for a mass that grows as a power of the radius. The
-// innermost is level, and holds no more than shapeless.
-func (a arm) powerCore(radius, mass, power, shapeless float64) (panels []panel) {
+// innermost is level, and holds no more than negligibleMass.
+func (a arm) powerCore(radius, mass, power, negligibleMass float64) (panels []panel) {
 	inside := func(x float64) float64 { return mass * fmath.Pow(math.Abs(x-a.pole)/radius, power) }
 	sparse := coreFloats * spacing(a.pole)
 	r := radius
-	for ; r > max(sparse, finest) && inside(a.at(r)) > shapeless; r /= 2 {
+	for ; r > max(sparse, finest) && inside(a.at(r)) > negligibleMass; r /= 2 {
 		for part := range shellPanels {
 			lo, hi := a.between(r/2*(1+float64(part)/shellPanels), r/2*(1+float64(part+1)/shellPanels))
 			nodes := appendNodes(nil, lo, hi)

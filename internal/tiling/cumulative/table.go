@@ -25,7 +25,7 @@ const (
 	aimedError     = 1e-12 // in the integral
 	toleratedError = 4e-11 // in the integral, once the budget is spent
 	inverseError   = 2e-11
-	negligible     = 1e-15 // a share of the mass that needs no shape
+	negligible     = 1e-15 // a share of the mass so small that its distribution does not matter
 )
 
 // ErrRough means that the density could not be integrated as closely as promised.
@@ -50,15 +50,15 @@ func New(l *tiles.Layout, m model.Model, logMass, tailLoss float64) (t *Table, e
 	f := newIntegrand(l, m, logMass)
 	f.floor = floorFor(tailLoss)
 	arms := f.findArms()
-	panels, doubt := f.integrate(f.breakpoints(arms), arms)
+	panels, errs := f.integrate(f.breakpoints(arms), arms)
 	for _, a := range arms {
-		var unsure float64
-		panels, unsure = f.complete(a, panels)
-		doubt.add(unsure, a.pole)
+		var coreError float64
+		panels, coreError = f.complete(a, panels)
+		errs.add(coreError, a.pole)
 	}
 	for _, isUpper := range []bool{false, true} {
 		if f.err == nil {
-			panels = f.sharpen(panels, arms, isUpper)
+			panels = f.refineTail(panels, arms, isUpper)
 		}
 	}
 	if f.err != nil {
@@ -67,9 +67,10 @@ func New(l *tiles.Layout, m model.Model, logMass, tailLoss float64) (t *Table, e
 
 	t = &Table{panels: panels}
 	total := t.accumulate()
-	if !(total > 0 && doubt.total() <= toleratedError*total) {
-		return nil, fmt.Errorf("%w: it could be off by %.1g, most of all near %g; smooth it, compute it more exactly, or shift a pole there to zero",
-			ErrRough, doubt.total()/total, doubt.at)
+	if !(total > 0 && errs.total() <= toleratedError*total) {
+		return nil, fmt.Errorf("%w: it could be off by %.1g, most of all near %g; "+
+			"smooth it, compute it more exactly, or shift a pole there to zero",
+			ErrRough, errs.total()/total, errs.at)
 	}
 	t.LogMass = fmath.Log(total) + float64(f.unit)*math.Ln2 + l.LogScale
 	t.invert()
@@ -79,16 +80,17 @@ func New(l *tiles.Layout, m model.Model, logMass, tailLoss float64) (t *Table, e
 // accumulate normalises the panels and sums them. It returns their former total.
 func (t *Table) accumulate() float64 {
 	n := len(t.panels)
-	t.below, t.above = make([]float64, n+1), make([]float64, n+1)
+	t.below = make([]float64, n+1)
+	t.above = make([]float64, n+1)
 	var up, down kahanSum
 	for i := range n {
 		t.below[i+1] = max(t.below[i], up.add(t.panels[i].mass))
 		t.above[n-1-i] = max(t.above[n-i], down.add(t.panels[n-1-i].mass))
 	}
-	total, again := t.below[n], t.above[0]
+	total, totalDown := t.below[n], t.above[0] // equal but for rounding
 	for i := range t.below {
 		t.below[i] /= total
-		t.above[i] /= again
+		t.above[i] /= totalDown
 	}
 	for i := range t.panels {
 		t.panels[i].scale(1 / total)
@@ -96,12 +98,14 @@ func (t *Table) accumulate() float64 {
 	return total
 }
 
+// A kahanSum is a running sum that makes up for its rounding errors.
 type kahanSum struct{ sum, lost float64 }
 
 func (k *kahanSum) add(x float64) float64 {
 	x -= k.lost
 	sum := k.sum + x
-	k.sum, k.lost = sum, sum-k.sum-x
+	k.lost = sum - k.sum - x
+	k.sum = sum
 	return sum
 }
 

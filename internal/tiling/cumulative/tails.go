@@ -34,7 +34,7 @@ func floorFor(tailLoss float64) float64 {
 	return max(min(tailLoss, aimedError), leastFloor)
 }
 
-// A tail is one end of the distribution, whose panels are being sharpened.
+// A tail is one end of the distribution, whose panels are being refined.
 type tail struct {
 	*integrand
 	arms    []arm
@@ -46,8 +46,8 @@ type tail struct {
 	done   []panel // from the end inward
 }
 
-// sharpen returns the panels, in order, with those of one tail split.
-func (f *integrand) sharpen(panels []panel, arms []arm, isUpper bool) []panel {
+// refineTail returns the panels, in order, with those of one tail split.
+func (f *integrand) refineTail(panels []panel, arms []arm, isUpper bool) []panel {
 	t := &tail{integrand: f, arms: arms, isUpper: isUpper, splits: mostTailSplits}
 	if isUpper {
 		slices.Reverse(panels)
@@ -55,7 +55,8 @@ func (f *integrand) sharpen(panels []panel, arms []arm, isUpper bool) []panel {
 	// It goes outward in stages, so that noise far out cannot use up the splits that are needed further in.
 	for t.stage = math.Sqrt(aimedError); t.stage > f.floor && t.splits > 0; {
 		t.stage = max(t.stage*t.stage, f.floor)
-		t.beyond, t.done = 0, make([]panel, 0, len(panels))
+		t.beyond = 0
+		t.done = make([]panel, 0, len(panels))
 		for _, p := range panels {
 			t.add(p)
 		}
@@ -69,7 +70,7 @@ func (f *integrand) sharpen(panels []panel, arms []arm, isUpper bool) []panel {
 
 // add appends the next panel inward, or its parts.
 func (t *tail) add(p panel) {
-	if p.doubt > aimedShare*(t.beyond+t.stage) {
+	if p.maxError > aimedShare*(t.beyond+t.stage) {
 		if outer, inner, ok := t.split(p); ok {
 			t.add(outer)
 			t.add(inner)
@@ -89,7 +90,8 @@ func (t *tail) split(p panel) (outer, inner panel, ok bool) {
 	}
 	t.splits--
 	parts := t.appendDrafts(nil, []tiles.Span{{Lo: p.lo, Hi: cut}, {Lo: cut, Hi: p.hi}}, t.arms)
-	if _, isValue := errors.AsType[*model.ValueError](t.err); isValue {
+	_, isValue := errors.AsType[*model.ValueError](t.err)
+	if isValue {
 		t.err = nil
 		return outer, inner, false
 	}
@@ -97,5 +99,5 @@ func (t *tail) split(p panel) (outer, inner panel, ok bool) {
 	if t.isUpper {
 		outer, inner = inner, outer
 	}
-	return outer, inner, math.Abs(outer.mass+inner.mass-p.mass) <= p.doubt+aimedError
+	return outer, inner, math.Abs(outer.mass+inner.mass-p.mass) <= p.maxError+aimedError
 }

@@ -14,7 +14,7 @@ type Alias []uint64
 func NewAlias(weights []uint64) Alias {
 	light := make([]uint32, 0, len(weights))
 	heavy := make([]uint32, 0, len(weights))
-	file := func(tile uint32) {
+	classify := func(tile uint32) {
 		if weights[tile] < SlotUnits {
 			light = append(light, tile)
 		} else {
@@ -22,14 +22,16 @@ func NewAlias(weights []uint64) Alias {
 		}
 	}
 	for tile := range weights {
-		file(uint32(tile))
+		classify(uint32(tile))
 	}
+	// Each light tile keeps its own slot, and a heavy one fills that up.
 	for len(light) > 0 {
 		tile, donor := light[len(light)-1], heavy[len(heavy)-1]
-		light, heavy = light[:len(light)-1], heavy[:len(heavy)-1]
+		light = light[:len(light)-1]
+		heavy = heavy[:len(heavy)-1]
 		weights[donor] -= SlotUnits - weights[tile]
 		weights[tile] = weights[tile]<<32 | uint64(donor)
-		file(donor)
+		classify(donor)
 	}
 	for _, tile := range heavy {
 		weights[tile] = uint64(tile) // exactly full, so its own alias

@@ -1,6 +1,18 @@
 // Package kernel holds the passes that turn random bits into tries, a block at
 // a time. The plain Go kernel is the specification; the assembly kernels agree
 // with it bit for bit.
+//
+// A pass does one step of the method for every try of a block, so that its loop has
+// no branch and can use vectors. Package sampler runs them in this order:
+//
+//	Random  makes the random words.
+//	Pick    chooses a tile for each try, and lists the tries in border tiles.
+//	Expand  looks up the span of the tile's cell along each axis.
+//	Tilt    settles most tries in border tiles that slope, if there are any.
+//	Place   puts each try at a uniform point of its cell.
+//	Judge   compares a uniform height with the density, for the tries still in doubt.
+//
+// In one dimension Layer comes first, and alone makes most of the points.
 package kernel
 
 import (
@@ -44,7 +56,8 @@ type Kernel struct {
 	// holds it against the roof of cells[try] above the point that its row of words
 	// selects. It returns the lengths of the lists in out. It takes any number of
 	// tries, and needs Width elements of spare capacity in tries, words and heights.
-	Tilt func(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
+	Tilt func(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64,
+		out *Tilted) (above, inBand int)
 
 	// Place sets dst[i] to the point of spans[ids[i]] that words[i] selects.
 	Place func(spans []Span, ids []uint32, words []uint64, dst []float64)

@@ -8,15 +8,35 @@ func accelerated() []*Kernel {
 	if !cpu.X86.HasAVX2 || !cpu.X86.HasPOPCNT {
 		return nil
 	}
-	avx2 := &Kernel{"avx2", randomAVX2, pickAVX2, expandAVX2, tiltAVX2, placeAVX2, judgeVector, layerAVX2}
+	avx2 := &Kernel{
+		Name:   "avx2",
+		Random: randomAVX2,
+		Pick:   pickAVX2,
+		Expand: expandAVX2,
+		Tilt:   tiltAVX2,
+		Place:  placeAVX2,
+		Judge:  judgeVector,
+		Layer:  layerAVX2,
+	}
 	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512BW {
 		return []*Kernel{avx2}
 	}
-	return []*Kernel{{"avx512", randomAVX512, pickAVX512, expandAVX2, tiltAVX512, placeAVX512, judgeVector, layerAVX512}, avx2}
+	avx512 := &Kernel{
+		Name:   "avx512",
+		Random: randomAVX512,
+		Pick:   pickAVX512,
+		Expand: expandAVX2,
+		Tilt:   tiltAVX512,
+		Place:  placeAVX512,
+		Judge:  judgeVector,
+		Layer:  layerAVX512,
+	}
+	return []*Kernel{avx512, avx2}
 }
 
 // judgeVector leaves the last few tries, which fill no vector, to the Go kernel.
-func judgeVector(heights []Span, cells, tries []uint32, words []uint64, values []float64, rejected []uint32) (int, bool) {
+func judgeVector(heights []Span, cells, tries []uint32, words []uint64, values []float64,
+	rejected []uint32) (int, bool) {
 	whole := len(tries) &^ 3
 	n, within := judgeAVX2(heights, cells, tries[:whole], words, values, rejected)
 	more, also := judgeGeneric(heights, cells, tries[whole:], words[whole:], values[whole:], rejected[n:])
@@ -69,7 +89,8 @@ func tiltAVX2(roofs []Roof, dim int, cells, tries []uint32, words, heights []uin
 func placeAVX2(spans []Span, ids []uint32, words []uint64, dst []float64)
 
 //go:noescape
-func judgeAVX2(heights []Span, cells, tries []uint32, words []uint64, values []float64, rejected []uint32) (n int, within bool)
+func judgeAVX2(heights []Span, cells, tries []uint32, words []uint64, values []float64,
+	rejected []uint32) (n int, within bool)
 
 //go:noescape
 func layerAVX2(layers *Layers, words []uint64, dst []float64, rest []uint32) int

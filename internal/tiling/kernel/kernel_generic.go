@@ -5,7 +5,16 @@ import (
 	"math/bits"
 )
 
-var generic = Kernel{"go", randomGeneric, pickGeneric, expandGeneric, tiltGeneric, placeGeneric, judgeGeneric, layerGeneric}
+var generic = Kernel{
+	Name:   "go",
+	Random: randomGeneric,
+	Pick:   pickGeneric,
+	Expand: expandGeneric,
+	Tilt:   tiltGeneric,
+	Place:  placeGeneric,
+	Judge:  judgeGeneric,
+	Layer:  layerGeneric,
+}
 
 // Uniform maps the top 52 bits of word to [0, 1).
 func Uniform(word uint64) float64 {
@@ -22,7 +31,10 @@ func (s Span) At(word uint64) float64 {
 func randomGeneric(g *Generator, words []uint64) {
 	s := &g.state
 	for lane := range lanes { // one at a time, so that its state stays in registers
-		s0, s1, s2, s3 := s[0][lane], s[1][lane], s[2][lane], s[3][lane]
+		s0 := s[0][lane]
+		s1 := s[1][lane]
+		s2 := s[2][lane]
+		s3 := s[3][lane]
 		for i := uint(lane); i < uint(len(words)); i += lanes {
 			words[i] = bits.RotateLeft64(s0+s3, 23) + s0
 			t := s1 << 17
@@ -33,7 +45,10 @@ func randomGeneric(g *Generator, words []uint64) {
 			s2 ^= t
 			s3 = bits.RotateLeft64(s3, 45)
 		}
-		s[0][lane], s[1][lane], s[2][lane], s[3][lane] = s0, s1, s2, s3
+		s[0][lane] = s0
+		s[1][lane] = s1
+		s[2][lane] = s2
+		s[3][lane] = s3
 	}
 }
 
@@ -44,7 +59,7 @@ func pickGeneric(table Alias, words []uint64, cells, border []uint32) int {
 		tile := table.Tile(word)
 		cells[i] = tile >> 1
 		border[listed] = uint32(i)
-		listed += int(tile & 1)
+		listed += int(tile & 1) // Border tiles are odd. Any other entry is overwritten by the next.
 	}
 	return listed
 }
@@ -60,7 +75,8 @@ func placeGeneric(spans []Span, ids []uint32, words []uint64, dst []float64) {
 	}
 }
 
-func judgeGeneric(heights []Span, cells, tries []uint32, words []uint64, values []float64, rejected []uint32) (int, bool) {
+func judgeGeneric(heights []Span, cells, tries []uint32, words []uint64, values []float64,
+	rejected []uint32) (int, bool) {
 	words, values = words[:len(tries)], values[:len(tries)]
 	listed, within := 0, 1
 	for i, try := range tries {
@@ -72,7 +88,7 @@ func judgeGeneric(heights []Span, cells, tries []uint32, words []uint64, values 
 	return listed, within == 1
 }
 
-// count compiles without a branch, which would be a coin toss.
+// count returns 1 or 0. It compiles without a branch, which would often be mispredicted.
 func count(yes bool) int {
 	if yes {
 		return 1
@@ -81,7 +97,8 @@ func count(yes bool) int {
 }
 
 func layerGeneric(layers *Layers, words []uint64, dst []float64, rest []uint32) int {
-	dst, listed := dst[:len(words)], 0
+	dst = dst[:len(words)]
+	listed := 0
 	for i, word := range words {
 		slot := uint8(word) // Uniform leaves these bits out.
 		dst[i] = layers.Spans[slot].At(word)

@@ -29,7 +29,8 @@ func (arrays[E, Row]) view(flat []E) []Row {
 }
 
 func (a arrays[E, Row]) Gather(dst, src []E, picks []uint32) {
-	to, from := a.view(dst)[:len(picks)], a.view(src)
+	to := a.view(dst)[:len(picks)]
+	from := a.view(src)
 	for i, pick := range picks {
 		to[i] = from[pick]
 	}
@@ -37,7 +38,9 @@ func (a arrays[E, Row]) Gather(dst, src []E, picks []uint32) {
 
 func (a arrays[E, Row]) Drop(matrix []E, rows []uint32) {
 	all := a.view(matrix)
-	for i, last := len(rows)-1, len(all)-1; i >= 0; i, last = i-1, last-1 {
+	last := len(all) - 1
+	for i := len(rows) - 1; i >= 0; i-- {
 		all[rows[i]] = all[last]
+		last--
 	}
 }

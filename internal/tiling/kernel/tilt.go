@@ -46,17 +46,27 @@ func NewTilted(n int) *Tilted {
 // the cell and in units of 1/SlopeUnit of its width. A complement negates it.
 func offset(word uint64) int32 { return int32(word>>48|1) - 1<<15 }
 
-func tiltGeneric(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int) {
+func tiltGeneric(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64,
+	out *Tilted) (above, inBand int) {
 	lists := *out
 	for i, try := range tries {
-		roof, w := &roofs[cells[try]], words[int(try)*dim:][:MaxTiltDim] // padded by the next try's words
-		lift := int32(roof.Slopes[0])*offset(w[0]) + int32(roof.Slopes[1])*offset(w[1]) + int32(roof.Slopes[2])*offset(w[2])
-		excess := int32(heights[i>>1]>>(i&1*32))>>1 - lift
-		under := excess >> 31 // all ones, or zero
-		depth := uint32(excess ^ under)
+		roof := &roofs[cells[try]]
+		w := words[int(try)*dim:][:MaxTiltDim] // padded by the next try's words
+
+		// The roof above the point, and the try's height, both count from MeanRoof.
+		lift := int32(roof.Slopes[0])*offset(w[0]) +
+			int32(roof.Slopes[1])*offset(w[1]) +
+			int32(roof.Slopes[2])*offset(w[2])
+		height := int32(heights[i>>1]>>(i&1*32)) >> 1 // from half a word
+		excess := height - lift
+		under := excess >> 31           // all ones if the try is under the roof, or else zero
+		depth := uint32(excess ^ under) // below the roof, after any reflection
+
+		// The try is written to both lists, and stays in those whose length then grows.
 		lists.Above[above] = try
 		above += int(1 + under)
-		lists.InBand[inBand], lists.Lifts[inBand] = try, under-(lift^under)
+		lists.InBand[inBand] = try
+		lists.Lifts[inBand] = under - (lift ^ under) // negated by a reflection
 		inBand += count(depth/BandUnit < uint32(roof.Band))
 	}
 	return above, inBand

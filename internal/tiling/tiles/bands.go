@@ -22,6 +22,8 @@ const (
 	highestRoof = 2
 	// Outside these gaps the heights of a band would overflow, or lose their digits.
 	leastGap, greatestGap = 0x1p-900, 0x1p1000
+	// singleRounding exceeds the relative error of rounding a band to float32.
+	singleRounding = 0x1p-22
 )
 
 // BandWidth returns the length of a Band.
@@ -49,9 +51,14 @@ func (b Band) IsLevel() bool { return b[1] == 1 && b[0] == 0 && b.reach() == 0 }
 
 // Suits reports whether b is a valid band for a cell with these bounds.
 func (b Band) Suits(bounds Span) bool {
-	gap := bounds.Hi - bounds.Lo
-	return b.IsLevel() || gap >= leastGap && bounds.Hi <= greatestGap &&
-		-highestRoof <= b.Floor() && b.Floor() <= b.Roof() && b.Roof() <= highestRoof && b.Roof() > 0 && b.reach() <= b.Roof()
+	if b.IsLevel() {
+		return true
+	}
+	floor, roof := b.Floor(), b.Roof()
+	inRange := bounds.Hi-bounds.Lo >= leastGap && bounds.Hi <= greatestGap
+	inOrder := -highestRoof <= floor && floor <= roof && roof <= highestRoof
+	roofClears := roof > 0 && b.reach() <= roof
+	return inRange && inOrder && roofClears
 }
 
 // Set rounds p outward into b, for a cell with the given bounds, which are in
@@ -62,9 +69,12 @@ func (b Band) Set(p *model.Planes, bounds Span) {
 		for k := range b.Slopes() {
 			b.Slopes()[k] = float32(p.Slopes[k] * perGap)
 		}
-		floor, roof, reach := (p.Floor-bounds.Lo)*perGap, (p.Roof-bounds.Lo)*perGap, b.reach()
-		rounding := float64(0x1p-22 * (math.Abs(floor) + math.Abs(roof) + reach))
-		b[0], b[1] = float32(max(floor-rounding, -highestRoof)), float32(max(roof, reach)+rounding)
+		floor := (p.Floor - bounds.Lo) * perGap
+		roof := (p.Roof - bounds.Lo) * perGap
+		reach := b.reach()
+		rounding := float64(singleRounding * (math.Abs(floor) + math.Abs(roof) + reach))
+		b[0] = float32(max(floor-rounding, -highestRoof))
+		b[1] = float32(max(roof, reach) + rounding)
 		if b.Suits(bounds) {
 			return
 		}
@@ -86,7 +96,8 @@ func (l *Layout) BoundsAt(cell int, x []float64) Span {
 	if l.Bands == nil || l.Band(cell).IsLevel() {
 		return bounds
 	}
-	band, lift := l.Band(cell), 0.0
+	band := l.Band(cell)
+	lift := 0.0
 	for k, id := range l.Row(cell) {
 		s := l.Spans[id]
 		lift += float64(band.Slopes()[k]) * ((x[k]-s.Lo)/(s.Hi-s.Lo) - 0.5)
@@ -105,6 +116,7 @@ func (b Band) Means() Span {
 	return Span{Lo: max(b.meanFloor()-b.stairs(), 0), Hi: b.Roof() + b.stairs()}
 }
 
+// stairs returns the most by which the kernel's staircase strays from b's planes.
 func (b Band) stairs() float64 { return float64(b.Roof() * StairError(len(b.Slopes()))) }
 
 // MeanBounds returns the means over a cell of the heights between which tries
@@ -114,7 +126,8 @@ func (l *Layout) MeanBounds(cell int) Span {
 	if l.Bands == nil || l.Band(cell).IsLevel() {
 		return bounds
 	}
-	mean, gap := l.Band(cell).Means(), bounds.Hi-bounds.Lo
+	mean := l.Band(cell).Means()
+	gap := bounds.Hi - bounds.Lo
 	return Span{Lo: bounds.Lo + gap*mean.Lo, Hi: bounds.Lo + gap*mean.Hi}
 }
 
@@ -128,12 +141,18 @@ func (b Band) meanFloor() float64 {
 		return max(floor, 0)
 	}
 	const gentle = 0.01
-	corners, signs := [1 << MaxSlopedDim]float64{floor}, [1 << MaxSlopedDim]float64{1}
-	axes, divisor := 0, 1.0
+	// The floor's height at each corner, and the sign of that corner's term.
+	corners := [1 << MaxSlopedDim]float64{floor}
+	signs := [1 << MaxSlopedDim]float64{1}
+	axes := 0
+	divisor := 1.0
 	for _, slope := range b.Slopes() {
-		if s := math.Abs(float64(slope)); s > gentle*reach {
+		s := math.Abs(float64(slope))
+		if s > gentle*reach {
 			for i := range 1 << axes {
-				corners[i+1<<axes], signs[i+1<<axes] = corners[i]-s/2, -signs[i]
+				opposite := i + 1<<axes
+				signs[opposite] = -signs[i]
+				corners[opposite] = corners[i] - s/2
 				corners[i] += s / 2
 			}
 			axes++
@@ -172,9 +191,12 @@ func (s *Set) indexBands() {
 	s.Roofs = make([]kernel.Roof, len(s.Bounds))
 	stairs := StairError(s.Dim())
 	for c, bounds := range s.Bounds {
-		band, border, depth := s.Band(c), s.Border[c], float64(kernel.FullBand)
+		band := s.Band(c)
+		border := s.Border[c]
+		depth := float64(kernel.FullBand)
 		// The border tile of a negligible cell may have been raised to infinity.
-		if height := border.Hi - border.Lo; !band.IsLevel() && height > 0 && height <= 4*greatestGap {
+		height := border.Hi - border.Lo
+		if !band.IsLevel() && height > 0 && height <= 4*greatestGap {
 			// The cap only keeps rounding in height from overflowing the slopes.
 			gap := min((bounds.Hi-bounds.Lo)/height, (1-0x1p-15)/band.Roof())
 			for k, slope := range band.Slopes() {
@@ -191,14 +213,18 @@ func (s *Set) indexBands() {
 // It is in the band of cells[try], whose roof has the given lift above it.
 func (s *Set) Heights(dst []Span, cells, tries []uint32, lifts []int32) {
 	const perRoof = 1.0 / kernel.MeanRoof
-	borders, roofs := s.Border, s.Roofs[:len(s.Border)]
+	borders := s.Border
+	roofs := s.Roofs[:len(s.Border)]
 	for i, try := range tries {
 		cell := cells[try]
-		border, roof := borders[cell], kernel.MeanRoof+int64(lifts[i])
+		border := borders[cell]
+		roof := kernel.MeanRoof + int64(lifts[i])
 		floor := roof - int64(roofs[cell].Band)*kernel.BandUnit
-		floor &^= floor >> 63 // or 0, without a branch that would be a coin toss
-		if height := border.Hi - border.Lo; height <= math.MaxFloat64 {
-			border = Span{Lo: border.Lo + float64(height*(float64(floor)*perRoof)), Hi: border.Lo + float64(height*(float64(roof)*perRoof))}
+		floor &^= floor >> 63 // or 0, without a branch that would often be mispredicted
+		height := border.Hi - border.Lo
+		if height <= math.MaxFloat64 {
+			border.Hi = border.Lo + float64(height*(float64(roof)*perRoof))
+			border.Lo += float64(height * (float64(floor) * perRoof))
 		}
 		dst[try] = border
 	}

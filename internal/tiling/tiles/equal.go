@@ -12,7 +12,8 @@ import (
 // makes some columns a little narrower than others; theirs are as much taller,
 // so that all tiles have one volume.
 func (l *Layout) TileHeight(lo, hi []float64) float64 {
-	height, columns := l.Step, math.Ldexp(1, l.Level-1)
+	height := l.Step
+	columns := math.Ldexp(1, l.Level-1) // along each axis
 	for k := range lo {
 		height *= (l.Max[k] - l.Min[k]) / columns / (hi[k] - lo[k])
 	}

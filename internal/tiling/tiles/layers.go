@@ -40,17 +40,20 @@ func (l *Layout) stackLayers(volume float64) (layers *kernel.Layers, room []floa
 		hills = hills[:len(hills)-1]
 		layer := Span{Lo: l.Spans[h.from].Lo, Hi: l.Spans[h.to-1].Hi}
 		left := room[h.lowest] - h.base
-		if height := volume / (layer.Hi - layer.Lo); left >= h.needed && height >= tiny {
+		height := volume / (layer.Hi - layer.Lo)
+		if left >= h.needed && height >= tiny {
 			// One slot stays for the rest, since there is always some border.
 			n := min(math.Floor(left/height), float64(kernel.LayerSlots-1-layers.Count))
 			for range int(n) {
 				layers.Spans[layers.Count] = layer
 				layers.Count++
 			}
-			if h.needed = height; n > 0 {
+			h.needed = height
+			if n > 0 {
 				h.base += float64(n * height)
 			}
 		}
+		// The lowest cell takes no more layers. Those on either side of it are new hills.
 		room[h.lowest] = max(room[h.lowest]-h.base, 0)
 		if h.from < h.lowest {
 			hills = append(hills, hill{h.from, h.lowest, parts[h.lowest][0], h.base, h.needed})
@@ -73,16 +76,19 @@ func (l *Layout) hills() (hills []hill, parts [][2]int32) {
 	for i, b := range l.Bounds {
 		c := int32(i)
 		if c == 0 || l.Spans[c].Lo != l.Spans[c-1].Hi {
-			hills, spine = append(hills, hill{from: c}), spine[:0]
+			hills = append(hills, hill{from: c})
+			spine = spine[:0]
 		}
 		for len(spine) > 0 && l.Bounds[spine[len(spine)-1]].Lo > b.Lo {
-			parts[c][0], spine = spine[len(spine)-1], spine[:len(spine)-1]
+			parts[c][0] = spine[len(spine)-1]
+			spine = spine[:len(spine)-1]
 		}
 		if len(spine) > 0 {
 			parts[spine[len(spine)-1]][1] = c
 		}
 		spine = append(spine, c)
-		hills[len(hills)-1].to, hills[len(hills)-1].lowest = c+1, spine[0]
+		hills[len(hills)-1].to = c + 1
+		hills[len(hills)-1].lowest = spine[0]
 	}
 	return hills, parts
 }

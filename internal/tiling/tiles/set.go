@@ -1,5 +1,17 @@
 // Package tiles stores a finished tiling as a struct of arrays, with the
 // tables that pick its tiles.
+//
+// The box is cut into cells, on each of which the density has a lower and an upper
+// bound. The column above a cell is cut at the lower bound. The squeeze tile below
+// lies wholly under the density's graph, so a try in it is accepted at once. The
+// border tile above holds the graph, so a try in it needs the density's value.
+//
+// A builder hands over a [Layout], which is just the cells and their bounds. [New]
+// adds what is needed to pick a tile in proportion to its volume: for Fitted tiles
+// an alias table (fitted.go), helped in one dimension by layers (layers.go), and for
+// Equal tiles a plain list (equal.go). A border tile may also have a sloping floor
+// and roof, which fit the graph more closely (bands.go). Package sampler then draws
+// from the [Set].
 package tiles
 
 import (
@@ -119,9 +131,11 @@ func New(l Layout, m model.Model) *Set {
 
 // Bytes returns the memory that the arrays and tables hold.
 func (s *Set) Bytes() int64 {
-	n := 4*int64(len(s.Cells)+len(s.Flat)+len(s.Column)+len(s.Bands)) + 8*int64(len(s.Alias)+len(s.Roofs)) +
-		16*int64(len(s.Spans)+len(s.Bounds)) + int64(s.Squeeze.Bytes())
-	if s.Level == 0 {
+	n := int64(s.Squeeze.Bytes())
+	n += 4 * int64(len(s.Cells)+len(s.Flat)+len(s.Column)+len(s.Bands))
+	n += 8 * int64(len(s.Alias)+len(s.Roofs))
+	n += 16 * int64(len(s.Spans)+len(s.Bounds))
+	if s.Level == 0 { // Equal tiles share Border with Bounds.
 		n += 16 * int64(len(s.Border))
 	}
 	if s.Warp != nil {

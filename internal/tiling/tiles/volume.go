@@ -22,7 +22,8 @@ func (l *Layout) bases() (bases []volume, exp int) {
 	for i, s := range l.Spans {
 		widths[i].frac, widths[i].exp = math.Frexp(s.Hi - s.Lo)
 	}
-	bases, exp = make([]volume, len(l.Bounds)), math.MinInt32
+	bases = make([]volume, len(l.Bounds))
+	exp = math.MinInt32
 	for c, b := range l.Bounds {
 		v := volume{frac: 1}
 		for _, id := range l.Row(c) {
@@ -30,7 +31,8 @@ func (l *Layout) bases() (bases []volume, exp int) {
 			v.exp += widths[id].exp
 		}
 		_, e := math.Frexp(b.Hi)
-		bases[c], exp = v, max(exp, e+v.exp)
+		bases[c] = v
+		exp = max(exp, e+v.exp)
 	}
 	for c := range bases {
 		bases[c].exp -= exp
@@ -40,6 +42,7 @@ func (l *Layout) bases() (bases []volume, exp int) {
 
 // ldexp is math.Ldexp, and quicker for the usual exponents.
 func ldexp(x float64, exp int) float64 {
+	// Here 2^exp is a normal float64, and can be put together from its bits.
 	if -1000 < exp && exp < 1000 {
 		return x * math.Float64frombits(uint64(1023+exp)<<52)
 	}

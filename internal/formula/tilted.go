@@ -11,20 +11,22 @@ func (f *Formula) NewTiltedBound() model.TiltedBound { return newLineariser(f, f
 
 func (l *lineariser) tilted(lo, hi, rises []float64) model.Range {
 	r := l.bounder.bound(lo, hi)
-	apart := r.Tilted(rises)
+	loose := r.Tilted(rises) // bounds the formula and the plane each by itself
 	if r.MaybeNaN || !(r.Hi-r.Lo <= math.MaxFloat64) {
-		return apart
+		return loose
 	}
 	form := l.run()
-	radius, size := form.radius, math.Abs(form.centre)+form.radius+form.reach
+	radius := form.radius
+	size := math.Abs(form.centre) + form.radius + form.reach
 	for k, slope := range form.slopes[:l.dim] {
 		if k < len(rises) {
 			slope, size = slope-rises[k], size+math.Abs(rises[k])
 		}
 		radius += math.Abs(slope) / 2
 	}
-	if radius += 8 * roundingError * size; !(radius <= math.MaxFloat64) {
-		return apart
+	radius += 8 * roundingError * size
+	if !(radius <= math.MaxFloat64) {
+		return loose
 	}
-	return model.Range{Lo: max(apart.Lo, form.centre-radius), Hi: min(apart.Hi, form.centre+radius)}
+	return model.Range{Lo: max(loose.Lo, form.centre-radius), Hi: min(loose.Hi, form.centre+radius)}
 }
