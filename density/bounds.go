@@ -54,12 +54,18 @@ func WithLipschitz(f Density, constant float64) Density {
 // serves a formula whose interval bounds are too loose to be of use.
 func Probed(f Density) Density {
 	m := modelOf(f)
-	m.NewBound, m.NewSlopedBound, m.Edges, m.Proven = nil, nil, nil, false
+	m.NewBound = nil
+	m.NewSlopedBound = nil
+	m.Edges = nil
+	m.Proven = false
 	return (*modelled)(&m)
 }
 
+// vouched returns m with bounds that are taken on the caller's word.
 func vouched(m model.Model, newBound func() model.Bound) Density {
-	m.NewBound, m.NewSlopedBound, m.Proven = newBound, nil, true
+	m.NewBound = newBound
+	m.NewSlopedBound = nil
+	m.Proven = true
 	return (*modelled)(&m)
 }
 

@@ -31,13 +31,16 @@ func Flatten(f Density, epsilon float64, poles ...float64) (Density, error) {
 	}
 
 	flat := m
-	flat.Dim, flat.Recipe = 1, nil
+	flat.Dim = 1
+	flat.Recipe = nil
 	flat.NewEval = func() model.Eval { return flatEval(m.NewEval(), plateaus) }
 	if m.NewBound != nil {
 		flat.NewBound = func() model.Bound { return flatBound(m.NewBound(), plateaus) }
 	}
 	if m.NewSlopedBound != nil {
-		flat.NewSlopedBound = func() model.SlopedBound { return flatSlopedBound(m.NewSlopedBound(), flat.NewBound(), plateaus) }
+		flat.NewSlopedBound = func() model.SlopedBound {
+			return flatSlopedBound(m.NewSlopedBound(), flat.NewBound(), plateaus)
+		}
 	}
 	flat.Hints = slices.Clone(m.Hints)
 	for _, p := range plateaus {
@@ -55,7 +58,8 @@ func flatEval(eval model.Eval, plateaus []plateau.Plateau) model.Eval {
 	return func(dst, points []float64) error {
 		rows = rows[:0]
 		for i, x := range points {
-			if rest := plateausFrom(plateaus, x); len(rest) > 0 && rest[0].Lo <= x {
+			rest := plateausFrom(plateaus, x)
+			if len(rest) > 0 && rest[0].Lo <= x {
 				dst[i] = rest[0].Height
 				continue
 			}
@@ -108,7 +112,8 @@ func flatBound(bound model.Bound, plateaus []plateau.Plateau) model.Bound {
 // flatSlopedBound has planes only away from the plateaus.
 func flatSlopedBound(away model.SlopedBound, bound model.Bound, plateaus []plateau.Plateau) model.SlopedBound {
 	return func(lo, hi []float64, p *model.Planes) (model.Range, bool) {
-		if rest := plateausFrom(plateaus, lo[0]); len(rest) > 0 && rest[0].Lo <= hi[0] {
+		rest := plateausFrom(plateaus, lo[0])
+		if len(rest) > 0 && rest[0].Lo <= hi[0] {
 			return bound(lo, hi), false
 		}
 		return away(lo, hi, p)

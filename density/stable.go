@@ -18,7 +18,10 @@ func Stable(alpha, beta float64) (Density, error) {
 	peak := law.PDF(mode)
 	// Every stable density is unimodal.
 	bound := func(lo, hi []float64) model.Range {
-		const margin, underflow = 1e-6, 1e-320
+		const (
+			margin    = 1e-6   // ten times the error of the quadrature
+			underflow = 1e-320 // more than the error of a subnormal value
+		)
 		left, right := law.PDF(lo[0]), law.PDF(hi[0])
 		low, high := min(left, right), max(left, right)
 		if lo[0] <= mode && mode <= hi[0] {
@@ -30,11 +33,15 @@ func Stable(alpha, beta float64) (Density, error) {
 		return model.Range{Lo: max(0, low*(1-margin)-underflow), Hi: high}
 	}
 	m := Func(func(x []float64) float64 { return law.PDF(x[0]) }).describe()
-	m.Dim, m.Hints = 1, [][]float64{{mode}}
+	m.Dim = 1
+	m.Hints = [][]float64{{mode}}
 	m.NewBound = func() model.Bound { return bound }
 	m.NewSlopedBound = func() model.SlopedBound {
 		return func(lo, hi []float64, p *model.Planes) (r model.Range, sloped bool) {
-			if r = bound(lo, hi); r.Lo > max(0.75*r.Hi, 1e-280) {
+			// Planes are measured only where the density varies little, and is clear of underflow.
+			const leastRatio, leastHeight = 0.75, 1e-280
+			r = bound(lo, hi)
+			if r.Lo > max(leastRatio*r.Hi, leastHeight) {
 				*p, sloped = model.MeasurePlanes(law.PDF, lo[0], hi[0])
 				p.Scale(1 / r.Hi)
 			}

@@ -33,7 +33,8 @@ func Tabulated(t Table) (Density, error) {
 		NewSlopedBound: g.NewSlopedBound, Edges: recipe.Axes, Stepwise: t.Interpolation == Histogram,
 	}
 	for _, nodes := range t.Axes {
-		m.Min, m.Max = append(m.Min, nodes[0]), append(m.Max, nodes[len(nodes)-1])
+		m.Min = append(m.Min, nodes[0])
+		m.Max = append(m.Max, nodes[len(nodes)-1])
 	}
 	return m, nil
 }

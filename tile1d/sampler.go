@@ -64,7 +64,8 @@ func (s *Sampler) Sample(batch []float64) { _ = s.Fill(batch) }
 // Err returns the fault that stopped the sampler, or else the first that Prob,
 // LogProb, CDF, Survival or Quantile met, or nil.
 func (s *Sampler) Err() error {
-	if noted := s.noted.Load(); noted != nil && s.source.Err() == nil {
+	noted := s.noted.Load()
+	if noted != nil && s.source.Err() == nil {
 		return *noted
 	}
 	return s.source.Err()

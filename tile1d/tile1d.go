@@ -26,7 +26,8 @@ func New(f func(x float64) float64, lo, hi float64, seed uint64, opts ...nd.Opti
 
 // FromDensity is like [New] for any density of one variable. The context can
 // stop the build, and has no effect on later draws.
-func FromDensity(ctx context.Context, f density.Density, lo, hi float64, seed uint64, opts ...nd.Option) (*Sampler, error) {
+func FromDensity(ctx context.Context, f density.Density, lo, hi float64, seed uint64,
+	opts ...nd.Option) (*Sampler, error) {
 	t, err := nd.Build(ctx, f, nd.Box{Min: []float64{lo}, Max: []float64{hi}}, opts...)
 	if err != nil {
 		return nil, err

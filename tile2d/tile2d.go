@@ -27,7 +27,8 @@ func New(f func(x, y float64) float64, xLo, xHi, yLo, yHi float64, seed uint64, 
 
 // FromDensity is like [New] for any density of two variables. The context can
 // stop the build, and has no effect on later draws.
-func FromDensity(ctx context.Context, f density.Density, xLo, xHi, yLo, yHi float64, seed uint64, opts ...nd.Option) (*Sampler, error) {
+func FromDensity(ctx context.Context, f density.Density, xLo, xHi, yLo, yHi float64, seed uint64,
+	opts ...nd.Option) (*Sampler, error) {
 	t, err := nd.Build(ctx, f, nd.Box{Min: []float64{xLo, yLo}, Max: []float64{xHi, yHi}}, opts...)
 	if err != nil {
 		return nil, err
@@ -55,7 +56,8 @@ func Func(f func(x, y float64) float64) density.Density {
 	}
 	return density.BlockFunc(func(dst, points []float64) error {
 		if len(points) != 2*len(dst) {
-			return fmt.Errorf("the box's dimension is %d and the function's 2: give a range for x and one for y", len(points)/len(dst))
+			return fmt.Errorf("the box's dimension is %d and the function's 2: give a range for x and one for y",
+				len(points)/len(dst))
 		}
 		for i := range dst {
 			dst[i] = f(points[2*i], points[2*i+1])

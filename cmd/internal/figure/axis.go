@@ -47,7 +47,9 @@ func frame(box span, coordinates []float64) span {
 		skip := int(share * float64(len(sorted)))
 		return span{sorted[skip], sorted[len(sorted)-1-skip]}
 	}
-	bulk, all := trim(0.02), trim(0.0005)
+	// Show nearly all the points, but none further from their bulk than its own width.
+	const outsideBulk, outliers = 0.02, 0.0005 // at each end
+	bulk, all := trim(outsideBulk), trim(outliers)
 	view := span{max(all.lo, bulk.lo-bulk.width()), min(all.hi, bulk.hi+bulk.width())}
 	margin := view.width() / 10
 	view = span{max(view.lo-margin, box.lo), min(view.hi+margin, box.hi)}
@@ -88,6 +90,10 @@ func labelLength(ticks []plot.Tick) int {
 	return len(ticks) * (longest + 2)
 }
 
+// roundOff keeps a number that should be whole from being rounded to its neighbour.
+const roundOff = 1e-9
+
+// ticksWithin marks s with the finest round step that cuts it into no more than most parts.
 func ticksWithin(s span, most int) (ticks []plot.Tick) {
 	least := s.width() / float64(most)
 	power := math.Pow(10, math.Floor(math.Log10(least)))
@@ -97,10 +103,10 @@ func ticksWithin(s span, most int) (ticks []plot.Tick) {
 			step = factor * power
 		}
 	}
-	first := math.Ceil(s.lo/step - 1e-9)
+	first := math.Ceil(s.lo/step - roundOff)
 	for i := range most + 1 {
 		x := (first + float64(i)) * step
-		if !(x <= s.hi+1e-9*step) || i > 0 && x == ticks[i-1].Value {
+		if !(x <= s.hi+roundOff*step) || i > 0 && x == ticks[i-1].Value {
 			break
 		}
 		ticks = append(ticks, plot.Tick{Value: min(max(x, s.lo), s.hi), Label: tickLabel(x, step)})
@@ -116,8 +122,8 @@ func tickLabel(x, step float64) string {
 	if x == 0 {
 		return "0"
 	}
-	last := int(math.Floor(math.Log10(step) + 1e-9))
-	digits := int(math.Floor(math.Log10(math.Abs(x))+1e-9)) - last + 1
+	last := int(math.Floor(math.Log10(step) + roundOff))
+	digits := int(math.Floor(math.Log10(math.Abs(x))+roundOff)) - last + 1
 	label := strconv.FormatFloat(x, 'f', max(-last, 0), 64)
 	if last >= 5 || last+digits < -3 {
 		label = idleDigits.ReplaceAllString(strconv.FormatFloat(x, 'e', digits-1, 64), "e$1")

@@ -5,6 +5,9 @@ import (
 	"gonum.org/v1/plot/vg"
 )
 
+// cornerBins is the most bins along a side of one of the small panels.
+const cornerBins = 60
+
 // corner draws the points on each pair of axes, under a histogram of each axis.
 func (s *stage) corner() *Figure {
 	dim := len(s.view)
@@ -29,12 +32,12 @@ func (s *stage) corner() *Figure {
 func (s *stage) cornerPanel(across, up int) *plot.Plot {
 	p := newPanel(s.view[across], s.view[up])
 	if across == up {
-		bars := s.histogram(across, s.bins(60))
+		bars := s.histogram(across, s.bins(cornerBins))
 		p.Add(steps(scaled(bars, 1.05*ceiling(bars)), lightBlue))
 		p.HideY()
 		return p
 	}
-	side := s.bins(60)
+	side := s.bins(cornerBins)
 	grid := s.grid(across, up, side)
 	p.Add(heatMap(grid, side, darkestShare(grid)))
 	p.Y.Tick.Marker = roundTicks{most: 5, blank: across > 0}

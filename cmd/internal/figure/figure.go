@@ -1,5 +1,9 @@
 // Package figure draws tilings, their samples and their growth with dimension,
 // through gonum/plot.
+//
+// A [Scene] is drawn by line.go in one dimension, plane.go in two and corner.go in more.
+// They place everything in shares of a panel's width and height, so that no scale of the
+// axes or of the density can overflow gonum's arithmetic. Growth has its own file.
 package figure
 
 import (
@@ -21,6 +25,9 @@ import (
 
 // dpi is the resolution of a PNG, and of what is too fine to draw as shapes.
 const dpi = 144
+
+// farOutside, in sizes of a panel, is where lines are cut short before they are clipped.
+const farOutside = 1e3
 
 // Blue and orange stay apart for readers who are colour blind.
 var (
@@ -74,7 +81,8 @@ func (f *Figure) draw(c draw.Canvas) {
 	grid := draw.Tiles{Rows: len(f.panels), Cols: len(f.panels[0]), PadX: 8, PadY: 6, PadTop: 2}
 	for i, row := range plot.Align(f.panels, grid, c) {
 		for j, area := range row {
-			if panel := f.panels[i][j]; panel != nil {
+			panel := f.panels[i][j]
+			if panel != nil {
 				panel.Draw(area)
 			}
 		}
@@ -106,9 +114,13 @@ func newPanel(x, y span) *plot.Plot {
 	p.Title.TextStyle.Font = textStyle(10, ink).Font
 	p.Title.Padding = 3
 	p.Legend.TextStyle = textStyle(9, ink)
-	p.Legend.Top, p.Legend.ThumbnailWidth, p.Legend.Padding = true, 14, 2
+	p.Legend.Top = true
+	p.Legend.ThumbnailWidth = 14
+	p.Legend.Padding = 2
 	for axis, s := range map[*plot.Axis]span{&p.X: x, &p.Y: y} {
-		axis.Min, axis.Max, axis.Padding = s.lo, s.hi, 0.5
+		axis.Min = s.lo
+		axis.Max = s.hi
+		axis.Padding = 0.5
 		axis.Label.TextStyle.Font = textStyle(11, ink).Font
 		axis.Label.Padding = 3
 		axis.Tick.Label.Font = textStyle(9, ink).Font
@@ -122,8 +134,11 @@ func newPanel(x, y span) *plot.Plot {
 // nameY labels the vertical axis. A letter or two read better upright.
 func nameY(p *plot.Plot, name string) {
 	p.Y.Label.Text = name
-	if style := &p.Y.Label.TextStyle; utf8.RuneCountInString(name) <= 2 {
-		style.Rotation, style.XAlign, style.YAlign = -math.Pi/2, text.XRight, text.YCenter
+	style := &p.Y.Label.TextStyle
+	if utf8.RuneCountInString(name) <= 2 {
+		style.Rotation = -math.Pi / 2
+		style.XAlign = text.XRight
+		style.YAlign = text.YCenter
 	}
 }
 
@@ -154,9 +169,13 @@ func patches(all []patch, outline color.Color) layer {
 	return func(c draw.Canvas) {
 		c.SetLineStyle(draw.LineStyle{Color: outline, Width: lineWidth})
 		for _, p := range all {
-			r := vg.Rectangle{Min: vg.Point{X: c.X(p.x.lo), Y: c.Y(p.y.lo)}, Max: vg.Point{X: c.X(p.x.hi), Y: c.Y(p.y.hi)}}
+			r := vg.Rectangle{
+				Min: vg.Point{X: c.X(p.x.lo), Y: c.Y(p.y.lo)},
+				Max: vg.Point{X: c.X(p.x.hi), Y: c.Y(p.y.hi)},
+			}
 			fillRectangle(c, r, p.fill)
-			if size := r.Size(); min(size.X, size.Y) > 3*lineWidth {
+			size := r.Size()
+			if min(size.X, size.Y) > 3*lineWidth {
 				c.SetColor(outline)
 				c.Stroke(r.Path())
 			}

@@ -30,7 +30,8 @@ type Cost struct {
 func Growths(title string, growths []Growth) *Figure {
 	// The axis counts powers of 1024, and stops where no machine is large enough.
 	const mostPowers = 6
-	powers, dims := 2.0, 0
+	powers := 2.0
+	dims := 0
 	for _, g := range growths {
 		dims = max(dims, len(g.Fitted), len(g.Equal), len(g.Warped))
 		for _, cost := range slices.Concat(g.Fitted, g.Equal, g.Warped) {
@@ -50,12 +51,14 @@ func Growths(title string, growths []Growth) *Figure {
 	var row []*plot.Plot
 	for i, g := range growths {
 		p := newPanel(span{0.5, float64(dims) + 0.5}, span{0, powers})
-		p.Title.Text, p.X.Label.Text = shorten(g.Density, p.Title.TextStyle, 2.4*vg.Inch), "dimensions"
+		p.Title.Text = shorten(g.Density, p.Title.TextStyle, 2.4*vg.Inch)
+		p.X.Label.Text = "dimensions"
 		p.X.Tick.Marker, p.Y.Tick.Marker = dimTicks, byteTicks
 		rules := draw.LineStyle{Color: lightGrey, Width: 0.4}
 		p.Add(&plotter.Grid{Horizontal: rules}, costs{g.Equal, orange}, costs{g.Fitted, blue}, costs{g.Warped, ink})
 		if i == 0 {
-			p.Legend.Top, p.Legend.YOffs = false, 4
+			p.Legend.Top = false
+			p.Legend.YOffs = 4
 			p.Legend.Add("Equal", costs{colour: orange})
 			p.Legend.Add("Fitted", costs{colour: blue})
 			p.Legend.Add("Warped", costs{colour: ink})
@@ -63,8 +66,10 @@ func Growths(title string, growths []Growth) *Figure {
 		row = append(row, p)
 	}
 	return &Figure{
-		title: title, note: "filled points are measured; open points are extrapolated; crosses fall short of the target",
-		width: vg.Length(max(6, 2.9*float64(len(row)))) * vg.Inch, height: 4 * vg.Inch,
+		title:  title,
+		note:   "filled points are measured; open points are extrapolated; crosses fall short of the target",
+		width:  vg.Length(max(6, 2.9*float64(len(row)))) * vg.Inch,
+		height: 4 * vg.Inch,
 		panels: [][]*plot.Plot{row},
 	}
 }

@@ -18,6 +18,10 @@ const (
 	maxPatches = 4000
 	// lineColumns is about the width of a 1D panel in pixels.
 	lineColumns = 1000
+	// mostBins keeps the bins of a full panel several pixels wide.
+	mostBins = 160
+	// headroom is the height of a panel, over that of the tallest thing in it.
+	headroom = 1.06
 )
 
 // line draws a 1D density over its tiles, and under that over a histogram.
@@ -28,7 +32,7 @@ func (s *stage) line() (*Figure, error) {
 		return nil, err
 	}
 	// Heights are in the tiles' unit, and the histogram is scaled to match.
-	bars := s.histogram(0, s.bins(160))
+	bars := s.histogram(0, s.bins(mostBins))
 	logArea := s.Tiling.Stats().LogMass - s.Tiling.LogScale() - math.Log(view.width()/float64(len(bars)))
 	for i, share := range bars {
 		bars[i] = math.Exp(math.Log(share) + logArea)
@@ -38,12 +42,13 @@ func (s *stage) line() (*Figure, error) {
 	// Leave room for tall tiles, and let no pole flatten the picture.
 	f := &Figure{width: 7.5 * vg.Inch, height: 5.5 * vg.Inch}
 	peak := ceiling(bars)
-	if _, _, _, highest := plotter.XYRange(graph); highest <= 2*peak || peak == 0 {
+	_, _, _, highest := plotter.XYRange(graph)
+	if highest <= 2*peak || peak == 0 {
 		peak = max(peak, highest)
 	} else {
 		f.note = "; the peak is cut off"
 	}
-	height := 1.06 * max(peak, min(percentile(tops, 99), 2*peak))
+	height := headroom * max(peak, min(percentile(tops, 99), 2*peak))
 	if height == 0 || math.IsInf(height, 1) {
 		height = 1
 	}
@@ -51,13 +56,18 @@ func (s *stage) line() (*Figure, error) {
 		graph[i].Y /= height
 	}
 
-	label, top := "density", height*math.Exp(s.Tiling.LogScale())
-	if !(top > 1e-300 && top < 1e300) {
-		label, top = fmt.Sprintf("density / exp(%.7g)", s.Tiling.LogScale()+math.Log(height)), 1
+	label := "density"
+	top := height * math.Exp(s.Tiling.LogScale())
+	if !(top > 1e-300 && top < 1e300) { // too near the ends of float64 for the axis
+		label = fmt.Sprintf("density / exp(%.7g)", s.Tiling.LogScale()+math.Log(height))
+		top = 1
 	}
-	tiles, points := newPanel(view, span{0, top}), newPanel(view, span{0, top})
+	tiles := newPanel(view, span{0, top})
+	points := newPanel(view, span{0, top})
 	if inView > lineColumns/4 { // Narrow tiles alone would let the page show through.
-		tiles.Add(steps(scaled(tops, height), paleOrange), steps(scaled(floors, height), paleBlue), steps(scaled(squeezes, height), lightBlue))
+		tiles.Add(steps(scaled(tops, height), paleOrange))
+		tiles.Add(steps(scaled(floors, height), paleBlue))
+		tiles.Add(steps(scaled(squeezes, height), lightBlue))
 	}
 	if inView <= maxPatches {
 		tiles.Add(patches(s.tilePatches(span{0, height}), white))
@@ -77,12 +87,14 @@ func (s *stage) line() (*Figure, error) {
 	points.X.Label.Text = s.Names[0]
 
 	pen := draw.LineStyle{Color: ink, Width: 0.9}
+	// The legend goes on the right, unless the left has clearly more room.
 	quarter := lineColumns / 4
 	for _, p := range []*plot.Plot{tiles, points} {
 		p.Add(curve(graph, pen))
 		p.Legend.Add("density", &plotter.Line{LineStyle: pen})
 		p.Y.Label.Text = label
-		if p.Legend.Left = slices.Max(tops[:quarter]) < slices.Max(tops[3*quarter:])-height/4; p.Legend.Left {
+		p.Legend.Left = slices.Max(tops[:quarter]) < slices.Max(tops[3*quarter:])-height/4
+		if p.Legend.Left {
 			p.Legend.XOffs = 8
 		}
 	}
@@ -94,12 +106,15 @@ func (s *stage) line() (*Figure, error) {
 // Y in the tiles' unit. It visits some of the points too, to catch any needle.
 func (s *stage) graph() (graph plotter.XYs, err error) {
 	defer model.Recover(&err)
-	view, box := s.view[0], s.Tiling.Box()
+	view := s.view[0]
+	box := s.Tiling.Box()
 	xs := slices.Clone(s.columns[0][:min(s.count(), lineColumns/2)])
 	for i := range lineColumns + 1 {
 		xs = append(xs, view.at(float64(i)/lineColumns))
 	}
-	xs = slices.DeleteFunc(xs, func(x float64) bool { return x < max(view.lo, box.Min[0]) || x > min(view.hi, box.Max[0]) })
+	lo := max(view.lo, box.Min[0])
+	hi := min(view.hi, box.Max[0])
+	xs = slices.DeleteFunc(xs, func(x float64) bool { return x < lo || x > hi })
 	slices.Sort(xs)
 
 	m := model.Of(s.Tiling.Density())
@@ -125,7 +140,7 @@ func curve(graph plotter.XYs, pen draw.LineStyle) layer {
 	return func(c draw.Canvas) {
 		line := make([]vg.Point, len(graph))
 		for i, p := range graph {
-			line[i] = vg.Point{X: c.X(p.X), Y: c.Y(min(p.Y, 1e3))}
+			line[i] = vg.Point{X: c.X(p.X), Y: c.Y(min(p.Y, farOutside))}
 		}
 		c.StrokeLines(pen, c.ClipLinesY(line)...)
 	}
@@ -137,7 +152,8 @@ func (s *stage) profile() (squeezes, floors, tops []float64, inView int) {
 	if s.warped() {
 		return s.warpedProfile()
 	}
-	floors, tops = slices.Repeat([]float64{math.Inf(1)}, lineColumns), make([]float64, lineColumns)
+	floors = slices.Repeat([]float64{math.Inf(1)}, lineColumns)
+	tops = make([]float64, lineColumns)
 	for tile := range s.Tiling.Tiles() {
 		x, visible := s.view[0].part(tile.Box.Min[0], tile.Box.Max[0])
 		if !visible {

@@ -15,15 +15,17 @@ const maxDots = 3000
 
 // plane draws a 2D tiling's cells beside its points.
 func (s *stage) plane() *Figure {
-	cells, points := newPanel(s.view[0], s.view[1]), newPanel(s.view[0], s.view[1])
-	cells.Title.Text, points.Title.Text = "cells, shaded by the height of their tiles", "points"
+	cells := newPanel(s.view[0], s.view[1])
+	points := newPanel(s.view[0], s.view[1])
+	cells.Title.Text = "cells, shaded by the height of their tiles"
+	points.Title.Text = "points"
 	nameY(cells, s.Names[1])
 	for _, p := range []*plot.Plot{cells, points} {
 		p.X.Label.Text = s.Names[0]
 		p.X.Tick.Marker = roundTicks{most: 7, room: 44}
 	}
 
-	side := s.bins(160)
+	side := s.bins(mostBins)
 	grid := s.grid(0, 1, side)
 	darkest := darkestShare(grid)
 	if s.count() <= maxDots {
@@ -46,7 +48,8 @@ func (s *stage) cells(darkest float64) []plot.Plotter {
 	all := s.cellPatches(darkest)
 	var few []patch
 	for p := range all {
-		if few = append(few, p); len(few) > maxPatches {
+		few = append(few, p)
+		if len(few) > maxPatches {
 			return []plot.Plotter{paint(all, grey)}
 		}
 	}
@@ -68,7 +71,9 @@ func (s *stage) cellPatches(darkest float64) iter.Seq[patch] {
 			}
 			x, wide := s.view[0].part(tile.Box.Min[0], tile.Box.Max[0])
 			y, high := s.view[1].part(tile.Box.Min[1], tile.Box.Max[1])
-			if cell, top = (patch{x: x, y: y}), 0; wide && high {
+			cell = patch{x: x, y: y}
+			top = 0
+			if wide && high {
 				top = tile.Top
 			}
 		}

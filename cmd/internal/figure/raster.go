@@ -13,12 +13,14 @@ import (
 // shade returns a blue that darkens from 0 to 1. Small values are stretched, so
 // that tails show, and few shades are used, so that files stay small.
 func shade(value float64) color.NRGBA {
-	const shades = 48
+	const shades, stretch = 48, 0.6
 	if !(value > 0) {
 		return white
 	}
-	ramp := [...]color.NRGBA{{0xf0, 0xf5, 0xfb, 0xff}, lightBlue, {0x4a, 0x94, 0xcc, 0xff}, blue, {0x08, 0x2a, 0x5c, 0xff}}
-	position := math.Round(math.Pow(min(value, 1), 0.6)*shades) / shades * float64(len(ramp)-1)
+	ramp := [...]color.NRGBA{
+		{0xf0, 0xf5, 0xfb, 0xff}, lightBlue, {0x4a, 0x94, 0xcc, 0xff}, blue, {0x08, 0x2a, 0x5c, 0xff},
+	}
+	position := math.Round(math.Pow(min(value, 1), stretch)*shades) / shades * float64(len(ramp)-1)
 	i := min(int(position), len(ramp)-2)
 	return mix(ramp[i], ramp[i+1], position-float64(i))
 }

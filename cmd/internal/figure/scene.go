@@ -37,14 +37,16 @@ func (s Scene) Figure() (*Figure, error) {
 	st := s.stage()
 	for k, view := range st.view {
 		if !(view.width() > 0) || math.IsInf(view.width(), 1) {
-			return nil, fmt.Errorf("the view %g:%g of %s cannot be drawn: give a range near the box", view.lo, view.hi, s.Names[k])
+			return nil, fmt.Errorf("the view %g:%g of %s cannot be drawn: give a range near the box",
+				view.lo, view.hi, s.Names[k])
 		}
 	}
 	var f *Figure
 	switch s.Tiling.Dim() {
 	case 1:
 		var err error
-		if f, err = st.line(); err != nil {
+		f, err = st.line()
+		if err != nil {
 			return nil, err
 		}
 	case 2:
@@ -52,7 +54,8 @@ func (s Scene) Figure() (*Figure, error) {
 	default:
 		f = st.corner()
 	}
-	f.title, f.note = s.Title, st.summary()+f.note
+	f.title = s.Title
+	f.note = st.summary() + f.note
 	return f, nil
 }
 
@@ -69,7 +72,8 @@ func (s Scene) stage() *stage {
 		if s.View.Min != nil {
 			view = askedFor(span{s.View.Min[k], s.View.Max[k]}, view, whole)
 		}
-		st.view, st.columns = append(st.view, view), append(st.columns, column)
+		st.view = append(st.view, view)
+		st.columns = append(st.columns, column)
 	}
 	return st
 }
@@ -93,6 +97,7 @@ func askedFor(asked span, fallbacks ...span) (view span) {
 
 func (s *stage) count() int { return len(s.columns[0]) }
 
+// summary returns the line under the title.
 func (s *stage) summary() string {
 	stats := s.Tiling.Stats()
 	rule := "Fitted tiles"
@@ -101,7 +106,8 @@ func (s *stage) summary() string {
 	} else if stats.Warped {
 		rule = "warped tiles"
 	}
-	text := fmt.Sprintf("%s %s, R = %.2g, E = %.2g; %s points", grouped(stats.Tiles), rule, stats.Rejection, stats.Evaluation, grouped(s.count()))
+	text := fmt.Sprintf("%s %s, R = %.2g, E = %.2g; %s points",
+		grouped(stats.Tiles), rule, stats.Rejection, stats.Evaluation, grouped(s.count()))
 
 	shown := 0
 	for point := range slices.Chunk(s.Points, len(s.view)) {
@@ -109,7 +115,8 @@ func (s *stage) summary() string {
 			shown++
 		}
 	}
-	if percent := 100 * float64(shown) / float64(s.count()); percent < 99.9 {
+	percent := 100 * float64(shown) / float64(s.count())
+	if percent < 99.9 {
 		text += fmt.Sprintf(", %.1f%% in view", percent)
 	}
 	return text
@@ -135,14 +142,21 @@ func (s *stage) histogram(k, bins int) []float64 {
 }
 
 // bins returns as many bins as keep a histogram smooth, but no more than most.
-func (s *stage) bins(most int) int { return min(max(int(math.Sqrt(float64(s.count()))/2), 10), most) }
+func (s *stage) bins(most int) int {
+	const least = 10
+	return min(max(int(math.Sqrt(float64(s.count()))/2), least), most)
+}
 
 // ceiling returns the height at which to cut a histogram off: that of its
 // tallest bar, unless a bar or two dwarf the rest, as at a pole.
 func ceiling(bars []float64) float64 {
 	sorted := slices.Sorted(slices.Values(bars))
-	top, third, typical := sorted[len(sorted)-1], sorted[len(sorted)-3], percentile(bars, 95)
-	if top <= 3*third || typical < top/1000 { // In the second case those bars are all there is to see.
+	top := sorted[len(sorted)-1]
+	third := sorted[len(sorted)-3]
+	typical := percentile(bars, 95)
+	dwarfsRest := top > 3*third
+	isAllThereIs := typical < top/1000
+	if !dwarfsRest || isAllThereIs {
 		return top
 	}
 	return min(top, 2*typical)

@@ -61,10 +61,15 @@ func (s *stage) warpedProfile() (squeezes, floors, tops []float64, inView int) {
 // warpedShade shades the plane by the height of the roof, darkest at the one given.
 func (s *stage) warpedShade(darkest float64) layer {
 	const side = 160
-	roof, heights := s.warpedRoof(), make([]float64, side*side)
+	roof := s.warpedRoof()
+	heights := make([]float64, side*side)
 	for i := range heights {
+		x := s.view[0].at((float64(i%side) + 0.5) / side)
+		y := s.view[1].at((float64(i/side) + 0.5) / side)
+		h := roof(x, y)
 		// What is far too pale to see stays white, as where there are no cells.
-		if h := roof(s.view[0].at((float64(i%side)+0.5)/side), s.view[1].at((float64(i/side)+0.5)/side)); h > darkest/1e3 {
+		const palest = 1e3 // times lower than the darkest
+		if h > darkest/palest {
 			heights[i] = h
 		}
 	}
@@ -73,23 +78,30 @@ func (s *stage) warpedShade(darkest float64) layer {
 
 // warpedEdges draws the curves that the cuts of the cube become.
 func (s *stage) warpedEdges() layer {
-	const segments, reach = 64, 3.5 // in normal deviates: beyond that the stretch flings them out of any view
+	const (
+		segments = 64
+		reach    = 3.5 // in normal deviates; the maps take what is further out of any view
+	)
 	set := tiles.Of(s.Tiling)
 	var b transport.Block
 	return func(c draw.Canvas) {
 		for cell, channel := range set.Channels {
 			for k, id := range set.Row(cell) {
 				along := set.Spans[set.Row(cell)[1-k]]
-				from, to := max(transport.ToNormal(along.Lo), -reach), min(transport.ToNormal(along.Hi), reach)
+				from := max(transport.ToNormal(along.Lo), -reach)
+				to := min(transport.ToNormal(along.Hi), reach)
 				var u [2]float64
-				if u[k] = set.Spans[id].Hi; math.Abs(transport.ToNormal(u[k])) > reach || from > to {
+				u[k] = set.Spans[id].Hi
+				if math.Abs(transport.ToNormal(u[k])) > reach || from > to {
 					continue
 				}
 				var line []vg.Point
 				for i := range segments + 1 {
 					u[1-k] = transport.ToCube(from + (to-from)*float64(i)/segments)
 					x, _ := mapped(set.Warp.Channels[channel].Map, &b, u[:])
-					if across, up := s.view[0].share(x[0]), s.view[1].share(x[1]); math.Abs(across)+math.Abs(up) < 1e3 {
+					across := s.view[0].share(x[0])
+					up := s.view[1].share(x[1])
+					if math.Abs(across)+math.Abs(up) < farOutside {
 						line = append(line, vg.Point{X: c.X(across), Y: c.Y(up)})
 					}
 				}

@@ -33,11 +33,12 @@ func NewCSV(w io.Writer, names []string, workers int) (Writer, error) {
 	return &csvWriter{w: w, dim: len(names), texts: make([][]byte, min(max(workers, 1), maxWorkers))}, nil
 }
 
-// Write deals pieces to the workers in turn. The right to write goes round the
-// same ring, and carries the first error.
+// Write deals pieces to the workers in turn. They format at the same time, but write in
+// order: each waits on its channel for the one before, which sends the first error so far.
 func (c *csvWriter) Write(points []float64) error {
 	piece := pieceValues / c.dim * c.dim
-	pieces, workers := (len(points)+piece-1)/piece, len(c.texts)
+	pieces := (len(points) + piece - 1) / piece
+	workers := len(c.texts)
 	turns := make([]chan error, workers)
 	for i := range turns {
 		turns[i] = make(chan error, 1)

@@ -29,7 +29,7 @@ func NewNPY(w io.Writer, n int64, dim int) (Writer, error) {
 		alignment = 64
 	)
 	header := fmt.Sprintf("{'descr': '<f8', 'fortran_order': False, 'shape': (%d, %d), }", n, dim)
-	used := len(magic) + 2 + len(header) + len("\n")
+	used := len(magic) + 2 + len(header) + len("\n") // Two bytes hold the header's length.
 	header += strings.Repeat(" ", -used&(alignment-1)) + "\n"
 
 	start := binary.LittleEndian.AppendUint16([]byte(magic), uint16(len(header)))

@@ -16,7 +16,8 @@ type Filler func(points []float64) (filled []float64, err error)
 // many points are written. Only Write runs on another goroutine.
 func Copy(w Writer, fill Filler, n int64, dim, batch int, progress func(written int64)) error {
 	size := int(min(n, int64(batch))) * dim
-	front, back := make([]float64, size), make([]float64, size)
+	front := make([]float64, size)
+	back := make([]float64, size)
 	written := make(chan error, 1)
 	written <- nil
 	for drawn := int64(0); drawn < n; drawn += int64(batch) {

@@ -1,6 +1,10 @@
 // Package eval is a build's only way to the density. Points go in, in batches;
 // values come out, counted against a limit and with their faults dealt with. It
 // knows nothing of cells.
+//
+// An [Evaluator] does this for one goroutine, and a [Pool] gives one to each worker.
+// All of them count against one [Meter]. Values come in the density's own terms, which
+// are logarithms for a log density, or always as logarithms from the Logs methods.
 package eval
 
 import (
@@ -41,16 +45,25 @@ type Evaluator struct {
 
 	lanes []*lane // kept by Each for their scratch space
 
-	points, copied, values []float64
-	corners                geom.Box     // the argument of bound
-	planes                 model.Planes // and of sloped
-	single                 [model.MaxDim + 1]float64
+	points  []float64                 // the queue
+	copied  []float64                 // of the queue, since the density may overwrite its argument
+	values  []float64                 // of the last batch
+	corners geom.Box                  // the argument of bound
+	planes  model.Planes              // and of sloped
+	single  [model.MaxDim + 1]float64 // a value and then its point, for Mend
 }
 
 // New returns an evaluator of m, whose Dim must be set. It does not recover from
 // the density's panics, as a Pool does.
 func New(m model.Model, meter *Meter) *Evaluator {
-	e := &Evaluator{Dim: m.Dim, Log: m.Log, eval: m.NewEval(), blocks: m.Blocks, newSloped: m.NewSlopedBound, meter: meter}
+	e := &Evaluator{
+		Dim:       m.Dim,
+		Log:       m.Log,
+		eval:      m.NewEval(),
+		blocks:    m.Blocks,
+		newSloped: m.NewSlopedBound,
+		meter:     meter,
+	}
 	if m.NewBound != nil {
 		e.bound = m.NewBound()
 	}
@@ -82,7 +95,8 @@ func (e *Evaluator) FailInfinite(p geom.Point) {
 func (e *Evaluator) FailInvalid(bad geom.Probe, whole *geom.Box) {
 	err := error(model.NewValueError(bad.At[:e.Dim], bad.Value))
 	if e.Noisy(bad.At, whole) {
-		err = fmt.Errorf("its terms cancel and leave only rounding error, so rewrite it or keep away from there: %w", err)
+		err = fmt.Errorf("its terms cancel and leave only rounding error, so rewrite it or keep away from there: %w",
+			err)
 	}
 	e.Fail(err)
 }
@@ -120,7 +134,8 @@ func (e *Evaluator) Queue(p *geom.Point) { *(*geom.Point)(e.Reserve(1)) = *p }
 
 // QueueMoved queues p with coordinate k set to v, unless that is outside x.
 func (e *Evaluator) QueueMoved(p geom.Point, k int, v float64, x *geom.Box) {
-	if p[k] = v; v == x.Clamp(k, v) {
+	p[k] = v
+	if v == x.Clamp(k, v) {
 		e.Queue(&p)
 	}
 }
@@ -160,7 +175,8 @@ func (e *Evaluator) Eval(dst, points []float64) error {
 
 func (e *Evaluator) call(values, points []float64) {
 	if e.err == nil && len(values) > 0 {
-		if e.err = e.meter.Spend(len(values)); e.err == nil {
+		e.err = e.meter.Spend(len(values))
+		if e.err == nil {
 			e.count += int64(len(values))
 			e.err = e.eval(values, points)
 		}
@@ -172,7 +188,8 @@ func (e *Evaluator) call(values, points []float64) {
 	}
 }
 
-// Checked is Raw with every value mended. Point i lies in the box around(i).
+// Checked is Raw with every negative or NaN value passed through Mend.
+// Point i lies in the box around(i).
 func (e *Evaluator) Checked(around func(i int) geom.Box) []float64 {
 	values, zero := e.Raw(), e.Zero()
 	for i, v := range values {

@@ -22,7 +22,8 @@ func (e *Evaluator) Each(n int, task func(e *Evaluator, i int)) {
 	}
 	// A coroutine must not see its thread's lock change, and a density may take that lock.
 	// So the lanes have a goroutine of their own, and the density stays on this one.
-	asked, served := make(chan struct{}), make(chan []float64)
+	asked := make(chan struct{})
+	served := make(chan []float64)
 	var panicked error
 	go func() {
 		defer close(asked)
@@ -94,8 +95,10 @@ var errAbandoned = errors.New("the density did not return")
 // start sets an idle lane to do work, and to leave its faults in e.
 func (l *lane) start(e *Evaluator, work func(own *Evaluator)) {
 	l.resume, l.stop = iter.Pull(func(wait func(struct{}) bool) {
-		l.own.err, l.own.eval = nil, func(values, points []float64) error {
-			if l.values, l.points = values, points; !wait(struct{}{}) {
+		l.own.err = nil
+		l.own.eval = func(values, points []float64) error {
+			l.values, l.points = values, points
+			if !wait(struct{}{}) {
 				return errAbandoned
 			}
 			return e.err

@@ -109,7 +109,8 @@ func (p *Pool) Do(task func(e *Evaluator)) error {
 // Run runs task on n items, in parts of the given size, and returns the fault of
 // the first part that has one. What a part does must not depend on its worker.
 func (p *Pool) Run(n, size int, task func(e *Evaluator, from, to int)) error {
-	if workers := min(p.workers, (n+size-1)/size); workers > 1 {
+	workers := min(p.workers, (n+size-1)/size)
+	if workers > 1 {
 		return p.runInParallel(workers, n, size, task)
 	}
 	for from := 0; from < n; from += size {
@@ -127,9 +128,14 @@ func (p *Pool) runInParallel(workers, n, size int, task func(e *Evaluator, from,
 	var next atomic.Int64
 	faults := make([]error, (n+size-1)/size)
 	work := func(e *Evaluator) {
-		for part := int(next.Add(1) - 1); part < len(faults); part = int(next.Add(1) - 1) {
-			if faults[part] = attempt(e, task, part*size, min((part+1)*size, n)); faults[part] != nil {
-				next.Store(int64(len(faults)))
+		for {
+			part := int(next.Add(1) - 1)
+			if part >= len(faults) {
+				return
+			}
+			faults[part] = attempt(e, task, part*size, min((part+1)*size, n))
+			if faults[part] != nil {
+				next.Store(int64(len(faults))) // No later part need start.
 			}
 		}
 	}
@@ -142,6 +148,7 @@ func (p *Pool) runInParallel(workers, n, size int, task func(e *Evaluator, from,
 	return cmp.Or(faults...)
 }
 
+// attempt runs one part, and returns its fault or its panic.
 func attempt(e *Evaluator, task func(e *Evaluator, from, to int), from, to int) (err error) {
 	if err := e.meter.ctx.Err(); err != nil {
 		return err

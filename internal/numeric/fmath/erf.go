@@ -29,11 +29,12 @@ func Erfc(x float64) float64 {
 // erfc(x) = x exp(-x²)/π ∫ exp(-u²)/(x²+u²) du over the real line. Once the
 // poles at ±ix are allowed for, the rule errs by exp(-π²/erfcStep²), or 7e-18.
 func erfcTail(x float64) float64 {
-	const underflow = 28
+	const underflow = 28 // From here on the result is 0.
 	if x >= underflow {
 		return 0
 	}
-	sum, square := 0.0, x*x
+	sum := 0.0
+	square := x * x
 	for i := len(erfcWeights) - 1; i >= 0; i-- {
 		u := float64(i) * erfcStep
 		sum += erfcWeights[i] / (square + u*u)
@@ -49,6 +50,7 @@ func erfcTail(x float64) float64 {
 
 const erfcStep = 0.5
 
+// erfcWeights are those of the rule's nodes, as far out as they matter.
 var erfcWeights = func() (w [13]float64) {
 	for i := range w {
 		u := float64(i) * erfcStep

@@ -26,15 +26,18 @@ var expTable = func() (table [expSteps]uint64) {
 // count*ln2/expSteps + r, and sums a short series in r.
 func Exp(x float64) float64 {
 	// Near the ends of the range, work 64 powers of two nearer to 1.
-	shift, unshift := int64(0), 1.0
+	shift := int64(0)
+	unshift := 1.0
 	switch {
 	case math.Abs(x) < expPlain:
 	case x < expUnderflow:
 		return 0
 	case x < 0:
-		shift, unshift = 64<<52, 0x1p-64
+		shift = 64 << 52
+		unshift = 0x1p-64
 	case x <= expOverflow:
-		shift, unshift = -64<<52, 0x1p64
+		shift = -64 << 52
+		unshift = 0x1p64
 	default:
 		return x + math.Inf(1) // NaN stays.
 	}

@@ -19,7 +19,8 @@ func Log(x float64) float64 {
 	case x < 0:
 		return math.NaN()
 	case x < 1:
-		x, shift = x*0x1p54, 54
+		shift = 54 // enough to make any subnormal number normal
+		x *= 0x1p54
 	default:
 		return x // +Inf or NaN
 	}

@@ -11,7 +11,10 @@ import (
 // The numbers of values in a vector of AVX2, and of AVX-512.
 const vectorSize, wideSize = 4, 8
 
-var haveVectors, haveWide = cpu.X86.HasAVX2, cpu.X86.HasAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ
+var (
+	haveVectors = cpu.X86.HasAVX2
+	haveWide    = cpu.X86.HasAVX2 && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ
+)
 
 // expVectors does what Exp does, bit for bit, to the first values of x. It stops
 // at a vector that is not whole, or that holds a value near or past overflow, one

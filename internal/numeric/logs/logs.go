@@ -50,7 +50,8 @@ func (s *Sum) AddTimes(term, factor float64) {
 	case term < s.largest:
 		s.sum += factor * fmath.Exp(term-s.largest)
 	default:
-		s.largest, s.sum = term, s.sum*fmath.Exp(s.largest-term)+factor
+		s.sum = s.sum*fmath.Exp(s.largest-term) + factor
+		s.largest = term
 	}
 }
 

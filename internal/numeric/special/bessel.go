@@ -28,7 +28,8 @@ const lastTerm = 1e-17
 
 // LogBesselI0 returns the logarithm of [BesselI0], also where that overflows.
 func LogBesselI0(x float64) float64 {
-	if x = math.Abs(x); x >= iAsymptotic && x <= math.MaxFloat64 {
+	x = math.Abs(x)
+	if x >= iAsymptotic && x <= math.MaxFloat64 {
 		return x + fmath.Log(scaledI(0, x))
 	}
 	return fmath.Log(besselI(0, x))
@@ -36,7 +37,9 @@ func LogBesselI0(x float64) float64 {
 
 // BesselIRatio returns I1(x)/I0(x), the derivative of [LogBesselI0].
 func BesselIRatio(x float64) float64 {
-	if size := min(math.Abs(x), 1e100); size >= iAsymptotic {
+	const saturated = 1e100 // The ratio is 1 long before, and infinity would give 0/0.
+	size := min(math.Abs(x), saturated)
+	if size >= iAsymptotic {
 		return math.Copysign(scaledI(1, size)/scaledI(0, size), x)
 	}
 	return BesselI1(x) / BesselI0(x)
@@ -82,13 +85,17 @@ func BesselK0(x float64) float64 { return besselK(0, x, k0Series) }
 // BesselK1 is the like of order one.
 func BesselK1(x float64) float64 { return besselK(1, x, k1Series) }
 
+// The terms of the series cancel more and more as x grows, so from kSeriesEnd on
+// the integral serves.
+const kSeriesEnd = 1.5
+
 func besselK(order, x float64, series func(float64) float64) float64 {
 	switch {
 	case !(x >= 0):
 		return math.NaN()
 	case x == 0:
 		return math.Inf(1)
-	case x < 1.5: // The terms cancel more and more as x grows.
+	case x < kSeriesEnd:
 		return series(x)
 	default:
 		return kIntegral(order, x)
@@ -99,7 +106,8 @@ func besselK(order, x float64, series func(float64) float64) float64 {
 // the harmonic number.
 func k0Series(x float64) float64 {
 	weight := math.Ln2 - eulerGamma - fmath.Log(x)
-	sum, term := weight, 1.0
+	sum := weight
+	term := 1.0
 	for k := 1.0; term > lastTerm; k++ {
 		term *= x * x / (4 * k * k)
 		weight += 1 / k
@@ -112,7 +120,8 @@ func k0Series(x float64) float64 {
 // ((H(k)+H(k+1))/2 - log(x/2) - γ) (x/2)^(2k+1) / (k! (k+1)!).
 func k1Series(x float64) float64 {
 	weight := 0.5 + math.Ln2 - eulerGamma - fmath.Log(x)
-	sum, term := weight, 1.0
+	sum := weight
+	term := 1.0
 	for k := 1.0; term > lastTerm; k++ {
 		term *= x * x / (4 * k * (k + 1))
 		weight += (1/k + 1/(k+1)) / 2
@@ -125,7 +134,8 @@ func k1Series(x float64) float64 {
 // K(x) = exp(-x) ∫ exp(-u²) (1 + order u²/x) / √(2x+u²) du over the real line.
 // The rule errs by exp(2x - 2π√(2x)/kStep), which is below rounding from x = 1.5.
 func kIntegral(order, x float64) float64 {
-	sum, rise := 0.0, order/x
+	sum := 0.0
+	rise := order / x
 	for i := len(kWeights) - 1; i >= 0; i-- {
 		u := float64(i) * kStep
 		sum += kWeights[i] * (1 + rise*u*u) / math.Sqrt(2*x+u*u)
@@ -135,6 +145,7 @@ func kIntegral(order, x float64) float64 {
 
 const kStep = 0.25
 
+// kWeights are those of the rule's nodes, as far out as they matter.
 var kWeights = func() (w [26]float64) {
 	for i := range w {
 		u := float64(i) * kStep

@@ -79,7 +79,8 @@ func logStableNearOne(alpha, beta, x float64) float64 {
 	if hasMiddle && alpha == 1 {
 		return logStableAtOne(beta, x)
 	}
-	below, above := logStable(1-nearOne, beta, x), logStable(1+nearOne, beta, x)
+	below := logStable(1-nearOne, beta, x)
+	above := logStable(1+nearOne, beta, x)
 	middle := (below + above) / 2
 	if hasMiddle {
 		middle = logStableAtOne(beta, x)
@@ -95,16 +96,23 @@ func (s *Stable) searchMode() float64 {
 	if s.beta == 0 || s.alpha == 2 {
 		return 0
 	}
-	if s.alpha >= 0.5 {
-		return argmax(s.logPDF, -1, 1, 1e-9)
+	const (
+		smoothAlpha  = 0.5  // From here on the peak is broad, and within 1 of the origin.
+		tolerance    = 1e-9 // in x
+		logTolerance = 1e-8 // in the logarithm of the distance from zeta
+	)
+	if s.alpha >= smoothAlpha {
+		return argmax(s.logPDF, -1, 1, tolerance)
 	}
 	// The peak is a spike just right of zeta, perhaps only a few floats wide.
 	zeta := -s.beta * tanHalfPi(s.alpha)
 	logHeight := func(logDistance float64) float64 { return s.logPDF(zeta + fmath.Exp(logDistance)) }
-	mode := zeta + fmath.Exp(argmax(logHeight, fmath.Log(math.Nextafter(zeta, 1)-zeta), 0, 1e-8))
+	logOneFloat := fmath.Log(math.Nextafter(zeta, 1) - zeta)
+	mode := zeta + fmath.Exp(argmax(logHeight, logOneFloat, 0, logTolerance))
 	best := s.logPDF(mode)
 	for _, x := range []float64{math.Nextafter(mode, -1), math.Nextafter(mode, 1), zeta} {
-		if height := s.logPDF(x); height > best {
+		height := s.logPDF(x)
+		if height > best {
 			mode, best = x, height
 		}
 	}
@@ -114,16 +122,21 @@ func (s *Stable) searchMode() float64 {
 // argmax finds the peak of a unimodal f by golden section. It takes a stretch
 // that is level, but for rounding, to lie left of the peak.
 func argmax(f func(float64) float64, lo, hi, tolerance float64) float64 {
-	const golden, rounding = math.Phi - 1, 1e-12
+	const (
+		golden   = math.Phi - 1
+		rounding = 1e-12 // in f
+	)
 	left, right := hi-golden*(hi-lo), lo+golden*(hi-lo)
 	atLeft, atRight := f(left), f(right)
 	for hi-lo > tolerance {
 		if atLeft > atRight+rounding*min(1, hi-lo) {
-			hi, right, atRight = right, left, atLeft
+			hi = right
+			right, atRight = left, atLeft
 			left = hi - golden*(hi-lo)
 			atLeft = f(left)
 		} else {
-			lo, left, atLeft = left, right, atRight
+			lo = left
+			left, atLeft = right, atRight
 			right = lo + golden*(hi-lo)
 			atRight = f(right)
 		}

@@ -12,6 +12,10 @@ import (
 // 1e-200 of an end of the range, so an angle is held here as its distances u
 // and v from the two ends.
 
+// Within atZeta of zeta the integral's peak is out of reach. There the density is that at
+// zeta, unless alpha is below spikyAlpha, which makes its spike narrower still.
+const atZeta, spikyAlpha = 1e-220, 0.012
+
 // logStable returns the log density for alpha other than 1 and 2.
 func logStable(alpha, beta, x float64) float64 {
 	tan := tanHalfPi(alpha)
@@ -33,7 +37,7 @@ func logStable(alpha, beta, x float64) float64 {
 		return math.Inf(-1)
 	case distance == 0 && alpha < nearZero:
 		return math.Inf(1)
-	case distance == 0 || distance < 1e-220 && alpha > 0.012: // level with zeta
+	case distance == 0 || distance < atZeta && alpha > spikyAlpha:
 		logGamma, _ := math.Lgamma(1 + 1/alpha)
 		return logGamma + fmath.Log(sine(span, gap)/math.Pi) - logSecant/alpha
 	case alpha < nearZero:
@@ -115,13 +119,14 @@ func (f integrand) logGAt(s float64) float64 {
 func logIntegral(span float64, logG func(u, v float64) float64) float64 {
 	const (
 		firstStep, lastStep = 0.25, 1.0 / 1024
-		negligible          = 1e-13
-		agreement           = 2e-8
+		negligible          = 1e-13 // the share of the integral that may lie beyond the last nodes
+		agreement           = 2e-8  // between two steps, at which the halving stops
+		underflow           = 900   // A g that stays above this leaves nothing of exp(-g).
 	)
 	f := integrand{span, logG}
 	// In a light tail g stays above zero. The sums leave out a factor exp(-least).
 	least := fmath.Exp(f.logGAt(-logitReach))
-	if least > 900 {
+	if least > underflow {
 		return math.Inf(-1)
 	}
 	centre, width := f.peak(least)
@@ -146,6 +151,7 @@ func logIntegral(span float64, logG func(u, v float64) float64) float64 {
 		return term, height * v
 	}
 
+	// Go out on each side until the rest is negligible, and then halve the step.
 	sum, _ := node(0)
 	var ends [2]float64
 	for side, step := range [2]float64{-firstStep, firstStep} {
@@ -171,23 +177,31 @@ func logIntegral(span float64, logG func(u, v float64) float64) float64 {
 
 // peak returns roughly where in s the integrand is greatest, and its width.
 func (f integrand) peak(least float64) (centre, width float64) {
+	const (
+		growth    = 3     // of the bracket, at each step outward
+		narrowest = 1e-10 // of the bracket, if g all but jumps
+		slowRise  = 0.5   // A slope below this may leave the peak far from the bracket,
+		offCentre = 4     // if the bracket is so far from the middle of the range.
+	)
 	// Bracket g = least + 1 so closely that g changes by about 1.
-	target, rise := math.Log1p(least), 1/(1+least)
+	target := math.Log1p(least)
+	rise := 1 / (1 + least)
 	lo, hi := -1.0, 1.0
 	atLo, atHi := f.logGAt(lo), f.logGAt(hi)
 	for atLo > target && lo > -logitReach {
 		hi, atHi = lo, atLo
-		lo = max(3*lo, -logitReach)
+		lo = max(growth*lo, -logitReach)
 		atLo = f.logGAt(lo)
 	}
 	for atHi < target && hi < logitReach {
 		lo, atLo = hi, atHi
-		hi = min(3*hi, logitReach)
+		hi = min(growth*hi, logitReach)
 		atHi = f.logGAt(hi)
 	}
-	for hi-lo > 1 || atHi-atLo > rise && hi-lo > 1e-10 {
+	for hi-lo > 1 || atHi-atLo > rise && hi-lo > narrowest {
 		mid := (lo + hi) / 2
-		if atMid := f.logGAt(mid); atMid < target {
+		atMid := f.logGAt(mid)
+		if atMid < target {
 			lo, atLo = mid, atMid
 		} else {
 			hi, atHi = mid, atMid
@@ -195,7 +209,7 @@ func (f integrand) peak(least float64) (centre, width float64) {
 	}
 	centre = (lo + hi) / 2
 	slope := (atHi - atLo) / rise / (hi - lo)
-	if slope < 0.5 && math.Abs(centre) > 4 {
+	if slope < slowRise && math.Abs(centre) > offCentre {
 		// So slow a g lets du/ds drag the peak towards the middle of the range.
 		centre = argmax(func(s float64) float64 {
 			u, v, logG := f.at(s)
