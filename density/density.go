@@ -10,6 +10,9 @@
 // prove their bounds, and [WithBounds] and [WithLipschitz] take the caller's
 // word; their tilings are certified. Any other density is probed, and probes
 // cannot see a needle that lies far from all of them.
+//
+// A table takes two steps: [ReadTable] turns a file into a [Table], and [Tabulated]
+// turns that into a Density. Any Density then goes to nd.Build, which tiles it.
 package density
 
 import "github.com/hypertile/hypertile/internal/model"
@@ -20,6 +23,8 @@ type Density interface {
 	describe() model.Model
 }
 
+// The other packages get at a Density's model through model.Of, so that describe
+// need not be exported.
 func init() {
 	model.Of = func(f any) model.Model {
 		d, _ := f.(Density)

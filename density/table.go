@@ -99,6 +99,8 @@ type TableFormat struct {
 // the decimal mark, and passes over titles, comments and blank rows. A fault is
 // reported with its line and column. A file may have up to 30 million lines of
 // up to 1 MiB, and 4 GiB in all. A matrix may have up to 2^27 values.
+//
+// Pass the result to [Tabulated] for its density.
 func ReadTable(r io.Reader, format TableFormat) (Table, error) {
 	return format.apply(func(f table.Format) (table.Table, error) { return table.Read(r, f) })
 }
@@ -124,10 +126,18 @@ func (t Table) Adjusted(format TableFormat) (Table, error) {
 func (f TableFormat) apply(produce func(table.Format) (table.Table, error)) (Table, error) {
 	var notes []string
 	t, err := produce(table.Format{
-		Columns: f.Columns, Interpolation: grid.Interpolation(f.Interpolation), Decimal: f.Decimal,
-		BinCentres: f.BinCentres, BinCounts: f.BinCounts, BinHeights: f.BinHeights,
-		ZeroNegative: f.ZeroNegative, ZeroMissing: f.ZeroMissing, Matrix: f.Matrix, Min: f.Min, Max: f.Max,
-		Note: func(note string) { notes = append(notes, note) },
+		Columns:       f.Columns,
+		Interpolation: grid.Interpolation(f.Interpolation),
+		Decimal:       f.Decimal,
+		BinCentres:    f.BinCentres,
+		BinCounts:     f.BinCounts,
+		BinHeights:    f.BinHeights,
+		ZeroNegative:  f.ZeroNegative,
+		ZeroMissing:   f.ZeroMissing,
+		Matrix:        f.Matrix,
+		Min:           f.Min,
+		Max:           f.Max,
+		Note:          func(note string) { notes = append(notes, note) },
 	})
 	if err != nil {
 		return Table{}, err

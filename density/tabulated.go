@@ -28,9 +28,18 @@ func Tabulated(t Table) (Density, error) {
 		}
 	}
 	m := &modelled{
-		Dim: len(t.Axes), Names: slices.Clone(t.Names),
-		NewEval: g.NewEval, NewBound: g.NewBound, Proven: true, Recipe: recipe,
-		NewSlopedBound: g.NewSlopedBound, Edges: recipe.Axes, Stepwise: t.Interpolation == Histogram,
+		Dim:    len(t.Axes),
+		Names:  slices.Clone(t.Names),
+		Recipe: recipe,
+
+		NewEval:        g.NewEval,
+		NewBound:       g.NewBound,
+		NewSlopedBound: g.NewSlopedBound,
+		Proven:         true,
+
+		// The builder cuts its cells at the nodes; see internal/builder/plain/bounds.
+		Edges:    recipe.Axes,
+		Stepwise: t.Interpolation == Histogram,
 	}
 	for _, nodes := range t.Axes {
 		m.Min = append(m.Min, nodes[0])

@@ -19,9 +19,10 @@ type attempt struct {
 	mending bool // its roofs are known to fail
 }
 
-// healing calls draw with the tiling. If a bound fails, and recall can take back all
-// that was drawn, it starts afresh: first mending the roofs of a warped tiling, and
-// then with the density tiled again around that point.
+// healing loads or builds the tiling, and calls draw with it. With proven bounds, as a
+// table has, that is all. If a bound fails, and recall can take back all that was drawn,
+// it starts afresh: first mending the roofs of a warped tiling, and then with the density
+// tiled again around that point.
 func (t *tilingFlags) healing(cmd *cobra.Command, recall func() bool, draw func(attempt) error) error {
 	var fatal error
 	// try returns a BoundError only if another attempt may follow.

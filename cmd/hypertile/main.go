@@ -4,6 +4,11 @@
 //	hypertile sample --pdf 'exp(-(x^2+y^2)/2)' --box x=-5:5,y=-5:5 -n 1e6 --seed 1 -o points.npy
 //
 // Run "hypertile help" for its commands, or read docs/command.md.
+//
+// The command is a thin layer over the library, and "sample" shows the way through it.
+// The flags become a density (density.go, and table.go for a file), which nd.Build tiles
+// (tiling.go). A sampler draws from that tiling (draw.go), and the points stream to the
+// output (sample.go, output.go). If a bound fails meanwhile, heal.go starts again.
 package main
 
 import (

@@ -40,6 +40,8 @@ It takes the same memory for any number of points, and a file appears whole or n
 	return cmd
 }
 
+// sample writes the points to w. It is healing that reads the density and tiles it, since
+// it may have to do so again; deliver then draws from each tiling.
 func (f *sampleFlags) sample(cmd *cobra.Command, w io.Writer, format string) error {
 	out := &delivery{w: w}
 	// Given rows may come from a pipe, which cannot be read again.
@@ -47,6 +49,7 @@ func (f *sampleFlags) sample(cmd *cobra.Command, w io.Writer, format string) err
 	return f.healing(cmd, recall, func(a attempt) error { return f.deliver(cmd, a, out, format) })
 }
 
+// deliver draws all the points from one tiling, and writes them.
 func (f *sampleFlags) deliver(cmd *cobra.Command, t attempt, w *delivery, format string) error {
 	s, err := f.draw.sampler(cmd, t.Tiling, f.resources.workers)
 	if err != nil {

@@ -20,7 +20,8 @@ func (l *lineariser) tilted(lo, hi, rises []float64) model.Range {
 	size := math.Abs(form.centre) + form.radius + form.reach
 	for k, slope := range form.slopes[:l.dim] {
 		if k < len(rises) {
-			slope, size = slope-rises[k], size+math.Abs(rises[k])
+			slope -= rises[k]
+			size += math.Abs(rises[k])
 		}
 		radius += math.Abs(slope) / 2
 	}
