@@ -17,6 +17,7 @@ import (
 	"github.com/hypertile/hypertile/internal/builder/warp"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
@@ -159,6 +160,11 @@ func better(direct, through attempt) attempt {
 func (c *chooser) try(tile builder, leastAcceptance, evaluations float64) (a attempt) {
 	goal := c.goal
 	goal.LeastAcceptance = leastAcceptance
+	goal.Found = func(modes []geom.Probe) {
+		for _, mode := range modes[:min(len(modes), 16)] {
+			c.goal.Hints = append(slices.Clip(c.goal.Hints), mode.At[:len(c.lo)])
+		}
+	}
 	if goal.MaxEvaluations > 0 {
 		goal.MaxEvaluations = max(goal.MaxEvaluations-c.spent.Load(), 1)
 	}

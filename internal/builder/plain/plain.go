@@ -91,6 +91,9 @@ func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal spec.Goal, last
 	modes := func(e *eval.Evaluator) []geom.Probe {
 		peaks, found := search.Peaks(e, &cut.Box, cut.Known, f.Hints, search.EffortFor(goal))
 		cut.Modes, cut.Unsettled = len(found.Modes), found.Unsettled
+		if goal.Found != nil {
+			goal.Found(peaks[len(peaks)-len(found.Modes):])
+		}
 		return peaks
 	}
 	m, err := mesh.New(f, meter, cut.Box, modes, meshGoal, bounds.Options{Slack: fitted.Slack(meshGoal), Final: !goal.Equal})

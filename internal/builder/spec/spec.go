@@ -2,7 +2,11 @@
 // is asked for, what is reported, and the kinds of refusal.
 package spec
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/hypertile/hypertile/internal/numeric/geom"
+)
 
 // Package nd exports and documents these errors.
 var (
@@ -36,6 +40,8 @@ type Goal struct {
 	Workers  int
 	Hints    [][]float64
 	Progress func(cells int, done float64)
+	// Found, if not nil, is told the modes of a plain build, which may yet be abandoned.
+	Found func(modes []geom.Probe)
 }
 
 func (g *Goal) goal() *Goal { return g }
