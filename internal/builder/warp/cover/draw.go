@@ -2,7 +2,6 @@ package cover
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/builder/spec"
@@ -12,83 +11,16 @@ import (
 	"github.com/hypertile/hypertile/internal/tiling/transport"
 )
 
-// An Audit sums up the tries under one envelope.
-type Audit struct {
-	LogMass, LogMassError float64
-	// Misplaced estimates the share of the mass that was above the envelope.
-	Misplaced float64
-	Tries     int64
-	Worst     geom.Point // the try that was highest above it, if any was
-}
+// Tries are a Poisson process under the envelope, and the accepted ones are those that also lie
+// under the density. The sum of two Poisson processes is another. So to raise the envelope is only
+// to add a second process, under what was added, and the evaluations so far are not wasted:
+//
+//   - A try that was under the old envelope, and accepted with the chance density/old, is kept
+//     with the chance old/new.
+//   - A try that was above it could not be judged, and is judged against the new one.
+//   - The added channels get the tries that they would have had by now.
 
-// A tally counts tries under one envelope, in its units.
-type tally struct {
-	tries                 int64
-	sum, squares, overrun float64
-	highest               float64
-	worst                 geom.Point
-	high                  []geom.Probe // those that the envelope does not clear by its margin
-}
-
-func (t *tally) add(tries *Tries, i int, height, margin float64) {
-	t.tries++
-	t.sum += height
-	t.squares += height * height
-	if tries.LogHeights[i] > -margin {
-		t.overrun += max(height-1, 0)
-		t.high = append(t.high, tries.Probe(i))
-		if height > t.highest {
-			t.highest, t.worst = height, tries.Probe(i).At
-		}
-	}
-}
-
-func (t *tally) audit(logVolume float64) Audit {
-	n := float64(t.tries)
-	variance := max(t.squares-t.sum*t.sum/n, 0)
-	return Audit{logVolume + fmath.Log(t.sum/n), math.Sqrt(variance) / t.sum, t.overrun / t.sum, t.tries, t.worst}
-}
-
-// batchTries bounds the memory of a batch of tries.
-const batchTries = 1 << 12
-
-func heightOf(logHeight float64) float64 { return fmath.Exp(min(logHeight, 300)) }
-
-// audit makes n tries, which measure the mass, and then mends the breaches that they show.
-func (c *Cover) audit(n int) (Audit, error) {
-	var t Tries
-	var all tally
-	for ; n > 0; n -= batchTries {
-		if err := c.try(&t, min(n, batchTries), c.logWeights(), vetNear); err != nil {
-			return Audit{}, err
-		}
-		for i, logHeight := range t.LogHeights {
-			all.add(&t, i, heightOf(logHeight), c.margin)
-		}
-	}
-	a := all.audit(t.LogVolume)
-	if a.LogMass > logs.Zero {
-		c.Warp.LogMass = min(a.LogMass, t.LogVolume)
-	}
-	return a, c.mend(all.high, float64(all.tries))
-}
-
-// mend raises the envelope over tries, and over whatever they may be the edge of.
-func (c *Cover) mend(high []geom.Probe, tries float64) error {
-	const huntShare = 0.1 // of the tries
-	if len(high) == 0 {
-		return nil
-	}
-	if err := c.raise(high, logs.Zero); err != nil {
-		return err
-	}
-	return c.hunt(huntShare*tries, c.Poll)
-}
-
-// A batch is the accepted tries of a Poisson process under the envelope. To raise the
-// envelope is to add a second process, under what was added. So the points so far remain
-// good: each is kept with the chance old envelope/new envelope, and joined by the accepted
-// tries of that second process.
+// A batch is the points of one call of Draw.
 type batch struct {
 	*Cover
 	rows    []float64 // of the points so far, in random order; its capacity is the number wanted
@@ -127,31 +59,32 @@ func (b *batch) missing() int { return (cap(b.rows) - len(b.rows)) / b.Warp.Dim(
 
 // fill goes on with the process until the batch is full, or many tries are pending.
 func (b *batch) fill() error {
-	const mostPending, fewest = 1000, 16
+	const (
+		mostPending = 1000
+		fewest      = 16  // tries at a time
+		hopeless    = 100 // points' worth of tries, of which none has any height
+	)
 	for b.missing() > 0 && len(b.pending) < mostPending {
 		n := min(fewest+int(float64(b.missing())*b.Cost()), batchTries)
-		if err := b.try(&b.tries, n, b.logWeights(), vetNear); err != nil {
+		if err := b.try(&b.tries, n, b.Warp.Channels, vetNear); err != nil {
 			return err
 		}
 		used := 0
 		for ; used < n && b.missing() > 0; used++ {
-			if row := b.judge(used); row != nil {
-				b.rows = append(b.rows, row...)
-			}
+			b.rows = append(b.rows, b.judge(used)...)
 		}
 		b.logRate = logs.Add(b.logRate, fmath.Log(float64(used))-b.tries.LogVolume)
-		if b.tally.sum == 0 && float64(b.tally.tries) > 100*b.Cost() {
-			return fmt.Errorf("%w: %d tries in a row were rejected; check that the density has not changed since it was tiled",
-				spec.ErrTooLoose, b.tally.tries)
+		if b.tally.sum == 0 && float64(b.tally.tries) > hopeless*b.Cost() {
+			return fmt.Errorf("%w: %d tries in a row were rejected; "+
+				"check that the density has not changed since it was tiled", spec.ErrTooLoose, b.tally.tries)
 		}
 	}
 	return nil
 }
 
-// judge returns the row of a try if it is accepted.
+// judge returns the row of a try if it is accepted, and otherwise nil.
 func (b *batch) judge(i int) []float64 {
-	height := heightOf(b.tries.LogHeights[i])
-	b.tally.add(&b.tries, i, height, b.margin)
+	height := b.tally.add(&b.tries, i, b.margin)
 	if height > 1 {
 		b.pending = append(b.pending, b.tries.Probe(i))
 	} else if height > b.random.Uniform() {
@@ -162,11 +95,13 @@ func (b *batch) judge(i int) []float64 {
 
 // heal raises the envelope over the pending tries, and brings the batch up to it.
 func (b *batch) heal() error {
-	old, pending := b.Warp.Channels, b.pending
-	if err := b.mend(b.tally.high, float64(b.tally.tries)); err != nil {
+	old := b.Warp.Channels
+	if err := b.mendTally(&b.tally); err != nil {
 		return err
 	}
-	b.pending, b.tally = nil, tally{}
+	pending := b.pending
+	b.pending = nil
+	b.tally = tally{}
 	added := slices.Clone(b.Warp.Channels)
 	for i, channel := range old {
 		added[i].LogWeight = logs.Diff(added[i].LogWeight, channel.LogWeight)
@@ -197,15 +132,13 @@ func (b *batch) thin(old, added []transport.Channel) {
 	if len(added) == 0 {
 		return
 	}
-	dim, all := b.Warp.Dim(), b.rows
+	dim := b.Warp.Dim()
+	all := b.rows
 	b.rows = b.rows[:0]
-	var probes []geom.Probe
 	for part := range slices.Chunk(all, batchTries*dim) {
-		probes = probes[:0]
-		for row := range slices.Chunk(part, dim) {
-			probes = append(probes, geom.Probe{At: geom.PointOf(row)})
-		}
-		before, more := b.mixer.Heights(old, probes), b.mixer.Heights(added, probes)
+		probes := probesAt(part, dim)
+		before := b.mixer.Heights(old, probes)
+		more := b.mixer.Heights(added, probes)
 		for i := range probes {
 			if (1+heightOf(more[i].Log-before[i].Log))*b.random.Uniform() < 1 {
 				b.rows = append(b.rows, probes[i].At[:dim]...)
@@ -216,22 +149,14 @@ func (b *batch) thin(old, added []transport.Channel) {
 
 // tryUnder makes the tries that some channels would have had so far.
 func (b *batch) tryUnder(channels []transport.Channel, total *int) error {
-	var volume logs.Sum
-	logWeights := make([]float64, len(channels))
-	for i, channel := range channels {
-		logWeights[i] = channel.LogWeight
-		volume.Add(channel.LogWeight)
-	}
-	n := 0 // a Poisson number
-	for left := fmath.Exp(volume.Log()+b.logRate) + fmath.Log(1-b.random.Uniform()); left > 0; n++ {
-		left += fmath.Log(1 - b.random.Uniform())
-	}
+	n := b.poisson(fmath.Exp(logVolume(channels) + b.logRate))
 	for ; n > 0; n -= batchTries {
-		if err := b.try(&b.tries, min(n, batchTries), logWeights, vetNear); err != nil {
+		if err := b.try(&b.tries, min(n, batchTries), channels, vetNear); err != nil {
 			return err
 		}
 		for i := range b.tries.LogHeights {
-			if row := b.judge(i); row != nil {
+			row := b.judge(i)
+			if row != nil {
 				b.insert(row, total)
 			}
 		}
@@ -239,10 +164,22 @@ func (b *batch) tryUnder(channels []transport.Channel, total *int) error {
 	return nil
 }
 
+// poisson counts the arrivals of a process of unit rate within a time.
+func (b *batch) poisson(time float64) (arrivals int) {
+	for {
+		time += fmath.Log(1 - b.random.Uniform())
+		if time <= 0 {
+			return arrivals
+		}
+		arrivals++
+	}
+}
+
 // insert is one step of a shuffle of total points, of which the batch keeps the first.
 func (b *batch) insert(row []float64, total *int) {
 	*total++
-	place, dim := b.random.Below(*total), len(row)
+	place := b.random.Below(*total)
+	dim := len(row)
 	if b.missing() > 0 {
 		b.rows = append(b.rows, row...)
 		copy(b.rows[len(b.rows)-dim:], b.rows[place*dim:][:dim])

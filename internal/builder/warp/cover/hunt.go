@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hypertile/hypertile/internal/builder/warp/evolve"
-	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/numeric/geom"
 	"github.com/hypertile/hypertile/internal/numeric/logs"
 )
@@ -17,64 +18,40 @@ import (
 // A lead is a point from which to climb.
 type lead struct {
 	breach
-	deep  bool // It was once far above the envelope, and may be the edge of more.
-	spent bool // A climb from here has found no breach.
+	promising bool // It was once more than a ripple above the envelope, and may be the edge of more.
+	spent     bool // A climb from here has found no breach.
 }
 
-// byPromise puts the deep leads first, and otherwise those that are nearest to the envelope.
+// byPromise puts the promising leads first, and otherwise those that are nearest to the envelope.
 func byPromise(a, b lead) int {
 	switch {
-	case a.deep == b.deep:
+	case a.promising == b.promising:
 		return cmp.Compare(b.excess(), a.excess())
-	case a.deep:
+	case a.promising:
 		return -1
 	}
 	return 1
 }
 
-// mostLeads is far more than a hunt can follow.
-const mostLeads = 2048
-
+// note keeps a probe as a lead, for as long as it is among the best.
 func (c *Cover) note(b breach) {
+	const mostLeads = 2048 // far more than a hunt can follow
 	if b.Value == logs.Zero {
 		return
 	}
-	c.leads = append(c.leads, lead{breach: b, deep: b.excess() > shallowExcess})
+	c.leads = append(c.leads, lead{breach: b, promising: b.excess() > shallowExcess})
 	if len(c.leads) >= 2*mostLeads {
 		slices.SortStableFunc(c.leads, byPromise)
 		c.leads = c.leads[:mostLeads]
 	}
 }
 
-// An ascent works in the stretched normal coordinates of the channel nearest to its start.
+// An ascent climbs in the stretched normal coordinates of the channel nearest to its lead.
 type ascent struct {
 	*evolve.Search
 	channel int
-	start   geom.Point
 	lead    int
 	top     geom.Probe // in the box
-}
-
-// scout looks at n points far out, and raises the envelope over them.
-func (c *Cover) scout(n int) error {
-	const farthest = 4 // widths, on each axis
-	dim, weights := c.Warp.Dim(), c.logWeights()
-	var points []geom.Point
-	for i, channel := range c.Warp.Channels {
-		normals := make([]geom.Point, int(float64(n)*fmath.Exp(weights[i]-c.LogVolume())+c.random.Uniform()))
-		for j := range normals {
-			z, identity := c.random.Normal(dim), geom.Diagonal(geom.Ones)
-			normals[j] = identity.Step(dim, geom.Point{}, 1+(farthest-1)*c.random.Uniform()*c.random.Uniform(), &z)
-		}
-		for _, image := range channel.Images(normals, &c.block) {
-			points = append(points, image.At)
-		}
-	}
-	probes, err := c.Evaluate(points)
-	if err != nil {
-		return err
-	}
-	return c.Raise(probes)
 }
 
 // hunt mends the breaches to which the leads go, until a round of ascents finds none or so
@@ -115,68 +92,94 @@ func (c *Cover) huntOnce() (deepest float64, err error) {
 	return deepest, c.Raise(tops)
 }
 
-// ascents returns some from the highest leads that lie apart, from each other and from those
-// that are spent. The more draws there are, the smaller a breach that matters.
+// ascentsWanted grows with the draws, since smaller breaches then matter, and with the channels.
+func (c *Cover) ascentsWanted() int {
+	const (
+		fewest, eachDecade = 2, 2 // of the draws
+		fewDraws           = 3.5  // as a power of ten
+		channelsEach       = 16
+	)
+	decades := max(math.Log10(c.draws)-fewDraws, 0)
+	return fewest + int(eachDecade*decades) + len(c.Warp.Channels)/channelsEach
+}
+
+// ascents returns some from the best leads that lie apart, from each other and from those that are spent.
 func (c *Cover) ascents() (ascents []*ascent) {
-	const apart, firstStep = 2, 0.3 // widths
-	wanted := int(max(2, 2*math.Log10(c.draws)-5)) + len(c.Warp.Channels)/16
-
-	probes := make([]geom.Probe, len(c.leads))
-	for i := range probes {
-		probes[i] = c.leads[i].Probe
-	}
-	heights := c.mixer.Heights(c.Warp.Channels, probes)
-	order := make([]int, len(heights))
-	for i := range order {
-		order[i], c.leads[i].logEnvelope = i, heights[i].Log
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return byPromise(c.leads[i], c.leads[j]) })
-
+	nearest, order := c.rankLeads()
 	taken := map[int][]geom.Point{} // by channel
 	for _, i := range order {
-		channel := heights[i].Nearest
-		normal, ok := c.Warp.Channels[channel].Normal(probes[i].At, &c.block)
-		near := slices.ContainsFunc(taken[channel], func(other geom.Point) bool {
-			identity := geom.Diagonal(geom.Ones)
-			return identity.Distance(c.Warp.Dim(), &normal, &other) < apart*apart
-		})
-		if !ok || near {
+		l := &c.leads[i]
+		channel := &c.Warp.Channels[nearest[i]]
+		normal, ok := channel.Normal(l.At, &c.block)
+		if !ok || c.nearAny(normal, taken[nearest[i]]) {
 			continue
 		}
-		taken[channel] = append(taken[channel], normal)
-		floor := c.logNegligible() + c.Warp.Channels[channel].Images([]geom.Point{normal}, &c.block)[0].Value
-		if c.leads[i].spent || floor > heights[i].Log {
+		taken[nearest[i]] = append(taken[nearest[i]], normal)
+		floor := c.floor(channel.Images([]geom.Point{normal}, &c.block)[0])
+		if l.spent || floor > l.logEnvelope {
 			continue
 		}
+
+		const firstStep = 0.3 // widths
 		var steps geom.Point
 		for k := range c.Warp.Dim() {
 			steps[k] = firstStep
 		}
-		from := geom.Probe{At: normal, Value: probes[i].Value - logs.Add(heights[i].Log, floor)}
-		ascents = append(ascents, &ascent{Search: evolve.New(from, steps, c.margin/4), channel: channel, lead: i, top: probes[i]})
-		if len(ascents) == wanted {
+		from := geom.Probe{At: normal, Value: l.Value - logs.Add(l.logEnvelope, floor)}
+		search := evolve.New(from, steps, c.margin/4)
+		ascents = append(ascents, &ascent{Search: search, channel: nearest[i], lead: i, top: l.Probe})
+		if len(ascents) == c.ascentsWanted() {
 			break
 		}
 	}
 	return ascents
 }
 
-// ascend runs ascents to their tops, or until they are well into a breach. One that went on
+// rankLeads brings the leads up to date with the envelope. It returns the channel that is
+// nearest to each, and their indices, the best first.
+func (c *Cover) rankLeads() (nearest, order []int) {
+	probes := make([]geom.Probe, len(c.leads))
+	for i := range probes {
+		probes[i] = c.leads[i].Probe
+	}
+	for i, height := range c.mixer.Heights(c.Warp.Channels, probes) {
+		c.leads[i].logEnvelope = height.Log
+		nearest = append(nearest, height.Nearest)
+		order = append(order, i)
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return byPromise(c.leads[i], c.leads[j]) })
+	return nearest, order
+}
+
+// nearAny reports whether an ascent from one normal point would go the way of one from the others.
+func (c *Cover) nearAny(normal geom.Point, others []geom.Point) bool {
+	const apart = 2 // widths
+	identity := geom.Diagonal(geom.Ones)
+	return slices.ContainsFunc(others, func(other geom.Point) bool {
+		return identity.Distance(c.Warp.Dim(), &normal, &other) < apart*apart
+	})
+}
+
+// floor returns the logarithm of the height that a negligible hump would have at the image of
+// a normal point. Added to the envelope, it keeps ascents from where no breach could matter.
+func (c *Cover) floor(image geom.Probe) float64 { return c.logNegligible() + image.Value }
+
+// ascend runs ascents to their tops, or until they are deep in a breach. One that went on
 // would pass over the part that has mass, to a vast ratio where there is none.
 func (c *Cover) ascend(ascents []*ascent) error {
-	for range 40 + 20*c.Warp.Dim() {
-		ascents = slices.DeleteFunc(slices.Clone(ascents), func(a *ascent) bool { return a.Done || a.Best.Value > deepExcess })
+	const generations, generationsEach = 40, 20 // and for each axis
+	ascents = slices.Clone(ascents)
+	objective := func(_ []int, normals []geom.Point) ([]float64, error) { return c.excesses(ascents, normals) }
+	for range generations + generationsEach*c.Warp.Dim() {
+		ascents = slices.DeleteFunc(ascents, func(a *ascent) bool { return a.Done || a.Best.Value > deepExcess })
+		if len(ascents) == 0 {
+			break
+		}
 		var searches []*evolve.Search
 		for _, a := range ascents {
 			searches = append(searches, a.Search)
 		}
-		if len(searches) == 0 {
-			break
-		}
-		err := evolve.Run(c.Warp.Dim(), searches, 1, c.random, func(_ []int, normals []geom.Point) ([]float64, error) {
-			return c.excesses(ascents, normals)
-		})
-		if err != nil {
+		if err := evolve.Run(c.Warp.Dim(), searches, 1, c.random, objective); err != nil {
 			return err
 		}
 	}
@@ -184,31 +187,34 @@ func (c *Cover) ascend(ascents []*ascent) error {
 }
 
 // excesses returns the logarithm of density/envelope at the points of some ascents, of
-// which each has as many. A floor under the envelope keeps them from where a breach would be negligible.
+// which each has as many. It keeps the top of each up to date.
 func (c *Cover) excesses(ascents []*ascent, normals []geom.Point) ([]float64, error) {
 	each := len(normals) / len(ascents)
 	var points []geom.Point
 	var floors []float64
 	for i, a := range ascents {
 		for _, image := range c.Warp.Channels[a.channel].Images(normals[i*each:][:each], &c.block) {
-			points, floors = append(points, image.At), append(floors, c.logNegligible()+image.Value)
+			points = append(points, image.At)
+			floors = append(floors, c.floor(image))
 		}
 	}
 	probes, err := c.Evaluate(points)
 	if err != nil {
 		return nil, err
 	}
-	excesses, best := make([]float64, len(probes)), logs.Zero
+
+	excesses := make([]float64, len(probes))
 	for i, height := range c.mixer.Heights(c.Warp.Channels, probes) {
-		a := ascents[i/each]
-		if excesses[i] = probes[i].Value - logs.Add(height.Log, floors[i]); math.IsNaN(excesses[i]) {
+		excesses[i] = probes[i].Value - logs.Add(height.Log, floors[i])
+		if math.IsNaN(excesses[i]) {
 			excesses[i] = logs.Zero
 		}
-		if i%each == 0 {
-			best = a.Best.Value
-		}
-		if excesses[i] > best {
-			best, a.top = excesses[i], probes[i]
+	}
+	for i, a := range ascents {
+		own := excesses[i*each:][:each]
+		best := floats.MaxIdx(own)
+		if own[best] > a.Best.Value {
+			a.top = probes[i*each+best]
 		}
 	}
 	return excesses, nil

@@ -5,42 +5,22 @@ import (
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/builder/spec"
+	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/numeric/geom"
 	"github.com/hypertile/hypertile/internal/numeric/logs"
 )
 
 // Begin turns a mixture whose weights are masses into an envelope over some probes, and
 // over what a first look finds.
-//
-// It scales the mixture to lie over nearly all of a batch of tries. The few that this
-// leaves are cheaper to cover one by one.
 func (c *Cover) Begin(probes []geom.Probe) error {
-	const (
-		tries, triesEach        = 1000, 10 // for each channel
-		covered                 = 0.9      // of the tries
-		marginShare, mostMargin = 0.2, 0.3 // of the scaling; both as logarithms
-		scoutsEach              = 200      // for each axis
-	)
-	var t Tries
-	if err := c.try(&t, tries+triesEach*len(c.Warp.Channels), c.logWeights(), vetAll); err != nil {
+	tried, err := c.scaleOverTries()
+	if err != nil {
 		return err
 	}
-	heights := slices.DeleteFunc(slices.Sorted(slices.Values(t.LogHeights)), func(v float64) bool { return v == logs.Zero })
-	level := 0.0
-	if len(heights) > 0 {
-		level = max(heights[int(covered*float64(len(heights)-1))], 0)
-	}
-	// The more uneven the tries, the higher are the peaks between them.
-	c.margin += min(marginShare*level, mostMargin)
-	c.Scale(level + c.margin)
-
-	for i := range t.LogHeights {
-		probes = append(probes, t.Probe(i))
-	}
-	if err := c.Raise(probes); err != nil {
+	if err := c.Raise(slices.Concat(probes, tried)); err != nil {
 		return err
 	}
-	if err := c.scout(scoutsEach * c.Warp.Dim()); err != nil {
+	if err := c.scout(); err != nil {
 		return err
 	}
 	if err := c.trim(); err != nil {
@@ -49,36 +29,109 @@ func (c *Cover) Begin(probes []geom.Probe) error {
 	return c.hunt(c.huntBudget(), c.trim)
 }
 
-// huntBudget is a small share of what the draws will take, or else enough for a few rounds.
-func (c *Cover) huntBudget() float64 {
-	const share, least, most = 0.2, 1000, 1e6 // The least is for each axis.
-	return min(max(share*c.draws*min(c.Cost(), 10), least*float64(c.Warp.Dim())), most)
+// scaleOverTries scales the mixture to lie over nearly all of a batch of tries, and returns
+// them. The few that this leaves are cheaper to cover one by one.
+func (c *Cover) scaleOverTries() ([]geom.Probe, error) {
+	const (
+		tries, triesEach        = 1000, 10 // and for each channel
+		covered                 = 0.9      // of the tries
+		marginShare, mostMargin = 0.2, 0.3 // of the scaling; both as logarithms
+	)
+	var t Tries
+	if err := c.try(&t, tries+triesEach*len(c.Warp.Channels), c.Warp.Channels, vetAll); err != nil {
+		return nil, err
+	}
+	var probes []geom.Probe
+	var logHeights []float64
+	for i, logHeight := range t.LogHeights {
+		probes = append(probes, t.Probe(i))
+		if logHeight > logs.Zero {
+			logHeights = append(logHeights, logHeight)
+		}
+	}
+	logFactor := 0.0
+	if len(logHeights) > 0 {
+		slices.Sort(logHeights)
+		logFactor = max(logHeights[int(covered*float64(len(logHeights)-1))], 0)
+	}
+	// The more uneven the tries, the higher are the peaks between them.
+	c.margin += min(marginShare*logFactor, mostMargin)
+	c.Scale(logFactor + c.margin)
+	return probes, nil
 }
 
-// Passed reports whether too little was above the envelope to put the mass in doubt.
-func (a Audit) Passed() bool { return a.Misplaced <= max(a.LogMassError/2, 1e-3) }
+// scout looks at points farther out than tries go, and raises the envelope over them.
+func (c *Cover) scout() error {
+	const (
+		scoutsEach = 200 // for each axis
+		farthest   = 4   // times as far as a try
+	)
+	dim := c.Warp.Dim()
+	scouts := c.Effort * scoutsEach * float64(dim)
+	logVolume := c.LogVolume()
+	identity := geom.Diagonal(geom.Ones)
+	var points []geom.Point
+	for _, channel := range c.Warp.Channels {
+		due := scouts * fmath.Exp(channel.LogWeight-logVolume)
+		normals := make([]geom.Point, int(due+c.random.Uniform()))
+		for i := range normals {
+			z := c.random.Normal(dim)
+			times := 1 + (farthest-1)*c.random.Uniform()*c.random.Uniform()
+			normals[i] = identity.Step(dim, geom.Point{}, times, &z)
+		}
+		for _, image := range channel.Images(normals, &c.block) {
+			points = append(points, image.At)
+		}
+	}
+	probes, err := c.Evaluate(points)
+	if err != nil {
+		return err
+	}
+	return c.Raise(probes)
+}
+
+// huntBudget is a small share of the evaluations that the draws will take, or else enough for a few rounds.
+func (c *Cover) huntBudget() float64 {
+	const (
+		share           = 0.2
+		mostCost        = 10 // tries for a point, that count
+		leastEach, most = 1000, 1e6
+	)
+	evaluations := share * c.draws * min(c.Cost(), mostCost)
+	return min(max(evaluations, leastEach*float64(c.Warp.Dim())), most)
+}
+
+// wantedError is that of the log mass.
+const wantedError = 0.012
 
 // Settle audits and mends the envelope until an audit passes, and returns the last. If the
 // envelope is final, a few more audits may go to finding no breach at all.
 func (c *Cover) Settle() (a Audit, err error) {
-	const (
-		wantedError            = 0.012 // of the log mass
-		fewestTries, mostTries = 1000, 1 << 20
-		mostAudits             = 12
-		finalAudits            = 5
-	)
+	const mostAudits, finalAudits = 12, 5
 	for done := range mostAudits {
-		// A try is worth between none and all of the envelope, which bounds the variance.
-		cost := c.Cost()
-		tries := max(min(c.draws/8, mostTries/4), min(cost-1, 0.3*cost)/(wantedError*wantedError), fewestTries)
-		if a, err = c.audit(int(min(tries, mostTries))); err != nil {
+		a, err = c.audit(c.auditSize())
+		if err != nil {
 			return a, err
 		}
 		clean := !c.Final || a.Misplaced == 0 || done >= finalAudits
 		if clean && a.Passed() && a.LogMassError < 2*wantedError {
-			return a, c.check()
+			return a, c.checkCost()
 		}
 	}
 	return a, fmt.Errorf("%w: after %d repairs the envelope of its warp still misplaces about %.2g of the mass; "+
 		"check that it is integrable, and gives the same value each time", spec.ErrTooLoose, mostAudits, a.Misplaced)
+}
+
+// auditSize returns enough tries for the wanted error, and more if the draws are many.
+func (c *Cover) auditSize() int {
+	const (
+		fewest, most = 1000, 1 << 20
+		drawsShare   = 1.0 / 8
+		usualSpread  = 0.3 // the relative variance of a try's height, over the cost
+	)
+	// A height lies between 0 and 1, so its relative variance is at most the cost less one.
+	variance := min(c.Cost()-1, usualSpread*c.Cost())
+	forError := variance / (wantedError * wantedError)
+	forDraws := min(drawsShare*c.draws, most/4)
+	return int(min(max(forError, forDraws, c.Effort*fewest), most))
 }

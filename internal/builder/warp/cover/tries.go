@@ -17,12 +17,21 @@ import (
 type Tries struct {
 	Rows       []float64 // the points, in the box
 	LogDensity []float64
-	LogHeights []float64 // density/envelope
+	LogHeights []float64 // A try's height is density/envelope.
 	LogVolume  float64   // under the mixture
 
 	dim      int
-	cube     []float64
+	cube     []float64 // the points, before their channels mapped them
 	channels []uint16
+}
+
+func (t *Tries) resize(n, dim int) {
+	t.dim = dim
+	t.Rows = resize(t.Rows, n*dim)
+	t.LogDensity = resize(t.LogDensity, n)
+	t.LogHeights = resize(t.LogHeights, n)
+	t.cube = resize(t.cube, n*dim)
+	t.channels = resize(t.channels, n)
 }
 
 // Probe returns try i.
@@ -41,7 +50,11 @@ func (t *Tries) Sample() (sample []search.Weighted) {
 	return sample
 }
 
-// Depths to which points with no value are vetted.
+// batchTries bounds the memory of a batch of tries.
+const batchTries = 1 << 12
+
+// A try where the density has no value is an error, unless it lies far out. These are the
+// chances of the normal tail in which none is looked into.
 const vetAll, vetNear = 0, transport.Near
 
 // tolerableLoss is the share of the mass that may lie where the density has no value.
@@ -50,38 +63,25 @@ const tolerableLoss = 1e-6
 // Try makes n tries under the envelope.
 func (c *Cover) Try(n int) (*Tries, error) {
 	t := new(Tries)
-	return t, c.try(t, n, c.logWeights(), vetNear)
+	return t, c.try(t, n, c.Warp.Channels, vetNear)
 }
 
-func (c *Cover) logWeights() []float64 {
-	weights := make([]float64, len(c.Warp.Channels))
-	for i, channel := range c.Warp.Channels {
-		weights[i] = channel.LogWeight
-	}
-	return weights
-}
-
-// try fills t with tries that pick their channels by the given weights. Those with no
-// value read zero, and are vetted if they lie nearer than the normal tail of the given chance.
-func (c *Cover) try(t *Tries, n int, logWeights []float64, chance float64) error {
-	var volume logs.Sum
-	for _, w := range logWeights {
-		volume.Add(w)
-	}
-	ends, total := make([]float64, len(logWeights)), 0.0
-	for i, w := range logWeights {
-		total += fmath.Exp(w - volume.Log())
-		ends[i] = total
+// try fills t with tries that pick among the envelope's channels by the weights of the given
+// ones. Those with no value read zero, and are vetted but for the tail of the given chance.
+func (c *Cover) try(t *Tries, n int, weighted []transport.Channel, chance float64) error {
+	t.resize(n, c.Warp.Dim())
+	t.LogVolume = logVolume(weighted)
+	cumulative := make([]float64, len(weighted))
+	total := 0.0
+	for i := range weighted {
+		total += fmath.Exp(weighted[i].LogWeight - t.LogVolume)
+		cumulative[i] = total
 	}
 
-	dim := c.Warp.Dim()
-	t.dim, t.LogVolume = dim, volume.Log()
-	t.cube, t.Rows, t.channels = resize(t.cube, n*dim), resize(t.Rows, n*dim), resize(t.channels, n)
-	t.LogDensity, t.LogHeights = resize(t.LogDensity, n), resize(t.LogHeights, n)
-	for i := range t.channels {
-		t.channels[i] = 0
-		if len(ends) > 1 {
-			t.channels[i] = uint16(sort.SearchFloat64s(ends, total*(1-c.random.Uniform())))
+	clear(t.channels)
+	if len(weighted) > 1 {
+		for i := range t.channels {
+			t.channels[i] = uint16(sort.SearchFloat64s(cumulative, total*(1-c.random.Uniform())))
 		}
 	}
 	for i := range t.cube {
@@ -93,9 +93,10 @@ func (c *Cover) try(t *Tries, n int, logWeights []float64, chance float64) error
 
 // evaluate maps tries from the cube to the box, and finds their heights.
 func (c *Cover) evaluate(t *Tries, chance float64) error {
-	n, dim := len(t.channels), t.dim
+	n := len(t.channels)
+	dim := t.dim
 	err := c.pool.Run(n, c.pool.Part(n), func(e *eval.Evaluator, from, to int) {
-		r := c.mappers.of(e, c.Warp)
+		r := c.residuals.of(e, c.Warp)
 		e.Fail(r.Eval(t.LogHeights[from:to], t.Rows[from*dim:to*dim], t.channels[from:to]))
 		if e.Err() == nil {
 			r.LogDensities(t.LogDensity[from:to])
@@ -118,10 +119,10 @@ func (c *Cover) evaluate(t *Tries, chance float64) error {
 // LogRoof returns the logarithm of a channel's residual where the density meets the envelope.
 func LogRoof(c *transport.Channel) float64 { return c.LogWeight - float64(len(c.Steps))*math.Ln2 }
 
-// mappers keeps a residual for each worker.
-type mappers struct{ residuals sync.Map }
+// workerResiduals keeps a residual for each worker.
+type workerResiduals struct{ residuals sync.Map }
 
-func (m *mappers) of(e *eval.Evaluator, w *transport.Warp) *transport.Residual {
+func (m *workerResiduals) of(e *eval.Evaluator, w *transport.Warp) *transport.Residual {
 	r, ok := m.residuals.Load(e)
 	if !ok {
 		r = w.NewResidual(e.Eval, e.Log)

@@ -60,7 +60,7 @@ func (c *Cover) bestScaling(fitted int) (logFactor float64, needs []float64) {
 	leastWork := c.LogWork() - leastSaving
 	var keptVolume logs.Sum
 	for kept, i := range neediest {
-		work := logs.Add(logFitted+needs[i], keptVolume.Log()) + c.LogTryTime(fitted+kept)
+		work := logs.Add(logFitted+needs[i], keptVolume.Log()) + c.logTryTime(fitted+kept)
 		if work < leastWork {
 			leastWork = work
 			logFactor = needs[i]
@@ -74,7 +74,7 @@ func (c *Cover) bestScaling(fitted int) (logFactor float64, needs []float64) {
 func (c *Cover) needs(fitted int, probes []geom.Probe) []float64 {
 	needs := make([]float64, len(probes))
 	for i, height := range c.mixer.Heights(c.Warp.Channels[:fitted], probes) {
-		needs[i] = max(probes[i].Value+c.margin+moreSpare-height.Log, 0)
+		needs[i] = max(probes[i].Value+c.margin+scalingSpare-height.Log, 0)
 	}
 	return needs
 }
