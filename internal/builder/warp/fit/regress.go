@@ -10,24 +10,28 @@ import (
 	"github.com/hypertile/hypertile/internal/tiling/transport"
 )
 
-// A regression fits the steps of a map to a sample, by Fisher's scoring.
+// A regression fits the steps of a map to a sample, by Fisher's scoring. That is Newton's
+// method with the expected curvature of the loss in place of the observed.
 //
-// Its loss is the Kullback-Leibler divergence of the map's weights on the sample
-// from the density's. That is weighted likelihood with the map's own weights as a
-// control variate: where the map can match the density, the noise of the sample
-// cancels, and a thousand points give it to many digits.
+// The sample can be weighted for the density, and also for the map. The loss is the
+// Kullback-Leibler divergence of the map's weights from the density's. That is weighted
+// likelihood with the map's own weights as a control variate: where the map can match the
+// density, the noise of the sample cancels, and a thousand points give it to many digits.
 type regression struct {
 	*sample
 	m     transport.Map
 	block transport.Block
+	loss  float64
+	// leastSeen is the logarithm of the map's mean weight below which the loss stops falling,
+	// lest the map gain by leaving the sample. It is NaN until the first evaluation.
+	leastSeen float64
 
-	logFrame     []float64   // the Jacobian of whitening
+	// These are columns, with a value for each point.
+	logWhitening []float64   // the Jacobian of the links and the loadings
 	z, shrink, n [][]float64 // of each step: see transport.Step and transport.Block.Standardise
+	slope        []float64   // the Jacobian of the sinh-arcsinh transformations, and then its logarithm
 	pull         []float64   // how hard the base law pulls each point in: 1 for a normal
 	excess       []float64   // the density's weight less the map's
-	slope        []float64
-	loss         float64
-	leastSeen    float64 // see evaluate
 }
 
 const (
@@ -55,10 +59,15 @@ func regressBelow(s *sample, start transport.Map, iterations int, wanted float64
 	first := r.loss
 	for done := 1; done <= iterations; done++ {
 		before := r.loss
-		if !r.improve() || before-r.loss < leastGain && r.loss <= before {
+		if !r.improve() {
 			break
 		}
-		pace := max(before-r.loss, (first-r.loss)/float64(done)/2)
+		gain := before - r.loss // It is negative after a step that sheds bends.
+		if gain >= 0 && gain < leastGain {
+			break
+		}
+		meanGain := (first - r.loss) / float64(done)
+		pace := max(gain, meanGain/2)
 		if done >= fewestIterations && r.loss-pace*float64(iterations-done) > wanted {
 			break
 		}
@@ -79,28 +88,74 @@ func newRegression(s *sample, m transport.Map) *regression {
 	for k := range m.Steps {
 		w := b.Feature[transport.Coordinate(k)]
 		for i, v := range w {
-			if !(math.Abs(v) <= farthest && math.Abs(b.LogSlope[i]) <= math.MaxFloat64) { // or outside a link's range
-				w[i], b.LogSlope[i] = 0, math.Inf(-1)
+			// The map has no density at a point that is too far, or outside a link's range.
+			if !(math.Abs(v) <= farthest && math.Abs(b.LogSlope[i]) <= math.MaxFloat64) {
+				w[i] = 0
+				b.LogSlope[i] = math.Inf(-1)
 			}
 		}
 		b.SetFeatures(k, math.MaxUint64)
-		r.z, r.shrink, r.n = append(r.z, column()), append(r.shrink, column()), append(r.n, column())
+		r.z = append(r.z, column())
+		r.shrink = append(r.shrink, column())
+		r.n = append(r.n, column())
 	}
-	r.logFrame = slices.Clone(b.LogSlope)
+	r.logWhitening = slices.Clone(b.LogSlope)
 	return r
 }
 
 // evaluate sets all that follows from the map.
 func (r *regression) evaluate() {
-	b, dim := &r.block, len(r.m.Steps)
-	logRatio, squared := r.excess, r.pull // until they are replaced
-	floats.SubTo(logRatio, r.logFrame, r.logProposal)
+	// Until their own values are due, two columns serve as scratch space.
+	ratio, squared := r.excess, r.pull
+	r.toBase(ratio, squared)
+
+	dim := len(r.m.Steps)
+	base, guard := r.m.Base.Law(dim, 1), r.m.Base.Guard(dim)
+	logOutliers := fmath.Log(outliers)
+	total := 0.0
+	r.loss = r.negentropy
+	for i, s := range squared {
+		logGuard := logOutliers + guard.LogDensity(s)
+		odds := fmath.Exp(base.LogDensity(s) - logGuard) // of the base against the guard
+		r.pull[i] = (odds*base.Pull(s) + guard.Pull(s)) / (odds + 1)
+		logRatio := ratio[i] + r.slope[i] + logGuard + fmath.Log(1+odds) // of the map's density to the proposal's
+		if r.weight[i] > 0 {
+			r.loss -= r.weight[i] * logRatio
+		}
+		ratio[i] = fmath.Exp(logRatio)
+		if math.IsNaN(logRatio) {
+			ratio[i] = 0
+		}
+		total += ratio[i]
+	}
+	if r.fromEnsemble() {
+		copy(r.excess, r.weight)
+		return
+	}
+
+	seen := fmath.Log(total / float64(len(squared)))
+	if math.IsNaN(r.leastSeen) {
+		r.leastSeen = min(seen, 0) - 1
+	}
+	r.loss += r.control * max(seen, r.leastSeen)
+	for i, v := range ratio {
+		r.excess[i] = r.weight[i] - r.control*v/total
+	}
+}
+
+// toBase takes the points back through the steps, and sets squared to their squared radii there.
+// It sets logRatio to the logarithm of the Jacobian, but for r.slope, over the proposal's density.
+func (r *regression) toBase(logRatio, squared []float64) {
+	b := &r.block
+	floats.SubTo(logRatio, r.logWhitening, r.logProposal)
 	clear(squared)
 	copy(r.slope, b.Feature[transport.One])
 	for k := range r.m.Steps {
 		s := &r.m.Steps[k]
-		floats.Sub(logRatio, b.Standardise(r.z[k], r.shrink[k], k, s))
-		if copy(r.n[k], r.z[k]); s.Skew != 0 || s.Lightness != 1 {
+		logScale := b.Standardise(r.z[k], r.shrink[k], k, s)
+		floats.Sub(logRatio, logScale)
+		copy(r.n[k], r.z[k])
+		if s.Skew != 0 || s.Lightness != 1 {
 			b.SinhArcsinh(r.n[k], r.slope, s.Lightness, -s.Skew)
 		}
 		for i, n := range r.n[k] {
@@ -108,35 +163,6 @@ func (r *regression) evaluate() {
 		}
 	}
 	fmath.LogColumn(r.slope, r.slope)
-
-	r.loss = r.negentropy
-	total, logOutliers, base, guard := 0.0, fmath.Log(outliers), r.m.Base.Law(dim, 1), r.m.Base.Guard(dim)
-	for i, s := range squared {
-		far := logOutliers + guard.LogDensity(s)
-		odds := fmath.Exp(base.LogDensity(s) - far)
-		r.pull[i] = (odds*base.Pull(s) + guard.Pull(s)) / (odds + 1)
-		v := logRatio[i] + r.slope[i] + far + fmath.Log(1+odds)
-		if r.weight[i] > 0 {
-			r.loss -= r.weight[i] * v
-		}
-		if logRatio[i] = fmath.Exp(v); math.IsNaN(v) {
-			logRatio[i] = 0
-		}
-		total += logRatio[i]
-	}
-	if r.control == 0 {
-		copy(r.excess, r.weight)
-		return
-	}
-	// A map gains nothing more by leaving the sample.
-	seen := fmath.Log(total / float64(len(squared)))
-	if math.IsNaN(r.leastSeen) {
-		r.leastSeen = min(seen, 0) - 1
-	}
-	r.loss += r.control * max(seen, r.leastSeen)
-	for i, ratio := range logRatio {
-		r.excess[i] = r.weight[i] - r.control*ratio/total
-	}
 }
 
 // price is what a term must gain.
@@ -158,6 +184,7 @@ func bends(m transport.Map) (n int) {
 	return n
 }
 
+// count returns 1 for true and 0 for false.
 func count(yes bool) int {
 	if yes {
 		return 1
@@ -170,7 +197,8 @@ func count(yes bool) int {
 // so each has a small system of its own.
 func (r *regression) improve() bool {
 	const halvings = 8
-	old, oldLoss, price := r.m, r.loss, r.price()
+	old, oldLoss := r.m, r.loss
+	price := r.price()
 	moves := make([][]parameter, len(old.Steps))
 	for k := range old.Steps {
 		moves[k] = r.score(k, price)
@@ -180,7 +208,9 @@ func (r *regression) improve() bool {
 		for k := range old.Steps {
 			setParameters(&r.m.Steps[k], moves[k], way)
 		}
-		if r.evaluate(); r.loss < oldLoss+price*float64(bent*max(bends(old)-bends(r.m), 0)) {
+		r.evaluate()
+		shed := max(bends(old)-bends(r.m), 0) // Their price is refunded.
+		if r.loss < oldLoss+price*float64(bent*shed) {
 			return true
 		}
 	}

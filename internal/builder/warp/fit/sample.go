@@ -19,20 +19,25 @@ type sample struct {
 	logProposal []float64               // the channel's own density
 	weight      []float64               // sums to 1
 	negentropy  float64                 // the loss of the channel itself
-	// control is the share of the control variate that a fit may use, and redundancy the
-	// number of points that are worth one independent point.
-	control, redundancy float64
+	control     float64                 // the share of the control variate that a regression may use
+	redundancy  float64                 // the number of points that are worth one independent point
 
 	logMass    float64
-	efficiency float64 // the effective share of the points, before any tempering
-	tempered   bool
-	effective  float64 // the effective number of points, as they are weighted
-	columns    [][]float64
+	efficiency float64     // the effective share of the points, before any tempering
+	tempered   bool        // The weights were raised to a power below 1.
+	effective  float64     // the effective number of points, as they are weighted
+	columns    [][]float64 // scratch space
 }
+
+// fromEnsemble reports whether the points came from Markov chains. The density from which
+// those were drawn is not known, so they have no control variate.
+func (s *sample) fromEnsemble() bool { return s.control == 0 }
 
 // draw returns a sample of n points through m, for a channel's share of the density. It
 // is nil if no point has any weight.
 func draw(residual *transport.Residual, channel int, m transport.Map, n int, random *geom.Random) (*sample, error) {
+	// The rest of the control variate keeps a map from putting its mass where the sample cannot see it.
+	const control = 0.97
 	dim := len(m.Steps)
 	var b transport.Block
 	b.Resize(dim, n)
@@ -42,8 +47,7 @@ func draw(residual *transport.Residual, channel int, m transport.Map, n int, ran
 		}
 	}
 	m.Forward(&b)
-	// The rest of the control variate keeps a map from putting its mass where the sample cannot see it.
-	s := &sample{x: b.X, logProposal: b.LogSlope, control: 0.97, redundancy: 1}
+	s := &sample{x: b.X, logProposal: b.LogSlope, control: control, redundancy: 1}
 	points, values := make([]float64, n*dim), make([]float64, n)
 	for i := range points {
 		points[i] = s.x[i%dim][i/dim]
@@ -53,8 +57,10 @@ func draw(residual *transport.Residual, channel int, m transport.Map, n int, ran
 	}
 	for i, logSlope := range b.LogSlope {
 		s.logProposal[i] = -logSlope - float64(dim)*math.Ln2
-		if values[i] += logSlope; !(values[i] <= math.MaxFloat64) { // The tiles will vet these.
-			s.logProposal[i], values[i] = math.Inf(1), math.Inf(-1)
+		values[i] += logSlope
+		if !(values[i] <= math.MaxFloat64) { // A fit passes over such a value, and the tiles will vet it.
+			s.logProposal[i] = math.Inf(1)
+			values[i] = math.Inf(-1)
 		}
 	}
 	if !s.weigh(values, dim) {
@@ -63,16 +69,21 @@ func draw(residual *transport.Residual, channel int, m transport.Map, n int, ran
 	return s, nil
 }
 
-// weigh sets the weights from the residuals. If a few would outweigh the rest it
-// tempers them, which aims the fit only part of the way to the density.
+// weigh sets the weights from the residuals, and reports whether any has one. If a few would
+// outweigh the rest it tempers them, which aims the fit only part of the way to the density.
 func (s *sample) weigh(logResiduals []float64, dim int) bool {
-	const leastShare = 0.15 // of the points that have any weight
-	highest, n := floats.Max(logResiduals), float64(len(logResiduals))
+	const (
+		leastShare    = 0.15   // of the points that have any weight, that must be effective
+		leastLogPower = -700.0 // near the end of float64
+		bisections    = 24
+	)
+	highest := floats.Max(logResiduals)
 	if math.IsInf(highest, -1) {
 		return false
 	}
 	s.weight = make([]float64, len(logResiduals))
-	effective := func(power float64) float64 {
+	// raise sets the weights to a power of the residuals, and returns their effective number.
+	raise := func(power float64) float64 {
 		for i, v := range logResiduals {
 			s.weight[i] = power * (v - highest)
 		}
@@ -80,22 +91,26 @@ func (s *sample) weigh(logResiduals []float64, dim int) bool {
 		sum := floats.Sum(s.weight)
 		return sum * sum / floats.Dot(s.weight, s.weight)
 	}
-	wanted := leastShare * float64(floats.Count(func(v float64) bool { return v > math.Inf(-1) }, logResiduals))
-	s.efficiency = effective(1) / n
-	s.logMass = highest + fmath.Log(floats.Sum(s.weight)/n) + float64(dim)*math.Ln2
-	if s.tempered = s.efficiency*n < wanted; s.tempered {
-		lo, hi := -700.0, 0.0 // logarithms of the power
-		for range 24 {
-			if mid := (lo + hi) / 2; effective(fmath.Exp(mid)) < wanted {
+	n := float64(len(logResiduals))
+	s.efficiency = raise(1) / n
+	s.logMass = highest + fmath.Log(floats.Sum(s.weight)/n) + float64(dim)*math.Ln2 // The cube's side is 2.
+
+	positive := floats.Count(func(v float64) bool { return v > math.Inf(-1) }, logResiduals)
+	wanted := leastShare * float64(positive)
+	s.tempered = s.efficiency*n < wanted
+	if s.tempered {
+		lo, hi := leastLogPower, 0.0
+		for range bisections {
+			mid := (lo + hi) / 2
+			if raise(fmath.Exp(mid)) < wanted {
 				hi = mid
 			} else {
 				lo = mid
 			}
 		}
-		effective(fmath.Exp(lo))
+		raise(fmath.Exp(lo))
 		s.control /= 2
 	}
-
 	s.normalise()
 	return true
 }
@@ -103,7 +118,8 @@ func (s *sample) weigh(logResiduals []float64, dim int) bool {
 // normalise makes the weights sum to 1, and sets what follows from them.
 func (s *sample) normalise() {
 	floats.Scale(1/floats.Sum(s.weight), s.weight)
-	s.effective, s.negentropy = 1/floats.Dot(s.weight, s.weight), 0
+	s.effective = 1 / floats.Dot(s.weight, s.weight)
+	s.negentropy = 0
 	for _, w := range s.weight {
 		if w > 0 {
 			s.negentropy += w * fmath.Log(w*float64(len(s.weight)))
@@ -121,7 +137,9 @@ func (s *sample) first(n int) *sample {
 	for k, column := range s.x {
 		part.x[k] = column[:min(n, len(column))]
 	}
-	part.logProposal, part.weight, part.columns = s.logProposal[:n], slices.Clone(s.weight[:n]), nil
+	part.logProposal = s.logProposal[:n]
+	part.weight = slices.Clone(s.weight[:n])
+	part.columns = nil
 	part.normalise()
 	return &part
 }

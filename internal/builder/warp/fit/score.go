@@ -21,29 +21,33 @@ const (
 )
 
 // limits keep a tail between far heavier than Cauchy's and a little lighter than the normal's.
-var limits = [roles][2]float64{
-	shift: {math.Inf(-1), math.Inf(1)}, scale: {math.Inf(-1), math.Inf(1)},
-	skew: {-1.5, 1.5}, logLightness: {-1.6, 0.3},
+var limits = [roles]struct{ lo, hi float64 }{
+	shift:        {math.Inf(-1), math.Inf(1)},
+	scale:        {math.Inf(-1), math.Inf(1)},
+	skew:         {-1.5, 1.5},
+	logLightness: {-1.6, 0.3},
 }
 
 // A parameter is a number that a step may have. At zero it is as good as absent.
 type parameter struct {
 	role     role
-	a, b     transport.Feature
-	from, to float64
-	fee      float64 // multiplies the price of a term
+	a, b     transport.Feature // whose product it multiplies
+	from, to float64           // its values before and after a step of scoring
+	fee      float64           // multiplies the price of a term
 }
 
-// Of terms that fit the sample alike, the plainer is likelier to hold far out. Constants
-// come free, and so does the correction of a loading.
+// These are the fees. Of terms that fit the sample alike, the plainer is likelier to hold far
+// out. Constants come free, and so does the correction of a loading.
 const free, plain, bent, rare = 0, 1, 2, 6
 
 // parameters lists all that step k may have, with their present values.
 func parameters(m transport.Map, k int) []parameter {
 	s := &m.Steps[k]
 	all := []parameter{
-		{role: shift, fee: free}, {role: scale, fee: free},
-		{role: skew, from: s.Skew, fee: plain}, {role: logLightness, from: fmath.Log(s.Lightness), fee: plain},
+		{role: shift, fee: free},
+		{role: scale, fee: free},
+		{role: skew, from: s.Skew, fee: plain},
+		{role: logLightness, from: fmath.Log(s.Lightness), fee: plain},
 	}
 	add := func(role role, a, b transport.Feature, fee float64) {
 		all = append(all, parameter{role: role, a: a, b: b, fee: fee})
@@ -60,7 +64,7 @@ func parameters(m transport.Map, k int) []parameter {
 		for i := range j + 1 {
 			add(shift, transport.Coordinate(i), w, bent)
 		}
-		if ends(m.Steps[j].Link) == 1 {
+		if ends(m.Steps[j].Link) == 1 { // A half line may be the scale of a hierarchy.
 			add(scale, transport.One, transport.Ramp(j), rare)
 			add(scale, transport.One, transport.Rise(j), rare)
 			add(shift, transport.One, transport.Rise(j), rare)
@@ -69,8 +73,9 @@ func parameters(m transport.Map, k int) []parameter {
 			}
 		}
 	}
+	terms := [roles][]transport.Term{shift: s.Shift, scale: s.Scale}
 	for i, p := range all {
-		for _, t := range [roles][]transport.Term{shift: s.Shift, scale: s.Scale}[p.role] {
+		for _, t := range terms[p.role] {
 			if t.A == p.a && t.B == p.b {
 				all[i].from = t.Coefficient
 			}
@@ -83,13 +88,15 @@ func parameters(m transport.Map, k int) []parameter {
 func setParameters(s *transport.Step, all []parameter, way float64) {
 	s.Shift, s.Scale = nil, nil
 	for _, p := range all {
-		v := max(limits[p.role][0], min((1-way)*p.from+way*p.to, limits[p.role][1]))
-		switch term := (transport.Term{A: p.a, B: p.b, Coefficient: v}); {
+		limit := limits[p.role]
+		v := max(limit.lo, min((1-way)*p.from+way*p.to, limit.hi))
+		term := transport.Term{A: p.a, B: p.b, Coefficient: v}
+		switch {
 		case p.role == skew:
 			s.Skew = v
 		case p.role == logLightness:
 			s.Lightness = fmath.Exp(v)
-		case v == 0:
+		case v == 0: // The term is left out.
 		case p.role == shift:
 			s.Shift = append(s.Shift, term)
 		default:
@@ -102,10 +109,16 @@ func setParameters(s *transport.Step, all []parameter, way float64) {
 // role; the shift's is in units of the scale.
 func scores(s *transport.Step, z, n, pull float64) [roles]float64 {
 	root, cosh := math.Sqrt(1+z*z), math.Sqrt(1+n*n)
+	// The angle is asinh(n), which is Lightness·asinh(z) - Skew.
 	byAngle := n/cosh - pull*n*cosh
 	byZ := (byAngle*s.Lightness - z/root) / root
 	asinh := math.Copysign(fmath.Log(math.Abs(z)+root), z)
-	return [roles]float64{shift: -byZ, scale: -z*byZ - 1, skew: -byAngle, logLightness: byAngle*s.Lightness*asinh + 1}
+	return [roles]float64{
+		shift:        -byZ,
+		scale:        -z*byZ - 1,
+		skew:         -byAngle,
+		logLightness: byAngle*s.Lightness*asinh + 1,
+	}
 }
 
 // information returns the expected products of a step's scores, by the trapezium rule,
@@ -127,71 +140,94 @@ func information(s *transport.Step) (info [roles][roles]float64) {
 // score returns the parameters of step k with the values at which the loss, taken
 // as quadratic, is least. Those that would gain less than price go to zero.
 func (r *regression) score(k int, price float64) []parameter {
-	s, size := &r.m.Steps[k], len(r.weight)
 	all := parameters(r.m, k)
+	pulls, roots := r.roleColumns(k)
+	info := information(&r.m.Steps[k])
+	usualConcentration := usualKurtosis * floats.Dot(r.weight, r.weight)
 
 	// A parameter's column is its feature times the root of each point's weight.
-	var pulls, roots [roles][]float64
-	for role := range roles {
-		pulls[role], roots[role] = r.scratch(int(role)), r.scratch(int(roles+role))
-	}
-	const missed = 0.01 // of the map's weight, that the density has
-	usual := 0.0
-	for i, w := range r.weight {
-		usual += w / r.shrink[k][i]
-	}
-	usual = 3 / usual
-	for i, excess := range r.excess {
-		g, root := scores(s, r.z[k][i], r.n[k][i], r.pull[i]), math.Sqrt(r.weight[i]-r.control*excess/2)
-		if root == 0 {
-			g = [roles]float64{}
-		}
-		for role := range roles {
-			pulls[role][i], roots[role][i] = excess*g[role], root
-		}
-		// Deep in a funnel's neck a point that misses the density tells nothing of which
-		// way to shift, yet its leverage would drown those that do.
-		leverage := r.shrink[k][i]
-		if r.weight[i] < -missed*excess {
-			leverage = min(leverage, usual)
-		}
-		pulls[shift][i] *= leverage
-		roots[shift][i] *= leverage * math.Sqrt(r.pull[i])
-	}
-	info, columns := information(s), make([][]float64, len(all))
-	prices, gradient, curvature := make([]float64, len(all)), make([]float64, len(all)), make([][]float64, len(all))
+	columns := make([][]float64, len(all))
+	gradient := make([]float64, len(all))
+	curvature := make([][]float64, len(all))
+	prices := make([]float64, len(all))
 	for i, p := range all {
-		columns[i], curvature[i] = r.scratch(int(2*roles) + i)[:size], make([]float64, len(all))
+		columns[i] = r.scratch(int(2*roles) + i)
 		floats.MulTo(columns[i], r.block.Feature[p.a], r.block.Feature[p.b])
 		gradient[i] = floats.Dot(columns[i], pulls[p.role])
 		floats.Mul(columns[i], roots[p.role])
+		curvature[i] = make([]float64, len(all))
 		for j, q := range all[:i+1] {
 			curvature[i][j] = info[p.role][q.role] * floats.Dot(columns[i], columns[j])
 			curvature[j][i] = curvature[i][j]
 		}
-		prices[i] = p.fee * price * max(1, concentration(columns[i])/(usualKurtosis*floats.Dot(r.weight, r.weight)))
+		prices[i] = p.fee * price * max(1, concentration(columns[i])/usualConcentration)
 	}
 
 	// One that presses on its limit stays there; the others are solved for afresh.
 	var open []int
-	target := gradient
 	for i, p := range all {
-		const rounding = 1e-9
-		if p.from < limits[p.role][0]+rounding && gradient[i] < 0 || p.from > limits[p.role][1]-rounding && gradient[i] > 0 {
+		if p.pressesOnLimit(gradient[i]) {
 			all[i].to = p.from
 		} else {
 			open = append(open, i)
 		}
 	}
+	// Solving for the new values, and not for the changes, lets a term drop out at exactly zero.
 	for _, i := range open {
 		for _, j := range open {
-			target[i] += curvature[i][j] * all[j].from
+			gradient[i] += curvature[i][j] * all[j].from
 		}
 	}
-	for i, v := range solveSparsely(curvature, target, open, prices) {
+	for i, v := range solveSparsely(curvature, gradient, open, prices) {
 		all[i].to += v
 	}
 	return all
+}
+
+// pressesOnLimit reports whether p is at a limit, and the gradient would take it past.
+func (p parameter) pressesOnLimit(gradient float64) bool {
+	const rounding = 1e-9
+	limit := limits[p.role]
+	return p.from < limit.lo+rounding && gradient < 0 || p.from > limit.hi-rounding && gradient > 0
+}
+
+// roleColumns returns, for a constant in each role of step k, each point's part in the
+// gradient, and the root of its part in the curvature. They use the first 2·roles scratch columns.
+func (r *regression) roleColumns(k int) (pulls, roots [roles][]float64) {
+	const (
+		missed       = 0.01 // A point misses the density if that has less than this share of the map's weight.
+		mostLeverage = 3    // of such a point, over what is usual
+	)
+	for role := range roles {
+		pulls[role] = r.scratch(int(role))
+		roots[role] = r.scratch(int(roles + role))
+	}
+	meanScale := 0.0
+	for i, w := range r.weight {
+		meanScale += w / r.shrink[k][i]
+	}
+	ceiling := mostLeverage / meanScale
+	s := &r.m.Steps[k]
+	for i, excess := range r.excess {
+		g := scores(s, r.z[k][i], r.n[k][i], r.pull[i])
+		root := math.Sqrt(r.weight[i] - r.control*excess/2) // of about the mean of the two weights
+		if root == 0 {
+			g = [roles]float64{}
+		}
+		for role := range roles {
+			pulls[role][i] = excess * g[role]
+			roots[role][i] = root
+		}
+		// Deep in a funnel a point that misses the density tells nothing of which
+		// way to shift, yet its leverage would drown those that do.
+		leverage := r.shrink[k][i]
+		if r.weight[i] < -missed*excess {
+			leverage = min(leverage, ceiling)
+		}
+		pulls[shift][i] *= leverage
+		roots[shift][i] *= leverage * math.Sqrt(r.pull[i])
+	}
+	return pulls, roots
 }
 
 // A term that rests on a few far points is likely to be noise, and is flung far out
@@ -202,7 +238,8 @@ const usualKurtosis = 20
 func concentration(column []float64) float64 {
 	var second, fourth float64
 	for _, v := range column {
-		second, fourth = second+v*v, fourth+v*v*v*v
+		second += v * v
+		fourth += v * v * v * v
 	}
 	return fourth / (second * second)
 }
@@ -211,17 +248,22 @@ func concentration(column []float64) float64 {
 // zero, over the open unknowns. It is Efroymson's stepwise regression, by the sweep
 // operator, and overwrites its arguments.
 func solveSparsely(a [][]float64, b []float64, open []int, prices []float64) []float64 {
-	const collinear = 1e-13 // what is left of a diagonal that is only rounding
-	diagonal, chosen := make([]float64, len(b)), make([]bool, len(b))
+	const (
+		collinear  = 1e-13 // what is left of a diagonal that is only rounding
+		toStay     = 0.9   // An unknown needs less worth to stay than to enter, so that none goes in and out for ever.
+		mostSweeps = 3     // for each unknown
+	)
+	chosen := make([]bool, len(b))
+	diagonal := make([]float64, len(b))
 	for i := range b {
 		diagonal[i] = a[i][i]
 	}
-	for range 3 * len(open) {
-		// Of an unknown that is chosen, this is what leaving it out would lose.
-		worth := func(i int) float64 { return b[i] * b[i] / a[i][i] / 2 / prices[i] }
+	// worth is what an unknown would gain by entering, or lose by leaving, over its price.
+	worth := func(i int) float64 { return b[i] * b[i] / a[i][i] / 2 / prices[i] }
+	for range mostSweeps * len(open) {
 		in, out := -1, -1
 		for _, i := range open {
-			if chosen[i] && worth(i) < 0.9 && (out < 0 || worth(i) < worth(out)) {
+			if chosen[i] && worth(i) < toStay && (out < 0 || worth(i) < worth(out)) {
 				out = i
 			}
 			if !chosen[i] && a[i][i] > collinear*diagonal[i] && worth(i) > 1 && (in < 0 || worth(i) > worth(in)) {
@@ -253,7 +295,8 @@ func sweep(a [][]float64, b []float64, p int) {
 	floats.Scale(1/pivot, a[p])
 	b[p] /= pivot
 	for i := range a {
-		if factor := a[i][p]; i != p {
+		if i != p {
+			factor := a[i][p]
 			a[i][p] = 0
 			floats.AddScaled(a[i], -factor, a[p])
 			b[i] -= factor * b[p]

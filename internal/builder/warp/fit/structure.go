@@ -40,15 +40,16 @@ func ends(link transport.Link) (n int) {
 // with one end comes first, since it is often the scale of the others. One with two
 // is often only a safe range, whose link would bend what is straight.
 func usualStructures(natural []transport.Link) (shapes []structure) {
-	for _, linked := range [][3]bool{{1: true}, {1: true, 2: true}, {}} {
+	halfLine := func(a linkedAxis) int { return count(ends(natural[a.axis]) == 1) }
+	for _, mostEnds := range [...]int{1, 2, 0} { // of an axis that keeps its link
 		var shape structure
 		for axis, link := range natural {
-			if !linked[ends(link)] {
+			if ends(link) > mostEnds {
 				link = transport.Identity
 			}
 			shape = append(shape, linkedAxis{axis, link})
 		}
-		slices.SortStableFunc(shape, func(a, b linkedAxis) int { return cmp.Compare(ends(natural[b.axis])%2, ends(natural[a.axis])%2) })
+		slices.SortStableFunc(shape, func(a, b linkedAxis) int { return cmp.Compare(halfLine(b), halfLine(a)) })
 		shapes = append(shapes, shape)
 	}
 	return shapes
@@ -60,14 +61,16 @@ func (shape structure) neighbours(natural []transport.Link) []structure {
 	reversed := slices.Clone(shape)
 	slices.Reverse(reversed)
 	near := []structure{reversed}
-	lead := max(slices.IndexFunc(shape, func(a linkedAxis) bool { return ends(natural[a.axis]) != 1 }), 0)
+	notHalfLine := func(a linkedAxis) bool { return ends(natural[a.axis]) != 1 }
+	behindHalfLines := max(slices.IndexFunc(shape, notHalfLine), 0)
 	for k, a := range shape {
 		switched := slices.Clone(shape)
-		if switched[k].link = natural[a.axis]; a.link != transport.Identity {
-			switched[k].link = transport.Identity
+		switched[k].link = transport.Identity
+		if a.link == transport.Identity {
+			switched[k].link = natural[a.axis]
 		}
 		near = append(near, switched)
-		for _, place := range []int{lead, 0, len(shape) - 1} {
+		for _, place := range []int{behindHalfLines, 0, len(shape) - 1} {
 			near = append(near, slices.Insert(slices.Concat(shape[:k], shape[k+1:]), place, a))
 		}
 	}
@@ -78,8 +81,8 @@ func (shape structure) neighbours(natural []transport.Link) []structure {
 // axes. The bulk may fit as well, but what depends on a scale is a power of it, and
 // shows that only far out.
 func (shape structure) handicap(natural []transport.Link) (loss float64) {
-	const unlinked, late = 0.06, 0.03
-	others := false
+	const unlinked, late = 0.06, 0.03 // in units of the loss
+	others := false                   // Some other axis has come already.
 	for _, a := range shape {
 		switch {
 		case ends(natural[a.axis]) != 1:
@@ -96,34 +99,45 @@ func (shape structure) handicap(natural []transport.Link) (loss float64) {
 // Iterations of a regression: to compare structures, and for the one that is chosen.
 const quickIterations, fullIterations = 12, 30
 
-// bestMap returns the map that fits a sample best, or one with no steps: the old one improved, or one
-// of these structures. If that is poor and it may search, it goes on to their neighbours.
-func bestMap(whole *sample, old transport.Map, shapes []structure, natural []transport.Link, search bool) transport.Map {
+// bestMap returns the map that fits a sample best, or one with no steps. It is the old one
+// improved, or has one of these structures. If that is poor and it may search, it goes on to
+// their neighbours.
+func bestMap(
+	whole *sample, old transport.Map, shapes []structure, natural []transport.Link, search bool,
+) transport.Map {
 	const (
-		poor   = 0.04 // a loss that costs about a third more tries
-		passes = 2    // over the neighbours
-		enough = 1200 // points, to compare structures by
+		poor     = 0.04  // a loss that costs about a third more tries
+		passes   = 2     // over the neighbours
+		enough   = 1200  // points, to compare structures by
+		leastTie = 0.003 // a difference of losses that does not matter, however large the sample
 	)
 	s := whole.first(enough)
-	tie := 0.003 + 2*s.redundancy*floats.Dot(s.weight, s.weight) // The earlier map keeps its place.
+	// A later map must win by more than the noise of the sample.
+	tie := leastTie + 2*s.redundancy*floats.Dot(s.weight, s.weight)
 	best, least := regress(s, old, quickIterations)
 	least += structureOf(old).handicap(natural)
 	var tried []structure
-	for pass := 0; pass <= passes && len(shapes) > 0; pass++ {
+	for pass := 0; pass <= passes; pass++ {
 		before := least
 		for _, shape := range shapes {
 			if slices.ContainsFunc(tried, func(t structure) bool { return slices.Equal(t, shape) }) {
 				continue
 			}
 			tried = append(tried, shape)
-			if m, loss := regressBelow(s, frame(s, shape, old.Base), quickIterations, least); loss+shape.handicap(natural)+tie < least {
-				best, least = m, loss+shape.handicap(natural)
+			m, loss := regressBelow(s, whiten(s, shape, old.Base), quickIterations, least)
+			loss += shape.handicap(natural)
+			if loss+tie < least {
+				best, least = m, loss
 			}
 		}
-		if shapes = nil; search && best.Steps != nil && (pass == 0 || least < before) && bends(best) > 1 &&
-			(least > poor+tie*float64(len(natural)) || s.control == 0) {
-			shapes = structureOf(best).neighbours(natural)
+		gaining := pass == 0 || least < before
+		// The loss on an ensemble's sample has no known floor, so it never shows that a map is good.
+		mayBePoor := least > poor+tie*float64(len(natural)) || s.fromEnsemble()
+		// A map with hardly a bend is as good in any order.
+		if !search || !gaining || !mayBePoor || bends(best) <= 1 {
+			break
 		}
+		shapes = structureOf(best).neighbours(natural)
 	}
 	if best.Steps != nil && heavyTailed(best) {
 		best = bestBase(s, best, least-structureOf(best).handicap(natural)+tie)
@@ -134,7 +148,7 @@ func bestMap(whole *sample, old transport.Map, shapes []structure, natural []tra
 
 // heavyTailed reports whether most steps of m are, so that a Student base might serve.
 func heavyTailed(m transport.Map) bool {
-	const heavy = 0.93
+	const heavy = 0.93 // a Lightness that is clearly below the normal law's
 	steps := 0
 	for _, s := range m.Steps {
 		steps += count(s.Lightness < heavy)
@@ -145,13 +159,16 @@ func heavyTailed(m transport.Map) bool {
 // bestBase returns the best map of the structure of m under any base, if its loss is
 // less than that given, or else m.
 func bestBase(s *sample, m transport.Map, least float64) transport.Map {
-	start, last := frame(s, structureOf(m), transport.Normal), math.Inf(1)
-	for _, start.Base = range []transport.Base{1, 2, 3, 4, 6, 9, transport.MostDegrees, transport.Normal} {
+	const pastBest = 0.02 // a rise of the loss from one base to the next lighter
+	start := whiten(s, structureOf(m), transport.Normal)
+	last := math.Inf(1)
+	for _, base := range []transport.Base{1, 2, 3, 4, 6, 9, transport.MostDegrees, transport.Normal} {
+		start.Base = base
 		other, loss := regress(s, start, quickIterations)
 		if loss < least {
 			m, least = other, loss
 		}
-		if loss > last+0.02 { // past the best
+		if loss > last+pastBest {
 			break
 		}
 		last = loss
