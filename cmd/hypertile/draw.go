@@ -41,7 +41,11 @@ func (d *drawFlags) filler(cmd *cobra.Command, a attempt, s *sampler.Sampler, wo
 		return s.Fill
 	}
 	source := heal.NewSource(a.Tiling, d.seed, d.stream, workers)
-	return func(points []float64) error { return source.Fill(cmd.Context(), points) }
+	return func(points []float64) error {
+		err := source.Fill(cmd.Context(), points)
+		a.search.noteUnsettled(cmd, source.Stats)
+		return err
+	}
 }
 
 // noteViolations mentions bounds that failed by less than the tolerance.

@@ -17,6 +17,7 @@ import (
 type attempt struct {
 	*nd.Tiling
 	mending bool // its roofs are known to fail
+	search  *searchFlags
 }
 
 // healing loads or builds the tiling, and calls draw with it. With proven bounds, as a
@@ -36,10 +37,10 @@ func (t *tilingFlags) healing(cmd *cobra.Command, recall func() bool, draw func(
 		return nil
 	}
 	drawFrom := func(tiling *nd.Tiling, lastRemedy string) error {
-		if tiling.Stats().Warped && try(attempt{Tiling: tiling}, "the roofs are mended") == nil {
+		if tiling.Stats().Warped && try(attempt{tiling, false, &t.search}, "the roofs are mended") == nil {
 			return nil
 		}
-		return try(attempt{tiling, tiling.Stats().Warped}, lastRemedy)
+		return try(attempt{tiling, tiling.Stats().Warped, &t.search}, lastRemedy)
 	}
 
 	if cmd.Flags().Changed("tiling") {

@@ -26,8 +26,8 @@ func (s *searchFlags) options() []nd.Option {
 }
 
 // noteUnsettled warns of a search that had not settled: once, though healing may build again.
-func (s *searchFlags) noteUnsettled(cmd *cobra.Command, t *nd.Tiling) {
-	if !t.Stats().Unsettled || s.noted {
+func (s *searchFlags) noteUnsettled(cmd *cobra.Command, stats nd.Stats) {
+	if !stats.Unsettled || s.noted {
 		return
 	}
 	s.noted = true

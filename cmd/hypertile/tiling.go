@@ -93,7 +93,7 @@ func (t *tilingFlags) tiling(cmd *cobra.Command) (*nd.Tiling, error) {
 		if err != nil {
 			return nil, err
 		}
-		t.search.noteUnsettled(cmd, saved)
+		t.search.noteUnsettled(cmd, saved.Stats())
 		return saved, t.given.match(cmd, saved)
 	}
 	p, err := t.problem(cmd)
@@ -121,7 +121,7 @@ func (t *tilingFlags) build(cmd *cobra.Command, p problem, more nd.Option) (*nd.
 	if t.warp == "auto" && tiling.Stats().Warped && model.Of(p.density).Proven {
 		notef(cmd, "proven bounds would reject over 99%% of the tries, or fail, so the density is warped and its tiling is not certified (see --warp)")
 	}
-	t.search.noteUnsettled(cmd, tiling)
+	t.search.noteUnsettled(cmd, tiling.Stats())
 	return tiling, nil
 }
 

@@ -1,18 +1,14 @@
-// Package builder builds plain or warped tiles, as the goal says. Where it leaves the
-// choice open, it builds the likelier first, and the other only if that could be
-// much cheaper to draw from.
 package builder
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 	"slices"
 	"sync/atomic"
 
-	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/builder/plain"
-	"github.com/hypertile/hypertile/internal/builder/sentinel"
 	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/builder/warp"
 	"github.com/hypertile/hypertile/internal/model"
@@ -21,38 +17,33 @@ import (
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
-// A builder is plain.Build or warp.Build.
-type builder func(context.Context, model.Model, []float64, []float64, spec.Goal) (tiles.Layout, spec.Report, error)
+// What the two kinds of tiles usually take, in evaluations.
+const (
+	warpSetUp = 2e4
+	warpCost  = 1.5 // for each draw
+	// Plain tiles that must first find the mass seldom take fewer than this to set up.
+	plainSetUp = 4e5
+	// Past fewAxes they beat no warp that takes fewer than poorWarp for each draw.
+	fewAxes, poorWarp = 3, 20
+)
 
-// Build tiles m on the box [lo, hi], which the caller has checked.
-func Build(ctx context.Context, m model.Model, lo, hi []float64, goal spec.Goal) (tiles.Layout, spec.Report, error) {
-	goal, spent, err := sentinel.Search(ctx, m, lo, hi, goal)
-	if err != nil {
-		return tiles.Layout{}, spec.Report{}, err
-	}
-	layout, report, err := either(eval.After(ctx, spent), m, lo, hi, goal)
-	report.Evaluations += spent
-	return layout, report, err
-}
+var unlimited = math.Inf(1)
 
-func either(ctx context.Context, m model.Model, lo, hi []float64, goal spec.Goal) (tiles.Layout, spec.Report, error) {
-	switch {
-	case goal.Warp == spec.Always:
-		return warp.Build(ctx, m, lo, hi, goal)
-	// Plain tiles serve every density of one axis, and levels and rates are theirs.
-	case goal.Warp == spec.Never || len(lo) == 1 || goal.Plain() != "":
-		return plain.Build(ctx, m, lo, hi, goal)
-	}
-	c := &chooser{ctx: ctx, lo: lo, hi: hi, goal: goal, draws: goal.Draws}
-	if c.draws == 0 {
-		c.draws = warp.UsualDraws
-	}
+// choose builds the likelier kind of tiles first, and the other only if that could be much
+// cheaper to draw from.
+func choose(ctx context.Context, m model.Model, lo, hi []float64, goal spec.Goal) (tiles.Layout, spec.Report, error) {
+	c := &chooser{ctx: ctx, lo: lo, hi: hi, goal: goal, draws: cmp.Or(goal.Draws, warp.UsualDraws)}
 	c.model = c.counted(m)
+	finite := !slices.ContainsFunc(slices.Concat(lo, hi), func(end float64) bool { return math.IsInf(end, 0) })
+
 	var chosen attempt
-	if m.NewBound != nil {
-		chosen = c.forBounded()
-	} else {
-		chosen = c.forProbed()
+	switch {
+	case m.NewBound != nil:
+		chosen = c.boundsFirst()
+	case finite && len(lo) <= fewAxes:
+		chosen = c.plainFirst()
+	default:
+		chosen = c.warpFirst()
 	}
 	chosen.report.Evaluations = c.spent.Load()
 	return chosen.layout, chosen.report, chosen.err
@@ -67,6 +58,7 @@ type chooser struct {
 
 	spent atomic.Int64 // evaluations, by all attempts
 	done  float64      // the progress reported
+	found [][]float64  // the modes that a plain build has seen, as hints for a warp
 }
 
 // An attempt is the result of one build.
@@ -76,120 +68,154 @@ type attempt struct {
 	err    error
 	// cost is the number of evaluations that a draw takes, and +Inf after an error.
 	cost float64
-	// final marks an error that no other build would escape.
-	final bool
+	// fatal marks an error that no other build would escape.
+	fatal bool
 }
 
-// forBounded keeps a density's own bounds unless they reject nearly every try.
-func (c *chooser) forBounded() attempt {
+// boundsFirst keeps a density's own bounds unless they reject nearly every try.
+func (c *chooser) boundsFirst() attempt {
 	const leastAcceptance = 0.01
-	direct := c.try(plain.Build, leastAcceptance, math.Inf(1))
-	if direct.err == nil || direct.final {
-		return direct
+	plainly := c.tryPlain(leastAcceptance, unlimited)
+	if plainly.err == nil || plainly.fatal {
+		return plainly
 	}
-	if through := c.try(warp.Build, 0, math.Inf(1)); through.final || through.cost < 1/leastAcceptance || !errors.Is(direct.err, spec.ErrTooLoose) {
-		return better(direct, through)
-	} else if direct = c.try(plain.Build, 1/through.cost, math.Inf(1)); direct.err != nil {
-		return better(direct, through)
+	warped := c.tryWarp()
+	if warped.fatal || warped.cost < 1/leastAcceptance || !errors.Is(plainly.err, spec.ErrTooLoose) {
+		return better(plainly, warped)
 	}
-	return direct
+
+	// The warp is as poor, so the bounds need only beat it.
+	plainly = c.tryPlain(1/warped.cost, unlimited)
+	if plainly.err == nil {
+		return plainly
+	}
+	return better(plainly, warped)
 }
 
-// forProbed takes whichever needs fewer evaluations.
-func (c *chooser) forProbed() attempt {
-	const (
-		fewAxes = 3
-		// A warp takes about this many evaluations to set up, and for each draw.
-		warpSetUp, warpCost = 2e4, 1.5
-		// Plain tiles that must first find the mass seldom take fewer to set up.
-		plainSetUp = 4e5
-		// Past a few axes they beat no warp that takes fewer than this for a draw.
-		poorWarp = 20
-	)
-	finite := !slices.ContainsFunc(slices.Concat(c.lo, c.hi), func(end float64) bool { return math.IsInf(end, 0) })
-	if len(c.lo) <= fewAxes && finite {
-		// Time may not decide, so the form does: a log density is most often a likelihood,
-		// costly and narrow, and any other cheap beside the work of fitting a warp.
-		allowed := 5*warpSetUp + warpCost*c.draws
-		if c.model.Log {
-			allowed = warpSetUp/4 + warpCost*c.draws/4
-		}
-		direct := c.try(plain.Build, 0, allowed)
-		if direct.final || direct.cost*c.draws < max(allowed, warpSetUp+warpCost*c.draws) {
-			return direct
-		}
-		through := c.try(warp.Build, 0, math.Inf(1))
-		if errors.Is(direct.err, spec.ErrTooCostly) && through.cost > poorWarp && !through.final {
-			direct = c.try(plain.Build, 0, through.cost*c.draws)
-		}
-		return better(direct, through)
+// plainFirst gives plain tiles about as many evaluations as a warp would take.
+func (c *chooser) plainFirst() attempt {
+	// No timing may decide, so the density's form does. A log density is most often a likelihood,
+	// costly and narrow. Any other is cheap beside our own work of fitting a warp.
+	const cheapSetUps, costlyShare = 5, 0.25
+	byWarp := warpSetUp + warpCost*c.draws
+	allowed := cheapSetUps*warpSetUp + warpCost*c.draws
+	if c.model.Log {
+		allowed = costlyShare * byWarp
 	}
-	through := c.try(warp.Build, 0, math.Inf(1))
-	worth := through.cost * c.draws / 2
-	if through.final || through.cost < poorWarp && (len(c.lo) > fewAxes || worth < plainSetUp) {
-		return through
+	plainly := c.tryPlain(0, allowed)
+	if plainly.fatal || plainly.cost*c.draws < max(allowed, byWarp) {
+		return plainly
 	}
-	return better(c.try(plain.Build, min(1/through.cost, 0.5), worth), through)
+	warped := c.tryWarp()
+	if errors.Is(plainly.err, spec.ErrTooCostly) && warped.cost > poorWarp && !warped.fatal {
+		plainly = c.tryPlain(0, warped.cost*c.draws)
+	}
+	return better(plainly, warped)
+}
+
+// warpFirst tries plain tiles only if they could halve the evaluations of the draws.
+func (c *chooser) warpFirst() attempt {
+	const mostAcceptanceAsked = 0.5
+	warped := c.tryWarp()
+	allowed := warped.cost * c.draws / 2
+	unbeatable := warped.cost < poorWarp && (len(c.lo) > fewAxes || allowed < plainSetUp)
+	if warped.fatal || unbeatable {
+		return warped
+	}
+	return better(c.tryPlain(min(1/warped.cost, mostAcceptanceAsked), allowed), warped)
 }
 
 // better returns the cheaper of two attempts, unless one has found less mass than
 // the other, and so has missed some. Of two errors it returns the plain build's,
 // which looks harder for the cause.
-func better(direct, through attempt) attempt {
-	const deviations, slack = 5, 2e-3
+func better(plainly, warped attempt) attempt {
+	const deviations, slack = 5, 2e-3 // of the difference of their log masses
 	switch {
-	case direct.final || through.err != nil && !through.final:
-		return direct
-	case through.final || direct.err != nil:
-		return through
+	case plainly.fatal:
+		return plainly
+	case warped.fatal:
+		return warped
+	case warped.err != nil:
+		return plainly
+	case plainly.err != nil:
+		return warped
 	}
-	excess := direct.report.LogMass - through.report.LogMass
-	if math.Abs(excess) > slack+deviations*math.Hypot(direct.report.LogMassError, through.report.LogMassError) {
-		if excess > 0 {
-			return direct
-		}
-		return through
+	excess := plainly.report.LogMass - warped.report.LogMass
+	tolerance := slack + deviations*math.Hypot(plainly.report.LogMassError, warped.report.LogMassError)
+	switch {
+	case excess > tolerance:
+		return plainly
+	case excess < -tolerance:
+		return warped
+	case plainly.cost <= warped.cost:
+		return plainly
 	}
-	if direct.cost <= through.cost {
-		return direct
-	}
-	return through
+	return warped
 }
 
-// try builds within so many evaluations, besides the caller's own limit.
-func (c *chooser) try(tile builder, leastAcceptance, evaluations float64) (a attempt) {
+// tryPlain builds plain tiles within so many evaluations, and notes the modes that it sees.
+func (c *chooser) tryPlain(leastAcceptance, evaluations float64) attempt {
+	const mostHints = 16 // A warp climbs from each.
 	goal := c.goal
 	goal.LeastAcceptance = leastAcceptance
 	goal.Found = func(modes []geom.Probe) {
-		for _, mode := range modes[:min(len(modes), 16)] {
-			c.goal.Hints = append(slices.Clip(c.goal.Hints), mode.At[:len(c.lo)])
+		c.found = nil
+		for _, mode := range modes[:min(len(modes), mostHints)] {
+			c.found = append(c.found, mode.At[:len(c.lo)])
 		}
 	}
+	return c.try(plain.Build, goal, evaluations)
+}
+
+func (c *chooser) tryWarp() attempt {
+	goal := c.goal
+	goal.Hints = slices.Concat(goal.Hints, c.found)
+	return c.try(warp.Build, goal, unlimited)
+}
+
+// try builds within so many evaluations, besides the caller's own limit.
+func (c *chooser) try(build method, goal spec.Goal, evaluations float64) attempt {
+	left := int64(math.MaxInt64 / 2)
 	if goal.MaxEvaluations > 0 {
-		goal.MaxEvaluations = max(goal.MaxEvaluations-c.spent.Load(), 1)
+		left = max(goal.MaxEvaluations-c.spent.Load(), 1)
+		goal.MaxEvaluations = left
 	}
-	capped := evaluations < math.MaxInt64/2 && (goal.MaxEvaluations == 0 || int64(evaluations) < goal.MaxEvaluations)
+	capped := evaluations < float64(left)
 	if capped {
 		goal.MaxEvaluations = int64(evaluations)
 	}
-	if report := goal.Progress; report != nil {
-		goal.Progress = func(cells int, done float64) {
-			c.done = max(c.done, done)
-			report(cells, c.done)
-		}
+	if goal.Progress != nil {
+		goal.Progress = c.progress
 	}
 
-	a.layout, a.report, a.err = tile(c.ctx, c.model, c.lo, c.hi, goal)
-	if a.cost = math.Inf(1); a.err == nil {
-		low, high := a.layout.LogVolumes()
-		a.cost = fmath.Exp(high-a.report.LogMass) * -math.Expm1(low-high)
+	layout, report, err := build(c.ctx, c.model, c.lo, c.hi, goal)
+	if err != nil {
+		ownLimit := capped && errors.Is(err, spec.ErrTooCostly)
+		return attempt{err: err, cost: math.Inf(1), fatal: !ownLimit && !escapable(err)}
 	}
-	// A value that is NaN or infinite may lie where a warp never goes.
-	value, undefined := errors.AsType[*model.ValueError](a.err)
-	escapable := errors.Is(a.err, spec.ErrTooLoose) || errors.Is(a.err, spec.ErrZeroMass) || errors.Is(a.err, spec.ErrBudget) ||
-		errors.Is(a.err, spec.ErrNotIntegrable) || capped && errors.Is(a.err, spec.ErrTooCostly) || undefined && !(value.Value < 0)
-	a.final = a.err != nil && !escapable || errors.Is(a.err, spec.ErrGarbled)
-	return a
+	logSqueeze, logEnvelope := layout.LogVolumes()
+	tries := fmath.Exp(logEnvelope - report.LogMass)
+	evaluatedShare := -math.Expm1(logSqueeze - logEnvelope)
+	return attempt{layout: layout, report: report, cost: tries * evaluatedShare}
+}
+
+// escapable reports whether the other kind of tiles might not meet an error.
+func escapable(err error) bool {
+	if errors.Is(err, spec.ErrGarbled) {
+		return false
+	}
+	// A value that is NaN or infinite may lie where a warp never goes. A negative one is a mistake.
+	if invalid, ok := errors.AsType[*model.ValueError](err); ok && !(invalid.Value < 0) {
+		return true
+	}
+	refusals := []error{spec.ErrTooLoose, spec.ErrZeroMass, spec.ErrBudget, spec.ErrNotIntegrable}
+	return slices.ContainsFunc(refusals, func(refusal error) bool { return errors.Is(err, refusal) })
+}
+
+// progress never goes back, though a second attempt starts from nothing.
+func (c *chooser) progress(cells int, done float64) {
+	c.done = max(c.done, done)
+	c.goal.Progress(cells, c.done)
 }
 
 // counted returns m with its evaluations added to c.spent, since a build that fails

@@ -126,10 +126,10 @@ func TestBetterOfTwoAttempts(t *testing.T) {
 	built := func(cost, logMass, logMassError float64) attempt {
 		return attempt{cost: cost, report: spec.Report{LogMass: logMass, LogMassError: logMassError}}
 	}
-	failed := func(final bool) attempt { return attempt{err: errors.New("failed"), cost: math.Inf(1), final: final} }
+	failed := func(fatal bool) attempt { return attempt{err: errors.New("failed"), cost: math.Inf(1), fatal: fatal} }
 	for _, c := range []struct {
 		name           string
-		plain, through attempt
+		plain, warped attempt
 		want           bool
 	}{
 		{"plain tiles are cheaper", built(1, 0, 0), built(1.1, 0, 0), plainTiles},
@@ -145,8 +145,8 @@ func TestBetterOfTwoAttempts(t *testing.T) {
 		{"plain tiles met a final error", failed(true), built(1, 0, 0), plainTiles},
 		{"the warp met a final error", built(1, 0, 0), failed(true), aWarp},
 	} {
-		c.through.report.Modes = 1 // to tell the two apart
-		if warped := better(c.plain, c.through).report.Modes == 1; warped != c.want {
+		c.warped.report.Modes = 1 // to tell the two apart
+		if warped := better(c.plain, c.warped).report.Modes == 1; warped != c.want {
 			t.Errorf("%s: warped is %v", c.name, warped)
 		}
 	}

@@ -32,8 +32,10 @@ func Retry(tile func(hints nd.Option) (*nd.Tiling, error), draw func(*nd.Tiling)
 		if !ok {
 			return t, err
 		}
-		if points = append(points, broken.Point); len(points) > mostRebuilds {
-			return nil, fmt.Errorf("%w: after %d repairs its bounds still fail, last at %s; check that the density gives the same value each time",
+		points = append(points, broken.Point)
+		if len(points) > mostRebuilds {
+			return nil, fmt.Errorf("%w: after %d repairs its bounds still fail, last at %s; "+
+				"check that the density gives the same value each time",
 				spec.ErrTooLoose, mostRebuilds, model.FormatPoint(broken.Point))
 		}
 	}

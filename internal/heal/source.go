@@ -29,7 +29,14 @@ type Source struct {
 
 // NewSource returns a source for one of a seed's streams.
 func NewSource(t *nd.Tiling, seed, stream uint64, workers int) *Source {
-	return &Source{Spend: func(int64) error { return nil }, Stats: t.Stats(), tiling: t, seed: seed, stream: stream, workers: workers}
+	return &Source{
+		Spend:   func(int64) error { return nil },
+		Stats:   t.Stats(),
+		tiling:  t,
+		seed:    seed,
+		stream:  stream,
+		workers: workers,
+	}
 }
 
 // Fill draws a batch. It returns a *sampler.BoundError if the tiling must be built again.
@@ -38,20 +45,25 @@ func (s *Source) Fill(ctx context.Context, points []float64) error {
 	if s.Stats.Warped {
 		return s.fillWarped(ctx, points)
 	}
+	return s.fillPlain(ctx, points)
+}
+
+func (s *Source) fillPlain(ctx context.Context, points []float64) error {
 	if s.sampler == nil {
 		s.sampler = sampler.New(s.tiling, s.seed, sampler.Stream(s.stream), sampler.Workers(s.workers))
 	}
 	// The parts start small, so that a limit on evaluations is not passed by much.
 	const firstPart, lastPart = 1 << 10, 1 << 20
-	for rest, part := points, firstPart; len(rest) > 0; part = min(2*part, lastPart) {
-		n, before := min(len(rest), part*s.Stats.Dim), s.sampler.Stats().Evaluations
-		if err := s.sampler.Fill(rest[:n]); err != nil {
+	for part := firstPart; len(points) > 0; part = min(2*part, lastPart) {
+		n := min(len(points), part*s.Stats.Dim)
+		before := s.sampler.Stats().Evaluations
+		if err := s.sampler.Fill(points[:n]); err != nil {
 			return err
 		}
 		if err := errors.Join(ctx.Err(), s.Spend(s.sampler.Stats().Evaluations-before)); err != nil {
 			return err
 		}
-		rest = rest[n:]
+		points = points[n:]
 	}
 	return nil
 }
@@ -60,7 +72,8 @@ func (s *Source) fillWarped(ctx context.Context, points []float64) error {
 	// A breach that first shows in a later batch was there in the earlier ones too. They
 	// may each lack this many points, which no test of a million could tell.
 	const mostLacking = 10
-	n, later := float64(len(points)/s.Stats.Dim), s.cover != nil
+	n := float64(len(points) / s.Stats.Dim)
+	later := s.cover != nil
 	if !later {
 		if err := s.resume(ctx, n); err != nil {
 			return err
@@ -80,10 +93,12 @@ func (s *Source) fillWarped(ctx context.Context, points []float64) error {
 func (s *Source) resume(ctx context.Context, draws float64) error {
 	const firstRound = 1 << 30 // apart from those of a build with the same seed
 	set := tiles.Of(s.tiling)
-	model, w := set.Model, *set.Warp
+	w := *set.Warp
+	model := set.Model
 	model.Dim = set.Dim()
 	meter := eval.NewMeter(ctx, 0, s.seed)
-	s.cover = cover.New(&w, eval.NewPool(model, meter, s.workers), draws, geom.NewRandom(s.seed, int(s.stream>>32)+firstRound, int(uint32(s.stream))))
+	random := geom.NewRandom(s.seed, int(s.stream>>32)+firstRound, int(uint32(s.stream)))
+	s.cover = cover.New(&w, eval.NewPool(model, meter, s.workers), draws, random)
 	var spent int64
 	s.cover.Poll = func() error {
 		before := spent
@@ -100,16 +115,20 @@ func (s *Source) resume(ctx context.Context, draws float64) error {
 // learn takes in what the tries of a batch have shown of the mass.
 func (s *Source) learn(a cover.Audit) (err error) {
 	const surprise = 0.01 // a share of the mass that the search should not have missed
-	if a.Misplaced > s.Stats.LogMassError {
+	better := a.LogMassError < s.Stats.LogMassError && a.Tries > s.Stats.AuditPoints
+	if a.Misplaced > s.Stats.LogMassError { // The build's estimate lacks that mass.
 		s.Stats.Unsettled = s.Stats.Unsettled || a.Misplaced > surprise
-		if a, err = s.cover.Settle(); err != nil {
+		a, err = s.cover.Settle()
+		if err != nil {
 			return err
 		}
-	} else if !(a.LogMassError < s.Stats.LogMassError && a.Tries > s.Stats.AuditPoints) {
-		a.LogMass, a.LogMassError = s.Stats.LogMass, s.Stats.LogMassError
+		better = true
 	}
-	s.Stats.LogMass, s.Stats.LogMassError = a.LogMass, a.LogMassError
+	if better {
+		s.Stats.LogMass = a.LogMass
+		s.Stats.LogMassError = a.LogMassError
+	}
 	s.Stats.LogMassHigh = s.cover.LogVolume()
-	s.Stats.Rejection = 1 - fmath.Exp(a.LogMass-s.Stats.LogMassHigh)
+	s.Stats.Rejection = 1 - fmath.Exp(s.Stats.LogMass-s.Stats.LogMassHigh)
 	return s.cover.Poll()
 }

@@ -1,6 +1,18 @@
-// Package warp builds a warped tiling, from the stages under internal/warp. Package seek
-// finds where the mass is, fit shapes a mixture of channels to it, and cover raises that
-// mixture to an envelope. Each channel's cube is then one tile.
+// Package warp builds warped tiles.
+//
+// A warp is a mixture of channels. A channel is an invertible map from a cube onto the box,
+// with a weight. A uniform point of the cube, mapped, follows the channel's own law, which is
+// shaped to one part of the density. When the weighted sum of those laws lies over the density
+// everywhere, it is an envelope for rejection sampling, and each channel's cube is one tile.
+//
+// A build has three stages:
+//
+//  1. Seek. Package seek finds the modes, and a rough normal law for each.
+//  2. Fit. Package fit bends a map to each mode (maps.go), or on rough ground lays many small
+//     humps over a sample (humps.go). Package cover raises the mixture over every point seen.
+//  3. Settle. Audits by random tries measure the mass, and mend what they find uncovered.
+//
+// Package transport holds the finished maps, since a sampler needs them too.
 package warp
 
 import (
@@ -26,6 +38,9 @@ import (
 // UsualDraws is the number of draws for which a build is sized if it is told none.
 const UsualDraws = 2e6
 
+// randomRound sets the random numbers of a fit apart from those of the search.
+const randomRound = -4
+
 // A job holds what each stage has made for the next.
 type job struct {
 	ctx    context.Context
@@ -45,14 +60,19 @@ type job struct {
 func Build(ctx context.Context, m model.Model, lo, hi []float64, goal spec.Goal) (tiles.Layout, spec.Report, error) {
 	m.Dim = len(lo)
 	goal.Draws = cmp.Or(goal.Draws, UsualDraws)
+	goal.Effort = cmp.Or(goal.Effort, 1)
 	meter := eval.NewMeter(ctx, goal.MaxEvaluations, goal.Seed)
 	j := &job{
-		ctx: ctx, goal: goal, dim: m.Dim, box: geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)},
-		pool: eval.NewPool(m, meter, goal.Workers), random: meter.Random(-4, 0),
+		ctx:    ctx,
+		goal:   goal,
+		dim:    m.Dim,
+		box:    geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)},
+		pool:   eval.NewPool(m, meter, goal.Workers),
+		random: meter.Random(randomRound, 0),
 	}
 	for _, x := range slices.Concat(m.Hints, goal.Hints) {
-		if p := geom.PointOf(x); j.box.Contains(p) {
-			j.hints = append(j.hints, p)
+		if j.box.Contains(geom.PointOf(x)) {
+			j.hints = append(j.hints, geom.PointOf(x))
 		}
 	}
 
@@ -89,18 +109,21 @@ func (j *job) tell(done float64) {
 	j.goal.Progress(cells, done)
 }
 
-// effort is that of the search. It grows slowly from 10,000 draws on, as the draws come to cost more than it does.
+// effort is that of the search. It grows slowly with the draws, as they come to cost more than it does.
 func (j *job) effort() float64 {
-	const usual, most = 1e4, 4
-	return cmp.Or(j.goal.Effort, 1) * max(1, min(fmath.Pow(j.goal.Draws/usual, 0.25), most))
+	const usualDraws, power, most = 1e4, 0.25, 4
+	growth := fmath.Pow(j.goal.Draws/usualDraws, power)
+	return j.goal.Effort * max(1, min(growth, most))
 }
 
 func (j *job) seek() (err error) {
 	if err := j.sift(); err != nil {
 		return err
 	}
+	// The search is one goroutine, whose batches the pool shares out and counts.
 	shared := model.Model{Dim: j.dim, Log: j.pool.Model.Log, NewEval: func() model.Eval { return j.pool.Eval }}
-	if j.seeker, err = seek.Find(eval.New(shared, j.pool.Meter.Free()), j.box, j.hints, j.effort()); err != nil {
+	j.seeker, err = seek.Find(eval.New(shared, j.pool.Meter.Free()), j.box, j.hints, j.effort())
+	if err != nil {
 		return err
 	}
 	if len(j.seeker.Modes) == 0 {
@@ -137,13 +160,17 @@ func (j *job) settle() error {
 	}
 	w := j.cover.Warp
 	if w.Bytes() > j.goal.Memory {
-		return fmt.Errorf("%w: %d bytes do not hold the %d maps of its warp; allow more memory", spec.ErrBudget, j.goal.Memory, len(w.Channels))
+		return fmt.Errorf("%w: %d bytes do not hold the %d maps of its warp; allow more memory",
+			spec.ErrBudget, j.goal.Memory, len(w.Channels))
 	}
-	j.report.LogMass, j.report.LogMassError = a.LogMass, a.LogMassError
-	j.report.AuditPoints, j.report.AuditRepairs = a.Tries, j.cover.Repairs
-	j.report.Misplaced = a.Misplaced + 3*j.cover.Cost()/float64(a.Tries) // the rule of three
+	// By the rule of three, what no try has met has a chance of under 3 in their number.
+	unseen := 3 * j.cover.Cost() / float64(a.Tries)
+	j.report.LogMass = a.LogMass
+	j.report.LogMassError = a.LogMassError
+	j.report.AuditPoints = a.Tries
+	j.report.AuditRepairs = j.cover.Repairs
+	j.report.Misplaced = a.Misplaced + unseen
 	j.report.TailLoss += j.cover.Loss + float64(j.dim)*transport.Rim*j.cover.Cost()
-	j.report.Unsettled = j.report.Unsettled || !a.Passed()
 	return nil
 }
 
@@ -151,7 +178,8 @@ func (j *job) settle() error {
 func layout(w *transport.Warp) tiles.Layout {
 	l := tiles.Layout{Warp: w, LogScale: w.LogMass}
 	for range w.Dim() {
-		l.Min, l.Max = append(l.Min, -transport.Edge), append(l.Max, transport.Edge)
+		l.Min = append(l.Min, -transport.Edge)
+		l.Max = append(l.Max, transport.Edge)
 	}
 	for c := range w.Channels {
 		for range w.Dim() {

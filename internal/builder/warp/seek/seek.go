@@ -24,6 +24,8 @@ type Seeker struct {
 	*search.Census
 	// Natural holds the link that suits each axis's range. The census may do without some.
 	Natural []transport.Link
+	// Scanned holds the first random points that have a value. They may lie on mass that has no peak.
+	Scanned []geom.Probe
 
 	e       *eval.Evaluator
 	box     geom.Box
@@ -62,6 +64,9 @@ func Find(e *eval.Evaluator, box geom.Box, hints []geom.Point, effort float64) (
 	starts := s.begin(hints, times(scanPoints))
 	if s.restoreEnds() {
 		starts = s.begin(hints, times(scanPoints))
+	}
+	for _, p := range starts {
+		s.Scanned = append(s.Scanned, p.Probe)
 	}
 	s.ClimbFrom(starts[:min(len(starts), times(scanStarts))])
 	s.Search()
