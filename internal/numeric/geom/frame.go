@@ -8,7 +8,7 @@ import (
 )
 
 // A Frame is a matrix, by rows, that takes a standard normal point to a step. It is the
-// shape of a normal law.
+// shape of a normal law, whose covariance is the frame times its transpose.
 type Frame [model.MaxDim]Point
 
 // Diagonal returns the frame with these widths along the axes.
@@ -50,16 +50,16 @@ func (f Frame) Triangular(dim int, scale float64) Frame {
 			if !(r > 0) {
 				continue
 			}
-			c, s := f[i][i]/r, f[i][j]/r
+			cos, sin := f[i][i]/r, f[i][j]/r
 			for k := i; k < dim; k++ {
-				f[k][i], f[k][j] = c*f[k][i]+s*f[k][j], c*f[k][j]-s*f[k][i]
+				f[k][i], f[k][j] = cos*f[k][i]+sin*f[k][j], cos*f[k][j]-sin*f[k][i]
 			}
 		}
 		factor := math.Copysign(scale, f[i][i])
 		for k := i; k < dim; k++ {
 			f[k][i] *= factor
 		}
-		f[i][i] = max(f[i][i], 1/Horizon)
+		f[i][i] = max(f[i][i], 1/Horizon) // Distance divides by it.
 	}
 	return f
 }

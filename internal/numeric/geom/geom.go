@@ -192,7 +192,7 @@ func (r *Random) In(x *Box, dim int) (p Point) {
 // Normal returns a standard normal point on the first dim axes.
 func (r *Random) Normal(dim int) (z Point) {
 	for k := range dim {
-		z[k] = math.Sqrt2 * math.Erfinv(2*r.Uniform()-1+0x1p-53)
+		z[k] = math.Sqrt2 * math.Erfinv(2*r.Uniform()-1+0x1p-53) // Half a step keeps it off -1.
 	}
 	return z
 }

@@ -56,10 +56,11 @@ const guardWeight, guardVariance = 0.04, 2
 
 // Guard returns the law that guards b.
 func (b Base) Guard(dim int) Radial {
+	const mostDegrees, ofBase = 2, 0.7 // Its tail must be heavier than that of the base.
 	if b == Normal {
-		return newRadial(dim, 2, guardVariance)
+		return newRadial(dim, mostDegrees, guardVariance)
 	}
-	return newRadial(dim, min(2, 0.7*float64(b)), guardVariance)
+	return newRadial(dim, min(mostDegrees, ofBase*float64(b)), guardVariance)
 }
 
 // Law returns b itself, with its variance multiplied.
@@ -120,13 +121,15 @@ func (b Base) newStretch(dim int) *spline {
 	const (
 		farthest, nearZero = 512, 0.05 // squared radii: past a corner, and one that rounding leaves alone
 		greatest           = 340       // logarithm of a factor whose square float64 can hold
+		bisections         = 44
 	)
 	normal, stretched := Normal.Law(dim, 1), b.stretched(dim)
 	return newSpline(stretchOffset, farthest, func(x float64) (logFactor, slope float64) {
 		t := max(x-stretchOffset, nearZero)
 		// Bisect for the factor that keeps the mass beyond the point.
-		wanted, lo, hi := normal.Beyond(t), -1.0, min(t+1, greatest)
-		for range 44 {
+		wanted := normal.Beyond(t)
+		lo, hi := -1.0, min(t+1, greatest)
+		for range bisections {
 			mid := (lo + hi) / 2
 			if stretched.beyond(t*fmath.Exp(2*mid)) > wanted {
 				lo = mid
@@ -147,10 +150,13 @@ func (b Base) newStretch(dim int) *spline {
 // unstretch returns the factor that undoes the stretch of a point that now has the
 // squared radius s.
 func (b Base) unstretch(dim int, s float64) float64 {
-	stretch, lo, hi := stretches[b][dim](), 0.0, float64(dim)*Reach*Reach
-	for range 52 {
+	const bisections = 52 // one for each bit of a float64
+	stretch := stretches[b][dim]()
+	lo, hi := 0.0, float64(dim)*Reach*Reach // the squared radius before the stretch
+	for range bisections {
 		t := (lo + hi) / 2
-		if logFactor, _ := stretch.at(t + stretchOffset); t*fmath.Exp(2*logFactor) < s {
+		logFactor, _ := stretch.at(t + stretchOffset)
+		if t*fmath.Exp(2*logFactor) < s {
 			lo = t
 		} else {
 			hi = t

@@ -29,15 +29,19 @@ func Rise(k int) Feature { return Coordinate(k) + 3 }
 
 // SetFeatures works out from w those features of step k whose bits are set in wanted.
 func (b *Block) SetFeatures(k int, wanted uint64) {
-	if radius := b.Feature[LogRadius(k)]; wanted>>LogRadius(k)&1 == 1 {
+	wants := func(f Feature) bool { return wanted>>f&1 == 1 }
+	if wants(LogRadius(k)) {
+		radius := b.Feature[LogRadius(k)]
 		fill(radius, 1)
 		for j := range k + 1 {
 			addProduct(radius, 1, b.Feature[Coordinate(j)], b.Feature[Coordinate(j)])
 		}
 		fmath.LogColumn(radius, radius)
 	}
-	if w, ramp, rise := b.Feature[Coordinate(k)], b.Feature[Ramp(k)], b.Feature[Rise(k)]; wanted>>Ramp(k)&3 != 0 {
+	if wants(Ramp(k)) || wants(Rise(k)) {
 		const linear = 40 // from here the ramp is its argument
+		w := b.Feature[Coordinate(k)]
+		ramp, rise := b.Feature[Ramp(k)], b.Feature[Rise(k)]
 		for i, v := range w {
 			rise[i] = min(2*v-2, linear)
 		}

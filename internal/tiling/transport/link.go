@@ -9,7 +9,7 @@ import (
 )
 
 // A Link maps the whole line onto a range. With both ends infinite it is the
-// identity, with one an exponential, and with none the logistic function. An axis
+// identity, with one an exponential, and with neither the logistic function. An axis
 // with ends may have the identity too: the residual is then zero past them.
 type Link struct{ Lo, Hi float64 }
 
@@ -18,7 +18,8 @@ var Identity = Link{math.Inf(-1), math.Inf(1)}
 
 // Forward takes y onto the range in place, and adds to logSlope.
 func (l Link) Forward(y, logSlope, scratch []float64) {
-	switch scratch = scratch[:len(y)]; {
+	scratch = scratch[:len(y)]
+	switch {
 	case l == Identity:
 	case math.IsInf(l.Hi, 0) || math.IsInf(l.Lo, 0):
 		end, sign := l.end()
@@ -35,7 +36,8 @@ func (l Link) Forward(y, logSlope, scratch []float64) {
 		for i, e := range scratch {
 			// Measured from the nearer end, which keeps the digits at both.
 			gap := (l.Hi - l.Lo) * e / (1 + e)
-			if scratch[i] = gap / (1 + e); y[i] < 0 {
+			scratch[i] = gap / (1 + e) // the slope
+			if y[i] < 0 {
 				y[i] = l.Lo + gap
 			} else {
 				y[i] = l.Hi - gap
@@ -49,7 +51,8 @@ func (l Link) Forward(y, logSlope, scratch []float64) {
 // Inverse sets y to what Forward takes to x, and adds to logSlope the logarithm of
 // dy/dx. Outside the range y is not finite.
 func (l Link) Inverse(y, x, logSlope, scratch []float64) {
-	switch scratch = scratch[:len(x)]; {
+	scratch = scratch[:len(x)]
+	switch {
 	case l == Identity:
 		copy(y, x)
 	case math.IsInf(l.Hi, 0) || math.IsInf(l.Lo, 0):
@@ -62,7 +65,8 @@ func (l Link) Inverse(y, x, logSlope, scratch []float64) {
 	default:
 		for i, v := range x {
 			below, above := v-l.Lo, l.Hi-v
-			y[i], scratch[i] = below/above, below*(above/(l.Hi-l.Lo))
+			y[i] = below / above
+			scratch[i] = below * (above / (l.Hi - l.Lo))
 		}
 		fmath.LogColumn(y, y)
 		fmath.LogColumn(scratch, scratch)
@@ -72,16 +76,18 @@ func (l Link) Inverse(y, x, logSlope, scratch []float64) {
 
 // To is Forward for one value.
 func (l Link) To(y float64) float64 {
-	v := [3]float64{y}
-	l.Forward(v[:1], v[1:2], v[2:])
-	return v[0]
+	v := [3]float64{y} // One array holds all three columns.
+	column, logSlope, scratch := v[:1], v[1:2], v[2:]
+	l.Forward(column, logSlope, scratch)
+	return column[0]
 }
 
 // From is Inverse for one value. It also returns the logarithm of dx/dy.
 func (l Link) From(x float64) (y, logSlope float64) {
-	v := [4]float64{1: x}
-	l.Inverse(v[:1], v[1:2], v[2:3], v[3:])
-	return v[0], -v[2]
+	v := [4]float64{x}
+	xs, ys, logSlopes, scratch := v[:1], v[1:2], v[2:3], v[3:]
+	l.Inverse(ys, xs, logSlopes, scratch)
+	return ys[0], -logSlopes[0]
 }
 
 // end returns the finite end of a half line, and the way from it into the range.

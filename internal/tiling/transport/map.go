@@ -20,8 +20,10 @@ type Map struct {
 //	w[k] = Shift + exp(Scale)·z
 //	x    = Link(Mean + Loadings·w)
 //
-// The first line is Jones and Pewsey's sinh-arcsinh transformation. The second
-// straightens bananas and funnels. The Loadings are a row of a Cholesky factor.
+// The first line is Jones and Pewsey's sinh-arcsinh transformation, whose tails are heavy if the
+// Lightness is below 1. In the second, Shift and Scale are sums of terms in the earlier w. A
+// Shift bends a law into a banana, and a Scale narrows it into a funnel. The third line
+// correlates the axes: the Loadings are a row of a Cholesky factor.
 type Step struct {
 	Axis            int
 	Skew, Lightness float64
@@ -44,20 +46,42 @@ func (t Term) Linear() bool { return t.A == One && (t.B == One || t.B%featuresEa
 // otherwise close to less than a rounding step, where the density means nothing.
 const ScaleLimit = 25
 
+// valid reports whether m makes each of dim axes once, by valid steps.
 func (m Map) valid(dim int) bool {
-	axes := 0
+	if m.Base < Normal || m.Base > MostDegrees || len(m.Steps) != dim {
+		return false
+	}
+	var made [maxDim]bool
 	for k, s := range m.Steps {
-		badTerm := func(t Term) bool {
-			return min(t.A, t.B) < One || max(t.A, t.B) >= Coordinate(k) || !finite(t.Coefficient)
-		}
-		if s.Axis < 0 || s.Axis >= dim || len(s.Loadings) != k+1 || !finite(s.Loadings...) || !(s.Loadings[k] > 0) ||
-			!finite(s.Skew, s.Lightness, s.Mean) || !(s.Lightness > 0) || !(s.Link.Lo < s.Link.Hi) ||
-			slices.ContainsFunc(s.Shift, badTerm) || slices.ContainsFunc(s.Scale, badTerm) {
+		if s.Axis < 0 || s.Axis >= dim || made[s.Axis] || !s.valid(k) {
 			return false
 		}
-		axes |= 1 << s.Axis
+		made[s.Axis] = true
 	}
-	return m.Base >= Normal && m.Base <= MostDegrees && len(m.Steps) == dim && axes == 1<<dim-1
+	return true
+}
+
+// valid reports whether s can be step k: it is finite, rises with its coordinate, and uses
+// only the features of earlier steps.
+func (s *Step) valid(k int) bool {
+	if len(s.Loadings) != k+1 || !finite(s.Loadings...) || !finite(s.Skew, s.Lightness, s.Mean) {
+		return false
+	}
+	if !(s.Loadings[k] > 0 && s.Lightness > 0 && s.Link.Lo < s.Link.Hi) {
+		return false
+	}
+	bad := func(t Term) bool {
+		return min(t.A, t.B) < One || max(t.A, t.B) >= Coordinate(k) || !finite(t.Coefficient)
+	}
+	return !slices.ContainsFunc(s.Shift, bad) && !slices.ContainsFunc(s.Scale, bad)
+}
+
+// Reshapes reports whether the first line of s changes the skew or the tails.
+func (s *Step) Reshapes() bool { return s.Skew != 0 || s.Lightness != 1 }
+
+// constantScale reports whether the Scale of s is the same at every point.
+func (s *Step) constantScale() bool {
+	return len(s.Scale) == 0 || len(s.Scale) == 1 && s.Scale[0].A == One && s.Scale[0].B == One
 }
 
 // A Block holds points in columns, so that each step of a map runs over vectors.
@@ -66,14 +90,17 @@ type Block struct {
 	Feature   [Features][]float64
 	LogSlope  []float64 // the logarithm of the Jacobian, as far as it has come
 
-	slope, a, b, c []float64 // a further factor of the Jacobian; scratch space
-	memory         []float64
+	slope   []float64 // a further factor of the Jacobian, kept apart to save logarithms
+	a, b, c []float64 // scratch space
+	memory  []float64
 }
 
 // Resize makes room for n points, whose LogSlope is zero.
 func (b *Block) Resize(dim, n int) {
+	const fixedColumns, columnsPerAxis = 6, 2 + featuresEach // as they are handed out below
 	stride := n + vectorPadding
-	if size := ((2+featuresEach)*dim + 6) * stride; len(b.memory) < size {
+	size := (fixedColumns + columnsPerAxis*dim) * stride
+	if len(b.memory) < size {
 		b.memory = make([]float64, size)
 	}
 	rest := b.memory
@@ -81,7 +108,9 @@ func (b *Block) Resize(dim, n int) {
 		column, rest = rest[:n], rest[stride:]
 		return column
 	}
-	b.Feature[One], b.LogSlope, b.slope, b.a, b.b, b.c = next(), next(), next(), next(), next(), next()
+	b.Feature[One] = next()
+	b.LogSlope, b.slope = next(), next()
+	b.a, b.b, b.c = next(), next(), next()
 	for k := range dim {
 		b.X[k], b.Normal[k] = next(), next()
 	}
@@ -130,17 +159,19 @@ func (m Map) FromNormal(b *Block) {
 	m.takeSteps(b)
 }
 
+// takeSteps takes stretched normal points to b.X, by the three lines of each Step.
 func (m Map) takeSteps(b *Block) {
 	used := m.used()
 	for k := range m.Steps {
-		s, z, w := &m.Steps[k], b.Normal[k], b.Feature[Coordinate(k)]
-		if s.Skew != 0 || s.Lightness != 1 {
+		s := &m.Steps[k]
+		z, w := b.Normal[k], b.Feature[Coordinate(k)]
+		if s.Reshapes() {
 			b.SinhArcsinh(z, b.slope, 1/s.Lightness, s.Skew/s.Lightness)
 		}
 		b.Sum(w, s.Shift)
 		b.Scale(b.a, s)
 		addScaled(b.LogSlope, 1, b.a)
-		if len(s.Scale) == 0 || len(s.Scale) == 1 && s.Scale[0].A == One && s.Scale[0].B == One {
+		if s.constantScale() {
 			addScaled(w, fmath.Exp(b.a[0]), z)
 		} else {
 			fmath.ExpColumn(b.a, b.a)
@@ -197,7 +228,8 @@ func (m Map) logDeterminant() (sum float64) {
 // Coordinate, and adds to b.LogSlope.
 func (m Map) Whiten(b *Block, x *[maxDim][]float64) {
 	for k := range m.Steps {
-		s, w := &m.Steps[k], b.Feature[Coordinate(k)]
+		s := &m.Steps[k]
+		w := b.Feature[Coordinate(k)]
 		s.Link.Inverse(w, x[s.Axis], b.LogSlope, b.a)
 		addScaled(w, -s.Mean, b.Feature[One])
 		for j, loading := range s.Loadings[:k] {
@@ -223,10 +255,11 @@ func (m Map) Inverse(b *Block, x *[maxDim][]float64) {
 	fill(b.slope, 1)
 	used := m.used()
 	for k := range m.Steps {
-		s, z := &m.Steps[k], b.Normal[k]
-		b.Standardise(z, b.a, k, s)
-		addScaled(b.LogSlope, -1, b.b)
-		if s.Skew != 0 || s.Lightness != 1 {
+		s := &m.Steps[k]
+		z := b.Normal[k]
+		logScale := b.Standardise(z, b.a, k, s)
+		addScaled(b.LogSlope, -1, logScale)
+		if s.Reshapes() {
 			b.SinhArcsinh(z, b.slope, s.Lightness, -s.Skew)
 		}
 		b.SetFeatures(k, used)
@@ -237,7 +270,8 @@ func (m Map) Inverse(b *Block, x *[maxDim][]float64) {
 // straight reports whether every step is only its last line.
 func (m Map) straight() bool {
 	for k := range m.Steps {
-		if s := &m.Steps[k]; len(s.Shift)+len(s.Scale) > 0 || s.Skew != 0 || s.Lightness != 1 {
+		s := &m.Steps[k]
+		if len(s.Shift)+len(s.Scale) > 0 || s.Reshapes() {
 			return false
 		}
 	}
@@ -261,7 +295,7 @@ func (b *Block) Standardise(z, shrink []float64, k int, s *Step) (logScale []flo
 // SinhArcsinh takes z to sinh(power·asinh(z) + offset) in place, and multiplies
 // slope by the derivative.
 func (b *Block) SinhArcsinh(z, slope []float64, power, offset float64) {
-	e := b.c[:len(z)]
+	e := b.c[:len(z)] // becomes exp(|asinh z|), then the new angle, and then its exponential
 	for i, v := range z {
 		root := math.Sqrt(1 + v*v)
 		e[i] = math.Abs(v) + root

@@ -44,7 +44,8 @@ func (w *Warp) Modes() int {
 // from it. They are weighed alike, so that a light one is not lost in a heavy one's tail.
 func (m *Mixer) overlaps(channels []Channel, own int) []float64 {
 	const points = 64
-	dim, b := len(channels[own].Steps), &m.block
+	dim := len(channels[own].Steps)
+	b := &m.block
 	b.Resize(dim, points)
 	for k, u := range b.Normal[:dim] {
 		for i := range u { // Richtmyer's sequence
@@ -63,7 +64,8 @@ func (m *Mixer) overlaps(channels []Channel, own int) []float64 {
 	for c := range channels {
 		for i, term := range m.term(c) {
 			logOdds := m.term(own)[i] - channels[own].LogWeight - term + channels[c].LogWeight
-			if share := 1 / (1 + fmath.Exp(logOdds)); share > 0 {
+			share := 1 / (1 + fmath.Exp(logOdds))
+			if share > 0 { // and so not NaN
 				shares[c] += share / points
 			}
 		}

@@ -13,7 +13,7 @@ import (
 func Straight(base Base, links []Link, centre geom.Point, frame *geom.Frame) Map {
 	m := Map{Base: base}
 	for k, link := range links {
-		loadings := append([]float64(nil), frame[k][:k+1]...)
+		loadings := slices.Clone(frame[k][:k+1])
 		m.Steps = append(m.Steps, Step{Axis: k, Lightness: 1, Mean: centre[k], Loadings: loadings, Link: link})
 	}
 	return m
@@ -93,7 +93,7 @@ func (m Map) Tangent(x geom.Point, b *Block) (_ Map, ok bool) {
 		return m, false
 	}
 	// Without its links the map gives the y in which a straight one is linear.
-	unlinked := Map{m.Base, append([]Step(nil), m.Steps...)}
+	unlinked := Map{m.Base, slices.Clone(m.Steps)}
 	var around []geom.Point
 	for k := range m.Steps {
 		unlinked.Steps[k].Link = Identity
@@ -109,7 +109,8 @@ func (m Map) Tangent(x geom.Point, b *Block) (_ Map, ok bool) {
 		next := Step{Axis: s.Axis, Lightness: 1, Link: s.Link}
 		next.Mean, _ = s.Link.From(x[s.Axis])
 		for j := range k + 1 {
-			next.Loadings = append(next.Loadings, (y[2*j+1].At[s.Axis]-y[2*j].At[s.Axis])/(2*step))
+			below, above := y[2*j].At[s.Axis], y[2*j+1].At[s.Axis]
+			next.Loadings = append(next.Loadings, (above-below)/(2*step))
 		}
 		tangent.Steps = append(tangent.Steps, next)
 	}

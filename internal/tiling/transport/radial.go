@@ -45,12 +45,15 @@ func (r Radial) Beyond(squared float64) float64 {
 	if r.degrees > 0 {
 		return incompleteBeta(r.degrees/2, float64(r.dim)/2, r.degrees/(r.degrees+t), t/(r.degrees+t))
 	}
+	// The tail of the chi-squared law gains one term for every two dimensions.
 	sum, term := 0.0, fmath.Exp(-t/2)
 	if r.dim%2 == 1 {
-		sum, term = fmath.Erfc(math.Sqrt(t/2)), term*math.Sqrt(2*t/math.Pi)
+		sum = fmath.Erfc(math.Sqrt(t / 2))
+		term *= math.Sqrt(2 * t / math.Pi)
 	}
 	for k := r.dim%2 + 2; k <= r.dim; k += 2 {
-		sum, term = sum+term, term*t/float64(k)
+		sum += term
+		term = term * t / float64(k)
 	}
 	return sum
 }
@@ -61,8 +64,9 @@ func incompleteBeta(a, b, x, y float64) float64 {
 	if x > y {
 		return 1 - incompleteBeta(b, a, y, x)
 	}
-	sum := 1.0
-	for n, term := 0.0, 1.0; term > 1e-17*sum; n++ {
+	const rounding = 1e-17
+	sum, term := 1.0, 1.0
+	for n := 0.0; term > rounding*sum; n++ {
 		term *= (a + b + n) / (a + 1 + n) * x
 		sum += term
 	}

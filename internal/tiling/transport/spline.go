@@ -28,7 +28,9 @@ func newSpline(lo, hi float64, f func(x float64) (y, slope float64)) *spline {
 		y1, slope1 := f(x1)
 		h := x1 - x0
 		secant := (y1 - y0) / h
-		s.pieces = append(s.pieces, piece{y0, slope0, (3*secant - 2*slope0 - slope1) / h, (slope0 + slope1 - 2*secant) / (h * h)})
+		quadratic := (3*secant - 2*slope0 - slope1) / h
+		cubic := (slope0 + slope1 - 2*secant) / (h * h)
+		s.pieces = append(s.pieces, piece{y0, slope0, quadratic, cubic})
 		x0, y0, slope0 = x1, y1, slope1
 	}
 	return s
@@ -37,7 +39,8 @@ func newSpline(lo, hi float64, f func(x float64) (y, slope float64)) *spline {
 // at returns the value and the slope at x, which must be in range.
 func (s *spline) at(x float64) (y, slope float64) {
 	bits := math.Float64bits(x) >> pieceShift
-	c, h := &s.pieces[bits-s.first], x-math.Float64frombits(bits<<pieceShift)
+	c := &s.pieces[bits-s.first]
+	h := x - math.Float64frombits(bits<<pieceShift)
 	// The conversions forbid fusing, so that the assembly agrees.
 	cubic := float64(c[3] * h)
 	quadratic := c[2] + cubic

@@ -1,5 +1,14 @@
 // Package transport maps a cube onto a density's box, so that what is left to tile is
-// nearly level. docs/warps.md has the method.
+// nearly flat. docs/warps.md has the method.
+//
+// If a map takes u to x, and u is drawn from the density f(x)·|dx/du|, then x has the density
+// f. That product is the residual. A map that sends equal volumes of the cube to equal masses
+// of f makes it constant, and a few tiles then cover it with little waste.
+//
+// The maps here are triangular, as Knothe's and Rosenblatt's are: each axis is made from one new
+// coordinate and the axes before it, much as one would draw from a chain of conditional laws. The
+// Jacobian matrix is then triangular too. Its determinant is the product of one slope for each
+// axis, and the map is inverted one axis at a time.
 //
 // A [Map] takes a uniform point u of [-1, 1]^d to a point x in four steps:
 //
@@ -47,11 +56,11 @@ func (w *Warp) Dim() int { return len(w.Min) }
 
 // Bytes returns the memory that the maps and their shared splines hold.
 func (w *Warp) Bytes() int64 {
-	const stepBytes, termBytes = 128, 16
+	const stepBytes, termBytes, floatBytes = 128, 16, 8
 	n := pieceBytes * (len(quantile().pieces) + len(stretches[w.Channels[0].Base][w.Dim()]().pieces))
 	for _, c := range w.Channels {
 		for _, s := range c.Steps {
-			n += stepBytes + 8*len(s.Loadings) + termBytes*(len(s.Shift)+len(s.Scale))
+			n += stepBytes + floatBytes*len(s.Loadings) + termBytes*(len(s.Shift)+len(s.Scale))
 		}
 	}
 	return int64(n)
@@ -60,7 +69,10 @@ func (w *Warp) Bytes() int64 {
 // Valid reports whether w is safe to use, as one from a file may not be.
 func (w *Warp) Valid() bool {
 	dim := w.Dim()
-	if dim < 1 || dim > maxDim || len(w.Max) != dim || len(w.Channels) < 1 || len(w.Channels) > MaxChannels || !finite(w.LogMass, w.LogPeak) {
+	if dim < 1 || dim > maxDim || len(w.Max) != dim {
+		return false
+	}
+	if len(w.Channels) < 1 || len(w.Channels) > MaxChannels || !finite(w.LogMass, w.LogPeak) {
 		return false
 	}
 	for k := range dim {

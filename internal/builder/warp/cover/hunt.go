@@ -169,7 +169,7 @@ func (c *Cover) floor(image geom.Probe) float64 { return c.logNegligible() + ima
 func (c *Cover) ascend(ascents []*ascent) error {
 	const generations, generationsEach = 40, 20 // and for each axis
 	ascents = slices.Clone(ascents)
-	objective := func(_ []int, normals []geom.Point) ([]float64, error) { return c.excesses(ascents, normals) }
+	objective := func(normals []geom.Point) ([]float64, error) { return c.excesses(ascents, normals) }
 	for range generations + generationsEach*c.Warp.Dim() {
 		ascents = slices.DeleteFunc(ascents, func(a *ascent) bool { return a.Done || a.Best.Value > deepExcess })
 		if len(ascents) == 0 {

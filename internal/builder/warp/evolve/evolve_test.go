@@ -15,15 +15,21 @@ func TestSearchesInStepClimbARidgeAndSlideAlongAWall(t *testing.T) {
 		}
 		return -(p[0]-5)*(p[0]-5) - (p[1]-3)*(p[1]-3)
 	}
-	functions, tops := []func(geom.Point) float64{ridge, walled}, []geom.Point{{10, 10}, {2, 0}}
+	const apart = 1e4 // The wall lies so far along the first axis that neither search sees the other's ground.
+	f := func(p geom.Point) float64 {
+		if p[0] < apart/2 {
+			return ridge(p)
+		}
+		return walled(geom.Point{p[0] - apart, p[1]})
+	}
+	tops := []geom.Point{{10, 10}, {apart + 2, 0}}
 	var searches []*Search
-	for _, f := range functions {
-		from := geom.Point{-3, 1}
+	for _, from := range []geom.Point{{-3, 1}, {apart - 3, 1}} {
 		searches = append(searches, New(geom.Probe{At: from, Value: f(from)}, geom.Point{0.1, 0.1}, 1e-7))
 	}
-	err := Run(2, searches, 1000, geom.NewRandom(0, 1, 1), func(owners []int, points []geom.Point) (values []float64, _ error) {
-		for i, p := range points {
-			values = append(values, functions[owners[i]](p))
+	err := Run(2, searches, 1000, geom.NewRandom(0, 1, 1), func(points []geom.Point) (values []float64, _ error) {
+		for _, p := range points {
+			values = append(values, f(p))
 		}
 		return values, nil
 	})

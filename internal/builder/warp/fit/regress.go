@@ -155,7 +155,7 @@ func (r *regression) toBase(logRatio, squared []float64) {
 		logScale := b.Standardise(r.z[k], r.shrink[k], k, s)
 		floats.Sub(logRatio, logScale)
 		copy(r.n[k], r.z[k])
-		if s.Skew != 0 || s.Lightness != 1 {
+		if s.Reshapes() {
 			b.SinhArcsinh(r.n[k], r.slope, s.Lightness, -s.Skew)
 		}
 		for i, n := range r.n[k] {

@@ -1,5 +1,14 @@
 // Package laplace finds Laplace's approximation by differences: a log density and a
 // point near its peak go in, and the normal law with its slope and curvature there comes out.
+//
+// The logarithm of a normal density is a paraboloid. Near a smooth peak so is that of any
+// density, with gradient g and Hessian -H. The normal law that matches it has the covariance
+// H⁻¹, and its centre is one Newton step, H⁻¹g, away.
+//
+// Differences along the axes would lose the long direction of a thin ridge to rounding. So they
+// are taken along the columns of a frame, which is the caller's guess at the shape, and each
+// column is first rescaled to about a width. In those coordinates H is well conditioned. If UᵀU
+// is its Cholesky factorisation, the frame of the law is the old frame times U⁻¹.
 package laplace
 
 import (
@@ -19,68 +28,99 @@ type Law struct {
 // Fit returns the approximation to f at top, from differences along the columns of a frame.
 // It fails where f is cut off or does not curve down every way, and then only rescales those.
 func Fit(dim int, f func([]geom.Point) []float64, top geom.Probe, frame geom.Frame) (law Law, ok bool) {
-	const rescales, least, most = 12, 0.02, 2 // of a second difference
-	// differences returns the second and first differences along columns i and j together, for some pairs.
-	differences := func(pairs [][2]int) (bends, slopes []float64) {
-		var points []geom.Point
-		for _, pair := range pairs {
-			var z geom.Point
-			z[pair[0]], z[pair[1]] = 1, 1
-			points = append(points, frame.Step(dim, top.At, 1, &z), frame.Step(dim, top.At, -1, &z))
-		}
-		values := f(points)
-		for i := range pairs {
-			bends, slopes = append(bends, 2*top.Value-values[2*i]-values[2*i+1]), append(slopes, (values[2*i]-values[2*i+1])/2)
-		}
-		return bends, slopes
-	}
-	var own, crossed [][2]int
-	for i := range dim {
-		own = append(own, [2]int{i, i})
-		for j := range i {
-			crossed = append(crossed, [2]int{i, j})
-		}
-	}
-	var diagonal, slopes []float64
-	for attempt := 0; attempt < rescales && !ok; attempt++ {
-		diagonal, slopes = differences(own)
-		ok = true
-		for j, bend := range diagonal {
-			if bend < least || bend > most {
-				ok = false
-				for i := range dim {
-					frame[i][j] *= math.Sqrt(0.25 / max(1e-4, min(bend, 16)))
-				}
-			}
-		}
-	}
+	s := stencil{dim, f, top, frame}
+	diagonal, slopes, ok := s.rescale()
 	if !ok {
-		return Law{top.At, frame}, false
-	}
-
-	curvature := mat.NewSymDense(dim, nil)
-	for i, bend := range diagonal {
-		curvature.SetSym(i, i, bend)
-	}
-	bends, _ := differences(crossed)
-	for n, bend := range bends {
-		i, j := crossed[n][0], crossed[n][1]
-		curvature.SetSym(i, j, (min(bend, 1e9)-diagonal[i]-diagonal[j])/2)
+		return Law{top.At, s.frame}, false
 	}
 	var factors mat.Cholesky
 	var inverse mat.TriDense
-	if !factors.Factorize(curvature) || inverse.InverseTri(factors.RawU()) != nil {
-		return Law{top.At, frame}, false
+	if !factors.Factorize(s.curvature(diagonal)) || inverse.InverseTri(factors.RawU()) != nil {
+		return Law{top.At, s.frame}, false
 	}
 	var step geom.Point // Newton's, in the new frame
 	for i := range dim {
 		for j := range dim {
 			for k := range j + 1 {
-				law.Frame[i][j] += frame[i][k] * inverse.At(k, j)
+				law.Frame[i][j] += s.frame[i][k] * inverse.At(k, j)
 			}
 			step[j] += slopes[i] * inverse.At(i, j)
 		}
 	}
 	law.Centre = law.Frame.Step(dim, top.At, 1, &step)
 	return law, true
+}
+
+// A stencil takes differences of f around a point, along the columns of a frame.
+type stencil struct {
+	dim   int
+	f     func([]geom.Point) []float64
+	top   geom.Probe
+	frame geom.Frame
+}
+
+// differences returns the central differences along the sum of each pair of columns, or along
+// one column if it is paired with itself. The second differences are positive at a peak.
+func (s *stencil) differences(pairs [][2]int) (second, first []float64) {
+	var points []geom.Point
+	for _, pair := range pairs {
+		var z geom.Point
+		z[pair[0]], z[pair[1]] = 1, 1
+		points = append(points, s.frame.Step(s.dim, s.top.At, 1, &z), s.frame.Step(s.dim, s.top.At, -1, &z))
+	}
+	values := s.f(points)
+	for i := range pairs {
+		ahead, behind := values[2*i], values[2*i+1]
+		second = append(second, 2*s.top.Value-ahead-behind)
+		first = append(first, (ahead-behind)/2)
+	}
+	return second, first
+}
+
+// rescale sizes each column to about a width, and returns the differences along the columns.
+func (s *stencil) rescale() (second, first []float64, ok bool) {
+	const (
+		mostAttempts = 12
+		// These are second differences. Along one width of a normal law that is 1.
+		least, most     = 0.02, 2  // that will do
+		aim             = 0.25     // for a column that is rescaled
+		lowest, highest = 1e-4, 16 // that are believed, since a plateau or a cliff says little
+	)
+	columns := make([][2]int, s.dim)
+	for j := range columns {
+		columns[j] = [2]int{j, j}
+	}
+	for attempt := 0; attempt < mostAttempts && !ok; attempt++ {
+		second, first = s.differences(columns)
+		ok = true
+		for j, difference := range second {
+			if difference < least || difference > most {
+				ok = false
+				factor := math.Sqrt(aim / max(lowest, min(difference, highest)))
+				for i := range s.dim {
+					s.frame[i][j] *= factor
+				}
+			}
+		}
+	}
+	return second, first, ok
+}
+
+// curvature returns minus the Hessian in the frame's coordinates, given its diagonal.
+func (s *stencil) curvature(diagonal []float64) *mat.SymDense {
+	const cliff = 1e9 // stands for an infinite difference, and makes the factorisation fail
+	curvature := mat.NewSymDense(s.dim, nil)
+	var pairs [][2]int
+	for i, difference := range diagonal {
+		curvature.SetSym(i, i, difference)
+		for j := range i {
+			pairs = append(pairs, [2]int{i, j})
+		}
+	}
+	second, _ := s.differences(pairs)
+	for n, pair := range pairs {
+		i, j := pair[0], pair[1]
+		curvature.SetSym(i, j, (min(second[n], cliff)-diagonal[i]-diagonal[j])/2)
+	}
+	return curvature
 }

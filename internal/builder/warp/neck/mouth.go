@@ -21,62 +21,87 @@ type Mouth struct {
 
 // FindMouth goes up the funnel in which a probe lies, if it does. The log density f is of
 // the y that the links take to the box.
-func FindMouth(links []transport.Link, f func([]geom.Point) []float64, deep geom.Probe) (m Mouth, ok bool) {
+func FindMouth(links []transport.Link, f func([]geom.Point) []float64, deep geom.Probe) (Mouth, bool) {
 	const (
 		mostStrides = 60
-		mostBlind   = 16 // strides, before a section can be measured
-		level       = 2  // a fall in the logarithm of the mass that is about a width away
+		oneWidth    = 2 // a fall in the logarithm of the mass that is about a width away
 	)
-	dim := len(links)
-	driver, move := driverAt(dim, f, deep)
-	stride := math.Copysign(firstStride, move)
-	n, best := funnel{f, driver, dim - 1}, section{}
-	for blind := 1; !ok || !n.resolved(&best, unlike); blind++ {
-		if blind > mostBlind || move == 0 {
-			return m, false
-		}
-		deep.At[driver], move = deep.At[driver]+move, stride
-		best, ok = n.settle(n.through(deep.At))
+	driver, move := driverAt(len(links), f, deep)
+	if move == 0 {
+		return Mouth{}, false
+	}
+	n := funnel{f, driver, len(links) - 1}
+	up := math.Copysign(firstStride, move)
+	best, ok := n.firstSection(deep.At, move, up)
+	if !ok {
+		return Mouth{}, false
 	}
 
-	// A compass search, for the heaviest section.
-	down := -stride
-	loss := func(stride float64) (section, float64) {
-		next := best
-		next.driver += stride
-		if next, ok := n.settle(next); ok {
-			return next, n.logMass(&best) - n.logMass(&next)
-		}
-		return next, math.Inf(1)
-	}
+	// This is a compass search for the heaviest section.
+	stride := up
 	for range mostStrides {
-		if ahead, lost := loss(stride); lost < 0 {
+		ahead, lossAhead := n.beside(best, stride)
+		if lossAhead < 0 {
 			best = ahead
-		} else if behind, also := loss(-stride); also < 0 {
-			best, stride = behind, -stride
-		} else if max(lost, also) < level {
-			d := descent{n, links, ahead, best}
-			if math.Signbit(stride) == math.Signbit(move) { // The way down is the more like a neck.
-				d.upper = behind
+			continue
+		}
+		behind, lossBehind := n.beside(best, -stride)
+		switch {
+		case lossBehind < 0:
+			best = behind
+			stride = -stride
+		case max(lossAhead, lossBehind) < oneWidth:
+			d := descent{funnel: n, links: links, previous: ahead, last: best}
+			if math.Signbit(stride) == math.Signbit(up) { // The way down is the more like a neck.
+				d.previous = behind
 			}
-			return d.mouth(math.Abs(stride), down), true
-		} else {
+			return d.mouth(math.Abs(stride), -up), true
+		default:
 			stride /= 2
 		}
 	}
-	return m, false
+	return Mouth{}, false
+}
+
+// firstSection moves y up a funnel, and then goes on in strides until a section can be measured.
+func (n funnel) firstSection(y geom.Point, move, stride float64) (section, bool) {
+	const mostStrides = 16
+	y[n.driver] += move
+	for range mostStrides {
+		s, ok := n.settle(n.through(y))
+		if ok && n.resolved(&s, unlike) {
+			return s, true
+		}
+		y[n.driver] += stride
+	}
+	return section{}, false
+}
+
+// beside returns the section a stride away from s, and how much less the logarithm of its mass
+// is. That is +Inf if it cannot be measured.
+func (n funnel) beside(s section, stride float64) (section, float64) {
+	guess := s
+	guess.driver += stride
+	next, ok := n.settle(guess)
+	if !ok {
+		return guess, math.Inf(1)
+	}
+	return next, n.logMass(&s) - n.logMass(&next)
 }
 
 // driverAt returns the axis, and a move along it, that widens a funnel at a probe; or a
-// move of 0. A point that just misses the funnel is then back inside.
+// move of 0. It finds a point that just misses the funnel, and then a move that brings that back inside.
 func driverAt(dim int, f func([]geom.Point) []float64, deep geom.Probe) (driver int, move float64) {
 	const (
-		miss      = 1e4 // a fall in height
-		recovery  = 0.1 // what is left of it after the move
-		underflow = 750
+		nearest, farthest = 1e-30, 1e3 // offsets from the probe
+		miss              = 1e4        // a fall in height
+		recovery          = 0.1        // what is left of it after the move
+		// On the very line of the pole, a climb goes on until its scale underflows.
+		longestMove = 750
+		fineness    = 24 // A long move grows by one part in so many.
 	)
 	var aside []geom.Point
-	for offset := 1e-30; offset < 1e3; offset *= 10 {
+	for offset := nearest; offset < farthest; offset *= 10 {
 		y := deep.At
 		for k := range dim {
 			y[k] += offset * geom.Irrational[k]
@@ -89,15 +114,16 @@ func driverAt(dim int, f func([]geom.Point) []float64, deep geom.Probe) (driver 
 		return 0, 0
 	}
 	wanted := deep.Value - min(miss, recovery*(deep.Value-heights[first]))
-	// On the very line of the pole, a climb goes on until its scale underflows.
-	for length := float64(firstStride); length < underflow; length += max(firstStride, length/24) {
-		moved := slices.Repeat(aside[first:first+1], 2*dim)
+	for length := float64(firstStride); length < longestMove; length += max(firstStride, length/fineness) {
+		moves := [2]float64{-length, length}
+		moved := slices.Repeat(aside[first:first+1], 2*dim) // each way on each axis
 		for i := range moved {
-			moved[i][i/2] += length * float64(i%2*2-1)
+			moved[i][i/2] += moves[i%2]
 		}
 		values := f(moved)
-		if best := floats.MaxIdx(values); values[best] > wanted {
-			return best / 2, length * float64(best%2*2-1)
+		best := floats.MaxIdx(values)
+		if values[best] > wanted {
+			return best / 2, moves[best%2]
 		}
 	}
 	return 0, 0
@@ -106,28 +132,41 @@ func driverAt(dim int, f func([]geom.Point) []float64, deep geom.Probe) (driver 
 // mouth returns the law of the last section, if it goes on for a width of the driver. A
 // section a stride farther down tells how the funnel narrows.
 func (d *descent) mouth(width, down float64) Mouth {
-	n, s := d.funnel, &d.lower
-	m := Mouth{Height: s.height, LogMass: n.logMass(s) + fmath.Log(math.Sqrt(2*math.Pi)*width)}
-	m.Centre, m.Frame[n.driver][n.driver] = n.point(s, s.Centre), width
-	for i := range n.others {
+	s := &d.last
+	m := Mouth{Height: s.height, LogMass: d.logMass(s) + fmath.Log(math.Sqrt(2*math.Pi)*width)}
+	m.Centre = d.point(s, s.Centre)
+	m.Frame[d.driver][d.driver] = width
+	for i := range d.others {
 		for j := range i + 1 {
-			m.Frame[n.axis(i)][n.axis(j)] = s.Frame[i][j]
+			m.Frame[d.axis(i)][d.axis(j)] = s.Frame[i][j]
 		}
 	}
 
-	// A driver with two ends may be a scale, which its link makes straight, or the logarithm of one.
-	link, unlinked := d.links[d.driver], *d
-	unlinked.links = slices.Clone(d.links)
-	unlinked.links[d.driver] = transport.Identity
-	unlinked.upper.driver, unlinked.lower.driver = link.To(d.upper.driver), link.To(d.lower.driver)
+	// A driver with two ends may be a scale, which its link makes straight, or the logarithm of
+	// one. It does without its link if that predicts a deeper section clearly better.
+	link := d.links[d.driver]
+	unlinked := d.withoutLink()
 	deep, ok := d.settle(d.extend(s.driver + math.Copysign(width, down) + down))
-	miss := func(d *descent, driver float64) float64 {
-		guess := d.extend(driver)
-		return max(d.fall(&guess, &deep), d.fall(&deep, &guess))
+	if ok && unlinked.miss(link.To(deep.driver), &deep) < d.miss(deep.driver, &deep)/2 {
+		d = unlinked
+		width = math.Abs(link.To(s.driver+width)-link.To(s.driver-width)) / 2
 	}
-	if ok && miss(&unlinked, link.To(deep.driver)) < miss(d, deep.driver)/2 {
-		d, width = &unlinked, math.Abs(link.To(s.driver+width)-link.To(s.driver-width))/2
-	}
-	m.Map = d.extension(transport.Step{Lightness: 1, Mean: d.lower.driver, Loadings: []float64{width}})
+	m.Map = d.extension(transport.Step{Lightness: 1, Mean: d.last.driver, Loadings: []float64{width}})
 	return m
+}
+
+// withoutLink returns a copy of d whose sections are placed by the driver's x, and not its y.
+func (d descent) withoutLink() *descent {
+	link := d.links[d.driver]
+	d.links = slices.Clone(d.links)
+	d.links[d.driver] = transport.Identity
+	d.previous.driver = link.To(d.previous.driver)
+	d.last.driver = link.To(d.last.driver)
+	return &d
+}
+
+// miss returns the worst error, in the logarithm, of the widths that d predicts for a section.
+func (d *descent) miss(driver float64, measured *section) float64 {
+	guess := d.extend(driver)
+	return max(d.narrowing(&guess, measured), d.narrowing(measured, &guess))
 }

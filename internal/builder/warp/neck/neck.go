@@ -21,8 +21,8 @@ type Neck struct {
 // A descent goes down a funnel.
 type descent struct {
 	funnel
-	links        []transport.Link // by axis
-	upper, lower section          // the last two
+	links          []transport.Link // by axis
+	previous, last section          // the last two that were measured
 }
 
 // Find returns the neck into which a fitted map narrows, or nil if there is none. The log density
@@ -36,7 +36,8 @@ func Find(f func([]geom.Point) []float64, natural []transport.Link, fitted trans
 	d := descent{funnel: funnel{driver: driver, others: len(natural) - 1}}
 	var y geom.Point
 	for k, link := range natural {
-		if k != driver && !math.IsInf(link.Hi-link.Lo, 0) { // Two ends are often only a safe range, whose link would bend the neck.
+		// Two ends are often only a safe range, whose link would bend the neck.
+		if k != driver && !math.IsInf(link.Hi-link.Lo, 0) {
 			link = transport.Identity
 		}
 		d.links = append(d.links, link)
@@ -52,7 +53,9 @@ func Find(f func([]geom.Point) []float64, natural []transport.Link, fitted trans
 	mouth, _ := d.links[driver].From(fitted.Centre()[driver])
 	start, ok := d.settle(d.through(y))
 	for range mostRetreats {
-		if ok && d.resolved(&start, unlike) || !(math.Abs(y[driver]-mouth) > 2*firstStride) {
+		measured := ok && d.resolved(&start, unlike)
+		roomLeft := math.Abs(y[driver]-mouth) > 2*firstStride
+		if measured || !roomLeft {
 			break
 		}
 		y[driver] = (y[driver] + mouth) / 2
@@ -62,11 +65,14 @@ func Find(f func([]geom.Point) []float64, natural []transport.Link, fitted trans
 	if !ok || !d.follow(start, width) {
 		return nil
 	}
-	return d.neck(mouth+2*width, width)
+	return d.neck(mouth+centreDepth*width, width)
 }
 
-// depth is the number of the driver's widths from the bulk at which a descent starts.
-const depth = 3
+// These are numbers of the driver's widths from the bulk.
+const (
+	depth       = 3 // at which a descent starts
+	centreDepth = 2 // at which the map of a neck has its centre
+)
 
 // narrowest returns the axis along which a map narrows most, and its centre far along that
 // axis. It fails if the map hardly narrows.
@@ -92,22 +98,30 @@ func narrowest(m transport.Map) (driver int, x geom.Point, ok bool) {
 // whether that was a neck: one that narrows much, and stays high.
 func (d *descent) follow(start section, stride float64) bool {
 	const (
-		slight, each, enough, most = 0.1, 3, 6, 22 // falls
-		drop                       = 10            // in height
+		// These are narrowings.
+		leastEach = 0.1 // in a stride, or the funnel has ended
+		aimEach   = 3   // in a stride
+		enough    = 6   // in all, to make a neck
+		most      = 22  // in all, which is near what a map's Scale allows
+
+		mostGrowth = 3  // of a stride over the last
+		mostDrop   = 10 // in height
 	)
-	for d.upper, d.lower = start, start; d.fall(&start, &d.lower) < most && d.resolved(&d.lower, finest); {
-		next, ok := d.settle(d.extend(d.lower.driver + stride))
-		fall := d.fall(&d.lower, &next)
-		if !ok || next.height < start.height-drop || fall < slight {
+	d.previous, d.last = start, start
+	for d.narrowing(&start, &d.last) < most && d.resolved(&d.last, finest) {
+		next, ok := d.settle(d.extend(d.last.driver + stride))
+		narrowing := d.narrowing(&d.last, &next)
+		if !ok || next.height < start.height-mostDrop || narrowing < leastEach {
 			break
 		}
-		d.upper, d.lower, stride = d.lower, next, stride*min(each/fall, each)
+		d.previous, d.last = d.last, next
+		stride *= min(aimEach/narrowing, mostGrowth)
 	}
-	return d.fall(&start, &d.lower) > enough
+	return d.narrowing(&start, &d.last) > enough
 }
 
-// fall returns the most by which the logarithm of a width falls from one section to another.
-func (d *descent) fall(from, to *section) (most float64) {
+// narrowing returns the most by which the logarithm of a width falls from one section to another.
+func (d *descent) narrowing(from, to *section) (most float64) {
 	for k := range d.others {
 		most = max(most, fmath.Log(from.Frame[k][k]/to.Frame[k][k]))
 	}
@@ -116,14 +130,16 @@ func (d *descent) fall(from, to *section) (most float64) {
 
 // extend returns the section at a value of the driver, if all goes on as between the last two.
 func (d *descent) extend(driver float64) section {
-	s, way := d.lower, 0.0
-	if s.driver = driver; d.upper.driver != d.lower.driver {
-		way = (driver - d.lower.driver) / (d.lower.driver - d.upper.driver)
+	s := d.last
+	s.driver = driver
+	way := 0.0 // past the last section, in units of the step to it
+	if d.previous.driver != d.last.driver {
+		way = (driver - d.last.driver) / (d.last.driver - d.previous.driver)
 	}
-	s.height += way * (d.lower.height - d.upper.height)
+	s.height += way * (d.last.height - d.previous.height)
 	for k := range d.others {
-		s.Centre[k] += way * (d.lower.Centre[k] - d.upper.Centre[k])
-		factor := fmath.Pow(d.lower.Frame[k][k]/d.upper.Frame[k][k], way)
+		s.Centre[k] += way * (d.last.Centre[k] - d.previous.Centre[k])
+		factor := fmath.Pow(d.last.Frame[k][k]/d.previous.Frame[k][k], way)
 		for i := range s.Frame {
 			s.Frame[i][k] *= factor
 		}
@@ -133,17 +149,22 @@ func (d *descent) extend(driver float64) section {
 
 // extension returns the map that extends the last two sections, with this first step for the driver.
 func (d *descent) extension(first transport.Step) transport.Map {
-	upper, lower, middle := &d.upper, &d.lower, d.extend(first.Mean)
-	perWidth := first.Loadings[0] / (lower.driver - upper.driver)
-	first.Axis, first.Link = d.driver, d.links[d.driver]
+	previous, last := &d.previous, &d.last
+	middle := d.extend(first.Mean)
+	perWidth := first.Loadings[0] / (last.driver - previous.driver)
+	first.Axis = d.driver
+	first.Link = d.links[d.driver]
 	m := transport.Map{Steps: []transport.Step{first}}
 	for k := range d.others {
-		drift := perWidth * (lower.Centre[k] - upper.Centre[k])
-		growth := perWidth * fmath.Log(lower.Frame[k][k]/upper.Frame[k][k])
+		drift := perWidth * (last.Centre[k] - previous.Centre[k])
+		growth := perWidth * fmath.Log(last.Frame[k][k]/previous.Frame[k][k])
 		m.Steps = append(m.Steps, transport.Step{
-			Axis: d.axis(k), Link: d.links[d.axis(k)], Lightness: 1, Mean: middle.Centre[k],
-			Loadings: append([]float64{drift}, middle.Frame[k][:k+1]...),
-			Scale:    []transport.Term{{B: transport.Coordinate(0), Coefficient: growth}},
+			Axis:      d.axis(k),
+			Link:      d.links[d.axis(k)],
+			Lightness: 1,
+			Mean:      middle.Centre[k],
+			Loadings:  append([]float64{drift}, middle.Frame[k][:k+1]...),
+			Scale:     []transport.Term{{B: transport.Coordinate(0), Coefficient: growth}},
 		})
 	}
 	return m
@@ -151,18 +172,21 @@ func (d *descent) extension(first transport.Step) transport.Map {
 
 // neck returns the neck that extends the last two sections, for a driver of this mean and width.
 func (d *descent) neck(mean, width float64) *Neck {
-	// The mass along a neck falls exponentially, as the tails of this step do.
-	const lightness, core = 0.5, 0.35
-	n := &Neck{Map: d.extension(transport.Step{Lightness: lightness, Mean: mean, Loadings: []float64{core * math.Abs(width)}})}
-	upper, lower := &d.upper, &d.lower
-	stride := lower.driver - upper.driver
+	const (
+		// The mass along a neck falls exponentially, as the tails of a step with this lightness do.
+		lightness = 0.5
+		core      = 0.35 // of the width, since those tails widen the step
+		margin    = 2    // The neck ends this far short of the limit of a Scale.
+	)
+	first := transport.Step{Lightness: lightness, Mean: mean, Loadings: []float64{core * math.Abs(width)}}
+	previous, last := &d.previous, &d.last
+	stride := last.driver - previous.driver
 
-	const spare = 2 // of the scale, before its limit
-	end := d.extend(mean + stride*(transport.ScaleLimit-spare)/d.fall(upper, lower))
-	if !d.resolved(lower, finest) && (end.driver-lower.driver)/stride > 0 {
-		end = *lower
+	end := d.extend(mean + stride*(transport.ScaleLimit-margin)/d.narrowing(previous, last))
+	pastLast := (end.driver-last.driver)/stride > 0
+	if pastLast && !d.resolved(last, finest) { // float64 gives out first.
+		end = *last
 	}
-	decay := max(d.logMass(upper)-d.logMass(lower), 0) / math.Abs(stride)
-	n.LogBeyond = d.logMass(&end) - fmath.Log(decay)
-	return n
+	decay := max(d.logMass(previous)-d.logMass(last), 0) / math.Abs(stride) // the rate at which the mass falls
+	return &Neck{Map: d.extension(first), LogBeyond: d.logMass(&end) - fmath.Log(decay)}
 }

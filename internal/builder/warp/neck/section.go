@@ -1,10 +1,18 @@
 // Package neck follows funnels: a density and a point in a funnel go in, and out comes
-// its mouth (mouth.go), or a map that runs down it (neck.go).
+// its mouth (mouth.go), or a map that runs down its neck (neck.go).
 //
-// In a funnel, such as a hierarchy's, one axis is the driver: along it others narrow
-// without end. The density is highest where the mass is least, so a climb leads the wrong
-// way. And a map must follow the centre to ten digits, of which weighted points give five,
-// since one that misses says nothing. Laplace's approximation to each section serves both.
+// The posterior of a hierarchical model has a funnel: as the scale of the groups falls, they
+// are squeezed ever closer to their mean. The axis along which the others narrow is called the
+// driver here. The mouth is the wide part that holds most of the mass, and the neck is the part
+// that narrows without end. A section is the law of the other axes at one value of the driver.
+//
+// A funnel defeats the usual methods twice. The density is highest where the mass is least, so a
+// climb leads the wrong way. And a map must follow the centre of the neck to ten digits, of
+// which weighted points give five, since one that misses says nothing.
+//
+// Each section is nearly normal, however, so Laplace's approximation gives its centre, widths and
+// mass to many digits. The mouth is the section with the most mass. Down the neck the centre moves
+// linearly with the driver and the widths shrink exponentially, so two deep sections fix a map.
 package neck
 
 import (
@@ -27,7 +35,7 @@ const (
 type funnel struct {
 	f      func([]geom.Point) []float64 // It is -Inf where there is no value.
 	driver int
-	others int // their number
+	others int // the number of the other axes
 }
 
 // A section is the law of the other axes at one value of the driver.
@@ -56,7 +64,7 @@ func (n funnel) point(s *section, others geom.Point) (y geom.Point) {
 
 // through returns a section centred on y, with a first guess at its widths.
 func (n funnel) through(y geom.Point) section {
-	const narrow = 1e-3
+	const narrow = 1e-3 // of a coordinate. Laplace's fit rescales it.
 	s := section{driver: y[n.driver]}
 	for k := range n.others {
 		s.Centre[k] = y[n.axis(k)]
@@ -67,7 +75,10 @@ func (n funnel) through(y geom.Point) section {
 
 // settle takes Newton's steps until a section agrees with the density, and reports whether it does.
 func (n funnel) settle(s section) (_ section, ok bool) {
-	const mostSteps, level = 6, 0.01
+	const (
+		mostSteps = 6
+		tolerance = 0.01 // of the height
+	)
 	f := func(others []geom.Point) []float64 {
 		points := make([]geom.Point, len(others))
 		for i := range points {
@@ -82,8 +93,10 @@ func (n funnel) settle(s section) (_ section, ok bool) {
 			break
 		}
 		before := s.height
-		s.Centre, s.Frame, s.height = law.Centre, law.Frame.Triangular(n.others, 1), f([]geom.Point{law.Centre})[0]
-		if math.Abs(s.height-before) < level {
+		s.Centre = law.Centre
+		s.Frame = law.Frame.Triangular(n.others, 1)
+		s.height = f([]geom.Point{s.Centre})[0]
+		if math.Abs(s.height-before) < tolerance {
 			return s, true
 		}
 	}

@@ -11,59 +11,73 @@ import (
 	"github.com/hypertile/hypertile/internal/numeric/logs"
 )
 
-// tolerance is how level, in the logarithm, the top of a search must be.
+// tolerance is how flat, in the logarithm, the top of a search must be.
 const tolerance = 1e-3
 
-// A climber is a search that also keeps an eye on the mass around it. Down the neck
-// of a funnel, or at a pole, the density rises without end while the mass falls away.
+// A climber is a search that also watches the mass around it, so as to notice a dive.
 type climber struct {
 	*evolve.Search
-	heaviest                  evolve.Search // as it was with the most mass
-	most                      float64
-	deepest                   geom.Probe // of a dive
-	ended                     float64    // its height when it was last restarted
-	dived, restarted, settled bool
+	settled bool
+
+	heaviest evolve.Search // the search as it was with the most mass around it
+	mostMass float64       // the logarithm of that
+	dived    bool
+	deepest  geom.Probe // of the dive
+
+	restarted bool
+	restartAt float64 // its height at the last restart
 }
 
-// ascend runs searches until they end, but for those that come to a known mode, and
+func newClimber(from start, persist bool) *climber {
+	c := &climber{Search: evolve.New(from.Probe, from.steps, tolerance), mostMass: logs.Zero}
+	if from.frame != nil {
+		c.Frame = *from.frame
+	}
+	if !persist { // It is as if a restart had gained nothing.
+		c.restarted = true
+		c.restartAt = logs.Inf
+	}
+	return c
+}
+
+// ascend runs searches until they end. It drops those that come to a known mode, and
 // those that are slow to come near one's height. Unless they persist, they get no restart
 // on a ridge, and fewer generations.
 func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber) {
 	const (
-		leg                 = 8     // generations between looks
-		slowLegs, scoutLegs = 4, 12 // for each axis
-		mostLegs            = 512
+		generations = 8 // in a round, after which each climber is reviewed
+		mostRounds  = 512
+		slowRounds  = 4  // for each axis, after which a climber that is still far down is dropped
+		scoutRounds = 12 // for each axis, if they do not persist
 	)
 	for _, from := range starts {
-		c := &climber{Search: evolve.New(from.Probe, from.steps, tolerance), most: logs.Zero}
-		if from.frame != nil {
-			c.Frame = *from.frame
-		}
-		if !persist {
-			c.restarted, c.ended = true, logs.Inf
-		}
-		climbers = append(climbers, c)
+		climbers = append(climbers, newClimber(from, persist))
 	}
 	highest := logs.Zero
 	for _, m := range s.Modes {
 		highest = max(highest, m.Value)
 	}
-	objective := func(_ []int, points []geom.Point) ([]float64, error) { return s.Values(points), s.e.Err() }
-	for legs := range mostLegs {
+	objective := func(points []geom.Point) ([]float64, error) { return s.Values(points), s.e.Err() }
+	for round := range mostRounds {
 		var searches []*evolve.Search
 		for _, c := range climbers {
 			if !c.settled {
 				searches = append(searches, c.Search)
 			}
 		}
-		if len(searches) == 0 || !persist && legs > scoutLegs*s.e.Dim {
+		if len(searches) == 0 || !persist && round > scoutRounds*s.e.Dim {
 			break
 		}
-		if evolve.Run(s.e.Dim, searches, leg, s.random, objective) != nil {
+		if evolve.Run(s.e.Dim, searches, generations, s.random, objective) != nil {
 			break // The evaluator keeps the error.
 		}
 		climbers = slices.DeleteFunc(climbers, func(c *climber) bool {
-			return !c.settled && (s.review(c) || legs > slowLegs*s.e.Dim && c.Best.Value < highest+search.Faint)
+			if c.settled {
+				return false
+			}
+			arrived := s.review(c)
+			slow := round > slowRounds*s.e.Dim && c.Best.Value < highest+search.Faint
+			return arrived || slow
 		})
 	}
 	return climbers
@@ -72,33 +86,67 @@ func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber) {
 // review settles a climber that has ended or dived, and reports whether it has come to
 // a known mode.
 func (s *Seeker) review(c *climber) (arrived bool) {
-	const resolution, gain = 1e-13, 0.02 // of a step, beside its coordinate; in height, that is worth going on for
-	dim := s.e.Dim
-	mass, frame := c.Best.Value, c.Frame.Triangular(dim, 1)
-	for k := range dim {
-		mass += math.Log(frame[k][k])
-		c.dived = c.dived || frame[k][k] < resolution*math.Abs(c.Best.At[k])
-	}
-	if mass > c.most && !c.dived || c.most == logs.Zero {
-		c.heaviest, c.most = *c.Search, mass
-	}
-	// Closing in on an ordinary peak loses a few units an axis, and gains next to no height.
-	if c.dived = c.dived || mass < c.most-float64(20+10*dim) && c.Best.Value > c.heaviest.Best.Value+float64(5*dim); c.dived {
-		c.deepest, c.Search, c.settled = c.Best, &c.heaviest, true
+	if c.diving(s.e.Dim) {
+		c.dived = true
+		c.deepest = c.Best
+		c.Search = &c.heaviest
+		c.settled = true
 		return false
 	}
 	if c.Done {
-		next := s.unstick(c.Search)
-		if next.Value > c.Best.Value+gain {
-			c.Search = evolve.New(next.Probe, next.steps, tolerance)
-		} else if c.settled = c.Best.Value < c.ended+gain/4 && c.restarted; !c.settled {
-			// On a thin, curved ridge the steps shrink before they have turned along it.
-			frame, _ := s.curved(c.Best, c.Frame)
-			c.Search, c.ended, c.restarted = evolve.New(c.Best, geom.Point{}, tolerance/8), c.Best.Value, true
-			c.Frame = frame.Triangular(dim, 0.2)
-		}
+		s.restartOrSettle(c)
 	}
 	return s.Arrived(c.Best)
+}
+
+// diving reports whether a climber is gaining height and losing mass, or has all but run out
+// of digits. It also keeps the heaviest state of the search up to date.
+func (c *climber) diving(dim int) bool {
+	const (
+		resolution = 1e-13 // the least step, beside its coordinate
+		// Closing in on an ordinary peak loses a few units of log mass on each axis, and gains next to no height.
+		loss, lossPerAxis = 20, 10
+		gainPerAxis       = 5
+	)
+	frame := c.Frame.Triangular(dim, 1)
+	mass := c.Best.Value
+	unresolved := false
+	for k := range dim {
+		mass += math.Log(frame[k][k])
+		unresolved = unresolved || frame[k][k] < resolution*math.Abs(c.Best.At[k])
+	}
+	if c.mostMass == logs.Zero || mass > c.mostMass && !unresolved {
+		c.heaviest = *c.Search
+		c.mostMass = mass
+	}
+	lighter := mass < c.mostMass-float64(loss+lossPerAxis*dim)
+	higher := c.Best.Value > c.heaviest.Best.Value+float64(gainPerAxis*dim)
+	return unresolved || lighter && higher
+}
+
+// restartOrSettle deals with a search that has ended, which it may have done short of the peak.
+func (s *Seeker) restartOrSettle(c *climber) {
+	const (
+		gain        = 0.02     // in height, that is worth a fresh search
+		restartGain = gain / 4 // that a restart must have made to earn another
+		finer       = 8        // A restart divides the tolerance by this.
+		ofWidth     = 0.2      // its first steps
+	)
+	next := s.unstick(c.Search)
+	if next.Value > c.Best.Value+gain {
+		c.Search = evolve.New(next.Probe, next.steps, tolerance)
+		return
+	}
+	if c.restarted && c.Best.Value < c.restartAt+restartGain {
+		c.settled = true
+		return
+	}
+	// On a thin, curved ridge the steps shrink before they have turned along it. The curvature shows the way.
+	frame, _ := s.curved(c.Best, c.Frame)
+	c.restarted = true
+	c.restartAt = c.Best.Value
+	c.Search = evolve.New(c.Best, geom.Point{}, tolerance/finer)
+	c.Frame = frame.Triangular(s.e.Dim, ofWidth)
 }
 
 // modeOf returns the mode to which a climber has led. That of a funnel is its mouth. A funnel
@@ -106,10 +154,11 @@ func (s *Seeker) review(c *climber) (arrived bool) {
 func (s *Seeker) modeOf(c *climber) search.Mode {
 	const (
 		fewModes = 2   // Later peaks are not worth the test.
-		gain     = 1.5 // in the logarithm of the mass
+		gain     = 1.5 // in the logarithm of the mass, by which a mouth must beat a true peak
 	)
-	mode, deep := s.measure(c.Search), c.deepest
+	mode := s.measure(c.Search)
 	mode.Funnel = c.dived
+	deep := c.deepest
 	if !c.dived {
 		if len(s.Modes) >= fewModes {
 			return mode
@@ -120,43 +169,60 @@ func (s *Seeker) modeOf(c *climber) search.Mode {
 	if !ok || !c.dived && m.LogMass < mode.LogMass+gain {
 		return mode
 	}
-	return search.Mode{Probe: geom.Probe{At: m.Centre, Value: m.Height}, Frame: m.Frame, LogMass: m.LogMass, Funnel: true, Map: m.Map}
+	return search.Mode{
+		Probe:   geom.Probe{At: m.Centre, Value: m.Height},
+		Frame:   m.Frame,
+		LogMass: m.LogMass,
+		Funnel:  true,
+		Map:     m.Map,
+	}
 }
 
-// hasDived reports whether an earlier climber dived where that of this mode did. Each may
+// knownFunnel reports whether a mode is a funnel that an earlier climber has found. Each may
 // leave the bulk at a place of its own, so no valley tells them apart: only distance does.
-func (s *Seeker) hasDived(mode *search.Mode, earlier []search.Mode) bool {
-	const widths = 30
+func (s *Seeker) knownFunnel(mode *search.Mode, earlier []search.Mode) bool {
+	const widths = 30 // on each axis
+	near := widths * widths * float64(s.e.Dim)
 	return mode.Funnel && slices.ContainsFunc(earlier, func(m search.Mode) bool {
-		return m.Funnel && min(s.Distance(&m, &mode.At), s.Distance(mode, &m.At)) < widths*widths*float64(s.e.Dim)
+		return m.Funnel && min(s.Distance(&m, &mode.At), s.Distance(mode, &m.At)) < near
 	})
 }
 
 // unstick returns a start at the highest point along the axes from where a search
 // ended, with steps that suit each. A search whose steps on one axis were far too
-// short takes a slope for level ground.
+// short takes a slope for a plateau.
 func (s *Seeker) unstick(c *evolve.Search) start {
-	const growth, mostSteps, fallen = 4, 40, 1
-	next, open := start{Probe: c.Best}, []int{}
+	const (
+		growth    = 4 // of the step on an axis, for as long as the density has not fallen
+		fallen    = 1 // in the logarithm
+		mostSteps = 40
+	)
+	next := start{Probe: c.Best}
+	var growing []int // axes
 	for k := range s.Links {
 		next.steps[k] = c.Frame.Width(k)
-		open = append(open, k)
+		growing = append(growing, k)
 	}
-	for step := 0; step < mostSteps && len(open) > 0; step++ {
+	for step := 0; step < mostSteps && len(growing) > 0; step++ {
 		var points []geom.Point
-		for _, k := range open {
+		for _, k := range growing {
 			below, above := c.Best.At, c.Best.At
-			below[k], above[k] = below[k]-growth*next.steps[k], above[k]+growth*next.steps[k]
+			below[k] -= growth * next.steps[k]
+			above[k] += growth * next.steps[k]
 			points = append(points, below, above)
 		}
-		values, axes := s.Values(points), open
-		open = nil
+		values := s.Values(points)
 		for i, v := range values {
 			if v > next.Value {
 				next.Probe = geom.Probe{At: points[i], Value: v}
 			}
-			if k := axes[i/2]; i%2 == 1 && max(v, values[i-1]) > c.Best.Value-fallen {
-				next.steps[k], open = growth*next.steps[k], append(open, k)
+		}
+		tried := growing
+		growing = nil
+		for i, k := range tried {
+			if max(values[2*i], values[2*i+1]) > c.Best.Value-fallen {
+				next.steps[k] *= growth
+				growing = append(growing, k)
 			}
 		}
 	}

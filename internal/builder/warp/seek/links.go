@@ -9,8 +9,8 @@ import (
 	"github.com/hypertile/hypertile/internal/tiling/transport"
 )
 
-// naturalLink passes over an end that is only there for safety, far on one side of
-// zero. Measured from it, a point near zero would lose its digits.
+// naturalLink returns the link of a range. It passes over an end that is only there for safety,
+// far on one side of zero. Measured from it, a point near zero would lose its digits.
 func naturalLink(lo, hi float64) transport.Link {
 	const far = 1e4
 	link := transport.Link{Lo: lo, Hi: hi}
@@ -29,9 +29,13 @@ func (s *Seeker) restoreEnds() (restored bool) {
 	const near = 10 // widths
 	for _, m := range s.Modes {
 		for k, link := range s.Natural {
-			whole, reach := transport.Link{Lo: s.box.Lo[k], Hi: s.box.Hi[k]}, near*m.Frame.Width(k)
-			if link != whole && (link.Lo != whole.Lo && s.Links[k].To(m.At[k]-reach) < whole.Lo || link.Hi != whole.Hi && s.Links[k].To(m.At[k]+reach) > whole.Hi) {
-				s.Natural[k], restored = whole, true
+			whole := transport.Link{Lo: s.box.Lo[k], Hi: s.box.Hi[k]}
+			reach := near * m.Frame.Width(k)
+			nearLo := link.Lo != whole.Lo && s.Links[k].To(m.At[k]-reach) < whole.Lo
+			nearHi := link.Hi != whole.Hi && s.Links[k].To(m.At[k]+reach) > whole.Hi
+			if nearLo || nearHi {
+				s.Natural[k] = whole
+				restored = true
 			}
 		}
 	}
@@ -57,25 +61,31 @@ func (s *Seeker) chooseLinks(first start) start {
 		return first
 	}
 	next, mode := s.scout(first, false)
-	natural, x := s.Natural, s.InBox(mode.Probe).At
+	x := s.InBox(mode.Probe).At
 	straight := start{Probe: mode.Probe}
-	for k, link := range natural {
+	for k, link := range s.Natural {
+		width := mode.Frame.Width(k)
 		moved := mode.At
-		moved[k] += mode.Frame.Width(k)
-		held := mode.Frame.Width(k) / math.Sqrt(s.Distance(&mode, &moved))
-		if straight.steps[k] = held; !mode.Funnel && (held < thin*mode.Frame.Width(k) || mode.Frame.Width(k) < narrow) {
+		moved[k] += width
+		held := width / math.Sqrt(s.Distance(&mode, &moved))
+		straight.steps[k] = held
+		onRidge := held < thin*width || width < narrow
+		if onRidge && !mode.Funnel {
 			_, logSlope := link.From(x[k])
-			s.Links[k], straight.At[k], straight.steps[k] = transport.Identity, x[k], held*fmath.Exp(logSlope)
+			s.Links[k] = transport.Identity
+			straight.At[k] = x[k]
+			straight.steps[k] *= fmath.Exp(logSlope)
 			straight.Value -= logSlope
 		}
 	}
-	if slices.Equal(s.Links, natural) {
+	if slices.Equal(s.Links, s.Natural) {
 		return next
 	}
-	if other, found := s.scout(straight, true); found.LogMass > mode.LogMass+gain {
+	other, found := s.scout(straight, true)
+	if found.LogMass > mode.LogMass+gain {
 		return other
 	}
-	copy(s.Links, natural)
+	copy(s.Links, s.Natural)
 	return next
 }
 
@@ -84,7 +94,8 @@ func (s *Seeker) chooseLinks(first start) start {
 func (s *Seeker) scout(from start, persist bool) (start, search.Mode) {
 	c := s.ascend([]start{from}, persist)[0]
 	mode := s.measure(c.Search)
-	if mode.Funnel = c.dived; c.dived { // The dive must be seen again.
+	mode.Funnel = c.dived
+	if c.dived { // The dive must be seen again.
 		return from, mode
 	}
 	return start{Probe: c.Best, frame: &c.Frame}, mode

@@ -15,16 +15,18 @@ import (
 // measure returns the mode at which a search ended. Its frame comes from the curvature
 // there or from the search, whichever suits better.
 func (s *Seeker) measure(c *evolve.Search) search.Mode {
-	mode, cosine := s.scaled(c.Best, c.Frame)
-	frame, ok := s.curved(c.Best, mode.Frame)
-	if again, also := s.curved(c.Best, frame); ok && also { // The first may have seen little along a ridge.
+	const favour = 0.5 // in the logarithm of the cosine, which is rough. The curvature is usually the better guide.
+	fromSearch, searchCosine := s.scaled(c.Best, c.Frame)
+	frame, curves := s.curved(c.Best, fromSearch.Frame)
+	// The first fit may have seen little along a ridge.
+	if again, ok := s.curved(c.Best, frame); ok && curves {
 		frame = again
 	}
-	// The cosine is rough, and the curvature usually the better guide.
-	if other, better := s.scaled(c.Best, frame); ok && better > cosine-0.5 {
-		return other
+	fromCurvature, cosine := s.scaled(c.Best, frame)
+	if curves && cosine > searchCosine-favour {
+		return fromCurvature
 	}
-	return mode
+	return fromSearch
 }
 
 // evenNormals returns a few standard normal points whose radii lie near evenly spaced
@@ -43,32 +45,38 @@ func evenNormals(dim int, random *geom.Random) []geom.Point {
 	return normals
 }
 
-// scaled sizes a frame to the normal law whose density has the greatest cosine with
-// the mode's, and returns its logarithm. That needs no curvature, so it serves a plateau
-// or the tip of a cone too.
+// scaled sizes a frame to the normal law g that is most like the density f around a peak. The
+// likeness is the cosine of the two functions, ∫fg/√(∫f² ∫g²), whose logarithm it returns but
+// for a constant. That needs no curvature, so it serves a plateau or the tip of a cone too.
 func (s *Seeker) scaled(top geom.Probe, frame geom.Frame) (search.Mode, float64) {
-	const first, growth, mostSteps, past = 0.35, 1.7, 100, 1
+	const (
+		first, growth = 0.35, 1.7 // of the scales that are tried
+		mostSteps     = 100
+		pastBest      = 1 // a fall in the logarithm of the cosine
+	)
 	dim, d := s.e.Dim, float64(s.e.Dim)
-	trial := make([]geom.Point, len(s.normals))
-	best, bestScale, bestMean := logs.Zero, first, top.Value
-	for step, scale := 0, first; step < mostSteps; step, scale = step+1, scale*growth {
-		for i := range trial {
-			trial[i] = frame.Step(dim, top.At, scale, &s.normals[i])
+	points := make([]geom.Point, len(s.normals))
+	bestCosine, bestScale, bestMean := logs.Zero, first, top.Value
+	scale := first
+	for range mostSteps {
+		for i := range points {
+			points[i] = frame.Step(dim, top.At, scale, &s.normals[i])
 		}
-		var mean logs.Sum
-		for _, v := range s.Values(trial) {
-			mean.AddTimes(min(v, top.Value), 1/float64(len(trial)))
+		var mean logs.Sum // of f under g, which is ∫fg
+		for _, v := range s.Values(points) {
+			mean.AddTimes(min(v, top.Value), 1/float64(len(points)))
 		}
 		cosine := mean.Log() + d/2*math.Log(scale)
-		if cosine > best {
-			best, bestScale, bestMean = cosine, scale, mean.Log()
-		} else if !(cosine > best-past) {
+		if cosine > bestCosine {
+			bestCosine, bestScale, bestMean = cosine, scale, mean.Log()
+		} else if !(cosine > bestCosine-pastBest) {
 			break
 		}
+		scale *= growth
 	}
 	mode := search.Mode{Probe: top, Frame: frame.Triangular(dim, bestScale)}
 	logVolume := mode.Frame.LogVolume(dim)
-	mode.LogMass = bestMean + d/2*math.Log(4*math.Pi) + logVolume
+	mode.LogMass = bestMean + d/2*math.Log(4*math.Pi) + logVolume // If f is a multiple of g, that is ∫fg/∫g².
 	return mode, bestMean + logVolume/2
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/hypertile/hypertile/internal/builder/search"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
 )
 
 const (
@@ -16,7 +17,8 @@ const (
 	blindBatch    = 1 << 12
 )
 
-// scan returns random starts that have a value, the highest first.
+// scan returns random starts that have a value, the highest first. If it is to go on
+// blindly, it does not stop at so many points until it has found one.
 func (s *Seeker) scan(points int, blindly bool) []search.Start {
 	starts := s.Rank(s.scatter(nil, points))
 	var blind []search.Start
@@ -30,25 +32,41 @@ func (s *Seeker) scan(points int, blindly bool) []search.Start {
 	return starts
 }
 
+// A sizeRange is a range of distances from the origin, as powers of ten.
+type sizeRange struct {
+	lo, hi float64
+	shared bool // One size serves all axes. Otherwise each draws its own.
+}
+
+// sizeRanges take turns. Most cover the sizes that are usual, and two cover nearly all.
+var sizeRanges = [...]sizeRange{
+	{-1, 2, true}, {-6, 12, true},
+	{-1, 3, false}, {0, 5, false}, {0, 5, false}, {-8, 8, false},
+}
+
+func (r sizeRange) draw(random *geom.Random) float64 {
+	return fmath.Exp(math.Ln10 * (r.lo + random.Uniform()*(r.hi-r.lo)))
+}
+
 // scatter appends n starts. Nothing tells the scale of an unknown density, so they
 // lie at every scale around the origin, or its nearest point in the box, and on a
 // finite axis evenly too.
 func (s *Seeker) scatter(starts []search.Start, n int) []search.Start {
-	// The ranges of powers of ten. The first two serve all axes at once, the others each by itself.
-	decades := [...][2]float64{{-1, 2}, {-6, 12}, {-1, 3}, {0, 5}, {0, 5}, {-8, 8}}
-	const step = 0.03 // of the scale: short enough to keep to the nearest peak
-	uniform := s.random.Uniform
+	const (
+		step    = 0.03 // of the scale: short enough to keep to the nearest peak
+		ofRange = 0.25 // the scale of a start that is uniform on its axis
+		turns   = 4    // In all turns but one, a finite axis is uniform.
+	)
 	for i := range n {
 		var p search.Start
-		kind, even := i%len(decades), i/len(decades)%4 != 0
-		size := func() float64 {
-			return fmath.Exp(math.Ln10 * (decades[kind][0] + uniform()*(decades[kind][1]-decades[kind][0])))
-		}
-		common := size()
+		sizes := sizeRanges[i%len(sizeRanges)]
+		even := i/len(sizeRanges)%turns != 0
+		shared := sizes.draw(s.random)
 		for k := range s.e.Dim {
-			scale, offset := common, common*(2*uniform()-1)
-			if kind >= 2 {
-				scale = size()
+			scale := shared
+			offset := shared * (2*s.random.Uniform() - 1)
+			if !sizes.shared {
+				scale = sizes.draw(s.random)
 				offset = math.Copysign(scale, offset)
 			}
 			origin := s.box.Clamp(k, 0)
@@ -57,9 +75,11 @@ func (s *Seeker) scatter(starts []search.Start, n int) []search.Start {
 				x = origin - offset
 			}
 			if !s.box.Infinite(k) && (even || x != s.box.Clamp(k, x)) {
-				x, scale = s.box.At(k, uniform()), s.box.Width(k)/4
+				x = s.box.At(k, s.random.Uniform())
+				scale = ofRange * s.box.Width(k)
 			}
-			p.At[k], p.Steps[k] = x, step*scale
+			p.At[k] = x
+			p.Steps[k] = step * scale
 		}
 		starts = append(starts, p)
 	}

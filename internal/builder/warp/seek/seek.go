@@ -1,10 +1,14 @@
 // Package seek runs the search for a warp: a density and a box go in, and a first normal
-// law for each mode comes out. The census is that of package search. This package gives it
-// first starts (scan.go), links (links.go), and a climb that learns a hump's shape
-// (climb.go, measure.go).
+// law for each mode comes out. Package search decides where to climb from and when to stop,
+// and defines the words. This package supplies what is special to a warp:
 //
-// It climbs where the box has no ends, through each axis's link, and on the density
-// there, which has no pole at an end.
+//   - First starts, at every scale around the origin (scan.go).
+//   - A link for each axis, which takes a y on the whole line to an x in its range (links.go).
+//     Climbs work on the density of y, which has no walls, and no pole at an end.
+//   - A climb that learns the shape of a hump, by the strategy of package evolve (climb.go). In a
+//     funnel the density rises without end while the mass falls away. A climb that goes down
+//     one is said to dive, and package neck then finds where the mass is.
+//   - The shape and the mass of the normal law that is most like a mode (measure.go).
 package seek
 
 import (
@@ -40,7 +44,7 @@ type start struct {
 	frame *geom.Frame // in place of the steps, if not nil
 }
 
-// logMass is that within a step of the start, if the density were level.
+// logMass is that within a step of the start, if the density were flat.
 func (p start) logMass(dim int) float64 {
 	for _, step := range p.steps[:dim] {
 		p.Value += math.Log(step)
@@ -50,11 +54,17 @@ func (p start) logMass(dim int) float64 {
 
 // Find searches a box, from some hints and from a scan. An effort of 1 suits 10,000 draws.
 func Find(e *eval.Evaluator, box geom.Box, hints []geom.Point, effort float64) (*Seeker, error) {
-	const patience, randomStarts, scanStarts = 3, 16, 4 // at unit effort
+	const ( // at unit effort
+		patience, randomStarts = 3, 16 // See search.Plan.
+		scanStarts             = 4     // the highest points of the scan, from which it climbs
+	)
 	times := func(count float64) int { return int(math.Ceil(count * effort)) }
 	s := &Seeker{e: e, box: box, random: e.Random(-1, 0), normals: evenNormals(e.Dim, e.Random(-1, 1))}
 	s.Census = search.NewCensus(e, box, search.Plan{
-		Climb: s.climb, Patience: times(patience), RandomStarts: times(randomStarts), Effort: effort,
+		Climb:        s.climb,
+		Patience:     times(patience),
+		RandomStarts: times(randomStarts),
+		Effort:       effort,
 	})
 	for k := range e.Dim {
 		s.Natural = append(s.Natural, naturalLink(box.Lo[k], box.Hi[k]))
@@ -93,7 +103,7 @@ func (s *Seeker) begin(hints []geom.Point, points int) []search.Start {
 
 // startsAt returns the points that have a value, the highest first.
 func (s *Seeker) startsAt(points []geom.Point) []search.Start {
-	const inward = 1e-9
+	const inward = 1e-9 // of the range, or of the coordinate
 	starts := make([]search.Start, len(points))
 	for i, x := range points {
 		for k, link := range s.Links {
@@ -110,7 +120,11 @@ func (s *Seeker) startsAt(points []geom.Point) []search.Start {
 // linked takes starts of x to starts of y. Unknown steps are short, since the
 // start may lie on a needle.
 func (s *Seeker) linked(starts []search.Start) []start {
-	const short, least, longest = 1e-5, 0.01, 0.12 // of y; of that; of a step through a link
+	const (
+		short   = 1e-5 // an unknown step, as a share of y
+		least   = 0.01 // A y nearer to zero counts as this.
+		longest = 0.12 // step through a link, whose slope at the start holds only nearby
+	)
 	linked := make([]start, len(starts))
 	for i, from := range starts {
 		p := start{Probe: s.Linked(from.Probe), steps: from.Steps}
@@ -128,6 +142,7 @@ func (s *Seeker) linked(starts []search.Start) []start {
 	return linked
 }
 
+// climb is the Climb of the census.
 func (s *Seeker) climb(starts []search.Start) []search.Mode { return s.modesFrom(s.linked(starts)) }
 
 // modesFrom returns the peaks to which some starts lead, but for those that are known.
@@ -136,7 +151,8 @@ func (s *Seeker) modesFrom(starts []start) (modes []search.Mode) {
 		if s.Arrived(c.Best) {
 			continue
 		}
-		if mode := s.modeOf(c); !s.hasDived(&mode, slices.Concat(s.Modes, modes)) {
+		mode := s.modeOf(c)
+		if !s.knownFunnel(&mode, slices.Concat(s.Modes, modes)) {
 			modes = append(modes, mode)
 		}
 	}
