@@ -153,8 +153,8 @@ func (m Map) Forward(b *Block) {
 	m.takeSteps(b)
 }
 
-// FromNormal is Forward for points that are already stretched normal ones.
-func (m Map) FromNormal(b *Block) {
+// fromNormal is Forward for points that are already stretched normal ones.
+func (m Map) fromNormal(b *Block) {
 	fill(b.slope, 1)
 	m.takeSteps(b)
 }

@@ -41,7 +41,7 @@ func (m Map) Images(normals []geom.Point, b *Block) []geom.Probe {
 			column[i] = normals[i][k]
 		}
 	}
-	m.FromNormal(b)
+	m.fromNormal(b)
 	logPeak, _ := profiles[m.Base][dim]().at(stretchOffset)
 	images := make([]geom.Probe, len(normals))
 	for i := range images {

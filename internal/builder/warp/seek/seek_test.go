@@ -113,7 +113,8 @@ func TestHumpsOfUnequalWidthsAreAllFound(t *testing.T) {
 
 func TestAFarEndKeepsItsLinkIfTheMassComesNear(t *testing.T) {
 	s := find(t, 2, buildtest.Cube(2, -1e5, 1e5), func(x []float64) float64 {
-		return -(x[0]*x[0] + math.Pow(x[1]/3e4, 2)) / 2
+		wide := x[1] / 3e4
+		return -(x[0]*x[0] + wide*wide) / 2
 	})
 	if want := []transport.Link{transport.Identity, {Lo: -1e5, Hi: 1e5}}; !slices.Equal(s.Natural, want) {
 		t.Errorf("the links are %v, want %v", s.Natural, want)
