@@ -62,7 +62,8 @@ func benchmark(out, log io.Writer, pattern string, s settings) error {
 		var runs []outcome
 		for i := range s.seeds {
 			seed := s.first + i
-			o := run(f.draw(seed), seed, s)
+			// Families that shared a sampler's seed would share its errors too.
+			o := run(f.draw(seed), f.random(seed).Uint64(), s)
 			if s.verbose {
 				fmt.Fprintf(log, "%s, seed %d: %v\n", f.name, seed, o)
 			}

@@ -2,6 +2,7 @@ package cover
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/builder/spec"
@@ -32,7 +33,8 @@ type batch struct {
 }
 
 // Draw fills rows with points of the density, and mends the envelope wherever they
-// show a need. It returns the audit of its first tries, made before any mending.
+// show a need. It returns the audit of its first tries, made before any mending, but with
+// the best estimate of the mass.
 func (c *Cover) Draw(rows []float64) (first Audit, err error) {
 	const mostRounds = 100
 	b := &batch{Cover: c, rows: rows[:0:len(rows)], logRate: logs.Zero}
@@ -44,7 +46,7 @@ func (c *Cover) Draw(rows []float64) (first Audit, err error) {
 			first = b.tally.audit(c.LogVolume())
 		}
 		if len(b.pending) == 0 {
-			return first, nil
+			return b.reweighed(first), nil
 		}
 		if err := b.heal(); err != nil {
 			return first, err
@@ -52,6 +54,18 @@ func (c *Cover) Draw(rows []float64) (first Audit, err error) {
 	}
 	return first, fmt.Errorf("%w: after %d repairs it still rises above the envelope of its warp; "+
 		"check that it is integrable, and gives the same value each time", spec.ErrTooLoose, mostRounds)
+}
+
+// reweighed takes the mass from the rate at which the points came, if the first tries met more
+// than ripples. Their mean height then rests on a few tall ones, and is most often too low.
+func (b *batch) reweighed(first Audit) Audit {
+	const ripples = 0.05 // misplaced mass, in standard errors
+	if first.Misplaced > ripples*first.LogMassError {
+		n := float64(b.count())
+		first.LogMass = fmath.Log(n) - b.logRate
+		first.LogMassError = 1 / math.Sqrt(n)
+	}
+	return first
 }
 
 func (b *batch) count() int   { return len(b.rows) / b.Warp.Dim() }
