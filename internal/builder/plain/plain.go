@@ -1,18 +1,37 @@
-// Package plain drives a build, from a density and a box to a layout of tiles.
-// The stages are the packages under internal/build, and tile lists them in order.
+// Package plain tiles a density in its own coordinates, with no warp.
 //
-// They share these terms:
+// The method is rejection sampling under a piecewise bound. The box is cut into cells, and
+// the density is bounded from below and above on each. The space under the lower bound is
+// the cell's squeeze tile, where a try is accepted at once. The space between the bounds is
+// its border tile, where the density must be evaluated. Finer cells have thinner borders, so
+// the builder keeps splitting the cell whose border is largest. The idea is that of Daniel
+// Fulger and Guido Germano, "Automatic generation of non-uniform random variates for
+// arbitrary pointwise computable probability densities by tiling", called "the paper" below.
+//
+// The function tile runs the stages in order. Each is a package in this folder:
+//
+//	tails   cuts the infinite ends of the box, where next to no mass lies beyond
+//	mesh    splits cells, and asks package bounds for the bounds of each
+//	fitted  grows the mesh until it meets the goal, with the help of
+//	  poles   for cells with no upper bound,
+//	  audit   to test the bounds at random points, and
+//	  ridges  to follow a thin ridge through cells that missed it
+//	checks  refuses a density that cannot be sampled
+//	export  turns the cells into tiles
+//	equal   or lays the paper's equal tiles over them instead
+//
+// Bounds, volumes and masses are held as logarithms until the export. The stages share
+// these terms:
 //
 //	probe     a point, with the logarithm of the density there
 //	cell      a box of the tree; the leaves carry the tiles
 //	mesh      a tree with bounds on every cell
-//	envelope  all the tiles: the squeeze below the graph, and the border around it
+//	envelope  all the tiles, or their volume
+//	R, E      the shares of the tries that are rejected, and that are evaluated
+//	planes    a sloping floor and roof, which hold the density more tightly than level bounds
 //	rough     said of a cell whose probes fit no gentle curve
 //	witness   a probe that the bounds of every cell around it must respect
 //	flat      said of a cell at a pole, where the density is replaced by its mean
-//	chart     coordinates in which an infinite box is finite
-//	view      the density on a chart, tempered so that its tails show
-//	survey    a rough mesh of a view
 package plain
 
 import (
@@ -38,25 +57,30 @@ import (
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
-// Build tiles f on the box [lo, hi], which the caller has checked.
+// Build tiles f on the box [lo, hi], which the caller has checked. It starts again if the
+// density's own bounds fail, or if mass turns up beyond the cut tails.
 func Build(ctx context.Context, f model.Model, lo, hi []float64, goal spec.Goal) (tiles.Layout, spec.Report, error) {
 	const (
 		attempts = 4 // at cutting the tails, each with more hints
 		// A caller with a better way allows probes this many evaluations, when bounds have failed.
 		hurriedProbes = 1 << 21
 	)
-	var noBound error // why the bounds were given up, if probes are on that allowance
-	whole, meter := geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}, eval.NewMeter(ctx, goal.MaxEvaluations, goal.Seed)
-	f.Dim, f.Hints = len(lo), slices.Concat(f.Hints, goal.Hints)
+	f.Dim = len(lo)
+	f.Hints = slices.Concat(f.Hints, goal.Hints)
+	whole := geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}
+	meter := eval.NewMeter(ctx, goal.MaxEvaluations, goal.Seed)
 	progress := progress{report: goal.Progress}
 	goal.Progress = progress.grown
+
+	var noBound error // why the bounds were given up, if probes are held to hurriedProbes
 	for attempt := 1; ; attempt++ {
 		layout, report, err := tile(f, meter, whole, goal, attempt >= attempts)
 		if errors.Is(err, poles.ErrNoBound) && f.NewBound != nil {
 			if goal.LeastAcceptance > 0 && meter.Tighten(hurriedProbes) {
 				noBound = err
 			}
-			if f, err = probed(f, meter, whole, goal); err == nil {
+			f, err = probed(f, meter, whole, goal)
+			if err == nil {
 				continue
 			}
 		}
@@ -77,7 +101,9 @@ func Build(ctx context.Context, f model.Model, lo, hi []float64, goal spec.Goal)
 }
 
 // tile is one pass through the stages.
-func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal spec.Goal, last bool) (l tiles.Layout, r spec.Report, err error) {
+func tile(
+	f model.Model, meter *eval.Meter, whole geom.Box, goal spec.Goal, lastAttempt bool,
+) (l tiles.Layout, r spec.Report, err error) {
 	pilot := checks.Pilot{Goal: goal}
 	defer func() { err = pilot.Explain(err) }()
 
@@ -86,46 +112,64 @@ func tile(f model.Model, meter *eval.Meter, whole geom.Box, goal spec.Goal, last
 	if err != nil {
 		return l, r, err
 	}
+
 	// Bound it as one cell, after a search for modes if the bounds need one.
-	meshGoal := meshGoal(goal, cut.Empty)
 	modes := func(e *eval.Evaluator) []geom.Probe {
 		peaks, found := search.Peaks(e, &cut.Box, cut.Known, f.Hints, search.EffortFor(goal))
-		cut.Modes, cut.Unsettled = len(found.Modes), found.Unsettled
+		cut.Modes = len(found.Modes)
+		cut.Unsettled = found.Unsettled
 		if goal.Found != nil {
 			goal.Found(peaks[len(peaks)-len(found.Modes):])
 		}
 		return peaks
 	}
-	m, err := mesh.New(f, meter, cut.Box, modes, meshGoal, bounds.Options{Slack: fitted.Slack(meshGoal), Final: !goal.Equal})
+	meshGoal := meshGoal(goal, cut.Empty)
+	options := bounds.Options{Slack: fitted.Slack(meshGoal), Final: !goal.Equal}
+	m, err := mesh.New(f, meter, cut.Box, modes, meshGoal, options)
 	if err != nil {
 		return l, r, err
 	}
+
 	// Split, close in on poles and audit, until the goal is met or proves hopeless.
 	fit, err := fitted.Grow(m, meshGoal, func(t mesh.Totals) error { return pilot.Watch(m, t) })
 	if err != nil {
 		return l, r, err
 	}
+	r = fit.Report
+	envelope := fit.LogEnvelope
+
 	// Refuse what cannot be sampled.
-	r, envelope := fit.Report, fit.LogEnvelope
 	typical, err := checks.Values(m, r.LogMass, envelope, goal.TailLoss)
-	if err = cmp.Or(err, fit.Missed); err != nil || cut.Empty {
-		return l, r, cmp.Or(err, checks.ZeroMass(f))
+	switch {
+	case err != nil:
+		return l, r, err
+	case fit.Missed != nil:
+		return l, r, fit.Missed
+	case cut.Empty:
+		return l, r, checks.ZeroMass(f)
 	}
+
 	// Weigh what lies beyond the cuts.
-	beyond, err := cut.Weigh(m, goal, r.LogMass, envelope, last)
+	beyond, err := cut.Weigh(m, goal, r.LogMass, envelope, lastAttempt)
 	if err != nil {
 		return l, r, err
 	}
+
 	// Lay the tiles.
 	if goal.Equal {
 		l, envelope, r.TailLoss, err = equal.Tiles(m, goal, typical, r.LogMass)
+		if err != nil {
+			return l, r, err
+		}
 	} else {
 		l = export.Fitted(m, typical, r.LogMass)
 	}
 	l.Noise = checks.Noise(m, l.Noise)
-	r.Modes, r.Unsettled = cut.Modes, cut.Unsettled && !beyond.Proven
-	r.TailLoss, r.TailCertified = r.TailLoss+beyond.Share, beyond.Proven
-	return l, r, cmp.Or(err, checks.Acceptance(f, goal, fmath.Exp(r.LogMass-envelope), len(l.Bounds)))
+	r.Modes = cut.Modes
+	r.Unsettled = cut.Unsettled && !beyond.Proven
+	r.TailLoss += beyond.Share
+	r.TailCertified = beyond.Proven
+	return l, r, checks.Acceptance(f, goal, fmath.Exp(r.LogMass-envelope), len(l.Bounds))
 }
 
 // probed returns f without its bounds, but with hints of the modes to which they lead.
@@ -144,9 +188,9 @@ func probed(f model.Model, meter *eval.Meter, whole geom.Box, goal spec.Goal) (m
 // meshGoal returns what the mesh must meet, which is less than the goal if it is not to be the tiling.
 func meshGoal(goal spec.Goal, empty bool) spec.Goal {
 	switch {
-	case empty: // It only names the cause: no mass, or none that is valid.
+	case empty: // The mesh only tells whether there is no mass, or none that is valid.
 		return spec.Goal{Level: 1, Memory: goal.Memory, Workers: 1}
-	case goal.Equal: // It only guides the columns.
+	case goal.Equal: // The mesh only supplies extrema, and the equal tiles need the rest of the memory.
 		return spec.Goal{Memory: goal.Memory / 2, Workers: goal.Workers, Progress: goal.Progress}
 	}
 	return goal
@@ -158,11 +202,15 @@ type progress struct {
 	done   float64
 }
 
-// grown leaves a share for the audit and the export.
-func (p *progress) grown(cells int, done float64) { p.tell(cells, 0.95*done) }
+// grown reports the growth of the mesh.
+func (p *progress) grown(cells int, done float64) {
+	const share = 0.95 // The rest is for the audit and the export.
+	p.tell(cells, share*done)
+}
 
 func (p *progress) tell(cells int, done float64) {
-	if p.done = max(p.done, done); p.report != nil {
+	p.done = max(p.done, done)
+	if p.report != nil {
 		p.report(cells, p.done)
 	}
 }

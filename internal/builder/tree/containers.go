@@ -55,9 +55,15 @@ func (q *Queue) Push(id ID, rank float64) {
 	q.rise(len(*q)-1, Entry{rank, id})
 }
 
+// rise moves the gap at i up to where e belongs, and puts e there.
 func (q Queue) rise(i int, e Entry) {
-	for ; i > 0 && q[(i-1)/2].Rank < e.Rank; i = (i - 1) / 2 {
-		q[i] = q[(i-1)/2]
+	for i > 0 {
+		parent := (i - 1) / 2
+		if !(q[parent].Rank < e.Rank) {
+			break
+		}
+		q[i] = q[parent]
+		i = parent
 	}
 	q[i] = e
 }
@@ -66,15 +72,18 @@ func (q Queue) rise(i int, e Entry) {
 // fills it, which takes half the comparisons of sinking that entry.
 func (q *Queue) Pop() Entry {
 	h := *q
-	top, last, i := h[0], len(h)-1, 0
-	for child := 1; child < last; child = 2*i + 1 {
-		right := 0
+	top := h[0]
+	last := len(h) - 1
+	gap := 0
+	for child := 1; child < last; child = 2*gap + 1 {
+		right := 0 // a number, so that the choice compiles to no branch
 		if h[child+1].Rank > h[child].Rank {
 			right = 1
 		}
-		h[i], i = h[child+right], child+right
+		h[gap] = h[child+right]
+		gap = child + right
 	}
-	h.rise(i, h[last])
+	h.rise(gap, h[last])
 	*q = h[:last]
 	return top
 }

@@ -1,6 +1,6 @@
-// Package tree parts a box into cells by cutting one axis at a time. It holds
-// only their geometry: a stage keeps what it knows of each cell in Pages of its
-// own, under the cell's number. It knows nothing of densities.
+// Package tree is a k-d tree: it parts a box into cells by cutting one cell across one
+// axis at a time. It holds only their geometry. A stage that knows more of each cell keeps
+// that in Pages of its own, under the cell's number.
 package tree
 
 import (
@@ -70,8 +70,13 @@ func (t *Tree) LogVolume(id ID) float64 { return t.Cell(id).LogVolume }
 // IsLeaf reports whether a cell is uncut.
 func (t *Tree) IsLeaf(id ID) bool { return t.Cell(id).Children == 0 }
 
-// Sibling returns the other part of a cell's parent. The lower part is odd.
-func (t *Tree) Sibling(id ID) ID { return (id - 1) ^ 1 + 1 }
+// Sibling returns the other child of a cell's parent.
+func (t *Tree) Sibling(id ID) ID {
+	if id%2 == 1 { // Children are numbered in pairs, from 1.
+		return id + 1
+	}
+	return id - 1
+}
 
 // Size is the number of leaves.
 func (t *Tree) Size() int { return int(t.cells.Len()+1) / 2 }
@@ -89,7 +94,8 @@ func (t *Tree) Box(id ID) (x geom.Box) {
 func (t *Tree) Leaves() iter.Seq2[ID, *Cell] {
 	return func(yield func(ID, *Cell) bool) {
 		for id := range t.cells.Len() {
-			if c := t.Cell(id); c.Children == 0 && !yield(id, c) {
+			c := t.Cell(id)
+			if c.Children == 0 && !yield(id, c) {
 				return
 			}
 		}
@@ -100,12 +106,16 @@ func (t *Tree) Leaves() iter.Seq2[ID, *Cell] {
 // which must overlap that cell. Lower parts come first.
 func (t *Tree) Overlapping(leaves []ID, id ID, x *geom.Box) []ID {
 	for c := t.Cell(id); c.Children != 0; c = t.Cell(id) {
-		id = c.Children
-		if at := t.Span(id, int(c.Axis)).Hi; x.Hi[c.Axis] > at {
-			if x.Lo[c.Axis] < at {
-				leaves = t.Overlapping(leaves, id, x)
-			}
-			id++
+		lower := c.Children
+		cut := t.Span(lower, int(c.Axis)).Hi
+		switch {
+		case x.Hi[c.Axis] <= cut:
+			id = lower
+		case x.Lo[c.Axis] < cut:
+			leaves = t.Overlapping(leaves, lower, x)
+			id = lower + 1
+		default:
+			id = lower + 1
 		}
 	}
 	return append(leaves, id)
@@ -131,7 +141,8 @@ func (t *Tree) CanHalve(id ID, k int) bool {
 	return s.Lo < mid && mid < s.Hi && (s.Hi-s.Lo > geom.Narrowest(t.Dim) || s.Depth < always)
 }
 
-// BestAxis returns the axis of the lowest score, and of equals the least cut.
+// BestAxis returns the axis with the lowest score. A tie goes to the axis on which the
+// cell has been cut least often.
 func (t *Tree) BestAxis(id ID, score *geom.Point) int {
 	best := 0
 	for k := 1; k < t.Dim; k++ {
@@ -142,25 +153,23 @@ func (t *Tree) BestAxis(id ID, score *geom.Point) int {
 	return best
 }
 
-// Halve is CutAt the middle.
-func (t *Tree) Halve(id ID, k int) ID {
-	s := t.Span(id, k)
-	return t.CutAt(id, k, geom.Middle(s.Lo, s.Hi))
-}
-
 // CutAt cuts a leaf across axis k, at a position strictly within it. It returns
 // the lower child; the upper has the next number.
 func (t *Tree) CutAt(id ID, k int, position float64) ID {
 	c, s := t.Cell(id), t.Span(id, k)
+	// If another cell with this span was cut at the same place, its parts are shared.
 	if s.parts == 0 || t.Spans.At(s.parts).Hi != position {
 		s.parts = t.newSpan(s.Lo, position, s.Depth+1)
 		t.newSpan(position, s.Hi, s.Depth+1)
 	}
-	c.Children, c.Axis = t.cells.Len(), int8(k)
+	c.Children = t.cells.Len()
+	c.Axis = int8(k)
 	for row := s.parts; row < s.parts+2; row++ {
 		child := t.Cell(t.cells.Add())
-		child.Spans, child.Parent = c.Spans, id
-		child.Spans[k], child.LogVolume = row, c.LogVolume-s.LogWidth+t.Spans.At(row).LogWidth
+		child.Parent = id
+		child.Spans = c.Spans
+		child.Spans[k] = row
+		child.LogVolume = c.LogVolume - s.LogWidth + t.Spans.At(row).LogWidth
 	}
 	return c.Children
 }

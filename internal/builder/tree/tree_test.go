@@ -46,7 +46,7 @@ func TestRandomCutsPartTheBox(t *testing.T) {
 func TestHalvingStopsAtOneFloat(t *testing.T) {
 	tr, id := New(1, geom.Box{Lo: geom.Point{1}, Hi: geom.Point{2}}), Root
 	for tr.CanHalve(id, 0) {
-		id = tr.Halve(id, 0)
+		id = tr.CutAt(id, 0, geom.Middle(tr.Span(id, 0).Lo, tr.Span(id, 0).Hi))
 	}
 	if s := tr.Span(id, 0); s.Hi != math.Nextafter(1, 2) || s.Depth != 52 {
 		t.Errorf("the last span is %+v", s)

@@ -12,10 +12,11 @@ import (
 )
 
 // Among manyPairs in one cell, several that were due past a jump may all miss it by
-// chance. Such a cell's sway counts two points.
+// chance. Such a cell's influence counts two points.
 const manyPairs = 8
 
-type fault struct {
+// A violation is a probe that is outside the bounds of its leaf.
+type violation struct {
 	id tree.ID
 	geom.Probe
 }
@@ -24,10 +25,34 @@ type fault struct {
 type tally struct {
 	mass, variance, misplaced logs.Sum
 	points                    int64
-	faults                    []fault
-	// sway is the logarithm of the most that one point could move the mass, within its
+	violations                []violation
+	// influence is the logarithm of the most that one point could move the mass, within its
 	// cell's bounds.
-	sway float64
+	influence float64
+}
+
+func (t *tally) add(other *tally) {
+	t.mass.Add(other.mass.Log())
+	t.variance.Add(other.variance.Log())
+	t.misplaced.Add(other.misplaced.Log())
+	t.points += other.points
+	t.violations = append(t.violations, other.violations...)
+	t.influence = max(t.influence, other.influence)
+}
+
+// result returns the estimates of a whole audit.
+func (t *tally) result() Result {
+	r := Result{LogMass: t.mass.Log()}
+	if r.LogMass > logs.Zero {
+		r.Spread = fmath.Exp(t.variance.Log()/2-r.LogMass) + rounding*(1+math.Abs(r.LogMass))
+		// At a jump or a kink all of a cell's pairs may agree by chance, and show no spread.
+		// The next might not have, so the error is never less than one point's influence.
+		r.LogMassError = max(r.Spread, fmath.Exp(min(t.influence-r.LogMass, 0)))
+	}
+	if len(t.violations) > 0 {
+		r.Misplaced = fmath.Exp(min(t.misplaced.Log()-r.LogMass, 0))
+	}
+	return r
 }
 
 // A trial is a number of a cell's pairs of points, queued together.
@@ -43,157 +68,202 @@ type trial struct {
 	band   [tiles.MaxSlopedDim + 2]float32
 }
 
-// A round is one audit of some cells, on one worker.
-type round struct {
+// A part is the audit of some cells, on one worker.
+type part struct {
 	*Auditor
 	*tally
 	e      *eval.Evaluator
 	random *geom.Random
-	trials []trial
-	lifts  []float64 // of the planes at the first point of each queued pair, in units of the gap
+	trials []trial // that are queued
+	// lifts holds, for each queued pair, how much higher the planes are at its first point than
+	// at the centre, in units of the gap between the bounds. At its second they are as much lower.
+	lifts []float64
 }
 
 // run audits the cells of a mesh whose tiles have the volume e^envelope.
-func (r *round) run(ids []tree.ID, envelope float64) {
+func (p *part) run(ids []tree.ID, envelope float64) {
 	const batch = eval.Batch / 2
-	m, spread, effort := r.Mesh, float64(r.pairs()), r.effort()
-	twice := min(1, max(leastRepeated/float64(m.Size()), leastRepeatedShare))
-	r.sway = logs.Zero
+	m := p.Mesh
+	spread := float64(p.pairs())
+	effort := p.effort()
+	repeated := min(1, max(leastRepeated/float64(m.Size()), leastRepeatedShare))
+	p.influence = logs.Zero
 	for _, id := range ids {
 		c, logVolume := m.Bounds(id), m.LogVolume(id)
 		if c.Flat {
-			r.mass.Add(c.High + logVolume)
+			p.mass.Add(c.High + logVolume)
 			continue
 		}
-		share := fmath.Exp(logVolume - m.LogVolume(tree.Root))
+		share := fmath.Exp(logVolume - m.LogVolume(tree.Root)) // of the box, plus that of the envelope
 		if c.High > logs.Zero {
 			share += fmath.Exp(min(c.High+logVolume-envelope, 0))
 		}
 		t := trial{id: id, standsFor: 1}
-		n := effort * max(m.Bounder.AuditPairs(id), int(spread*share+r.random.Uniform()))
-		if n == 1 && r.random.Uniform() < twice {
-			n, t.standsFor = 2, (2-twice)/twice
+		pairs := effort * max(m.Bounder.AuditPairs(id), int(spread*share+p.random.Uniform()))
+		if pairs == 1 && p.random.Uniform() < repeated {
+			pairs = 2
+			t.standsFor = (2 - repeated) / repeated
 		}
-		t.weight = 0.5 / float64(n)
-		t.bounds.Lo, t.bounds.Hi = m.Bounder.Padded(c)
-		if _, sloped := m.Bounder.Border(id); sloped {
-			m.Bounder.PaddedBand(id, t.bounds, t.band[:tiles.BandWidth(m.Dim)])
-		} else {
-			tiles.Band(t.band[:]).Set(nil, t.bounds)
+		t.weight = 0.5 / float64(pairs)
+		p.setBounds(&t)
+
+		weight := t.weight
+		if pairs >= manyPairs {
+			weight *= 2
 		}
-		swayed := t.weight
-		if n >= manyPairs {
-			swayed *= 2
-		}
-		r.sway = max(r.sway, m.Bounder.OwnGap(id)+logVolume+fmath.Log(swayed))
-		for ; n > 0 && r.e.Err() == nil; n -= t.pairs {
-			if t.pairs = n; n > batch+1 { // A lone pair must not be left over.
+		p.influence = max(p.influence, m.Bounder.OwnGap(id)+logVolume+fmath.Log(weight))
+
+		for left := pairs; left > 0 && p.e.Err() == nil; left -= t.pairs {
+			t.pairs = left
+			if left > batch+1 { // A lone pair, which shows no variance, must not be left over.
 				t.pairs = batch
 			}
-			if r.queue(&t); r.e.Queued() >= batch {
-				r.judge()
+			p.queue(&t)
+			if p.e.Queued() >= batch {
+				p.judge()
 			}
 		}
 	}
-	r.judge()
+	p.judge()
+}
+
+// setBounds gives a trial the bounds and the planes of its cell, as they will be exported.
+func (p *part) setBounds(t *trial) {
+	m := p.Mesh
+	t.bounds.Lo, t.bounds.Hi = m.Bounder.Padded(m.Bounds(t.id))
+	if _, ok := m.Bounder.Border(t.id); ok {
+		m.Bounder.PaddedBand(t.id, t.bounds, t.band[:tiles.BandWidth(m.Dim)])
+	} else {
+		tiles.Band(t.band[:]).Set(nil, t.bounds)
+	}
 }
 
 // queue draws the points of a trial. They keep off the cell's upper faces, which
 // may have the values of the next bin.
-func (r *round) queue(t *trial) {
-	dim, x, slopes := r.Mesh.Dim, r.Mesh.Box(t.id), tiles.Band(t.band[:]).Slopes()
-	rows, first := r.e.Reserve(2*t.pairs), len(r.lifts)
-	r.lifts = append(r.lifts, make([]float64, t.pairs)...)
-	lifts := r.lifts[first:]
+func (p *part) queue(t *trial) {
+	dim := p.Mesh.Dim
+	x := p.Mesh.Box(t.id)
+	slopes := tiles.Band(t.band[:]).Slopes()
+	rows := p.e.Reserve(2 * t.pairs)
+	first := len(p.lifts)
+	p.lifts = append(p.lifts, make([]float64, t.pairs)...)
+	lifts := p.lifts[first:]
 	for k := range dim {
-		lo, width, last, slope := x.Lo[k], x.Width(k), x.Hi[k], 0.0
-		if r.Mesh.Pool.Model.Edges != nil {
-			last = math.Nextafter(last, lo)
+		lo, hi, width := x.Lo[k], x.Hi[k], x.Width(k)
+		if p.Mesh.Pool.Model.Edges != nil {
+			hi = math.Nextafter(hi, lo)
 		}
+		slope := 0.0
 		if k < len(slopes) {
 			slope = float64(slopes[k])
 		}
 		for i := range lifts {
-			u, at := r.random.Uniform(), 2*dim*i+k
-			rows[at], rows[at+dim] = min(lo+u*width, last), min(lo+(1-u)*width, last)
+			u := p.random.Uniform()
+			at := 2*dim*i + k
+			rows[at] = min(lo+u*width, hi)
+			rows[at+dim] = min(lo+(1-u)*width, hi)
 			lifts[i] += slope * (u - 0.5)
 		}
 	}
-	r.trials = append(r.trials, *t)
+	p.trials = append(p.trials, *t)
 }
 
-// judge evaluates the queued trials, and notes each one's worst fault.
-func (r *round) judge() {
-	values := r.e.Checked(func(i int) geom.Box {
-		j := 0
-		for ; i >= 2*r.trials[j].pairs; j++ {
-			i -= 2 * r.trials[j].pairs
-		}
-		return r.Mesh.Box(r.trials[j].id)
-	})
-	r.points += int64(len(values))
+// judge evaluates the queued trials, and notes each one's worst violation.
+func (p *part) judge() {
+	values := p.e.Checked(p.boxOf)
+	p.points += int64(len(values))
 	first := 0
-	for i := range r.trials {
-		t := &r.trials[i]
+	for i := range p.trials {
+		t := &p.trials[i]
 		own := values[first : first+2*t.pairs]
-		if worst := r.judgeTrial(t, own, r.lifts[first/2:]); worst >= 0 {
-			r.faults = append(r.faults, fault{t.id, geom.Probe{At: r.e.Point(first + worst), Value: r.e.ToLog(own[worst])}})
+		worst := p.judgeTrial(t, own, p.lifts[first/2:])
+		if worst >= 0 {
+			probe := geom.Probe{At: p.e.Point(first + worst), Value: p.e.ToLog(own[worst])}
+			p.violations = append(p.violations, violation{t.id, probe})
 		}
 		first += len(own)
 	}
-	r.trials, r.lifts = r.trials[:0], r.lifts[:0]
+	p.trials = p.trials[:0]
+	p.lifts = p.lifts[:0]
+}
+
+// boxOf returns the cell of the i-th queued point.
+func (p *part) boxOf(i int) geom.Box {
+	j := 0
+	for i >= 2*p.trials[j].pairs {
+		i -= 2 * p.trials[j].pairs
+		j++
+	}
+	return p.Mesh.Box(p.trials[j].id)
 }
 
 // judgeTrial adds a trial's values to the tally, and returns the index of the one
 // that is farthest out of bounds, or -1.
-func (r *round) judgeTrial(t *trial, values, lifts []float64) (worst int) {
-	logUnit, logVolume := r.Mesh.Bounds(t.id).High, r.Mesh.LogVolume(t.id)
-	unit, band, gap := fmath.Exp(logUnit), tiles.Band(t.band[:]), t.bounds.Hi-t.bounds.Lo
-	plain := !r.e.Log && unit > 1e-300 && unit < logs.Inf
-	bottom, floor, roof := t.bounds.Lo, band.Floor(), band.Roof()
-	// The pairs' sums are taken from the first, so that their squares keep their digits.
+func (p *part) judgeTrial(t *trial, values, lifts []float64) (worst int) {
+	const tiny = 1e-300 // Below it a unit has too few digits to divide by.
+	logUnit := p.Mesh.Bounds(t.id).High
+	unit := fmath.Exp(logUnit)
+	divisible := !p.e.Log && unit > tiny && unit < logs.Inf
+	band := tiles.Band(t.band[:])
+	floor, roof := band.Floor(), band.Roof()
+	bottom, gap := t.bounds.Lo, t.bounds.Hi-t.bounds.Lo
+
+	// The pairs' sums are measured from the first, so that their squares keep their digits.
 	var pair, firstPair, sum, squares float64
 	worst, worstExcess := -1, 0.0
 	for i, v := range values {
 		share := 0.0 // of the unit
-		if plain {
+		if divisible {
 			share = v / unit
-		} else if v != r.e.Zero() {
-			share = fmath.Exp(r.e.ToLog(v) - logUnit)
+		} else if v != p.e.Zero() {
+			share = fmath.Exp(p.e.ToLog(v) - logUnit)
 		}
-		lift := lifts[i/2] * float64(1-2*(i&1))
-		low, high := bottom+gap*max(floor+lift, 0), bottom+gap*min(roof+lift, 1)
-		if pair += min(share, high); i&1 == 1 {
+		second := i&1 == 1 // of its pair
+		lift := lifts[i/2]
+		if second {
+			lift = -lift
+		}
+		low := bottom + gap*max(floor+lift, 0)
+		high := bottom + gap*min(roof+lift, 1)
+
+		pair += min(share, high)
+		if second {
 			if i == 1 {
 				firstPair = pair
 			}
 			pair -= firstPair
-			sum, squares, pair = sum+pair, squares+pair*pair, 0
+			sum += pair
+			squares += pair * pair
+			pair = 0
 		}
 		if share > high || share < low {
 			excess := max(share-high, low-share)
-			r.noteStray(t, v, logUnit+math.Log(excess), share > high)
+			p.noteExcess(t, v, logUnit+math.Log(excess), share > high)
 			if excess > worstExcess {
 				worst, worstExcess = i, excess
 			}
 		}
 	}
+
 	n := float64(t.pairs)
-	r.mass.AddTimes(logUnit+logVolume, max(n*firstPair+sum, 0)*t.weight)
+	logVolume := logUnit + p.Mesh.LogVolume(t.id)
+	p.mass.AddTimes(logVolume, max(n*firstPair+sum, 0)*t.weight)
 	if t.pairs > 1 {
-		r.variance.AddTimes(2*(logUnit+logVolume), max(squares-sum*sum/n, 0)*n/(n-1)*t.weight*t.weight*t.standsFor)
+		variance := max(squares-sum*sum/n, 0) * n / (n - 1) // of the sum of the pairs
+		p.variance.AddTimes(2*logVolume, variance*t.weight*t.weight*t.standsFor)
 	}
 	return worst
 }
 
-// noteStray counts a value that is out of bounds by e^excess.
-func (r *round) noteStray(t *trial, value, excess float64, above bool) {
+// noteExcess counts a value that is out of bounds by e^excess.
+func (p *part) noteExcess(t *trial, value, excess float64, above bool) {
 	if !(excess < logs.Inf) { // in a cell thought empty
-		excess = min(r.e.ToLog(value), math.MaxFloat64)
+		excess = min(p.e.ToLog(value), math.MaxFloat64)
 	}
-	lost := excess + r.Mesh.LogVolume(t.id)
-	if r.misplaced.AddTimes(lost, t.weight); above {
-		r.mass.AddTimes(lost, t.weight)
-		r.variance.AddTimes(2*lost, t.weight*t.weight)
+	lost := excess + p.Mesh.LogVolume(t.id)
+	p.misplaced.AddTimes(lost, t.weight)
+	if above {
+		p.mass.AddTimes(lost, t.weight)
+		p.variance.AddTimes(2*lost, t.weight*t.weight)
 	}
 }

@@ -1,5 +1,8 @@
-// Package checks refuses a density that cannot be sampled. A mesh goes in, while it
-// grows (pilot.go) and once it is grown; the reason and a remedy come out.
+// Package checks refuses a density that cannot be sampled, with the reason and a remedy.
+//
+// While a mesh grows, a Pilot forecasts whether enough tries will ever be accepted. Once it
+// is grown, Values looks for a density that is negative, undefined, zero or beyond float64,
+// and Acceptance judges the finished tiles.
 package checks
 
 import (
@@ -24,28 +27,34 @@ func Values(m *mesh.Mesh, logMass, logEnvelope, tailLoss float64) (typical float
 		underflow = 1e-310 // where fewer than 14 digits are left
 		vast      = 1e13   // a logarithm whose rounding step is 0.002
 	)
-	f, typical := m.Pool.Model, typicalHeight(m, logEnvelope)
+	f := m.Pool.Model
+	typical = typicalHeight(m, logEnvelope)
 	if logMass == logs.Zero { // Then no negative value is small beside the rest.
 		typical = logs.Zero
 	}
 	if err := faults(m, typical, logMass+math.Log(tailLoss)); err != nil {
 		return 0, err
 	}
-	switch coarse, found := unresolved(m, logEnvelope); {
+	coarse, found := unresolved(m, logEnvelope)
+	switch {
 	case logMass == logs.Zero && !m.Exhausted():
-		err = fmt.Errorf("%w: the density is zero at every point of the audit, though its bounds on %d cells allow some mass; "+
+		err = fmt.Errorf("%w: the density is zero at every point of the audit, "+
+			"though its bounds on %d cells allow some mass; "+
 			"check that it is not zero everywhere, or %s", spec.ErrTooLoose, m.Size(), looseRemedy(f))
 	case logMass == logs.Zero:
 		err = ZeroMass(f)
 	case found && logMass < logEnvelope+math.Log(tiles.MinAcceptance):
-		err = fmt.Errorf("%w: cells one float64 wide do not close in on it at %s, as at a pole along a slanting line; warp it",
+		err = fmt.Errorf("%w: cells one float64 wide do not close in on it at %s, "+
+			"as at a pole along a slanting line; warp it",
 			spec.ErrTooLoose, model.FormatPoint(coarse[:m.Dim]))
 	case found:
-		err = fmt.Errorf("%w to speak of, or a pole that is not integrable: all of it lies within a rounding step of %s; "+
+		err = fmt.Errorf("%w to speak of, or a pole that is not integrable: "+
+			"all of it lies within a rounding step of %s; "+
 			"leave such a pole out of the box, or shift the variable so that float64 can resolve it",
 			spec.ErrZeroMass, model.FormatPoint(coarse[:m.Dim]))
 	case !f.Log && typical < math.Log(underflow):
-		err = fmt.Errorf("%w to speak of: its values underflow float64; give it as a log density", spec.ErrZeroMass)
+		err = fmt.Errorf("%w to speak of: its values underflow float64; give it as a log density",
+			spec.ErrZeroMass)
 	case math.Abs(typical) > vast:
 		err = fmt.Errorf("%w: the log density is about %.3g at its peak, where float64 cannot resolve its shape; "+
 			"if that stands for zero, use -inf in its place; if not, subtract a constant from it",
@@ -76,7 +85,8 @@ func faults(m *mesh.Mesh, typical, logLoss float64) error {
 // has passed it: the usual, unless louder rounding error has been seen.
 func Noise(m *mesh.Mesh, usual float64) float64 {
 	const unseen = 16 // The draws will meet worse than the build did.
-	if seen := -m.Pool.Negative().Value; seen > usual {
+	seen := -m.Pool.Negative().Value
+	if seen > usual {
 		return unseen * seen
 	}
 	return usual
@@ -85,12 +95,15 @@ func Noise(m *mesh.Mesh, usual float64) float64 {
 // typicalHeight returns the mean of the logarithm of the upper bound, over the
 // cells that hold the envelope. Unlike the highest value, a pole does not throw it.
 func typicalHeight(m *mesh.Mesh, logEnvelope float64) float64 {
-	const slight = 5 // e^-5 of the mean cell's volume: such cells hold under 1% together
+	const slight = 5 // Cells with less than e^-5 of the mean volume hold under 1% together.
 	least := logEnvelope - math.Log(float64(m.Size())) - slight
 	sum, weights := 0.0, 0.0
 	for id, c := range m.Leaves() {
-		if w := m.Bounds(id).High + c.LogVolume - least; w > 0 {
-			sum, weights = sum+w*m.Bounds(id).High, weights+w
+		high := m.Bounds(id).High
+		weight := high + c.LogVolume - least
+		if weight > 0 {
+			sum += weight * high
+			weights += weight
 		}
 	}
 	if weights == 0 { // no mass, or logarithms too large to tell cells apart
@@ -99,16 +112,20 @@ func typicalHeight(m *mesh.Mesh, logEnvelope float64) float64 {
 	return sum / weights
 }
 
-// unresolved returns a cell that is one float64 wide and far from level, and
-// whether such cells hold most of the envelope.
+// unresolved looks at the cells that are one float64 wide and far from level. It returns the
+// place of the highest, and whether they hold most of the envelope.
 func unresolved(m *mesh.Mesh, logEnvelope float64) (at geom.Point, found bool) {
 	var coarse logs.Sum
 	highest := logs.Zero
 	for _, id := range slices.Compact(slices.Sorted(slices.Values(m.Indivisible))) {
-		if c := m.Bounds(id); m.IsLeaf(id) && c.Low < c.High-math.Ln2 {
-			if coarse.Add(c.High + m.LogVolume(id)); c.High > highest {
-				highest, at = c.High, m.Box(id).Lo
-			}
+		c := m.Bounds(id)
+		if !m.IsLeaf(id) || c.Low >= c.High-math.Ln2 {
+			continue
+		}
+		coarse.Add(c.High + m.LogVolume(id))
+		if c.High > highest {
+			highest = c.High
+			at = m.Box(id).Lo
 		}
 	}
 	return at, coarse.Log() > logEnvelope-math.Ln2
@@ -131,7 +148,8 @@ func Acceptance(f model.Model, goal spec.Goal, accepted float64, cells int) erro
 	if goal.Equal {
 		remedy = "use fitted tiles, narrow the box, or flatten any pole"
 	}
-	return fmt.Errorf("%w: only %.2g of the tries on its %d cells would be accepted; %s", spec.ErrTooLoose, accepted, cells, remedy)
+	return fmt.Errorf("%w: only %.2g of the tries on its %d cells would be accepted; %s",
+		spec.ErrTooLoose, accepted, cells, remedy)
 }
 
 func looseRemedy(f model.Model) string {

@@ -40,38 +40,41 @@ const (
 // It costs nothing while the squeeze alone is enough.
 func (p *Pilot) Watch(m *mesh.Mesh, t mesh.Totals) error {
 	const (
-		// A forecast may be too low by a root of the growth that it spans, up to this factor.
-		doubt, root = 4, 3
 		// In a vast box the log envelope falls by more than this at each doubling, and
 		// ever faster, so nothing can be foreseen. On a ridge it falls by about 1.
 		steep = 2.5
+		tiny  = 1e-300 // is quoted in place of a share that underflows
 	)
-	if p.size, p.totals = m.Size(), t; p.size < 2*p.earlierSize {
+	p.size = m.Size()
+	p.totals = t
+	if p.size < 2*p.earlierSize {
 		return nil
 	}
-	envelope, least := t.Envelope(), math.Log(leastAcceptance(p.Goal))
+	envelope := t.Envelope()
 	fall := (p.earlierEnvelope - envelope) / math.Log2(float64(p.size)/float64(p.earlierSize))
-	p.earlierSize, p.earlierEnvelope = p.size, envelope
+	p.earlierSize = p.size
+	p.earlierEnvelope = envelope
+	least := math.Log(leastAcceptance(p.Goal))
 	if p.size < pilotCells || !(t.Squeeze-envelope < least) {
 		return nil
 	}
 	logMass, err := p.weigh(m, envelope)
-	if err == nil { // Bounds that stay loose are often those of a formula that cancels to a negative noise.
-		err = faults(m, typicalHeight(m, envelope), envelope+math.Log(p.Goal.TailLoss))
-	}
-	if err != nil || logMass-envelope >= least || fall > steep {
+	if err != nil {
 		return err
+	}
+	// Bounds that stay loose are often those of a formula that cancels to a negative noise.
+	if err := faults(m, typicalHeight(m, envelope), envelope+math.Log(p.Goal.TailLoss)); err != nil {
+		return err
+	}
+	if logMass-envelope >= least || fall > steep {
+		return nil
 	}
 
 	largest := p.size + m.Room()
 	if p.Goal.Rejection == 0 && p.Goal.Evaluation == 0 {
 		largest = min(largest, max(mostCells, p.size))
 	}
-	finalMass, finalEnvelope, err := p.forecast(m, envelope, largest)
-	if p.size >= 6*pilotCells { // By now the fall will hardly double.
-		finalEnvelope = max(finalEnvelope, envelope-2*max(fall, 0)*math.Log2(float64(largest)/float64(p.size)))
-	}
-	best := max(logMass, finalMass) - finalEnvelope + min(math.Log(doubt), math.Log(float64(largest)/float64(p.size))/root)
+	best, err := p.bestAcceptance(m, logMass, fall, largest)
 	if err != nil || !(best < least) || best == logs.Zero { // With no mass at all, the audit knows the reason.
 		return err
 	}
@@ -80,52 +83,86 @@ func (p *Pilot) Watch(m *mesh.Mesh, t mesh.Totals) error {
 		remedy = "where its bounds are loose its terms cancel and leave only rounding error, so rewrite it, " + remedy
 	}
 	return fmt.Errorf("%w: its first %d cells show that even on %d fewer than %.1g of the tries would be accepted; %s",
-		spec.ErrTooLoose, p.size, largest, max(fmath.Exp(best), 1e-300), remedy)
+		spec.ErrTooLoose, p.size, largest, max(fmath.Exp(best), tiny), remedy)
+}
+
+// bestAcceptance returns the logarithm of the most that a mesh of the largest size might accept.
+// The log envelope has lately fallen by fall at each doubling.
+func (p *Pilot) bestAcceptance(m *mesh.Mesh, logMass, fall float64, largest int) (float64, error) {
+	const (
+		// A forecast may be too low by this root of the growth that it spans, up to a factor of mostDoubt.
+		root, mostDoubt = 3, 4
+		// From this size on, the fall at each doubling will hardly become twice what it is.
+		steadyCells = 6 * pilotCells
+	)
+	envelope := p.totals.Envelope()
+	growth := float64(largest) / float64(p.size)
+	finalMass, finalEnvelope, err := p.forecast(m, envelope, largest)
+	if p.size >= steadyCells {
+		finalEnvelope = max(finalEnvelope, envelope-2*max(fall, 0)*math.Log2(growth))
+	}
+	doubt := min(math.Log(mostDoubt), math.Log(growth)/root)
+	return max(logMass, finalMass) - finalEnvelope + doubt, err
 }
 
 // forecast grows a few cells as far as they would grow in a mesh of the largest size,
 // and returns the mass and the envelope that this suggests.
 func (p *Pilot) forecast(m *mesh.Mesh, envelope float64, largest int) (logMass, logEnvelope float64, err error) {
-	const samples, memory = 12, 8 << 20
+	const (
+		samples = 12
+		// Rather than grow a cell into more than this, it costs less to wait for a later look.
+		mostSize = 4 * pilotCells
+	)
 	var mass, volume logs.Sum
 	for id, times := range byEnvelope(m, envelope, samples) {
 		logShare := m.Bounds(id).High + m.LogVolume(id) - envelope
 		size := max(int(float64(largest)*fmath.Exp(logShare)), largest/m.Size())
-		if size > 4*pilotCells { // It costs less to wait for a later look.
+		if size > mostSize {
 			return logs.Zero, logs.Zero, nil
 		}
-		part, err := mesh.New(m.Pool.Model, m.Pool.Meter, m.Box(id), func(*eval.Evaluator) []geom.Probe { return nil },
-			spec.Goal{Memory: min(m.Memory, memory)}, bounds.Options{IgnorePoles: true})
-		if err == nil {
-			err = part.Grow(size, logs.Zero)
-		}
+		ownMass, ownEnvelope, err := p.growAlone(m, id, size)
 		if err != nil {
 			return 0, 0, err
 		}
-		t, err := part.Settle(nil)
-		if err != nil {
-			return 0, 0, err
-		}
-		own, err := p.weigh(part, t.Envelope())
-		if err != nil {
-			return 0, 0, err
-		}
-		mass.AddTimes(own-logShare, float64(times)/samples)
-		volume.AddTimes(t.Envelope()-logShare, float64(times)/samples)
+		mass.AddTimes(ownMass-logShare, float64(times)/samples)
+		volume.AddTimes(ownEnvelope-logShare, float64(times)/samples)
 	}
 	return mass.Log(), volume.Log(), nil
 }
 
-// byEnvelope yields the leaves on which n tries fall, with the number on each.
+// growAlone grows a mesh of its own on one leaf of m, and returns its mass and its envelope.
+func (p *Pilot) growAlone(m *mesh.Mesh, id tree.ID, size int) (logMass, logEnvelope float64, err error) {
+	const mostMemory = 8 << 20
+	noModes := func(*eval.Evaluator) []geom.Probe { return nil }
+	goal := spec.Goal{Memory: min(m.Memory, mostMemory)}
+	part, err := mesh.New(m.Pool.Model, m.Pool.Meter, m.Box(id), noModes, goal, bounds.Options{IgnorePoles: true})
+	if err != nil {
+		return 0, 0, err
+	}
+	if err := part.Grow(size, logs.Zero); err != nil {
+		return 0, 0, err
+	}
+	t, err := part.Settle(nil)
+	if err != nil {
+		return 0, 0, err
+	}
+	logMass, err = p.weigh(part, t.Envelope())
+	return logMass, t.Envelope(), err
+}
+
+// byEnvelope spreads n tries over the envelope by systematic sampling. It yields the leaves
+// on which they fall, with the number on each.
 func byEnvelope(m *mesh.Mesh, envelope float64, n int) iter.Seq2[tree.ID, int] {
 	return func(yield func(tree.ID, int) bool) {
 		due := 0.5
 		for id, c := range m.Leaves() {
-			if high := m.Bounds(id).High; !math.IsInf(high, 0) {
+			high := m.Bounds(id).High
+			if !math.IsInf(high, 0) {
 				due += float64(n) * fmath.Exp(min(high+c.LogVolume-envelope, 0))
 			}
 			times := int(due)
-			if due -= float64(times); times > 0 && !yield(id, times) {
+			due -= float64(times)
+			if times > 0 && !yield(id, times) {
 				return
 			}
 		}
@@ -135,10 +172,15 @@ func byEnvelope(m *mesh.Mesh, envelope float64, n int) iter.Seq2[tree.ID, int] {
 // weigh estimates the mass from tries on the envelope. They seldom hit a mass that is
 // far smaller than that, so it also climbs from the best, and weighs the peak.
 func (p *Pilot) weigh(m *mesh.Mesh, envelope float64) (logMass float64, err error) {
-	const tries, checked = 2048, 16 // One cell in so many is checked for noise.
+	const (
+		tries      = 2048
+		noiseEvery = 16   // One cell in so many is checked for noise.
+		firstStep  = 0.25 // of the climb, as a share of the cell in which it starts
+	)
 	err = m.Pool.Do(func(e *eval.Evaluator) {
 		var mass logs.Sum
-		random, best, from := e.Random(0, m.Size()), geom.Probe{Value: logs.Zero}, m.Whole
+		random := e.Random(0, m.Size())
+		best, bestCell := geom.Probe{Value: logs.Zero}, m.Whole
 		for id, times := range byEnvelope(m, envelope, tries) {
 			x := m.Box(id)
 			for range times {
@@ -151,12 +193,15 @@ func (p *Pilot) weigh(m *mesh.Mesh, envelope float64) (logMass float64, err erro
 			}
 			top := e.Highest(values)
 			if top.Value > best.Value {
-				best, from = top, x
+				best, bestCell = top, x
 			}
-			p.noisy = p.noisy || id%checked == 0 && top.Value > logs.Zero && e.Noisy(top.At, &m.Whole)
+			if !p.noisy && id%noiseEvery == 0 && top.Value > logs.Zero {
+				p.noisy = e.Noisy(top.At, &m.Whole)
+			}
 		}
 		logMass = mass.Log()
-		if peak := search.Weigh(e, &m.Whole, best, from.Widths(0.25)); peak.Resolved() {
+		peak := search.Weigh(e, &m.Whole, best, bestCell.Widths(firstStep))
+		if peak.Resolved() {
 			logMass = max(logMass, peak.LogMass)
 		}
 	})

@@ -1,5 +1,6 @@
-// Package export leaves logarithms behind. A finished mesh goes in; a layout of
-// Fitted tiles comes out, with its heights on one scale and rounded outward.
+// Package export turns a finished mesh into a layout of Fitted tiles: a squeeze and a border
+// on each leaf. A mesh holds its bounds as logarithms. A layout holds plain heights on one
+// scale, which are rounded outward.
 package export
 
 import (
@@ -16,8 +17,12 @@ import (
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
-// largest is nearly the logarithm of the largest float64.
-const largest = 700
+const (
+	// logLargest is nearly the logarithm of the largest float64.
+	logLargest = 700
+	// A height below tiny has too few digits left to trust, and may be out by tinyError.
+	tiny, tinyError = 0x1p-1000, 4 * math.SmallestNonzeroFloat64
+)
 
 // Empty returns a layout with no cells, whose scale suits a density of the height e^typical.
 func Empty(m *mesh.Mesh, typical float64) tiles.Layout {
@@ -28,7 +33,7 @@ func Empty(m *mesh.Mesh, typical float64) tiles.Layout {
 	}
 	l.LogScale = typical
 	for id := range m.Leaves() {
-		l.LogScale = max(l.LogScale, m.Bounds(id).High-largest)
+		l.LogScale = max(l.LogScale, m.Bounds(id).High-logLargest)
 	}
 	return l
 }
@@ -40,34 +45,37 @@ func Heights(m *mesh.Mesh, c *bounds.Cell, l *tiles.Layout) tiles.Span {
 	}
 	low, high := m.Bounder.Padded(c)
 	unit := min(fmath.Exp(c.High-l.LogScale), math.MaxFloat64)
-	if unit < 0x1p-1000 && !c.Flat { // too few digits left to trust
-		return tiles.Span{Hi: high*unit + 4*math.SmallestNonzeroFloat64}
+	if unit < tiny && !c.Flat {
+		return tiles.Span{Hi: high*unit + tinyError}
 	}
 	return tiles.Span{Lo: low * unit, Hi: min(high*unit, math.MaxFloat64)}
 }
 
 // Fitted returns the leaves as Fitted tiles, less those that are empty.
 func Fitted(m *mesh.Mesh, typical, logMass float64) tiles.Layout {
-	l, leaves := Empty(m, typical), m.LeafIDs()
-	l.Cells = make([]uint32, 0, len(leaves)*m.Dim+kernel.Width)
-	l.Bounds = make([]tiles.Span, 0, len(leaves))
-	sloped, anySlope := m.Bounder.Traits().Sloped, false
-	if sloped {
-		l.Bands = make([]float32, len(leaves)*tiles.BandWidth(m.Dim))
-	}
-	watched := m.Bounder.Traits().Slack * fmath.Exp(min(logMass-m.LogVolume(tree.Root)-l.LogScale, largest))
-	if m.Dim == 1 { // Layers need them from left to right.
+	traits := m.Bounder.Traits()
+	leaves := m.LeafIDs()
+	if m.Dim == 1 { // The sampler regroups these into layers, and needs them from left to right.
 		leaves = m.Overlapping(leaves[:0], tree.Root, &m.Whole)
 	}
+	l := Empty(m, typical)
+	l.Cells = make([]uint32, 0, len(leaves)*m.Dim+kernel.Width)
+	l.Bounds = make([]tiles.Span, 0, len(leaves))
+	if traits.Sloped {
+		l.Bands = make([]float32, len(leaves)*tiles.BandWidth(m.Dim))
+	}
+	// Even a cell that seems empty is made this high, so that some tries go on checking it.
+	meanHeight := fmath.Exp(min(logMass-m.LogVolume(tree.Root)-l.LogScale, logLargest))
+	leastHeight := traits.Slack * meanHeight
 
-	numbers := make([]uint32, m.Spans.Len()) // of the spans in use, from 1
-	var spans uint32
+	spans := spanNumbers{numbers: make([]uint32, m.Spans.Len())}
+	anySlope := false
 	for _, id := range leaves {
 		c := m.Bounds(id)
 		heights := Heights(m, c, &l)
-		raised := !c.Flat && heights.Hi < watched
+		raised := !c.Flat && heights.Hi < leastHeight
 		if raised {
-			heights.Hi = watched
+			heights.Hi = leastHeight
 		}
 		if heights.Hi == 0 {
 			continue
@@ -75,21 +83,18 @@ func Fitted(m *mesh.Mesh, typical, logMass float64) tiles.Layout {
 		if c.Flat {
 			l.Flat = append(l.Flat, uint32(len(l.Bounds)))
 		}
-		if sloped {
+		if traits.Sloped {
 			band := l.Band(len(l.Bounds))
 			low, high := m.Bounder.Padded(c)
-			if m.Bounder.PaddedBand(id, tiles.Span{Lo: low, Hi: high}, band); raised || !band.Suits(heights) {
+			m.Bounder.PaddedBand(id, tiles.Span{Lo: low, Hi: high}, band)
+			if raised || !band.Suits(heights) {
 				band.Set(nil, heights)
 			}
 			anySlope = anySlope || !band.IsLevel()
 		}
 		l.Bounds = append(l.Bounds, heights)
 		for _, row := range m.Cell(id).Spans[:m.Dim] {
-			if numbers[row] == 0 {
-				spans++
-				numbers[row] = spans
-			}
-			l.Cells = append(l.Cells, numbers[row]-1)
+			l.Cells = append(l.Cells, spans.number(row))
 		}
 	}
 
@@ -98,11 +103,31 @@ func Fitted(m *mesh.Mesh, typical, logMass float64) tiles.Layout {
 	} else {
 		l.Bands = nil
 	}
-	l.Spans = make([]tiles.Span, spans)
-	for row, number := range numbers {
-		if s := m.Spans.At(int32(row)); number > 0 {
-			l.Spans[number-1] = tiles.Span{Lo: s.Lo, Hi: s.Hi}
+	l.Spans = spans.list(m.Tree)
+	return l
+}
+
+// spanNumbers numbers the spans of a tree that a layout uses, in the order of their first use.
+type spanNumbers struct {
+	numbers []uint32 // for each of the tree's spans: one more than its number, or 0 if it is unused
+	used    uint32
+}
+
+func (s *spanNumbers) number(row int32) uint32 {
+	if s.numbers[row] == 0 {
+		s.used++
+		s.numbers[row] = s.used
+	}
+	return s.numbers[row] - 1
+}
+
+func (s *spanNumbers) list(t *tree.Tree) []tiles.Span {
+	spans := make([]tiles.Span, s.used)
+	for row, number := range s.numbers {
+		if number > 0 {
+			span := t.Spans.At(int32(row))
+			spans[number-1] = tiles.Span{Lo: span.Lo, Hi: span.Hi}
 		}
 	}
-	return l
+	return spans
 }

@@ -1,6 +1,9 @@
-// Package fitted is the Fitted rule: it says how far a mesh grows. A mesh of one
-// cell and a goal go in; out comes that mesh with no unbounded leaf, audited, and
-// as fine as the goal asks or the budget allows. It does not know how bounds are found.
+// Package fitted decides how far a mesh grows, when its leaves are to be the tiles.
+//
+// The goal may name a level, a rate R or E, a number of draws, or nothing. Each gives a
+// planned number of cells (plan.go). The mesh grows toward that in steps, and closes in on
+// its poles after each. Then it is audited and repaired until an audit passes. Only an audit
+// measures the mass, and so R, so the plan may then be raised and the growth go on.
 package fitted
 
 import (
@@ -43,26 +46,36 @@ type fitter struct {
 
 // Slack returns the bounds.Options.Slack that costs a goal next to nothing.
 func Slack(goal spec.Goal) float64 {
-	const usual, ofRate = 1e-4, 1.0 / 32
-	return min(usual, ofRate*cmp.Or(goal.Rejection, 1), ofRate*cmp.Or(goal.Evaluation, 1), 0.1/math.Sqrt(goal.Draws))
+	const (
+		usual   = 1e-4
+		ofRate  = 1.0 / 32
+		ofNoise = 0.1 // of the relative error of a mean of all the draws
+	)
+	leastRate := min(cmp.Or(goal.Rejection, 1), cmp.Or(goal.Evaluation, 1))
+	return min(usual, ofRate*leastRate, ofNoise/math.Sqrt(goal.Draws))
 }
 
 // Grow grows m until it meets the goal and passes an audit. Before each spell of
 // growth it calls watch, if that is not nil, which may end the build.
 func Grow(m *mesh.Mesh, goal spec.Goal, watch func(mesh.Totals) error) (Fit, error) {
 	f := &fitter{
-		Mesh: m, goal: goal, watch: watch, spent: m.Pool.Meter.Count(),
-		poles: poles.New(m, goal.LeastAcceptance > 0), ridges: ridges.New(m),
+		Mesh:    m,
+		goal:    goal,
+		watch:   watch,
+		poles:   poles.New(m, goal.LeastAcceptance > 0),
+		ridges:  ridges.New(m),
 		auditor: audit.Auditor{Mesh: m, Draws: goal.Draws},
+		spent:   m.Pool.Meter.Count(),
+		wantedE: min(cmp.Or(goal.Evaluation, 1), 2*cmp.Or(goal.Rejection, 1)), // R is about half of E.
 	}
-	f.wantedE = min(cmp.Or(goal.Evaluation, 1), 2*cmp.Or(goal.Rejection, 1)) // R is about half of E.
 	m.Planned = defaultCells[m.Dim]
 	for {
 		t, a, err := f.refineUntilClean()
 		if err != nil {
 			return Fit{}, err
 		}
-		if size := f.afterAudit(t, a); size > m.Size() {
+		size := f.afterAudit(t, a)
+		if size > m.Size() {
 			f.atLeast = size
 			continue
 		}
@@ -75,27 +88,31 @@ func Grow(m *mesh.Mesh, goal spec.Goal, watch func(mesh.Totals) error) (Fit, err
 	}
 }
 
-// refineUntilClean refines, audits and repairs, until an audit finds no fault that matters.
+// refineUntilClean refines, audits and repairs, until an audit finds no violation that matters.
 func (f *fitter) refineUntilClean() (t mesh.Totals, a audit.Result, err error) {
 	for range maxAudits {
-		if t, err = f.refine(); err != nil {
+		t, err = f.refine()
+		if err != nil {
 			return t, a, err
 		}
 		f.auditor.Extra = f.spared()
-		if a, err = f.auditor.Run(t.Envelope()); err != nil {
+		a, err = f.auditor.Run(t.Envelope())
+		if err != nil {
 			return t, a, err
 		}
-		// A fault that is harmless in its own cell may be a glimpse of a long ridge.
+		// A violation that is harmless in its own cell may be a glimpse of a long ridge.
 		repaired, err := f.ridges.Follow(t)
 		if err != nil || a.Passed && !repaired {
 			return t, a, err
 		}
 	}
 	if f.Room() == 0 {
-		return t, a, fmt.Errorf("%w: %d bytes hold too few cells for probed bounds to pass their audit; allow more memory", spec.ErrBudget, f.Memory)
+		return t, a, fmt.Errorf("%w: %d bytes hold too few cells for probed bounds to pass their audit; "+
+			"allow more memory", spec.ErrBudget, f.Memory)
 	}
 	return t, a, fmt.Errorf("%w: after %d repairs its probed bounds still misplace about %.2g of the mass; "+
-		"check that the density gives the same value each time, or give it as a formula or with bounds", spec.ErrTooLoose, maxAudits, a.Misplaced)
+		"check that the density gives the same value each time, or give it as a formula or with bounds",
+		spec.ErrTooLoose, maxAudits, a.Misplaced)
 }
 
 // refine grows the mesh until it seems to meet the goal.
@@ -115,8 +132,8 @@ func (f *fitter) refine() (mesh.Totals, error) {
 			continue
 		}
 		if f.Room() == 0 {
-			return t, fmt.Errorf("%w: level %d does not fit in %d bytes, which hold %d cells at E = %.3g; allow more memory or lower the level",
-				spec.ErrBudget, f.goal.Level, f.Memory, f.Size(), t.Evaluation())
+			return t, fmt.Errorf("%w: level %d does not fit in %d bytes, which hold %d cells at E = %.3g; "+
+				"allow more memory or lower the level", spec.ErrBudget, f.goal.Level, f.Memory, f.Size(), t.Evaluation())
 		}
 		if f.watch != nil {
 			if err := f.watch(t); err != nil {
@@ -131,19 +148,33 @@ func (f *fitter) refine() (mesh.Totals, error) {
 
 // describe sums up a mesh from its last audit.
 func (f *fitter) describe(t mesh.Totals, a audit.Result, reached rates) Fit {
-	r := spec.Report{Certified: f.Bounder.Traits().Certified, LogMass: a.LogMass, LogMassError: a.LogMassError,
-		AuditPoints: f.auditor.Points, AuditRepairs: f.auditor.Repairs}
+	r := spec.Report{
+		Certified:    f.Bounder.Traits().Certified,
+		LogMass:      a.LogMass,
+		LogMassError: a.LogMassError,
+		AuditPoints:  f.auditor.Points,
+		AuditRepairs: f.auditor.Repairs,
+	}
 	if !r.Certified {
 		r.Misplaced = a.Misplaced + a.Unseen
 	}
 	var missed error
-	switch r.PoleCells, r.PoleMass, missed = f.poles.Weigh(a.LogMass); {
-	case missed != nil || reached.shortfall(f.goal) >= 1:
-	case f.Room() > 0:
-		missed = fmt.Errorf("%w: float64 allows no better than R = %.3g and E = %.3g; ask for less", spec.ErrTooLoose, reached.rejection, reached.evaluation)
-	default:
-		missed = fmt.Errorf("%w: %d bytes reached R = %.3g and E = %.3g with %d cells; allow more memory or ask for less",
-			spec.ErrBudget, f.Memory, reached.rejection, reached.evaluation, f.Size())
+	r.PoleCells, r.PoleMass, missed = f.poles.Weigh(a.LogMass)
+	if missed == nil {
+		missed = f.missedRates(reached)
 	}
-	return Fit{r, t.Envelope(), missed}
+	return Fit{Report: r, LogEnvelope: t.Envelope(), Missed: missed}
+}
+
+// missedRates says why the rates fall short of the goal, or returns nil if they meet it.
+func (f *fitter) missedRates(reached rates) error {
+	switch {
+	case reached.shortfall(f.goal) >= 1:
+		return nil
+	case f.Room() > 0:
+		return fmt.Errorf("%w: float64 allows no better than R = %.3g and E = %.3g; ask for less",
+			spec.ErrTooLoose, reached.rejection, reached.evaluation)
+	}
+	return fmt.Errorf("%w: %d bytes reached R = %.3g and E = %.3g with %d cells; allow more memory or ask for less",
+		spec.ErrBudget, f.Memory, reached.rejection, reached.evaluation, f.Size())
 }
