@@ -1,7 +1,21 @@
-// Package bounds encloses the density on the cells of a tree. A cell goes in; its
-// bounds and the axis on which to cut it come out. They are the density's own
-// (proven.go) or are read from probes (probed.go), and only New knows which. It
-// knows nothing of goals.
+// Package bounds encloses the density on each cell of a tree, and picks the axis across
+// which to cut the cell. There are two ways, and only New knows which is in use.
+//
+// A density that has bounds of its own, such as a formula or a table, is asked for them
+// (proven.go). Any other is probed (probed.go):
+//
+//  1. It is evaluated at the ends and the middle of the cell's axes: on the whole lattice
+//     of such points up to three dimensions (lattice.go), and on a few lines of that
+//     lattice above (cross.go). The extremes, with a margin for the curvature, are the bounds.
+//  2. If the probes fit no gentle curve, the cell is rough. A climb then looks for a peak
+//     or a pole between them.
+//  3. A probe that the cell's children would not make again is kept as a witness, which
+//     their bounds must respect. So are the modes, and the violations that audits find.
+//  4. A feature that one cell has seen may run on into its neighbours, so they take on
+//     its bounds (neighbours.go).
+//
+// Either way a cell may also get planes: a sloping floor and roof within its bounds, which
+// leave fewer tries to evaluate (planes.go). All bounds are logarithms.
 package bounds
 
 import (
@@ -19,7 +33,7 @@ import (
 // A Cell is what is known of the density on a cell of the tree.
 type Cell struct {
 	logs.Interval
-	Own  logs.Interval // before its neighbours had their say, or it was made flat
+	Own  logs.Interval // before its neighbours widened it, or it was made flat
 	Axis int           // on which to cut it; see Bounder.ChooseAxes
 	Flat bool          // the density is replaced by its mean, which is both bounds
 }
@@ -37,8 +51,8 @@ type Bounder interface {
 	Children(parents []tree.ID) error
 	// Reconcile lets new cells and their neighbours correct each other.
 	Reconcile(widened func(leaf tree.ID))
-	// Repair widens a leaf to hold a value that broke its bounds, or fails.
-	Repair(e *eval.Evaluator, leaf tree.ID, fault geom.Probe)
+	// Repair widens a leaf to hold a probe that violated its bounds, or fails.
+	Repair(e *eval.Evaluator, leaf tree.ID, violation geom.Probe)
 	// Spike returns the highest point known in a leaf whose probes fit no gentle curve,
 	// and the median of those probes. It may lie on a ridge that other cells miss.
 	Spike(leaf tree.ID) (peak geom.Probe, ground float64, found bool)
@@ -54,7 +68,7 @@ type Bounder interface {
 	// upper bound, if it has planes.
 	Border(leaf tree.ID) (mean tiles.Span, sloped bool)
 	// OwnGap returns the logarithm of the mean height between a leaf's bounds, or its
-	// planes, before its neighbours had their say.
+	// planes, before its neighbours widened them.
 	OwnGap(leaf tree.ID) float64
 	// PaddedBand sets padded to the planes within a leaf's Padded bounds, which are given.
 	PaddedBand(leaf tree.ID, outer tiles.Span, padded tiles.Band)
@@ -98,34 +112,34 @@ type Options struct {
 	Final bool
 }
 
-// New returns the Bounder that suits the pool's density, and the table that it
-// fills, with a row for each cell of t.
+// New returns the Bounder that suits the pool's density, and the rows that it
+// fills, one for each cell of t.
 func New(t *tree.Tree, pool *eval.Pool, opts Options) (Bounder, *tree.Pages[Cell]) {
-	tb := &table{Tree: t, pool: pool}
 	own := pool.Model.NewBound != nil
-	tb.sloped = opts.Final && t.Dim <= tiles.MaxSlopedDim && (!own || pool.Model.NewSlopedBound != nil)
-	tb.addCell()
-	if own {
-		p := &proven{table: tb}
-		if opts.Final {
-			p.edges = pool.Model.Edges
-		}
-		return p, &tb.cells
+	hasPlanes := !own || pool.Model.NewSlopedBound != nil
+	s := &store{Tree: t, pool: pool, sloped: opts.Final && hasPlanes && t.Dim <= tiles.MaxSlopedDim}
+	s.addCell()
+	if !own {
+		return newProbed(s, opts), &s.cells
 	}
-	return newProbed(tb, opts), &tb.cells
+	p := &proven{store: s}
+	if opts.Final {
+		p.edges = pool.Model.Edges
+	}
+	return p, &s.cells
 }
 
 // Part is the number of cells for one worker and one call of the density.
 const Part = 16
 
-// blockPart replaces it where calls are dear, if that leaves no worker idle. A part's longest climb takes some
-// tens of them, however many cells go in step with it.
+// blockPart replaces Part where calls are dear, if that leaves no worker idle. The climbs of a
+// part go in step, and take some tens of calls however many they are.
 const blockPart = 128
 
 const cellBytes = int64(unsafe.Sizeof(Cell{}))
 
-// A table is what every Bounder has.
-type table struct {
+// A store holds what every Bounder knows of its cells.
+type store struct {
 	*tree.Tree
 	pool  *eval.Pool
 	cells tree.Pages[Cell]
@@ -134,7 +148,7 @@ type table struct {
 	slopes tree.Pages[slope] // a row for each cell, if sloped
 }
 
-func (t *table) Centre(e *eval.Evaluator, id tree.ID) float64 {
+func (t *store) Centre(e *eval.Evaluator, id tree.ID) float64 {
 	x := t.Box(id)
 	return e.LogAt(x.Centre())
 }
@@ -153,12 +167,15 @@ func (c *Cell) padded(ofGap, ofHigh float64) (low, high float64) {
 }
 
 // rounding is the share of the upper bound that going to logarithms and back may cost.
-func (c *Cell) rounding() float64 { return 1e-12 + 0x1p-50*math.Abs(c.High) }
+func (c *Cell) rounding() float64 {
+	const always, ofLogarithm = 1e-12, 0x1p-50
+	return always + ofLogarithm*math.Abs(c.High)
+}
 
-// singularAxis serves a cell that stays unbounded whichever one axis is held
-// fixed, as where poles along two edges meet. It returns the least cut of the
-// axes that alone make it so.
-func (t *table) singularAxis(id tree.ID, unboundedAlong func(k int) bool) int {
+// singularAxis picks the axis for a cell that stays unbounded whichever one axis is held
+// fixed, as where poles along two edges meet. Of the axes along which a line meets a pole,
+// it returns the one that has been cut least.
+func (t *store) singularAxis(id tree.ID, unboundedAlong func(k int) bool) int {
 	var score geom.Point
 	for k := range t.Dim {
 		if !unboundedAlong(k) {

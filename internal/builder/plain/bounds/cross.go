@@ -12,10 +12,11 @@ import (
 	"github.com/hypertile/hypertile/internal/numeric/logs"
 )
 
-// Above three dimensions a whole lattice is too dear. A cross is one of its
-// points with the lines that pass through it: 2d+1 probes.
+// A cross is one point of a lattice, with the lines that pass through it: 2d+1 probes. Above
+// three dimensions a whole lattice is too dear, so its extremes are found by coordinate
+// ascent, from one cross to the next.
 type cross struct {
-	digits [model.MaxDim]int
+	digits [model.MaxDim]int        // the point's node on each axis: 0, 1 or 2
 	lines  [model.MaxDim][3]float64 // logarithms
 }
 
@@ -56,7 +57,8 @@ func (s *cross) toward(dim int, sign float64) (all, one cross) {
 				all.digits[k] = i
 			}
 			if sign*v > best {
-				best, one.digits = sign*v, s.digits
+				best = sign * v
+				one.digits = s.digits
 				one.digits[k] = i
 			}
 		}
@@ -72,7 +74,8 @@ func (s cross) walk(e *eval.Evaluator, x *geom.Box, sign float64) cross {
 			break
 		}
 		// Moving on every axis at once is right if the axes are nearly independent.
-		if next.probe(e, x); sign*next.value() <= sign*s.value() {
+		next.probe(e, x)
+		if sign*next.value() <= sign*s.value() {
 			next = one
 			next.probe(e, x)
 		}
@@ -85,8 +88,10 @@ func (s cross) walk(e *eval.Evaluator, x *geom.Box, sign float64) cross {
 // its probes, upward (sign +1) or downward: twice as far as a parabola through
 // each line does, and a little for the lines that nearly do.
 func (s *cross) overshoot(dim int, sign float64) (sum float64) {
+	const ofBend = 1.0 / 16 // for a line that turns within a cell's width of its middle
 	for _, v := range s.lines[:dim] {
-		slope, bend := (v[2]-v[0])/2, -sign*(v[0]-2*v[1]+v[2])
+		slope := (v[2] - v[0]) / 2
+		bend := -sign * (v[0] - 2*v[1] + v[2])
 		if !(bend > 0 && bend < logs.Inf) {
 			continue
 		}
@@ -94,7 +99,7 @@ func (s *cross) overshoot(dim int, sign float64) (sum float64) {
 			sum += 2 * max(sign*(v[1]-s.value())+slope*slope/(2*bend), 0)
 		}
 		if math.Abs(slope) < 2*bend {
-			sum += bend / 16
+			sum += ofBend * bend
 		}
 	}
 	return sum
@@ -107,7 +112,8 @@ const cornerAxes = 5
 // to be probed, and their values.
 func probeCorners(e *eval.Evaluator, x *geom.Box) (highest, lowest cross, values logs.Interval) {
 	corner := func(i int) (s cross) {
-		// Further axes follow three of the first five, which keeps opposite corners paired.
+		// Each of the first five axes takes one bit of i. Each further axis takes the parity
+		// of three bits, so the opposite of every corner is probed too.
 		for k, mask := range [model.MaxDim]uint{1, 2, 4, 8, 16, 7, 25, 14} {
 			s.digits[k] = 2 * (bits.OnesCount(uint(i)&mask) & 1)
 		}
@@ -125,35 +131,47 @@ func probeCorners(e *eval.Evaluator, x *geom.Box) (highest, lowest cross, values
 
 // readCrosses bounds the density on x by walking to its highest and lowest probes.
 func readCrosses(e *eval.Evaluator, x *geom.Box, r *reading) {
+	const (
+		// A walk may end at the wrong corner. The upper bound allows for that with this share of
+		// the range of the logarithm, up to mostRange, and the lower with some times as much.
+		ofRange, mostRange, timesBelow = 0.02, 4, 4
+		mostOvershoot                  = 1 // A parabola is no guide past that.
+	)
 	var centre cross
 	for k := range e.Dim {
 		centre.digits[k] = 1
 	}
 	centre.probe(e, x)
-	top, bottom := centre.walk(e, x, +1), centre
+	top := centre.walk(e, x, +1)
+	bottom := centre
 	if centre.value() > logs.Zero {
 		bottom = centre.walk(e, x, -1)
 	}
-	// A slanting jump cuts off a corner first, where no walk on the level leads.
+
+	// A slanting jump cuts off a corner first, and no walk over level ground leads there.
 	highest, lowest, extremes := probeCorners(e, x)
 	if extremes.High > top.value() {
+		r.rough = centre.value() == top.value()
 		highest.probe(e, x)
-		top, r.rough = highest.walk(e, x, +1), centre.value() == top.value()
+		top = highest.walk(e, x, +1)
 	}
 	if extremes.Low < bottom.value() {
+		r.rough = r.rough || extremes.Low == logs.Zero || centre.value() == bottom.value()
 		lowest.probe(e, x)
-		bottom, r.rough = lowest, r.rough || extremes.Low == logs.Zero || centre.value() == bottom.value()
+		bottom = lowest
 	}
-	r.best = geom.Probe{At: top.point(x), Value: top.value()}
-	if math.IsInf(r.best.Value, 0) {
-		r.Interval, r.rough = logs.UpTo(r.best.Value), r.best.Value == logs.Inf
+	high := top.value()
+	r.best = geom.Probe{At: top.point(x), Value: high}
+	if math.IsInf(high, 0) {
+		r.Interval = logs.UpTo(high)
+		r.rough = high == logs.Inf
 		return
 	}
 
-	drop := r.best.Value - bottom.value()
+	drop := high - bottom.value()
 	for k := range e.Dim {
 		for _, v := range [][3]float64{centre.lines[k], top.lines[k]} {
-			a, b, c := fmath.Exp(v[0]-r.best.Value), fmath.Exp(v[1]-r.best.Value), fmath.Exp(v[2]-r.best.Value)
+			a, b, c := fmath.Exp(v[0]-high), fmath.Exp(v[1]-high), fmath.Exp(v[2]-high)
 			r.variation[k] -= math.Abs(b-a) + math.Abs(c-b)
 			bend := math.Abs(a - 2*b + c)
 			if bend > noise && bend > -math.Expm1(-drop)/2 && !r.rough {
@@ -161,8 +179,7 @@ func readCrosses(e *eval.Evaluator, x *geom.Box, r *reading) {
 			}
 		}
 	}
-	const doubt, most = 0.02, 1 // of a walk that ends at the wrong corner; a parabola is no guide past that
-	margin := doubt * min(drop, 4)
-	r.High = r.best.Value + min(top.overshoot(e.Dim, +1), most) + margin
-	r.Low = bottom.value() - bottom.overshoot(e.Dim, -1) - 4*margin
+	margin := ofRange * min(drop, mostRange)
+	r.High = high + min(top.overshoot(e.Dim, +1), mostOvershoot) + margin
+	r.Low = bottom.value() - bottom.overshoot(e.Dim, -1) - timesBelow*margin
 }

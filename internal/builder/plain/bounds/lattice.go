@@ -38,7 +38,8 @@ func newLattice(dim int) *lattice {
 	l.values.Width = l.size
 	for i := range l.size {
 		for k := range dim {
-			if l.digits[i][k] = uint8(i / l.stride[k] % 3); l.digits[i][k] == 0 {
+			l.digits[i][k] = uint8(i / l.stride[k] % 3)
+			if l.digits[i][k] == 0 {
 				l.lines[k] = append(l.lines[k], i)
 			}
 		}
@@ -65,31 +66,37 @@ func (l *lattice) probe(e *eval.Evaluator, x *geom.Box, values []float64) {
 // extendLattices fills the lattices of the parents' children, for which only
 // each child's middle plane is new.
 func (p *probed) extendLattices(e *eval.Evaluator, parents []tree.ID) {
-	l, plane := p.lattice, p.lattice.size/3
+	l := p.lattice
+	plane := l.size / 3 // its number of probes
 	rows := e.Reserve(2 * plane * len(parents))
 	for _, id := range parents {
-		x, k := p.Tree.Box(id), p.Cell(id).Axis
-		var n [maxLatticeDim][3]float64
+		x := p.Tree.Box(id)
+		var nodes [maxLatticeDim][3]float64
 		for j := range l.dim {
-			n[j] = [3]float64{x.Lo[j], x.Middle(j), x.Hi[j]}
+			nodes[j] = [3]float64{x.Lo[j], x.Middle(j), x.Hi[j]}
 		}
-		old := n[k]
+		k := p.Cell(id).Axis
+		old := nodes[k]
 		for side := range 2 {
-			n[k][0] = geom.Middle(old[side], old[side+1])
+			// The first probes of the lines along k form a plane. Move it to the child's middle.
+			nodes[k][0] = geom.Middle(old[side], old[side+1])
 			for _, i := range l.lines[k] {
-				d, row := l.digits[i], (*[maxLatticeDim]float64)(rows)
-				row[0], row[1], row[2], rows = n[0][d[0]], n[1][d[1]], n[2][d[2]], rows[l.dim:]
+				d := l.digits[i]
+				row := (*[maxLatticeDim]float64)(rows) // The next row overwrites any excess.
+				row[0], row[1], row[2] = nodes[0][d[0]], nodes[1][d[1]], nodes[2][d[2]]
+				rows = rows[l.dim:]
 			}
 		}
 	}
 	fresh := e.Raw()
 	for _, id := range parents {
 		c := p.Cell(id)
-		lower, upper := l.values.Row(p.notes.At(c.Children).lattice), l.values.Row(p.notes.At(c.Children+1).lattice)
+		lower, upper := p.row(c.Children), p.row(c.Children+1) // The lower still has the parent's values.
 		step := l.stride[c.Axis]
 		for j, i := range l.lines[c.Axis] {
-			upper[i], upper[i+step], upper[i+2*step] = lower[i+step], fresh[plane+j], lower[i+2*step]
-			lower[i+step], lower[i+2*step] = fresh[j], upper[i]
+			middle, end := lower[i+step], lower[i+2*step]
+			lower[i+step], lower[i+2*step] = fresh[j], middle
+			upper[i], upper[i+step], upper[i+2*step] = middle, fresh[plane+j], end
 		}
 		fresh = fresh[2*plane:]
 	}
@@ -106,11 +113,13 @@ type heights struct {
 // load sets h from the values that the density gave on x.
 func (l *lattice) load(e *eval.Evaluator, values []float64, x *geom.Box, h *heights) {
 	const tiny = 0x1p-1000 // Below it a reciprocal may overflow.
-	least, top, zero := logs.Inf, logs.Zero, e.Zero()
+	least, top := logs.Inf, logs.Zero
+	zero := e.Zero()
 	h.values = values
 	for i, v := range values {
 		if !(v >= zero) {
-			if v = e.Mend(l.point(x, i), v, *x); &h.values[0] == &values[0] {
+			v = e.Mend(l.point(x, i), v, *x)
+			if &h.values[0] == &values[0] { // The lattice keeps what the density gave.
 				h.values = slices.Clone(values)
 			}
 			h.values[i] = v
@@ -123,7 +132,8 @@ func (l *lattice) load(e *eval.Evaluator, values []float64, x *geom.Box, h *heig
 		}
 	}
 	shares := h.shares[:l.size]
-	switch h.logTop = e.ToLog(top); {
+	h.logTop = e.ToLog(top)
+	switch {
 	case math.IsInf(h.logTop, 0):
 	case e.Log:
 		for i, v := range h.values {
@@ -150,8 +160,16 @@ func (l *lattice) load(e *eval.Evaluator, values []float64, x *geom.Box, h *heig
 // second differences, summed over the axes, and one with a kink by half; likewise
 // its lowest, by the upward ones. So the margin shrinks as the square of the cell.
 func (l *lattice) read(e *eval.Evaluator, h *heights, x *geom.Box, r *reading) {
-	const always = 1.0 / 32 // of a bend, even where the slope rules out a turn
-	r.Interval, r.best.Value, r.rough = logs.UpTo(h.logTop), h.logTop, h.logTop == logs.Inf
+	const (
+		always = 1.0 / 32 // of a bend, even where the slope rules out a turn
+		steep  = 3        // A line that varies by so many times the bend cannot turn back.
+		// A jump is no sign of a peak, and a climb will look for one. So the upper margin
+		// of a rough cell is at most this share of its highest probe.
+		mostIfRough = 0.25
+	)
+	r.Interval = logs.UpTo(h.logTop)
+	r.best.Value = h.logTop
+	r.rough = h.logTop == logs.Inf
 
 	if !math.IsInf(h.logTop, 0) {
 		above, below := 0.0, 0.0 // the margins
@@ -160,16 +178,19 @@ func (l *lattice) read(e *eval.Evaluator, h *heights, x *geom.Box, r *reading) {
 			l.along(k, h, d)
 			r.variation[k] = -d.variation
 			bend := max(d.up, d.down)
-			above, below = above+always*bend, below+always*bend
-			if d.variation < 3*bend*float64(len(l.lines[k])) { // Or else it is too steep to turn back.
-				above, below = above+d.down/2, below+d.up/2
+			above += always * bend
+			below += always * bend
+			if d.variation < steep*bend*float64(len(l.lines[k])) {
+				above += d.down / 2
+				below += d.up / 2
 			}
 			if bend > (1-h.least)/2 && bend > noise && !r.rough {
-				r.rough = l.kinkedAlong(e, k, h.shares[:], h.values)
+				r.rough = l.kinkedAlong(e, k, h)
 			}
 		}
-		if r.rough { // A jump is no sign of a peak, and a climb will look for one.
-			above, below = min(max(above, below), 0.25), max(above, below)
+		if r.rough {
+			below = max(above, below)
+			above = min(below, mostIfRough)
 		}
 		if h.least > below {
 			r.Low = h.logTop + math.Log(h.least-below)
@@ -191,7 +212,8 @@ type differences struct {
 
 // along sets d to the differences along axis k.
 func (l *lattice) along(k int, h *heights, d *differences) {
-	step, v := l.stride[k], &h.shares
+	step := l.stride[k]
+	v := &h.shares
 	// Each maximum is kept negated, since min takes fewer instructions than max.
 	var variation, up, down float64
 	leastRise, mostRise := logs.Inf, logs.Inf
@@ -201,17 +223,21 @@ func (l *lattice) along(k int, h *heights, d *differences) {
 		up, down = min(up, first-second), min(down, second-first)
 		leastRise, mostRise = min(leastRise, first+second), min(mostRise, -first-second)
 	}
-	d.variation, d.up, d.down, d.leastRise, d.mostRise = variation, -up, -down, leastRise, -mostRise
+	d.variation = variation
+	d.up, d.down = -up, -down
+	d.leastRise, d.mostRise = leastRise, -mostRise
 }
 
 // kinkedAlong reports whether the line along axis k that bends most is kinked.
 // A steep tail bends too, but its logarithm does not.
-func (l *lattice) kinkedAlong(e *eval.Evaluator, k int, heights, values []float64) bool {
-	step, most, line := l.stride[k], 0.0, 0
+func (l *lattice) kinkedAlong(e *eval.Evaluator, k int, h *heights) bool {
+	step := l.stride[k]
+	line, most := 0, 0.0
 	for _, i := range l.lines[k] {
-		if bend := math.Abs(heights[i] - 2*heights[i+step] + heights[i+2*step]); bend > most {
-			most, line = bend, i
+		bend := math.Abs(h.shares[i] - 2*h.shares[i+step] + h.shares[i+2*step])
+		if bend > most {
+			line, most = i, bend
 		}
 	}
-	return kinked(e.ToLog(values[line]), e.ToLog(values[line+step]), e.ToLog(values[line+2*step]))
+	return kinked(e.ToLog(h.values[line]), e.ToLog(h.values[line+step]), e.ToLog(h.values[line+2*step]))
 }

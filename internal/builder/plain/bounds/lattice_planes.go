@@ -21,22 +21,30 @@ const (
 	ofFourth = 0.6
 )
 
-// planes returns the planes that hold a lattice's heights, in their units.
-func (l *lattice) planes(h *heights, lines *[maxLatticeDim]differences, unseen *[maxLatticeDim]float32, p *model.Planes) {
-	above, below := 0.0, 0.0
-	var lifts [maxLatticeDim][3]float64
+// planes sets p to the planes that hold a lattice's heights, in their units.
+func (l *lattice) planes(
+	h *heights, lines *[maxLatticeDim]differences, unseen *[maxLatticeDim]float32, p *model.Planes,
+) {
+	above, below := 0.0, 0.0            // the margins
+	var lifts [maxLatticeDim][3]float64 // what each slope adds at each node of its axis
 	for k := range l.dim {
-		d, hidden := &lines[k], float64(unseen[k])
+		d := &lines[k]
+		hidden := float64(unseen[k])
 		p.Slopes[k] = (d.leastRise + d.mostRise) / 2
 		lifts[k][0], lifts[k][2] = -p.Slopes[k]/2, p.Slopes[k]/2
-		above, below = above+ofSecond*d.down+hidden, below+ofSecond*d.up+hidden
-		// Weighed by how much of each a cut removes. A twist is owed to two axes.
-		p.Bends[k] = (d.up+d.down)*(0.5+ofSecond) + (d.mostRise-d.leastRise)/4 + 3*hidden
+		above = above + ofSecond*d.down + hidden
+		below = below + ofSecond*d.up + hidden
+		// The bends choose the axis to cut, so each term is weighed by how much of it a cut
+		// removes. A twist is shared between two axes.
+		twist := d.mostRise - d.leastRise
+		p.Bends[k] = (d.up+d.down)*(0.5+ofSecond) + twist/4 + 3*hidden
 	}
 	floor, roof := math.Inf(1), math.Inf(-1)
 	for _, i := range l.lines[0] {
-		d, v := &l.digits[i], h.shares[i:i+3]
-		a, b, c, lift := v[0]-lifts[0][0], v[1], v[2]-lifts[0][2], lifts[1][d[1]]+lifts[2][d[2]]
+		v := h.shares[i : i+3]
+		a, b, c := v[0]-lifts[0][0], v[1], v[2]-lifts[0][2]
+		d := &l.digits[i]
+		lift := lifts[1][d[1]] + lifts[2][d[2]]
 		floor, roof = min(floor, min(a, b, c)-lift), max(roof, max(a, b, c)-lift)
 	}
 	p.Floor, p.Roof = floor-below, roof+above
@@ -52,11 +60,12 @@ func (l *lattice) unseen(k int, lower, upper *heights) float32 {
 	if lower.logTop < upper.logTop {
 		ofLower, ofUpper = ofUpper, ofLower
 	}
-	step, most := l.stride[k], 0.0
+	step := l.stride[k]
+	most := 0.0
 	for _, i := range l.lines[k] {
 		u, v := lower.shares[i:], upper.shares[i:]
 		a, b, c, d, e := ofLower*u[0], ofLower*u[step], ofUpper*v[0], ofUpper*v[step], ofUpper*v[2*step]
-		left, middle, right := a-2*b+c, b-2*c+d, c-2*d+e
+		left, middle, right := a-2*b+c, b-2*c+d, c-2*d+e // the second differences
 		most = max(most, ofThird*math.Abs(right-left)+ofFourth*math.Abs(left-2*middle+right))
 	}
 	return float32(most)

@@ -8,23 +8,20 @@ import (
 	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/builder/search"
 	"github.com/hypertile/hypertile/internal/builder/tree"
-	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/numeric/geom"
 	"github.com/hypertile/hypertile/internal/numeric/logs"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
-// probed bounds a density that can only be evaluated. It reads a stencil of probes
-// on each cell (lattice.go, cross.go), and corrects that by climbs, by witnesses
-// and by the cell's neighbours (neighbours.go).
+// probed bounds a density that can only be evaluated, as the package's comment describes.
 type probed struct {
-	*table
+	*store
 	Options
 	lattice   *lattice // nil above maxLatticeDim
 	notes     tree.Pages[note]
 	witnesses tree.Pages[witness]
-	found     []*geom.Probe // by the probes of each child of a batch
+	found     []*geom.Probe // the new witness of each child of a batch, or nil
 	epoch     int32         // counts the calls of Reconcile
 	caution   float64       // the share of their gap by which all bounds widen
 }
@@ -44,18 +41,8 @@ type witness struct {
 	next int32
 }
 
-// A reading is what a stencil says of a box.
-type reading struct {
-	logs.Interval                            // with a margin
-	best          geom.Probe                 // the highest probe; a lattice sets its place only if rough
-	variation     geom.Point                 // along each axis, negated, so that the lowest is the one to cut
-	stray         *geom.Probe                // a witness far above the planes of a gentle cell
-	lines         [maxLatticeDim]differences // of a lattice
-	rough         bool
-}
-
-func newProbed(t *table, opts Options) *probed {
-	p := &probed{table: t, Options: opts, epoch: 1}
+func newProbed(t *store, opts Options) *probed {
+	p := &probed{store: t, Options: opts, epoch: 1}
 	p.witnesses.Add() // so that 0 can end a list
 	p.notes.Push(note{epoch: p.epoch})
 	if t.Dim <= maxLatticeDim {
@@ -68,20 +55,29 @@ func (p *probed) Traits() Traits {
 	const (
 		urgent       = 16 // Ordinary cells stay within a few times the mean.
 		crosses      = 8  // that the walks over a cell's two halves take, typically
+		audited      = 2  // points of a cell
+		floatBytes   = 8
 		perCell      = cellBytes + int64(unsafe.Sizeof(note{}))
 		witnessBytes = int64(unsafe.Sizeof(witness{}))
 	)
 	t := Traits{
-		Evaluations: float64(crosses*(2*p.Dim+1) + 2<<min(p.Dim, cornerAxes) + 2),
-		Bytes:       int64(p.cells.Len())*perCell + int64(p.witnesses.Len())*witnessBytes, SplitBytes: 2 * (perCell + witnessBytes),
-		Sloped: p.sloped, Slack: p.Slack, Urgent: urgent, Inflated: logs.Inf,
+		Sloped:     p.sloped,
+		Bytes:      int64(p.cells.Len())*perCell + int64(p.witnesses.Len())*witnessBytes,
+		SplitBytes: 2*(perCell+witnessBytes) + p.slopeBytes(),
+		Slack:      p.Slack,
+		Urgent:     urgent,
+		Inflated:   logs.Inf,
 	}
-	t.Bytes, t.SplitBytes = t.Bytes+int64(p.Size())*p.slopeBytes(), t.SplitBytes+p.slopeBytes()
-	if l := p.lattice; l != nil {
-		t.Evaluations = float64(2*l.size/3 + 2)
-		t.Bytes += 8 * int64(l.size) * int64(l.values.Len()+tree.PageRows)
-		t.SplitBytes += 8 * int64(l.size)
+	t.Bytes += int64(p.Size()) * p.slopeBytes()
+	if p.lattice == nil {
+		corners := 1 << min(p.Dim, cornerAxes)
+		t.Evaluations = float64(crosses*(2*p.Dim+1) + 2*corners + audited)
+		return t
 	}
+	t.Evaluations = float64(2*p.lattice.size/3 + audited)
+	rowBytes := floatBytes * int64(p.lattice.size)
+	t.Bytes += rowBytes * int64(p.lattice.values.Len()+tree.PageRows)
+	t.SplitBytes += rowBytes
 	return t
 }
 
@@ -100,30 +96,40 @@ func (p *probed) Cut(id tree.ID) float64 {
 }
 
 // Distrust starts gently, and reaches the whole gap at the ninth call.
-func (p *probed) Distrust() { p.caution = min(1.5*p.caution+0.02, 1) }
+func (p *probed) Distrust() {
+	const growth, first = 1.5, 0.02
+	p.caution = min(growth*p.caution+first, 1)
+}
 
 func (p *probed) AuditPairs(id tree.ID) int {
-	if c := p.cells.At(id); c.Low == logs.Zero && c.High > logs.Zero && p.lattice != nil {
-		return 4 // A lattice says least of a cell that is too coarse for a squeeze.
+	const coarsePairs = 4 // A lattice says least of a cell that is too coarse for a squeeze.
+	c := p.cells.At(id)
+	if c.Low == logs.Zero && c.High > logs.Zero && p.lattice != nil {
+		return coarsePairs
 	}
 	return 1
 }
 
 func (p *probed) Centre(e *eval.Evaluator, id tree.ID) float64 {
-	if l := p.lattice; l != nil {
-		if v := l.values.Row(p.notes.At(id).lattice)[l.size/2]; v >= e.Zero() {
-			return e.ToLog(v)
+	if p.lattice != nil {
+		middle := p.row(id)[p.lattice.size/2]
+		if middle >= e.Zero() {
+			return e.ToLog(middle)
 		}
 	}
-	return p.table.Centre(e, id)
+	return p.store.Centre(e, id)
 }
+
+// row returns the values on a leaf's lattice.
+func (p *probed) row(id tree.ID) []float64 { return p.lattice.values.Row(p.notes.At(id).lattice) }
 
 func (p *probed) Root(e *eval.Evaluator, modes func(*eval.Evaluator) []geom.Probe) {
 	for _, mode := range modes(e) {
 		p.addWitness(tree.Root, mode)
 	}
-	if l := p.lattice; l != nil {
-		l.probe(e, &p.Whole, l.values.Row(l.values.Add()))
+	if p.lattice != nil {
+		p.lattice.values.Add()
+		p.lattice.probe(e, &p.Whole, p.row(tree.Root))
 	}
 	p.record(tree.Root, p.bound(e, tree.Root))
 }
@@ -154,23 +160,32 @@ func (p *probed) Children(parents []tree.ID) error {
 }
 
 // handDown makes the rows of a cell's new children, and shares out its witnesses.
+// The lower child takes over its lattice.
 func (p *probed) handDown(id tree.ID) {
-	n, k := p.notes.At(id), int(p.Cell(id).Axis)
-	lower, upper := p.notes.Push(note{lattice: n.lattice, epoch: p.epoch}), p.notes.Push(note{epoch: p.epoch})
+	n := p.notes.At(id)
+	lower := p.notes.Push(note{lattice: n.lattice, epoch: p.epoch})
+	upper := p.notes.Push(note{epoch: p.epoch})
 	p.addCell()
 	p.addCell()
 	if p.lattice != nil {
 		p.notes.At(upper).lattice = p.lattice.values.Add()
 	}
 	p.touch(id)
+
+	k := int(p.Cell(id).Axis)
+	cut := p.Span(lower, k).Hi
 	for i := n.witnesses; i != 0; {
-		w, heir := p.witnesses.At(i), p.notes.At(lower)
-		if cut := p.Span(lower, k).Hi; w.At[k] > cut {
+		w := p.witnesses.At(i)
+		heir := p.notes.At(lower)
+		if w.At[k] > cut {
 			heir = p.notes.At(upper)
-		} else if w.At[k] == cut {
+		} else if w.At[k] == cut { // Both get it.
 			p.addWitness(upper, w.Probe)
 		}
-		i, w.next, heir.witnesses = w.next, heir.witnesses, i
+		next := w.next
+		w.next = heir.witnesses
+		heir.witnesses = i
+		i = next
 	}
 }
 
@@ -179,7 +194,7 @@ func (p *probed) addWitness(id tree.ID, w geom.Probe) {
 	n.witnesses = p.witnesses.Push(witness{w, n.witnesses})
 }
 
-// record files what bound has found.
+// record keeps the new witness of a cell that has been bounded, if there is one.
 func (p *probed) record(id tree.ID, found *geom.Probe) {
 	if found != nil {
 		p.addWitness(id, *found)
@@ -187,10 +202,10 @@ func (p *probed) record(id tree.ID, found *geom.Probe) {
 	p.noteEvents(id)
 }
 
-func (p *probed) Repair(e *eval.Evaluator, id tree.ID, fault geom.Probe) {
+func (p *probed) Repair(e *eval.Evaluator, id tree.ID, violation geom.Probe) {
 	c := p.cells.At(id)
 	before := c.Interval
-	p.addWitness(id, fault)
+	p.addWitness(id, violation)
 	p.record(id, p.bound(e, id))
 	c.Interval = c.Hull(before)
 	p.touch(id)
@@ -202,7 +217,7 @@ func (p *probed) Spike(id tree.ID) (peak geom.Probe, ground float64, found bool)
 	if p.lattice == nil || !n.rough || c.Flat || c.Own.High == logs.Inf {
 		return peak, 0, false
 	}
-	values := slices.Clone(p.lattice.values.Row(n.lattice))
+	values := slices.Clone(p.row(id))
 	for i, v := range values {
 		if !p.pool.Model.Log {
 			v = fmath.Log(v)
@@ -212,7 +227,8 @@ func (p *probed) Spike(id tree.ID) (peak geom.Probe, ground float64, found bool)
 		}
 		values[i] = v
 	}
-	x, top := p.Tree.Box(id), slices.Max(values)
+	x := p.Tree.Box(id)
+	top := slices.Max(values)
 	peak = geom.Probe{At: p.lattice.point(&x, slices.Index(values, top)), Value: top}
 	for i := n.witnesses; i != 0; i = p.witnesses.At(i).next {
 		w := p.witnesses.At(i).Probe
@@ -227,7 +243,8 @@ func (p *probed) Spike(id tree.ID) (peak geom.Probe, ground float64, found bool)
 
 func (p *probed) Box(e *eval.Evaluator, x *geom.Box) logs.Interval {
 	var r reading
-	if l := p.lattice; l == nil {
+	l := p.lattice
+	if l == nil {
 		readCrosses(e, x, &r)
 	} else {
 		var values [maxLatticeSize]float64
@@ -248,187 +265,4 @@ func (p *probed) Within(e *eval.Evaluator, id tree.ID, x *geom.Box) logs.Interva
 		return c.Interval
 	}
 	return p.Box(e, x).Meet(c.Interval)
-}
-
-// bound sets a cell's bounds and axis from its probes and its witnesses. It
-// returns any probe that the cell's children would not make again.
-func (p *probed) bound(e *eval.Evaluator, id tree.ID) (found *geom.Probe) {
-	x := p.Tree.Box(id)
-	var h heights
-	p.load(e, id, &x, &h)
-	return p.boundFrom(e, id, &x, &h)
-}
-
-// boundHalves is bound for the two new children of a cell. Together they show
-// more of the axis that was cut; of the others they know what their parent did.
-func (p *probed) boundHalves(e *eval.Evaluator, parent tree.ID) (inLower, inUpper *geom.Probe) {
-	lower, k := p.Cell(parent).Children, int(p.Cell(parent).Axis)
-	x, y := p.Tree.Box(lower), p.Tree.Box(lower+1)
-	var g, h heights
-	p.load(e, lower, &x, &g)
-	p.load(e, lower+1, &y, &h)
-	if p.sloped {
-		unseen := p.slopes.At(parent).unseen
-		unseen[k] = p.lattice.unseen(k, &g, &h)
-		p.slopes.At(lower).unseen, p.slopes.At(lower+1).unseen = unseen, unseen
-	}
-	return p.boundFrom(e, lower, &x, &g), p.boundFrom(e, lower+1, &y, &h)
-}
-
-func (p *probed) load(e *eval.Evaluator, id tree.ID, x *geom.Box, h *heights) {
-	if l := p.lattice; l != nil {
-		l.load(e, l.values.Row(p.notes.At(id).lattice), x, h)
-	}
-}
-
-func (p *probed) boundFrom(e *eval.Evaluator, id tree.ID, x *geom.Box, h *heights) (found *geom.Probe) {
-	c, n := p.cells.At(id), p.notes.At(id)
-	var r reading
-	if p.lattice != nil {
-		p.lattice.read(e, h, x, &r)
-	} else {
-		readCrosses(e, x, &r)
-	}
-	c.Interval, c.Axis, n.rough = r.Interval, p.BestAxis(id, &r.variation), r.rough
-	var planes model.Planes
-	p.dropPlanes(id)
-	sloped := p.sloped && !r.rough && h.logTop > logs.Zero && p.fitPlanes(id, x, h, &r, &planes)
-	if n.rough || n.witnesses != 0 {
-		found = p.lookCloser(e, id, x, &r)
-	}
-	if c.Own = c.Interval; sloped && !n.rough {
-		planes.Scale(fmath.Exp(h.logTop - c.High))
-		p.offer(id, x, &planes)
-	}
-	return found
-}
-
-// fitPlanes sets the planes of a gentle cell, in units of its highest probe, and
-// reports whether its witnesses bear them out. One above them is a place to climb from.
-func (p *probed) fitPlanes(id tree.ID, x *geom.Box, h *heights, r *reading, planes *model.Planes) bool {
-	unseen, n := p.slopes.At(id).unseen, p.notes.At(id)
-	for k := range p.Dim {
-		// A few probes cannot tell a slope from a wave, so trust is earned by cuts.
-		doubt := r.lines[k].variation / float64(len(p.lattice.lines[k])<<(2*min(p.Span(id, k).Depth, 12)))
-		unseen[k] = max(unseen[k], float32(doubt))
-	}
-	p.lattice.planes(h, &r.lines, &unseen, planes)
-	for i := n.witnesses; i != 0; i = p.witnesses.At(i).next {
-		w := &p.witnesses.At(i).Probe
-		share := fmath.Exp(w.Value - h.logTop)
-		for k := range p.Dim {
-			share -= planes.Slopes[k] * ((w.At[k]-x.Lo[k])/x.Width(k) - 0.5)
-		}
-		// Only a stray as wide as the band is a feature; less is a margin that fell short.
-		switch thickness := planes.Roof - planes.Floor + noise; {
-		case share > planes.Roof+thickness:
-			r.stray, n.rough = w, true
-			return false
-		case share > planes.Roof+noise || share < planes.Floor-noise:
-			return false
-		}
-	}
-	return true
-}
-
-// lookCloser widens a cell's bounds to hold what lies between its probes.
-func (p *probed) lookCloser(e *eval.Evaluator, id tree.ID, x *geom.Box, r *reading) (found *geom.Probe) {
-	c, n, peak, top := p.cells.At(id), p.notes.At(id), r.best, r.best.Value
-	if r.stray != nil {
-		peak = *r.stray
-	}
-	lowest, highest := &geom.Probe{Value: logs.Inf}, &geom.Probe{Value: logs.Zero}
-	for i := n.witnesses; i != 0; i = p.witnesses.At(i).next {
-		w := &p.witnesses.At(i).Probe
-		if w.Value < lowest.Value {
-			lowest = w
-		}
-		if w.Value > highest.Value {
-			highest = w
-		}
-	}
-	if lowest.Value < r.Low {
-		c.Low, n.rough = logs.Diff(lowest.Value+math.Ln2, r.Low), true // twice as far down
-		c.Axis = p.axisAround(e, id, x, lowest, -1)
-	}
-	if highest.Value > r.High || n.rough && highest.Value > top {
-		peak, n.rough = *highest, true
-	}
-	if !n.rough || peak.Value == logs.Zero {
-		return nil
-	}
-
-	start := peak.Value
-	if peak.Value < logs.Inf {
-		if peak = search.Climb(e, x, peak, r.Gap()); peak.Value == logs.Inf && p.IgnorePoles {
-			peak.Value = start
-		}
-	}
-	if peak.Value > top && peak.Value < logs.Inf {
-		// The climb stops short of the top, so allow half as much again.
-		c.High = max(c.High, peak.Value+math.Log(1.5-0.5*fmath.Exp(top-peak.Value)))
-	}
-	if peak.Value > r.High || peak.Value == logs.Inf {
-		c.High, c.Axis = max(c.High, peak.Value), p.axisAround(e, id, x, &peak, +1)
-	}
-	// A cross's probes, unlike a lattice's, are not handed down.
-	if peak.Value > max(start, r.High) || p.lattice == nil && n.witnesses == 0 {
-		return &geom.Probe{At: peak.At, Value: peak.Value}
-	}
-	return nil
-}
-
-// axisAround returns the axis along which the density falls most from a peak
-// (sign +1) or rises most from a pit (sign -1).
-func (p *probed) axisAround(e *eval.Evaluator, id tree.ID, x *geom.Box, from *geom.Probe, sign float64) int {
-	const (
-		early   = 1.0 / 64 // of the way: a fall that is half done by then is a jump
-		matters = 0.2      // the least fall of the logarithm that earns an axis its turn
-	)
-	if p.Dim == 1 {
-		return 0
-	}
-	for _, way := range []float64{1, early} {
-		for k, v := range from.At[:p.Dim] {
-			e.QueueMoved(from.At, k, x.Clamp(k, v+way*(x.FarEnd(k, v)-v)), x)
-		}
-	}
-	read := e.LogsOrZero
-	if from.Value == logs.Inf {
-		read = e.LogsOrInf
-	}
-	var score geom.Point
-	values, start := read(), sign*from.Value
-	for k := range p.Dim {
-		score[k] = sign * values[k]
-	}
-	// The fall over a jump does not shrink as its axis is cut, and says nothing of
-	// the cell's shape. Then all the axes that matter are cut in turn.
-	if k := p.BestAxis(id, &score); !math.IsInf(start, 0) && (score[k] == logs.Zero || start-sign*values[p.Dim+k] > (start-score[k])/2) {
-		for k := range p.Dim {
-			score[k] = max(score[k], start-matters)
-		}
-	}
-	if best := p.BestAxis(id, &score); score[best] < logs.Inf || sign < 0 {
-		return best
-	}
-	return p.singularAxis(id, func(k int) bool {
-		e.QueueMoved(x.Spread(0), k, from.At[k], x)
-		return read()[0] == logs.Inf
-	})
-}
-
-// noise is the share of a density's height below which a bend is only rounding.
-const noise = 1e-9
-
-// kinked reports whether three equally spaced logarithms fit no gentle curve:
-// they hold a jump, or a peak or a pit lies among them.
-func kinked(a, b, c float64) bool {
-	if a == logs.Zero || b == logs.Zero || c == logs.Zero {
-		return true
-	}
-	// A parabola through them turns within the cell if it bends more than it
-	// slopes. One that turns at the very edge, and by under 2%, is still gentle.
-	bend, slope := math.Abs(a-2*b+c), math.Abs(c-a)/2
-	return bend-slope > min(bend/10, math.Sqrt(0.04*bend))
 }

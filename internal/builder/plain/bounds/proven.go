@@ -16,17 +16,26 @@ import (
 // proven asks the density for its own bounds: a formula's intervals, a table's
 // extrema, or the caller's word.
 type proven struct {
-	*table
+	*store
 	edges    edges
 	doubtful tree.Pages[bool] // for each cell: its bounds allow a negative value or NaN
 }
 
 func (p *proven) Traits() Traits {
-	const inflated = 1e6 // Intervals that are merely loose on a small cell are far closer.
+	const (
+		inflated = 1e6 // Intervals that are merely loose on a small cell are far closer.
+		perCell  = cellBytes + 1
+		// A split costs a bound for each axis, two more for its halves, and two points of an audit.
+		besideAxes = 4
+	)
 	return Traits{
-		Certified: p.pool.Model.Proven, Sloped: p.sloped, Evaluations: float64(p.Dim + 4),
-		Bytes: int64(p.cells.Len())*(cellBytes+1) + int64(p.Size())*p.slopeBytes(), SplitBytes: 2*(cellBytes+1) + p.slopeBytes(),
-		Urgent: logs.Inf, Inflated: inflated,
+		Certified:   p.pool.Model.Proven,
+		Sloped:      p.sloped,
+		Evaluations: float64(p.Dim + besideAxes),
+		Bytes:       int64(p.cells.Len())*perCell + int64(p.Size())*p.slopeBytes(),
+		SplitBytes:  2*perCell + p.slopeBytes(),
+		Urgent:      logs.Inf,
+		Inflated:    inflated,
 	}
 }
 
@@ -61,14 +70,17 @@ func (p *proven) Children(parents []tree.ID) error {
 	}
 	return p.pool.Run(len(parents), Part, func(e *eval.Evaluator, from, to int) {
 		for _, id := range parents[from:to] {
-			lower, outer := p.Cell(id).Children, p.cells.At(id).Own
+			lower := p.Cell(id).Children
+			outer := p.cells.At(id).Own
 			p.bound(e, lower, outer)
 			p.bound(e, lower+1, outer)
 		}
 	})
 }
 
+// bound sets a cell's bounds, which are no wider than the outer ones of its parent.
 func (p *proven) bound(e *eval.Evaluator, id tree.ID, outer logs.Interval) {
+	const mostExcess = 1 // Planes of a bound that is looser than this, in the logarithm, are not used.
 	x := p.Tree.Box(id)
 	p.edges.open(&x)
 	var r model.Range
@@ -79,22 +91,28 @@ func (p *proven) bound(e *eval.Evaluator, id tree.ID, outer logs.Interval) {
 	} else {
 		r = e.Range(&x)
 	}
-	own := e.Enclose(r).Meet(outer)
 	c := p.cells.At(id)
-	c.Interval, c.Own, c.Axis, *p.doubtful.At(id) = own, own, geom.NoAxis, doubts(e, r)
+	c.Own = e.Enclose(r).Meet(outer)
+	c.Interval = c.Own
+	c.Axis = geom.NoAxis
+	*p.doubtful.At(id) = doubts(e, r)
+
 	// The planes are in units of r.Hi, which the parent's bound may have bettered.
-	if excess := e.ToLog(r.Hi) - own.High; sloped && excess < 1 {
+	excess := e.ToLog(r.Hi) - c.High
+	if sloped && excess < mostExcess {
 		planes.Scale(fmath.Exp(excess))
 		p.offer(id, &x, &planes)
 	}
 }
 
+// doubts reports whether r allows a negative value or NaN.
 func doubts(e *eval.Evaluator, r model.Range) bool { return r.MaybeNaN || r.Lo < e.Zero() }
 
 func (p *proven) ChooseAxes(ids []tree.ID) error {
 	return p.pool.Run(len(ids), Part, func(e *eval.Evaluator, from, to int) {
 		for _, id := range ids[from:to] {
-			if c := p.cells.At(id); c.Axis == geom.NoAxis {
+			c := p.cells.At(id)
+			if c.Axis == geom.NoAxis {
 				c.Axis = p.tightestAxis(e, id)
 			}
 		}
@@ -106,27 +124,30 @@ func (p *proven) ChooseAxes(ids []tree.ID) error {
 // no gain in a cell that is symmetric about a peak.
 func (p *proven) tightestAxis(e *eval.Evaluator, id tree.ID) int {
 	const (
-		nearMiddle = 0.4857 // not on it, where a pole often is
-		// A slice near a peak gains little, however much the axis matters, so then try one by the edge.
-		littleGain, nearEdge = 0.15, 0.1
+		// A slice through a peak gains little, however much the axis matters. So if the logarithm
+		// has a wide range on the cell, a slice near the edge is tried too.
+		littleGain, wideRange, nearEdge = 0.15, 1, 0.1
 	)
 	if p.Dim == 1 {
 		return 0
 	}
 	c := p.cells.At(id)
-	x, gap := p.Tree.Box(id), c.Gap()
+	gap := c.Gap()
+	x := p.Tree.Box(id)
 	p.edges.open(&x)
 	gapAt := func(k int, t float64) float64 {
 		slice := x
 		slice.Lo[k], slice.Hi[k] = x.At(k, t), x.At(k, t)
-		if b := p.Box(e, &slice); b.High < logs.Inf {
+		b := p.Box(e, &slice)
+		if b.High < logs.Inf {
 			return b.Gap()
 		}
 		return logs.Inf
 	}
 	var gaps geom.Point
 	for k := range p.Dim {
-		if gaps[k] = gapAt(k, nearMiddle); gaps[k] > gap-littleGain && c.Low < c.High-1 {
+		gaps[k] = gapAt(k, NearMiddle)
+		if gaps[k] > gap-littleGain && c.Low < c.High-wideRange {
 			gaps[k] = min(gaps[k], gapAt(k, nearEdge))
 		}
 	}
@@ -134,34 +155,38 @@ func (p *proven) tightestAxis(e *eval.Evaluator, id tree.ID) int {
 	if gaps[best] == logs.Inf {
 		return p.singularAxis(id, func(k int) bool { return HighAlong(p, e, &x, k) == logs.Inf })
 	}
-	// Some axis takes 1/d off the gap of a smooth density. If none comes near
-	// that, as on a slanting jump, the small gains are beside the point.
+	// Some axis takes 1/d off the gap of a smooth density. If none takes half that, as on a
+	// slanting jump, the small gains are beside the point, and an axis with an edge is better.
 	if c.High < logs.Inf && gaps[best] > gap+math.Log(1-0.5/float64(p.Dim)) {
-		var plain geom.Point // 1 for each axis with no edge in the cell
+		var edgeless geom.Point
 		for k := range p.Dim {
-			if _, found := p.edges.nearest(k, p.Span(id, k)); !found {
-				plain[k] = 1
+			if _, ok := p.edges.nearest(k, p.Span(id, k)); !ok {
+				edgeless[k] = 1
 			}
 		}
-		return p.BestAxis(id, &plain)
+		return p.BestAxis(id, &edgeless)
 	}
 	return best
 }
 
-func (p *proven) Repair(e *eval.Evaluator, id tree.ID, fault geom.Probe) {
+// NearMiddle is the share of a cell's width at which to slice it: not the very middle, where a pole often is.
+const NearMiddle = 0.4857
+
+func (p *proven) Repair(e *eval.Evaluator, id tree.ID, violation geom.Probe) {
 	if !p.pool.Model.Proven && p.waivePlanes(id) { // Its planes were only measured.
 		return
 	}
-	value, low, high := fault.Value, p.cells.At(id).Low, p.cells.At(id).High
+	value, low, high := violation.Value, p.cells.At(id).Low, p.cells.At(id).High
 	if !e.Log {
 		value, low, high = fmath.Exp(value), fmath.Exp(low), fmath.Exp(high)
 	}
-	e.Fail(fmt.Errorf("the density is %.9g at %s, outside the bounds [%.9g, %.9g] given for it there: correct the bounds, or use probed bounds",
-		value, model.FormatPoint(fault.At[:p.Dim]), low, high))
+	e.Fail(fmt.Errorf("the density is %.9g at %s, outside the bounds [%.9g, %.9g] given for it there: "+
+		"correct the bounds, or use probed bounds",
+		value, model.FormatPoint(violation.At[:p.Dim]), low, high))
 }
 
-// HuntFaults mostly finds the bounds just loose, but a small faulty region would
-// otherwise show only when a draw fell in it, or never.
+// HuntFaults mostly finds that the bounds were only loose. But a small faulty region
+// would otherwise show only when a draw fell in it, or never.
 func (p *proven) HuntFaults() error {
 	const hunts = 256 // spread over the doubtful cells, at about the cost of an audit
 	var doubtful []tree.ID
@@ -187,7 +212,8 @@ func hunt(e *eval.Evaluator, x geom.Box) {
 		e.Queue(&p)
 		e.Queue(&q)
 		e.Logs(&x)
-		switch l, u := e.Range(&lower), e.Range(&upper); {
+		l, u := e.Range(&lower), e.Range(&upper)
+		switch {
 		case !doubts(e, l) && !doubts(e, u):
 			return
 		case !doubts(e, u) || doubts(e, l) && l.Lo <= u.Lo:

@@ -11,96 +11,132 @@ import (
 	"github.com/hypertile/hypertile/internal/numeric/logs"
 )
 
-// flatten makes an unbounded cell flat, if the time has come.
+// flatten makes an unbounded cell flat if float64 can take it no further, or if its mass is negligible.
 func (c *Closer) flatten(e *eval.Evaluator, id tree.ID, r reading, mass, envelope float64) {
-	const (
-		blunted   = 24   // halvings within which an overflow is put down to rounding: half of float64's digits
-		level     = 1e-9 // the tolerance for a cell that is nearly level already
-		diveSlack = 7    // in log mass, since a dive's bounds are generous
-	)
-	b, x := c.Bounds(id), c.Box(id)
-	switch narrow := c.narrowAxis(id, &x); {
+	// After so many halvings, half of float64's digits, an overflow is put down to rounding at the pole.
+	const roundedAfter = 24
+	b := c.Bounds(id)
+	x := c.Box(id)
+	narrow := c.narrowAxis(id, &x)
+	switch {
 	case narrow != geom.NoAxis:
-		if b.Axis = c.squaringAxis(e, id, &x, narrow); !c.CanHalve(id, b.Axis) {
+		b.Axis = c.squaringAxis(e, id, &x, narrow)
+		if !c.CanHalve(id, b.Axis) {
 			c.flattenIndivisible(e, id, narrow, envelope)
 		}
-	case r.overflows > 0 && c.halvings(id) > blunted:
+	case r.overflows > 0 && c.halvings(id) > roundedAfter:
 		c.flattenIndivisible(e, id, b.Axis, envelope)
 	case r.overflows == readPoints:
 		e.FailInfinite(x.Spread(0))
 	case c.small(id) && c.LogVolume(id) < c.hiddenAt:
-		tolerance := c.tolerance()
-		if r.spread < math.Ln2 {
-			tolerance = max(tolerance, math.Log(level))
-		}
-		if mass-tolerance > envelope {
-			return
-		}
-		if hidden, at := c.dive(e, x, envelope+tolerance+diveSlack); hidden > envelope+tolerance+diveSlack {
-			c.hiddenAt = at
-		} else {
-			c.flattenIf(flat{id, max(mass, hidden-diveSlack) - tolerance, logs.Zero}, r.mean, envelope)
-			c.noteRemovable(e, id, r)
-		}
+		c.flattenNegligible(e, id, r, mass, envelope)
 	}
+}
+
+// flattenNegligible makes a small cell flat if it shows next to no mass, and hides none nearer its pole.
+func (c *Closer) flattenNegligible(e *eval.Evaluator, id tree.ID, r reading, mass, envelope float64) {
+	const (
+		levelTolerance = 1e-9 // for a cell whose values are within a factor of two already
+		generous       = 7    // the logarithm of the factor by which hiddenMass may overstate
+	)
+	tolerance := c.tolerance()
+	if r.spread < math.Ln2 {
+		tolerance = max(tolerance, math.Log(levelTolerance))
+	}
+	if mass-tolerance > envelope {
+		return
+	}
+	limit := envelope + tolerance + generous
+	hidden, logVolume := c.hiddenMass(e, c.Box(id), limit)
+	if hidden > limit {
+		c.hiddenAt = logVolume
+		return
+	}
+	mass = max(mass, hidden-generous)
+	c.flattenIf(flat{id: id, leastEnvelope: mass - tolerance, doubt: logs.Zero}, r.mean, envelope)
+	c.noteRemovable(e, id, r)
 }
 
 // noteRemovable counts a small cell that lacks a bound only because its formula is 0/0,
 // since the density does not grow toward it. A point of that kind is the corner of at
 // most 2^d such cells. Many more mean a line or a plane, which is better probed.
 func (c *Closer) noteRemovable(e *eval.Evaluator, id tree.ID, r reading) {
-	const level = 1e-6 // Even a logarithmic pole grows by a thousand times this from the sibling.
+	const (
+		growth     = 1e-6 // Even a logarithmic pole grows by a thousand times this from the sibling.
+		mostPoints = 4
+	)
 	sibling := c.Sibling(id)
-	if c.Bounder.Traits().Inflated == logs.Inf || r.mean == logs.Zero || c.Bounds(sibling).Own.High == logs.Inf {
+	probed := c.Bounder.Traits().Inflated == logs.Inf
+	if probed || r.mean == logs.Zero || c.Bounds(sibling).Own.High == logs.Inf {
 		return
 	}
-	if beside := read(e, c.Box(sibling)); r.mean < beside.mean+level && r.highest < beside.highest+level {
-		if c.removable++; c.removable > 4<<c.Dim && c.Dim > 1 && 2*c.removable > len(c.flats) {
+	beside := read(e, c.Box(sibling))
+	if r.mean < beside.mean+growth && r.highest < beside.highest+growth {
+		c.removable++
+		if c.Dim > 1 && c.removable > mostPoints<<c.Dim && 2*c.removable > len(c.flats) {
 			e.Fail(fmt.Errorf("%w, where its formula is 0/0; use probed bounds, or warp it", ErrNoBound))
 		}
 	}
 }
 
-// dive closes in on the pole in x without making cells, and returns the most
-// that any half left behind may hold. It stops at one that exceeds limit, and
-// returns its volume too. In a very wide box, what looks like an empty cell
-// around a pole may hold all the mass.
-func (c *Closer) dive(e *eval.Evaluator, x geom.Box, limit float64) (most, logVolume float64) {
-	// It goes on below the deepest width until enough halves have shown some mass.
+// hiddenMass bisects x toward its pole without making cells, and returns the most that any
+// half left behind may hold. It stops at one that exceeds limit, and returns its volume too.
+// In a very wide box, what looks like an empty cell around a pole may hold all the mass.
+func (c *Closer) hiddenMass(e *eval.Evaluator, x geom.Box, limit float64) (most, logVolume float64) {
+	// It goes on below the deepest width until enough halves for each axis have shown some mass.
 	const deepest, enough = 1e-30, 4
 	most = logs.Zero
-	for moved, shown := true, 0; moved; {
+	shown := 0
+	for moved := true; moved; {
 		moved = false
 		for k := range c.Dim {
 			deep := x.Width(k) < deepest && shown >= enough*c.Dim
 			if deep || x.Width(k) < geom.Narrowest(c.Dim) || x.Floats(k) < fewFloats {
 				continue
 			}
-			inner, outer := x.Halves(k)
-			high, other := c.Bounder.Box(e, &outer).High, c.Bounder.Box(e, &inner).High
-			if high == logs.Inf && other == logs.Inf { // Other axes have poles too, so look along one line.
-				high, other = bounds.HighAlong(c.Bounder, e, &outer, k), bounds.HighAlong(c.Bounder, e, &inner, k)
-			}
-			if high > other {
-				inner, outer, high, other = outer, inner, other, high
-			}
-			if high == logs.Inf {
+			inner, outer := c.bisect(e, &x, k)
+			if outer.high == logs.Inf {
 				continue // The pole is not across this axis.
 			}
-			if other < logs.Inf { // There is no pole to follow, at least on that line.
-				high = other
+			high := outer.high
+			if inner.high < logs.Inf { // There is no pole to follow, at least on that line.
+				high = inner.high
 			} else {
-				x, moved = inner, true
+				x = inner.Box
+				moved = true
 			}
-			if logVolume = outer.LogVolume(c.Dim); high > logs.Zero {
+			if high > logs.Zero {
 				shown++
 			}
-			if most = max(most, high+logVolume); most > limit {
+			logVolume = outer.LogVolume(c.Dim)
+			most = max(most, high+logVolume)
+			if most > limit {
 				return most, logVolume
 			}
 		}
 	}
 	return most, logVolume
+}
+
+// A half is one of the two parts of a box, with its upper bound.
+type half struct {
+	geom.Box
+	high float64
+}
+
+// bisect halves x across axis k. The inner half is the one with the higher bound.
+func (c *Closer) bisect(e *eval.Evaluator, x *geom.Box, k int) (inner, outer half) {
+	inner.Box, outer.Box = x.Halves(k)
+	outer.high = c.Bounder.Box(e, &outer.Box).High
+	inner.high = c.Bounder.Box(e, &inner.Box).High
+	if outer.high == logs.Inf && inner.high == logs.Inf { // Other axes have poles too, so look along one line.
+		outer.high = bounds.HighAlong(c.Bounder, e, &outer.Box, k)
+		inner.high = bounds.HighAlong(c.Bounder, e, &inner.Box, k)
+	}
+	if outer.high > inner.high {
+		return outer, inner
+	}
+	return inner, outer
 }
 
 // narrowAxis returns an axis on which float64 has run out or nearly, or geom.NoAxis.
@@ -121,9 +157,10 @@ func (c *Closer) narrowAxis(id tree.ID, x *geom.Box) int {
 // axis is somewhat wider: its last cell should be about square. Going further
 // along other axes would only follow the pole's own line of floats.
 func (c *Closer) squaringAxis(e *eval.Evaluator, id tree.ID, x *geom.Box, narrow int) int {
+	const mostRatio = 1 << 10 // A cell that is longer than this lies along an edge.
 	axis := narrow
 	for k := range c.Dim {
-		if w := x.Width(k); w > 2*x.Width(axis) && w < 0x1p10*x.Width(narrow) && c.CanHalve(id, k) {
+		if x.Width(k) > 2*x.Width(axis) && x.Width(k) < mostRatio*x.Width(narrow) && c.CanHalve(id, k) {
 			axis = k
 		}
 	}
@@ -141,26 +178,40 @@ func (c *Closer) flattenIndivisible(e *eval.Evaluator, id tree.ID, axis int, env
 	r := remainder{e: e, whole: &c.Whole, x: c.Box(id), doubt: logs.Zero}
 	mean := r.mean(axis)
 
-	face, score := r.x, geom.Point{}
+	var score geom.Point // finite for the axes along which it could still be split
+	for k := range c.Dim {
+		if r.across[k] || !c.CanHalve(id, k) {
+			score[k] = logs.Inf
+		}
+	}
+	b := c.Bounds(id)
+	b.Axis = c.BestAxis(id, &score)
+	uneven := logs.Zero
+	if score[b.Axis] < logs.Inf {
+		uneven = max(c.unevenness(&r, mean), r.doubt) // The power too may change along the edge.
+	}
+	logVolume := c.LogVolume(id)
+	f := flat{id: id, leastEnvelope: uneven + logVolume - math.Log(misplaced), doubt: r.doubt + logVolume}
+	c.flattenIf(f, mean, envelope)
+}
+
+// unevenness returns the logarithm of how much the density varies along a cell that lies on an
+// edge. It measures that on a face a little way out from the pole, and scales it to the cell's mean.
+func (c *Closer) unevenness(r *remainder, mean float64) float64 {
+	face := r.x
 	for k := range c.Dim {
 		if r.across[k] {
 			face.Lo[k] = r.zoomed(k, r.outward(k), r.zoom)
 			face.Hi[k] = face.Lo[k]
 		}
-		if r.across[k] || !c.CanHalve(id, k) {
-			score[k] = logs.Inf
-		}
 	}
-	b, uneven := c.Bounds(id), logs.Zero
-	if b.Axis = c.BestAxis(id, &score); score[b.Axis] < logs.Inf {
-		uneven = mean
-		if onFace := c.Bounder.Box(e, &face); onFace.High < logs.Inf {
-			uneven = onFace.Gap() // to be scaled to the cell
-			if scale := mean - read(e, face).mean; scale > 0 && scale < logs.Inf {
-				uneven += scale
-			}
-		}
-		uneven = max(uneven, r.doubt) // The power may change along the edge.
+	onFace := c.Bounder.Box(r.e, &face)
+	if !(onFace.High < logs.Inf) {
+		return mean
 	}
-	c.flattenIf(flat{id, uneven + c.LogVolume(id) - math.Log(misplaced), r.doubt + c.LogVolume(id)}, mean, envelope)
+	scale := mean - read(r.e, face).mean
+	if scale > 0 && scale < logs.Inf {
+		return onFace.Gap() + scale
+	}
+	return onFace.Gap()
 }

@@ -1,7 +1,10 @@
-// Package poles rids a mesh of its unbounded leaves. Each is split until its mass
-// is negligible or float64 runs out. Then, as in the paper, the density on it is
-// replaced by its mean, which keeps that mass. Intervals also find no bound around
-// a 0/0, which gets the same treatment. It knows nothing of goals or audits.
+// Package poles rids a mesh of the leaves that have no upper bound.
+//
+// No tile can cover a pole. So the leaf around it is split again and again, until its mass
+// is negligible or float64 runs out. Then the leaf is made flat: as in Fulger and Germano's
+// paper, the density on it is replaced by its mean, which keeps its mass (flatten.go). Where
+// float64 ran out that mass may be large, and is extrapolated from the power law farther out
+// (remainder.go). Intervals also find no bound around a 0/0, which gets the same treatment.
 package poles
 
 import (
@@ -16,7 +19,6 @@ import (
 	"github.com/hypertile/hypertile/internal/builder/tree"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
-	"github.com/hypertile/hypertile/internal/numeric/geom"
 	"github.com/hypertile/hypertile/internal/numeric/logs"
 )
 
@@ -32,50 +34,48 @@ type Closer struct {
 	hurried   bool
 	removable int // the number of flats at which the density does not grow
 	flats     []flat
-	// hiddenAt is the least volume at which a dive has found mass. No larger cell
-	// is made flat.
+	// hiddenAt is the logarithm of the least volume at which mass was found hidden in a
+	// leaf. No larger leaf is made flat.
 	hiddenAt float64
 }
 
 // A flat is a cell that holds the density's mean.
 type flat struct {
 	id tree.ID
-	// Whether it may is judged against the volume under the envelope, which starts
-	// far too high. Below leastEnvelope the cell is taken up again.
+	// A cell may be flat only while its error is small beside the envelope, which starts
+	// far too high. Once that is well below leastEnvelope, the cell is unbounded again.
 	leastEnvelope float64
 	doubt         float64 // the mass by which two extrapolations for it differ
 }
+
+// tolerances are the shares of the mass that one flat cell may hold, for each dimension.
+// Poles that meet in a corner need (log tolerance)^d cells, so they relax with d.
+var tolerances = [...]float64{1: 1e-12, 2: 1e-11, 3: 1e-9, 4: 1e-8}
 
 // New returns a Closer of m. A hurried one soon gives up, for a caller with a better way.
 func New(m *mesh.Mesh, hurried bool) *Closer {
 	return &Closer{Mesh: m, hurried: hurried, hiddenAt: logs.Inf}
 }
 
-// tolerance is the logarithm of the share of the mass that one flat cell may hold.
-// Poles that meet in a corner need (log tolerance)^d cells, so it relaxes with d.
-func (c *Closer) tolerance() float64 {
-	return math.Log([...]float64{1e-12, 1e-11, 1e-9, 1e-8}[min(c.Dim, 4)-1])
-}
+// tolerance returns the logarithm of the mesh's.
+func (c *Closer) tolerance() float64 { return math.Log(tolerances[min(c.Dim, len(tolerances)-1)]) }
 
 // flattenIf makes a cell flat at its mean, if the envelope is large enough.
 func (c *Closer) flattenIf(f flat, mean, envelope float64) {
-	if b := c.Bounds(f.id); f.leastEnvelope <= envelope {
-		b.Flat, b.Interval, c.flats = true, logs.Interval{Low: mean, High: mean}, append(c.flats, f)
+	if f.leastEnvelope <= envelope {
+		b := c.Bounds(f.id)
+		b.Flat = true
+		b.Interval = logs.Interval{Low: mean, High: mean}
+		c.flats = append(c.flats, f)
 	}
 }
 
 // Close splits or flattens cells until none is unbounded, and reports whether any was.
 func (c *Closer) Close(t mesh.Totals) (changed bool, err error) {
-	envelope, kept := t.Envelope(), c.flats[:0]
-	for _, f := range c.flats {
-		if b := c.Bounds(f.id); f.leastEnvelope > envelope+math.Ln2 {
-			b.Flat, b.Interval = false, b.Own
-			c.Admit(f.id)
-		} else {
-			kept = append(kept, f)
-		}
-	}
-	for c.flats = kept; len(c.Unbounded) > 0 && err == nil; changed = true {
+	envelope := t.Envelope()
+	c.reopen(envelope)
+	changed = len(c.Unbounded) > 0
+	for len(c.Unbounded) > 0 && err == nil {
 		batch := c.Unbounded[:min(len(c.Unbounded), mesh.Batch)]
 		c.Unbounded = c.Unbounded[len(batch):]
 		envelope, err = c.closeBatch(batch, t.Squeeze, envelope)
@@ -83,17 +83,36 @@ func (c *Closer) Close(t mesh.Totals) (changed bool, err error) {
 	return changed, err
 }
 
-// closeBatch flattens or splits each cell, and returns the envelope with their mass.
-func (c *Closer) closeBatch(batch []tree.ID, squeeze, envelope float64) (float64, error) {
-	readings, diverges := make([]reading, len(batch)), make([]bool, len(batch))
-	err := c.Bounder.ChooseAxes(batch)
-	if err == nil {
-		err = c.Pool.Run(len(batch), bounds.Part, func(e *eval.Evaluator, from, to int) {
-			for i := from; i < to; i++ {
-				readings[i], diverges[i] = read(e, c.Box(batch[i])), c.onlyBoundsDiverge(e, batch[i])
-			}
-		})
+// reopen makes unbounded again the flats that need more than twice the present envelope.
+func (c *Closer) reopen(envelope float64) {
+	kept := c.flats[:0]
+	for _, f := range c.flats {
+		if f.leastEnvelope > envelope+math.Ln2 {
+			b := c.Bounds(f.id)
+			b.Flat = false
+			b.Interval = b.Own
+			c.Admit(f.id)
+		} else {
+			kept = append(kept, f)
+		}
 	}
+	c.flats = kept
+}
+
+// closeBatch flattens or splits each cell. It returns the envelope, raised to the mass of any
+// cell that holds more.
+func (c *Closer) closeBatch(batch []tree.ID, squeeze, envelope float64) (float64, error) {
+	if err := c.Bounder.ChooseAxes(batch); err != nil {
+		return 0, err
+	}
+	readings := make([]reading, len(batch))
+	diverges := make([]bool, len(batch))
+	err := c.Pool.Run(len(batch), bounds.Part, func(e *eval.Evaluator, from, to int) {
+		for i := from; i < to; i++ {
+			readings[i] = read(e, c.Box(batch[i]))
+			diverges[i] = c.onlyBoundsDiverge(e, batch[i])
+		}
+	})
 	if err != nil {
 		return 0, err
 	}
@@ -117,32 +136,42 @@ func (c *Closer) closeBatch(batch []tree.ID, squeeze, envelope float64) (float64
 	return envelope, c.split(open)
 }
 
+// split splits the cells that are still unbounded, or explains why it gives up.
 func (c *Closer) split(open []tree.ID) error {
-	limit := 1 << 17 // many times what poles on all the edges need, up to 2D
+	const (
+		mostSplits     = 1 << 17 // many times what poles on all the edges need, up to 2D
+		mostSplitsIn3D = 1 << 20 // and above, unless the caller is in a hurry
+	)
+	limit := mostSplits
 	if c.Dim > 2 && !c.hurried {
-		limit = 1 << 20
+		limit = mostSplitsIn3D
 	}
-	if c.Splits += len(open); len(open) == 0 || c.Splits <= limit && len(open) <= c.Room() {
+	c.Splits += len(open)
+	if len(open) == 0 || c.Splits <= limit && len(open) <= c.Room() {
 		return c.Split(open)
 	}
-	x, onPlane := c.Box(open[0]), false
-	if err := c.Pool.Do(func(e *eval.Evaluator) { onPlane = onPlanes(e, c.Tree, open) }); err != nil {
+
+	var alongAxes bool
+	if err := c.Pool.Do(func(e *eval.Evaluator) { alongAxes = onFaces(e, c.Tree, open) }); err != nil {
 		return err
 	}
+	x := c.Box(open[0])
 	centre := x.Centre()
-	switch near := model.FormatPoint(centre[:c.Dim]); {
+	near := model.FormatPoint(centre[:c.Dim])
+	switch {
 	case c.Splits <= limit:
-		return fmt.Errorf("%w: %d bytes ran out at %d cells, with no bound yet near %s; allow more memory, or warp it", spec.ErrBudget, c.Memory, c.Size(), near)
-	case onPlane:
-		return fmt.Errorf("%w: %d cells have not closed in on its poles, which lie on planes of the axes and meet in too many corners, as near %s; warp it",
-			spec.ErrTooLoose, c.Size(), near)
-	default:
-		return fmt.Errorf("%w through %s; choose variables in which its poles lie along the axes, or warp it", ErrNoBound, near)
+		return fmt.Errorf("%w: %d bytes ran out at %d cells, with no bound yet near %s; allow more memory, or warp it",
+			spec.ErrBudget, c.Memory, c.Size(), near)
+	case alongAxes:
+		return fmt.Errorf("%w: %d cells have not closed in on its poles, which lie on planes of the axes "+
+			"and meet in too many corners, as near %s; warp it", spec.ErrTooLoose, c.Size(), near)
 	}
+	return fmt.Errorf("%w through %s; choose variables in which its poles lie along the axes, or warp it",
+		ErrNoBound, near)
 }
 
-// onPlanes reports whether most of the cells have a face on which the density is infinite.
-func onPlanes(e *eval.Evaluator, t *tree.Tree, cells []tree.ID) bool {
+// onFaces reports whether most of the cells have a face on which the density is infinite.
+func onFaces(e *eval.Evaluator, t *tree.Tree, cells []tree.ID) bool {
 	on := 0
 	for _, id := range cells {
 		x := t.Box(id)
@@ -164,55 +193,19 @@ func (c *Closer) Weigh(logMass float64) (cells int, share float64, err error) {
 	var doubt logs.Sum
 	for _, f := range c.flats {
 		share += fmath.Exp(c.Bounds(f.id).High + c.LogVolume(f.id) - logMass)
-		if doubt.Add(f.doubt); doubt.Log() > logMass+math.Log(tolerable) {
+		doubt.Add(f.doubt)
+		if doubt.Log() > logMass+math.Log(tolerable) {
 			x := c.Box(f.id)
-			return 0, 0, spec.OutOfReach("much of its mass is within a rounding step of its pole at %s, and follows no plain power law; "+
-				"shift the variable so that the pole is at zero", model.FormatPoint(x.Lo[:c.Dim]))
+			return 0, 0, spec.OutOfReach("much of its mass is within a rounding step of its pole at %s, "+
+				"and follows no plain power law; shift the variable so that the pole is at zero",
+				model.FormatPoint(x.Lo[:c.Dim]))
 		}
 	}
 	return len(c.flats), share, nil
 }
 
-// A reading is what a few points show of an unbounded box, as logarithms.
-type reading struct {
-	mean, spread float64 // spread is their highest over their lowest
-	highest      float64 // the mean or a corner: a one-sided pole may show nowhere else
-	overflows    int     // the number that are +Inf
-}
-
-const (
-	readPoints = 8
-	fewFloats  = 16 // the width below which points land on the pole itself
-)
-
-func read(e *eval.Evaluator, x geom.Box) (r reading) {
-	for i := range readPoints {
-		p := x.Spread(i)
-		e.Queue(&p)
-	}
-	var sum logs.Sum
-	low, high := logs.Inf, logs.Zero
-	for _, v := range e.Logs(&x) {
-		if v == logs.Inf {
-			r.overflows++
-			continue
-		}
-		sum.AddTimes(v, 1.0/readPoints)
-		low, high = min(low, v), max(high, v)
-	}
-	for i := range min(1<<e.Dim, readPoints) {
-		var p geom.Point
-		for k := range e.Dim {
-			p[k] = x.Node(k, i>>(k%3)&1*2)
-		}
-		e.Queue(&p)
-	}
-	r.mean, r.spread, r.highest = sum.Log(), high-low, max(sum.Log(), logs.HighestFinite(e.LogsOrZero()))
-	return r
-}
-
-// siblingMass returns the most that the other half of a cell's parent holds. Along
-// an edge that sees what a few points in the unbounded half may not.
+// siblingMass returns the most that the other half of a cell's parent holds. If the pole lies
+// along an edge, that shows mass which a few points in the unbounded half may miss.
 func (c *Closer) siblingMass(id tree.ID) float64 {
 	if id == tree.Root || c.Bounds(c.Sibling(id)).Own.High == logs.Inf {
 		return logs.Zero
@@ -224,18 +217,25 @@ func (c *Closer) siblingMass(id tree.ID) float64 {
 // ever more mass, which the values do not bear out. That is the rounding error
 // of a 0/0 that cancels, such as (1-cos x)/x², and intervals cannot escape it.
 func (c *Closer) onlyBoundsDiverge(e *eval.Evaluator, id tree.ID) bool {
+	const nearest, farthest = 2, 8 // the ancestors to compare with, in halvings of each axis
 	inflated := c.Bounder.Traits().Inflated
 	if inflated == logs.Inf || !c.small(id) {
 		return false
 	}
-	before := logs.Zero // from two to eight halvings of each axis ago
-	for up, ancestor := 0, id; up < 8*c.Dim; up++ {
-		if ancestor = c.Cell(ancestor).Parent; up >= 2*c.Dim {
+	before := logs.Zero
+	ancestor := id
+	for up := range farthest * c.Dim {
+		ancestor = c.Cell(ancestor).Parent
+		if up >= nearest*c.Dim {
 			before = max(before, c.siblingMass(ancestor))
 		}
 	}
-	return before > logs.Zero && c.siblingMass(id) > before+math.Ln2 &&
-		c.Bounds(c.Sibling(id)).Own.High > read(e, c.Box(c.Sibling(id))).highest+math.Log(inflated)
+	doubled := before > logs.Zero && c.siblingMass(id) > before+math.Ln2
+	if !doubled {
+		return false
+	}
+	sibling := c.Sibling(id)
+	return c.Bounds(sibling).Own.High > read(e, c.Box(sibling)).highest+math.Log(inflated)
 }
 
 // small reports whether a few points can speak for a cell. Loose bounds on a
@@ -245,6 +245,7 @@ func (c *Closer) small(id tree.ID) bool {
 	return c.halvings(id) > float64(halvings+perAxis*c.Dim)
 }
 
+// halvings returns how often the box must be halved to have a cell's volume.
 func (c *Closer) halvings(id tree.ID) float64 {
 	return (c.LogVolume(tree.Root) - c.LogVolume(id)) / math.Ln2
 }

@@ -45,7 +45,8 @@ func (r *remainder) mean(axis int) float64 {
 	overflows := !r.e.Log && mean > math.Log(math.MaxFloat64/2)
 	if !found { // Then an infinite value is an overflow, unless a point can hit the pole itself.
 		seen := read(r.e, r.x)
-		mean, overflows = seen.mean, seen.overflows == readPoints || seen.overflows > 0 && r.x.Floats(axis) >= fewFloats
+		mean = seen.mean
+		overflows = seen.overflows == readPoints || seen.overflows > 0 && r.x.Floats(axis) >= fewFloats
 	}
 	if overflows {
 		r.e.FailInfinite(r.x.Centre())
@@ -53,13 +54,15 @@ func (r *remainder) mean(axis int) float64 {
 	return mean
 }
 
+// powerLawMean is mean, if the cell holds a pole that follows a power law.
 func (r *remainder) powerLawMean(axis int) (mean float64, found bool) {
 	if r.zoom < leastZoom || !r.locate(axis) {
 		return 0, false
 	}
 	axes := 0.0
 	for k := range r.e.Dim {
-		if r.across[k] = r.across[k] || r.coupled(axis, k); r.across[k] {
+		r.across[k] = r.across[k] || r.coupled(axis, k)
+		if r.across[k] {
 			axes++
 		}
 	}
@@ -68,12 +71,13 @@ func (r *remainder) powerLawMean(axis int) (mean float64, found bool) {
 	case !(power >= LeastExponent):
 		return 0, false
 	case mean == logs.Inf:
-		r.e.Fail(fmt.Errorf("%w: its pole at %s grows so fast that its mass is infinite, or beyond float64's reach; leave the pole out of the box",
-			spec.ErrNotIntegrable, model.FormatPoint(r.pole[:r.e.Dim])))
+		r.e.Fail(fmt.Errorf("%w: its pole at %s grows so fast that its mass is infinite, or beyond float64's reach; "+
+			"leave the pole out of the box", spec.ErrNotIntegrable, model.FormatPoint(r.pole[:r.e.Dim])))
 		return logs.Zero, true
 	case r.whole.Width(axis) > bestZoom*bestZoom*zoomRatio*zoomRatio*r.x.Width(axis):
 		// A true power law gives the same from farther out.
-		if second, _ := r.extrapolate(zoomRatio*r.zoom, axes); second < logs.Inf {
+		second, _ := r.extrapolate(zoomRatio*r.zoom, axes)
+		if second < logs.Inf {
 			r.doubt = logs.Diff(max(mean, second), min(mean, second))
 		}
 	}
@@ -87,7 +91,8 @@ func (r *remainder) extrapolate(zoom, axes float64) (mean, power float64) {
 	if near == logs.Zero || far == logs.Zero {
 		return logs.Inf, math.NaN()
 	}
-	if power = (near - far) / math.Log(zoomRatio); axes-power <= LeastExponent {
+	power = (near - far) / math.Log(zoomRatio)
+	if axes-power <= LeastExponent {
 		return logs.Inf, power
 	}
 	return near + power*math.Log(zoom/zoomRatio) - math.Log(axes-power), power
@@ -96,56 +101,71 @@ func (r *remainder) extrapolate(zoom, axes float64) (mean, power float64) {
 // locate sets the pole to the cell's highest point, and reports whether it is
 // one: the cells next to a pole may lack a bound too.
 func (r *remainder) locate(axis int) bool {
-	e := r.e
-	value := func(p geom.Point) float64 {
-		e.Queue(&p)
-		return e.LogsOrInf()[0]
-	}
-	r.pole = r.x.Spread(0)
-	top := value(r.pole)
-	for sweep := range 3 * e.Dim { // the narrow axis first, so that an edge is not taken for its end
-		k := (axis + sweep) % e.Dim
-		for _, t := range []float64{0, 1, 0.5, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875} {
-			p := r.pole
-			p[k] = r.x.At(k, t)
-			if v := value(p); v > top || v == top && t == 0 && k == axis {
-				r.pole, top = p, v
-			}
-		}
-	}
-	if top < logs.Inf {
-		r.pole = search.Climb(e, &r.x, geom.Probe{At: r.pole, Value: top}, top).At
-		top = value(r.pole)
-	}
-	for k := range e.Dim {
+	top := r.climb(axis)
+	for k := range r.e.Dim {
 		r.moveTo(k, r.pole[k])
 	}
 	if top == logs.Inf {
 		return true
 	}
 
-	beyond, width := r.pole, r.x.Width(axis)
-	if beyond[axis] = r.x.FarEnd(axis, r.pole[axis]); value(beyond) == logs.Zero { // The density ends at its pole.
+	beyond := r.pole
+	beyond[axis] = r.x.FarEnd(axis, r.pole[axis])
+	if r.logAt(beyond) == logs.Zero { // The density ends at its pole.
 		r.moveTo(axis, beyond[axis])
 		return true
 	}
-	// The pole is a neighbour's if that is higher, or if the density ends in it.
+	width := r.x.Width(axis)
 	narrow := r.x.Floats(axis) < fewFloats
-	if narrow { // It lies between two floats.
+	if narrow { // The pole lies between two floats.
 		r.offset[0][axis], r.offset[1][axis] = width/2, width/2
 	}
-	e.QueueMoved(r.pole, axis, r.x.Lo[axis]-width, r.whole)
-	e.QueueMoved(r.pole, axis, r.x.Hi[axis]+width, r.whole)
-	return !slices.ContainsFunc(e.LogsOrZero(), func(v float64) bool { return v >= top || narrow && v == logs.Zero })
+	// The pole is a neighbour's if that is higher, or if the density ends in it.
+	r.e.QueueMoved(r.pole, axis, r.x.Lo[axis]-width, r.whole)
+	r.e.QueueMoved(r.pole, axis, r.x.Hi[axis]+width, r.whole)
+	return !slices.ContainsFunc(r.e.LogsOrZero(), func(v float64) bool { return v >= top || narrow && v == logs.Zero })
 }
 
+// climb sets the pole to the cell's highest point, and returns the logarithm of the density there.
+// It tries the eighths of each axis in turn, since a cell may hold only a few floats.
+func (r *remainder) climb(axis int) (top float64) {
+	const sweeps = 3
+	r.pole = r.x.Spread(0)
+	top = r.logAt(r.pole)
+	for step := range sweeps * r.e.Dim { // the narrow axis first, so that an edge is not taken for its end
+		k := (axis + step) % r.e.Dim
+		for _, t := range []float64{0, 1, 0.5, 0.25, 0.75, 0.125, 0.375, 0.625, 0.875} {
+			p := r.pole
+			p[k] = r.x.At(k, t)
+			v := r.logAt(p)
+			if v > top || v == top && t == 0 && k == axis {
+				r.pole, top = p, v
+			}
+		}
+	}
+	if top < logs.Inf {
+		r.pole = search.Climb(r.e, &r.x, geom.Probe{At: r.pole, Value: top}, top).At
+		top = r.logAt(r.pole)
+	}
+	return top
+}
+
+// logAt evaluates a point that may be the pole itself.
+func (r *remainder) logAt(p geom.Point) float64 {
+	r.e.Queue(&p)
+	return r.e.LogsOrInf()[0]
+}
+
+// moveTo puts the pole at v on axis k.
 func (r *remainder) moveTo(k int, v float64) {
-	r.pole[k], r.offset[0][k], r.offset[1][k] = v, v-r.x.Lo[k], r.x.Hi[k]-v
+	r.pole[k] = v
+	r.offset[0][k], r.offset[1][k] = v-r.x.Lo[k], r.x.Hi[k]-v
 }
 
 // outward returns the step from the pole to the cell's farther face on axis k.
 func (r *remainder) outward(k int) float64 { return r.x.FarEnd(k, r.pole[k]) - r.pole[k] }
 
+// zoomed returns the coordinate on axis k that lies zoom times the offset from the pole.
 func (r *remainder) zoomed(k int, offset, zoom float64) float64 {
 	return r.whole.Clamp(k, r.pole[k]+zoom*offset)
 }
@@ -169,13 +189,16 @@ func (r *remainder) coupled(axis, k int) bool {
 		r.moveTo(k, r.e.Point(2 + slices.Index(v[2:], logs.Inf))[k])
 		return true
 	}
-	return math.Abs(v[0]-v[1]-v[2]+v[3]) > same
+	return math.Abs(v[0]-v[1]-v[2]+v[3]) > same // the mixed difference
 }
 
 // flux returns the logarithm of the flux through the cell's faces, over its
 // volume, with the density read zoom times as far from the pole.
 func (r *remainder) flux(zoom float64) float64 {
-	e, unit, points := r.e, geom.Box{Hi: geom.Ones}, 64 // on a face, for a per cent or so
+	const facePoints = 64 // for an error of a per cent or so
+	e := r.e
+	unit := geom.Box{Hi: geom.Ones}
+	points := facePoints
 	if e.Dim == 1 {
 		points = 1
 	}

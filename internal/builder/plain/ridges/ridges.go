@@ -1,6 +1,8 @@
-// Package ridges follows a thin ridge through the cells that it crosses. Such a ridge
-// passes between the probes of most of them, so the few that have seen it must show the
-// rest. A mesh goes in; out comes that mesh, with the cells along each ridge repaired.
+// Package ridges follows a thin ridge through the cells that it crosses.
+//
+// Such a ridge passes between the probes of most cells, so the few that have seen it must
+// show the rest. From the highest point of each rough cell, walks set out along the ridge
+// (walk.go). Every cell in which a walk finds the density above the bounds is repaired.
 package ridges
 
 import (
@@ -62,7 +64,8 @@ func (f *Follower) Follow(t mesh.Totals) (repaired bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		starts, repaired = append(starts[n:], more...), repaired || found
+		starts = append(starts[n:], more...)
+		repaired = repaired || found
 		together = min(2*together, mostTogether)
 	}
 	return repaired, nil
@@ -104,7 +107,8 @@ func (f *Follower) walks(e *eval.Evaluator, from start) (paths [][]visit) {
 		return nil
 	}
 	for k := range e.Dim {
-		w.widths[k], w.thin[k] = firstGuess*w.span(k), true
+		w.widths[k] = firstGuess * w.span(k)
+		w.thin[k] = true
 	}
 	first := w.leaf
 	w.centre(geom.NoAxis)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/builder/tree"
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/geom"
 )
 
@@ -39,8 +40,8 @@ type walker struct {
 	visit
 	e      *eval.Evaluator
 	level  float64
-	widths geom.Point           // half the ridge's along each axis, as last measured
-	thin   [len(geom.Ones)]bool // the axes on which both its sides were found
+	widths geom.Point         // half the ridge's along each axis, as last measured
+	thin   [model.MaxDim]bool // the axes on which both its sides were found
 }
 
 // place moves the walker.
@@ -79,7 +80,8 @@ func (w *walker) onRidge(k int, offset float64) bool {
 func (w walker) walk(axis int, sign float64) (path []visit) {
 	var heading geom.Point // for a unit step along the axis
 	heading[axis] = sign
-	middle, step := w.At, w.widths[axis]/2
+	middle := w.At // where it was last centred
+	step := w.widths[axis] / 2
 	first := w.At[axis]
 	known := 0 // cells in a row
 	for range mostSteps {
@@ -90,22 +92,23 @@ func (w walker) walk(axis int, sign float64) (path []visit) {
 		if next[axis] == w.At[axis] {
 			break
 		}
-		value, leaf := w.e.LogAt(next), w.leaf
+		value := w.e.LogAt(next)
+		leaf := w.leaf
 		switch {
-		case value >= w.level && !math.IsInf(value, 1):
+		case value >= w.level && !math.IsInf(value, 1): // still on the ridge
 			w.place(geom.Probe{At: next, Value: value})
 			step = max(step, 2*length)
-		case w.At[axis] != middle[axis]:
+		case w.At[axis] != middle[axis]: // off it, so correct the heading
 			w.centre(axis)
 			for k := range w.e.Dim {
 				heading[k] = (w.At[k] - middle[k]) / math.Abs(w.At[axis]-middle[axis])
 			}
 			middle = w.At
-		case length > w.widths[axis]:
+		case length > w.widths[axis]: // off it at the first step, so shorten that
 			step = length / 2
-		case w.thin[axis] && math.Abs(w.At[axis]-first) < leastLength*w.widths[axis]:
+		case w.thin[axis] && math.Abs(w.At[axis]-first) < leastLength*w.widths[axis]: // only a hump
 			return nil
-		default:
+		default: // the end of the ridge
 			return path
 		}
 		if w.leaf == leaf {
@@ -155,7 +158,8 @@ func (w *walker) centre(held int) {
 		}
 		below, endsBelow := w.side(k, -1)
 		above, endsAbove := w.side(k, +1)
-		w.widths[k], w.thin[k] = (below+above)/2, endsBelow && endsAbove
+		w.widths[k] = (below + above) / 2
+		w.thin[k] = endsBelow && endsAbove
 		if !w.thin[k] {
 			continue
 		}
@@ -171,16 +175,20 @@ func (w *walker) centre(held int) {
 // side returns the distance to the side of the ridge, one way along axis k. If that is
 // not near, it returns how far it looked, and false.
 func (w *walker) side(k int, sign float64) (distance float64, found bool) {
-	const spans = 2
+	const (
+		spans  = 2       // the farthest that it looks
+		stride = 4       // the factor by which it looks farther each time
+		finest = 0x1p-30 // of the last width: no side is sought nearer than this
+	)
 	inner, outer := 0.0, max(2*w.widths[k], geom.Ulp(w.At[k]))
 	for w.onRidge(k, sign*outer) {
 		if outer > spans*w.span(k) {
 			return outer, false
 		}
-		inner, outer = outer, 4*outer
+		inner, outer = outer, stride*outer
 	}
 	// The count starts once a point on the ridge has been met.
-	for left := bisections; left > 0 && outer > w.widths[k]*0x1p-30; {
+	for left := bisections; left > 0 && outer > w.widths[k]*finest; {
 		half := geom.Middle(inner, outer)
 		if w.onRidge(k, sign*half) {
 			inner = half
