@@ -126,7 +126,9 @@ func Mixture(dim int, humps ...Hump) string {
 	for _, h := range humps {
 		var factors []string
 		for k := range dim {
-			factors = append(factors, fmt.Sprintf("exp(-((%c-(%v))/%v)^2/2)/%v", axes[k], h.Mean[k], h.Sigma[k], h.Sigma[k]*math.Sqrt(2*math.Pi)))
+			factor := fmt.Sprintf("exp(-((%c-(%v))/%v)^2/2)/%v",
+				axes[k], h.Mean[k], h.Sigma[k], h.Sigma[k]*math.Sqrt(2*math.Pi))
+			factors = append(factors, factor)
 		}
 		terms = append(terms, strings.Join(factors, "*"))
 	}
@@ -136,7 +138,9 @@ func Mixture(dim int, humps ...Hump) string {
 // Beyond returns the hump's mass outside x, when that is small.
 func (h *Hump) Beyond(dim int, x *geom.Box) (mass float64) {
 	for k := range dim {
-		mass += (fmath.Erfc((h.Mean[k]-x.Lo[k])/h.Sigma[k]/math.Sqrt2) + fmath.Erfc((x.Hi[k]-h.Mean[k])/h.Sigma[k]/math.Sqrt2)) / 2
+		below := fmath.Erfc((h.Mean[k] - x.Lo[k]) / h.Sigma[k] / math.Sqrt2)
+		above := fmath.Erfc((x.Hi[k] - h.Mean[k]) / h.Sigma[k] / math.Sqrt2)
+		mass += (below + above) / 2
 	}
 	return mass
 }

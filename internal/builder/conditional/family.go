@@ -1,7 +1,7 @@
 // Package conditional tiles a density whose leading axes are given, so that the
 // others can be drawn from its conditional law at any value of them.
 //
-// The given values are parted into a tree of slabs. A slab's tiles stand on cells
+// The given values are parted into a tree of boxes, the slabs. A slab's tiles stand on cells
 // of the drawn axes, have a scale of their own, and cover the density at every
 // value in the slab. Rejection under them is therefore exact for each value, and
 // only its speed depends on the slab. A draw that is rejected too often starts
@@ -10,12 +10,24 @@
 // own volume: no draw makes more than Tries tries there.
 //
 // The top of the tree is built beforehand (plan.go) and the rest on first use,
-// which is how an infinite range is served. A slab depends only on its parent
-// (slab.go), so the points do not depend on what was built when, or by whom.
+// which is how an infinite range is served. A slab depends only on its parent,
+// so the points do not depend on what was built when, or by whom.
+//
+// A slab is tiled in these steps (slab.go):
+//
+//  1. It inherits or finds its reach: the finite part of the drawn axes that holds its mass
+//     (reach.go).
+//  2. It is searched for peaks at its anchors, which are its centre and the two ends of each
+//     given axis (search.go).
+//  3. A draft, which is a mesh on the slab and its reach, is grown (draft.go, poles.go).
+//  4. The share of the tries that the draft would accept at each anchor is estimated. If
+//     that is enough, and the draft passes an audit, it becomes the slab's tiles (estimate.go).
+//  5. Whether or not it has tiles, the slab notes where it is to be halved (cut.go).
 package conditional
 
 import (
 	"context"
+	"math"
 	"sync"
 	"sync/atomic"
 	"unsafe"
@@ -63,7 +75,7 @@ type Slab struct {
 // Contains reports whether the given values are within the box.
 func (f *Family) Contains(given []float64) bool {
 	for k, v := range given {
-		if !(f.Whole.Lo[k] <= v && v <= f.Whole.Hi[k] && v-v == 0) {
+		if !(f.Whole.Lo[k] <= v && v <= f.Whole.Hi[k]) || math.IsInf(v, 0) {
 			return false
 		}
 	}
@@ -73,7 +85,8 @@ func (f *Family) Contains(given []float64) bool {
 // Guess returns the slab in which to draw at a single given value, if the guide
 // table alone can tell, or else nil.
 func (f *Family) Guess(value float64) *Slab {
-	if s := f.guide.at(value); s != nil && s.Alias != nil {
+	s := f.guide.at(value)
+	if s != nil && s.Alias != nil {
 		return s
 	}
 	return nil
@@ -102,11 +115,13 @@ func (f *Family) Next(s *Slab, given []float64) (*Slab, error) {
 		half := s.halves[side].Load()
 		if half == nil {
 			var err error
-			if half, err = f.grow(s, side); err != nil {
+			half, err = f.grow(s, side)
+			if err != nil {
 				return nil, err
 			}
 		}
-		if s = half; s.Alias != nil {
+		s = half
+		if s.Alias != nil {
 			return s, nil
 		}
 	}
@@ -129,6 +144,7 @@ func (f *Family) grow(s *Slab, side int) (*Slab, error) {
 	return half, nil
 }
 
+// singleAt returns the tiling of one value, which it builds on first use.
 func (f *Family) singleAt(given []float64) (*Slab, error) {
 	at := geom.PointOf(given)
 	f.mu.Lock()
@@ -150,10 +166,11 @@ func (f *Family) singleAt(given []float64) (*Slab, error) {
 // keep stores a new slab. When those built on first use outgrow their share of the
 // budget they are all forgotten, and built again if they are needed.
 func (f *Family) keep(s *Slab, store func()) {
-	const share = 4 // The collector may let as much again lie dead.
+	const share = 4 // They get one part in so many, since as much again may await the garbage collector.
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.grown += s.bytes(); f.grown > f.Memory/share {
+	f.grown += s.bytes()
+	if f.grown > f.Memory/share {
 		for _, leaf := range f.leaves {
 			leaf.halves[0].Store(nil)
 			leaf.halves[1].Store(nil)
@@ -164,6 +181,7 @@ func (f *Family) keep(s *Slab, store func()) {
 	store()
 }
 
+// borrow returns a builder, which the caller puts back in the pool unless it has failed.
 func (f *Family) borrow() *builder {
 	if b, ok := f.builders.Get().(*builder); ok {
 		return b
@@ -177,12 +195,14 @@ func (f *Family) searchGoal() spec.Goal {
 	return spec.Goal{TailLoss: f.TailLoss, Memory: f.Memory, Workers: 1, Seed: f.Seed, Effort: f.Effort}
 }
 
+// drawn returns the number of axes that are not given.
 func (f *Family) drawn() int { return f.Model.Dim - f.Given }
 
 // index makes the tables for drawing from l, whose last axes are the drawn ones.
 func (s *Slab) index(l tiles.Layout, drawn int) {
 	set := tiles.New(l, model.Model{})
-	s.Alias, s.Cells = set.Alias, make([]tiles.Span, 0, len(l.Bounds)*(1+drawn))
+	s.Alias = set.Alias
+	s.Cells = make([]tiles.Span, 0, len(l.Bounds)*(1+drawn))
 	s.Poles = len(l.Flat) > 0
 	for c, border := range set.Border {
 		s.Cells = append(s.Cells, border)
@@ -192,10 +212,13 @@ func (s *Slab) index(l tiles.Layout, drawn int) {
 	}
 }
 
+// bytes returns about the memory that a slab holds.
 func (s *Slab) bytes() int64 {
+	const wordBytes, spanWords, sliceWords = 8, 2, 3
 	l := &s.Layout
-	words := len(s.Alias) + 2*(len(s.Cells)+len(l.Spans)+len(l.Bounds)) + len(l.Cells)/2 + len(s.Modes)*(3+len(s.Reach))
-	return int64(unsafe.Sizeof(*s)) + 8*int64(words)
+	spans := len(s.Cells) + len(l.Spans) + len(l.Bounds)
+	words := len(s.Alias) + spanWords*spans + len(l.Cells)/2 + len(s.Modes)*(sliceWords+len(s.Reach))
+	return int64(unsafe.Sizeof(*s)) + wordBytes*int64(words)
 }
 
 // A Handle is embedded in a public type, as tiles.Handle is.

@@ -5,17 +5,18 @@ import (
 	"math/bits"
 )
 
-// A guide leads from a single given value to a slab at or near the end of its
+// A guide is a table that leads from a single given value to a slab at or near the end of its
 // way down the tree. It is indexed by the leading bits of the value, which space
 // its slots as the cuts are spaced.
 type guide struct {
-	lo, hi float64
+	lo, hi float64 // the values that it covers
 	offset float64 // makes every value positive
-	shift  uint
-	first  uint64
+	shift  uint    // the trailing bits that a key leaves out
+	first  uint64  // the key of the first slot
 	slots  []*Slab
 }
 
+// key masks its shift, which spares the compiler a check of its range.
 func (g *guide) key(value float64) uint64 { return math.Float64bits(value+g.offset) >> (g.shift & 63) }
 
 // at returns nil for a value that the guide does not cover.
@@ -28,7 +29,10 @@ func (g *guide) at(value float64) *Slab {
 
 // newGuide covers the leaves that have tiles.
 func (f *Family) newGuide() guide {
-	const slotBits = 12 // many times the usual number of leaves
+	const (
+		slotBits = 12      // many times the usual number of leaves
+		nearest  = 0x1p-32 // to zero, as a share of the range: the thousand octaves below are left out
+	)
 	g := guide{lo: math.Inf(1), hi: math.Inf(-1)}
 	for _, leaf := range f.leaves {
 		if leaf.Alias != nil && f.Given == 1 {
@@ -38,8 +42,8 @@ func (f *Family) newGuide() guide {
 	switch {
 	case g.lo > g.hi:
 		return g
-	case g.lo == 0: // Leave out the thousand octaves next to zero.
-		g.lo = g.hi * 0x1p-32
+	case g.lo == 0:
+		g.lo = g.hi * nearest
 	case g.lo < 0:
 		g.offset = -2 * g.lo
 	}

@@ -31,39 +31,14 @@ const (
 // Build tiles the top of the family of f on the box [lo, hi], which the caller
 // has checked.
 func Build(ctx context.Context, f model.Model, lo, hi []float64, goal spec.Goal) (*Family, spec.Report, error) {
-	f.Dim = len(lo)
 	wanted := tiles.Family{
 		Given: goal.Given, TailLoss: goal.TailLoss, Memory: goal.Memory, Hints: goal.Hints,
 		Seed: goal.Seed, Effort: goal.Effort,
 	}
 	family := newFamily(wanted, f, lo, hi)
 	b := family.newBuilder(ctx, eval.NewMeter(ctx, goal.MaxEvaluations, goal.Seed))
-
-	size := earlyCells[b.drawn()]
-	slabs := min(earlySlabs, mostEarlyCells/size)
-	if goal.Draws > 0 { // A slab costs about as many evaluations as a hundred draws for each cell.
-		slabs = int(min(float64(slabs), 1+goal.Draws/100/float64(size)))
-	}
-	room := func(size int) int {
-		return int(min(goal.Memory/2-int64(size)*meshBytes, tiles.MaxCells*cellBytes) / int64(size*(cellBytes+axisBytes*f.Dim)))
-	}
-	if room(size) < 1 {
-		return nil, spec.Report{}, fmt.Errorf("%w: %d bytes do not hold one slab of given values; allow %d or more", spec.ErrBudget, goal.Memory, 3*size*meshBytes)
-	}
-	for slabs = min(slabs, room(size)); ; {
-		if err := b.plant(slabs, size, goal.Progress); err != nil {
-			return nil, spec.Report{}, err
-		}
-		family.finish()
-		s := family.Summary()
-		if s.Rejection <= cmp.Or(goal.Rejection, 1) && s.Evaluation <= cmp.Or(goal.Evaluation, 1) {
-			break
-		}
-		// Halving the cells along every axis halves the rates.
-		if slabs, size = slabs<<b.Given, size<<b.drawn(); slabs > room(size) {
-			return nil, spec.Report{}, fmt.Errorf("%w: %d bytes reached R = %.3g and E = %.3g with %d cells; allow more memory or ask for less",
-				spec.ErrBudget, goal.Memory, s.Rejection, s.Evaluation, s.Cells)
-		}
+	if err := b.meet(goal); err != nil {
+		return nil, spec.Report{}, err
 	}
 	if err := b.checkSome(goal); err != nil {
 		return nil, spec.Report{}, err
@@ -78,18 +53,57 @@ func Build(ctx context.Context, f model.Model, lo, hi []float64, goal spec.Goal)
 	return family, report, nil
 }
 
-// plant builds the root, and halves the slabs that cost the most until there are
+// meet builds the top of the tree, and builds it again more finely until it has the goal's rates.
+func (b *builder) meet(goal spec.Goal) error {
+	const drawsPerCell = 100 // that cost about as many evaluations as a cell does
+	size := earlyCells[b.drawn()]
+	slabs := min(earlySlabs, mostEarlyCells/size)
+	if goal.Draws > 0 {
+		slabs = int(min(float64(slabs), 1+goal.Draws/drawsPerCell/float64(size)))
+	}
+	if b.room(size) < 1 {
+		return fmt.Errorf("%w: %d bytes do not hold one slab of given values; allow %d or more",
+			spec.ErrBudget, goal.Memory, 3*size*meshBytes)
+	}
+	slabs = min(slabs, b.room(size))
+	for {
+		if err := b.buildTop(slabs, size, goal.Progress); err != nil {
+			return err
+		}
+		b.finish()
+		s := b.Summary()
+		if s.Rejection <= cmp.Or(goal.Rejection, 1) && s.Evaluation <= cmp.Or(goal.Evaluation, 1) {
+			return nil
+		}
+		// Halving the cells along every axis halves the rates.
+		slabs <<= b.Given
+		size <<= b.drawn()
+		if slabs > b.room(size) {
+			return fmt.Errorf("%w: %d bytes reached R = %.3g and E = %.3g with %d cells; "+
+				"allow more memory or ask for less", spec.ErrBudget, goal.Memory, s.Rejection, s.Evaluation, s.Cells)
+		}
+	}
+}
+
+// room returns the number of slabs of size cells that fit in half the budget, beside one draft.
+func (f *Family) room(size int) int {
+	spare := min(f.Memory/2-int64(size)*meshBytes, tiles.MaxCells*cellBytes)
+	return int(spare / int64(size*(cellBytes+axisBytes*f.Model.Dim)))
+}
+
+// buildTop builds the root, and halves the slabs that cost the most until there are
 // as many as asked for. It takes each half to be as likely to be asked for as the
 // other, however little of the joint mass lies there.
-func (b *builder) plant(slabs, size int, progress func(cells int, done float64)) error {
+func (b *builder) buildTop(slabs, size int, progress func(cells int, done float64)) error {
 	var made []*Slab
-	var queue tree.Queue
+	var queue tree.Queue // of indices into made
 	add := func(s, parent *Slab) error {
 		o, err := b.tile(s, parent, size)
 		if bad, ok := errors.AsType[*model.ValueError](o.fault); ok && bad.Value < 0 {
 			return bad
 		}
-		if cost := o.cost(s, size); cost > 0 && s.Axis != geom.NoAxis {
+		cost := o.cost(s, size)
+		if cost > 0 && s.Axis != geom.NoAxis {
 			queue.Push(tree.ID(len(made)), math.Ldexp(cost, -s.depth))
 		}
 		made = append(made, s)
@@ -98,19 +112,23 @@ func (b *builder) plant(slabs, size int, progress func(cells int, done float64))
 
 	b.searches = 0
 	b.root = b.newRoot()
-	var origin Slab
-	for k := b.Given; k < b.Model.Dim && !b.open(); k++ {
-		origin.Reach = append(origin.Reach, tiles.Span{Lo: b.Whole.Lo[k], Hi: b.Whole.Hi[k]})
+	var origin Slab // stands for the root's parent
+	if !b.open() {
+		for k := b.Given; k < b.Model.Dim; k++ {
+			origin.Reach = append(origin.Reach, tiles.Span{Lo: b.Whole.Lo[k], Hi: b.Whole.Hi[k]})
+		}
 	}
 	if err := add(b.root, &origin); err != nil {
 		return err
 	}
 	for leaves := 1; leaves < slabs && b.searches*searchCost < 2*slabs && len(queue) > 0; leaves++ {
 		s := made[queue.Pop().ID]
-		s.Halved, s.Layout, s.Alias, s.Cells, s.Tries, s.Accepted = true, tiles.Layout{}, nil, nil, 0, 0
+		s.Halved = true
+		s.dropTiles()
 		for side := range s.halves {
-			s.halves[side].Store(s.half(side))
-			if err := add(s.halves[side].Load(), s); err != nil {
+			half := s.half(side)
+			s.halves[side].Store(half)
+			if err := add(half, s); err != nil {
 				return err
 			}
 		}
@@ -121,12 +139,22 @@ func (b *builder) plant(slabs, size int, progress func(cells int, done float64))
 	return nil
 }
 
+// dropTiles undoes accept.
+func (s *Slab) dropTiles() {
+	s.Layout = tiles.Layout{}
+	s.Alias = nil
+	s.Cells = nil
+	s.Tries = 0
+	s.Accepted = 0
+}
+
 // cost returns the evaluations that a point takes in a slab, or 0 if halving it
 // would gain too little for the room that it takes in the cache.
 func (o *outcome) cost(s *Slab, size int) float64 {
 	const (
-		same, cheap = 0.002, 0.25
-		fewCells    = 6 // Their share of all is near the least border that so many cells leave.
+		same     = 0.002 // Anchors that differ by less than this share of their mass gain nothing from a cut.
+		cheap    = 0.25  // evaluations for a point
+		fewCells = 6     // No slab's border is much less than the share of its cells that so many make up.
 	)
 	switch {
 	case o.fault != nil || o.sizes == nil: // It may never be asked for.
@@ -151,7 +179,8 @@ func (b *builder) checkSome(goal spec.Goal) error {
 		leaf := b.leaves[len(b.leaves)*(2*i+1)/(2*tries)]
 		var at geom.Point
 		for k := range b.Given {
-			if at[k] = leaf.box.Clamp(k, 1); !leaf.box.Infinite(k) {
+			at[k] = leaf.box.Clamp(k, 1)
+			if !leaf.box.Infinite(k) {
 				at[k] = leaf.box.At(k, geom.Irrational[k])
 			}
 		}
@@ -167,7 +196,10 @@ func (b *builder) checkSome(goal spec.Goal) error {
 		return first
 	}
 	coarse := b.searchGoal()
-	coarse.Level, coarse.MaxEvaluations, coarse.Workers, coarse.Hints = 1, goal.MaxEvaluations, goal.Workers, goal.Hints
+	coarse.Level = 1
+	coarse.MaxEvaluations = goal.MaxEvaluations
+	coarse.Workers = goal.Workers
+	coarse.Hints = goal.Hints
 	_, _, err := plain.Build(b.ctx, b.Model, b.Whole.Lo[:b.Model.Dim], b.Whole.Hi[:b.Model.Dim], coarse)
 	if errors.Is(err, spec.ErrZeroMass) || !local(err) {
 		return err

@@ -25,75 +25,93 @@ var errUnbounded = fmt.Errorf("%w: the density has no bound on a slab", spec.Err
 // closeOnPoles splits unbounded leaves until they hold next to nothing of the
 // envelope. They stay listed, since the envelope may yet shrink. A pole that moves
 // with the given values leaves ever more of them, and is errUnbounded.
-func (m *draft) closeOnPoles(envelope float64, mostLeaves int) error {
-	const (
-		fewPoles = 32 // on one drawn axis; each further one allows sixteen times as many
-		// A pole cell holds some times the mass that shows, and a draw makes many tries.
-		negligible = 1e-14
-		// One between two floats can be no lighter, and its mass is only roughly right.
-		slight = 1e-7
-		small  = 30 * math.Ln2 // Only below this share of the reach do a few points speak for a cell.
-	)
+func (d *draft) closeOnPoles(envelope float64, mostLeaves int) error {
+	// So many leaves may be unbounded with one drawn axis. Each further axis doubles that so many times.
+	const fewPoles, doublings = 32, 4
+	mostPoles := fewPoles << (doublings * (d.drawn() - 1))
 	var closed []tree.ID
-	for len(m.Unbounded) > 0 {
-		if len(m.Unbounded)+len(closed) > fewPoles<<(4*(m.drawn()-1)) || m.Size() > mostLeaves {
+	for len(d.Unbounded) > 0 {
+		if len(d.Unbounded)+len(closed) > mostPoles || d.Size() > mostLeaves {
 			return errUnbounded
 		}
 		var open []tree.ID
-		err := m.Pool.Do(func(e *eval.Evaluator) {
-			for _, id := range slices.Compact(m.Unbounded) {
-				logVolume := m.LogVolume(id)
+		err := d.Pool.Do(func(e *eval.Evaluator) {
+			for _, id := range slices.Compact(d.Unbounded) {
 				switch {
-				case !m.IsLeaf(id):
-				case logVolume < m.LogVolume(tree.Root)-small && m.poleHeight(e, id)+logVolume <= envelope+fmath.Log(negligible):
+				case !d.IsLeaf(id):
+				case d.negligible(e, id, envelope):
 					closed = append(closed, id)
 				default:
 					open = append(open, id)
 				}
 			}
 		})
-		if m.Unbounded = nil; err != nil {
+		if err != nil {
 			return err
 		}
-		m.Indivisible = nil
-		if err := m.Split(slices.Clone(open)); err != nil {
+		d.Unbounded, d.Indivisible = nil, nil // The split fills them again.
+		if err := d.Split(slices.Clone(open)); err != nil {
 			return err
 		}
-		stuck := m.Indivisible
-		err = m.Pool.Do(func(e *eval.Evaluator) {
-			for _, id := range stuck {
-				if _, ok := m.lastFloatTop(e, id); !ok && m.poleHeight(e, id)+m.LogVolume(id) > m.envelope()+fmath.Log(slight) {
-					e.Fail(errUnbounded)
-				}
-			}
-		})
-		if closed = append(closed, stuck...); err != nil {
+		if err := d.Pool.Do(d.checkIndivisible); err != nil {
 			return err
 		}
-		for _, id := range open { // What they leave behind adds to the envelope.
-			if c := m.Cell(id); c.Children != 0 {
-				envelope = logs.Add(envelope, min(m.Bounds(c.Children).High, m.Bounds(c.Children+1).High, envelope+1-c.LogVolume)+m.LogVolume(c.Children))
-			}
+		closed = append(closed, d.Indivisible...)
+		for _, id := range open {
+			envelope = logs.Add(envelope, d.boundedHalf(id, envelope))
 		}
 	}
-	m.Unbounded = closed
+	d.Unbounded = closed
 	return nil
+}
+
+// negligible reports whether an unbounded leaf holds too little of the envelope to matter.
+func (d *draft) negligible(e *eval.Evaluator, id tree.ID, envelope float64) bool {
+	const (
+		share = 1e-14         // A pole cell holds some times the mass that shows, and a draw makes many tries.
+		small = 30 * math.Ln2 // Only after 30 halvings of the reach do a few points speak for a cell.
+	)
+	logVolume := d.LogVolume(id)
+	return logVolume < d.LogVolume(tree.Root)-small && d.poleHeight(e, id)+logVolume <= envelope+fmath.Log(share)
+}
+
+// checkIndivisible fails if an unbounded leaf that cannot be split is heavy, and has no mean to be found at each try.
+func (d *draft) checkIndivisible(e *eval.Evaluator) {
+	const slight = 1e-7 // A pole between two floats can be no lighter, and its mass is only roughly right.
+	for _, id := range d.Indivisible {
+		_, hasMean := d.lastFloatTop(e, id)
+		if !hasMean && d.poleHeight(e, id)+d.LogVolume(id) > d.envelope()+fmath.Log(slight) {
+			e.Fail(errUnbounded)
+		}
+	}
+}
+
+// boundedHalf returns what the split of an unbounded cell has added to the envelope: the volume
+// under the lower of its children's bounds. That is capped near the envelope, since both may be infinite.
+func (d *draft) boundedHalf(id tree.ID, envelope float64) float64 {
+	c := d.Cell(id)
+	if c.Children == 0 {
+		return logs.Zero
+	}
+	high := min(d.Bounds(c.Children).High, d.Bounds(c.Children+1).High, envelope+1-c.LogVolume)
+	return high + d.LogVolume(c.Children)
 }
 
 // poleHeight returns the logarithm of a height that stands for an unbounded leaf:
 // the most that shows in it or in its sibling.
-func (m *draft) poleHeight(e *eval.Evaluator, id tree.ID) float64 {
-	x := m.Box(id)
-	for i := range m.anchors {
+func (d *draft) poleHeight(e *eval.Evaluator, id tree.ID) float64 {
+	x := d.Box(id)
+	for i := range d.anchors {
 		p := x.Spread(i)
-		copy(p[:m.Given], m.anchors[i][:])
+		copy(p[:d.Given], d.anchors[i][:])
 		e.Queue(&p)
 	}
 	values := e.LogsOrZero()
 	if id != tree.Root {
-		values = append(values, m.Bounds(m.Sibling(id)).High)
+		values = append(values, d.Bounds(d.Sibling(id)).High)
 	}
-	if height := logs.HighestFinite(values); height > logs.Zero || !slices.Contains(values, logs.Inf) {
+	height := logs.HighestFinite(values)
+	if height > logs.Zero || !slices.Contains(values, logs.Inf) {
 		return height
 	}
 	return logs.Inf
@@ -120,32 +138,36 @@ func (f *Family) readLastFloat(e *eval.Evaluator, x *geom.Box, p geom.Point) (r 
 			for _, v := range []float64{pole, beside, beside + (beside - pole)} {
 				e.QueueMoved(p, k, v, &f.Whole)
 			}
-			if v := e.LogsOrInf(); len(v) == 3 && v[0] == logs.Inf && v[1] < logs.Inf {
-				if v[1] == logs.Zero { // The density ends at its pole.
-					return lastFloat{k, beside, v[1], 1}, true
-				}
-				r = lastFloat{k, beside, v[1], 1 + (v[2]-v[1])/math.Ln2}
-				return r, r.share > poles.LeastExponent
+			v := e.LogsOrInf()
+			if len(v) < 3 || v[0] != logs.Inf || v[1] == logs.Inf {
+				continue
 			}
+			r = lastFloat{axis: k, beside: beside, height: v[1], share: 1}
+			if r.height > logs.Zero { // Otherwise the density ends at its pole.
+				r.share += (v[2] - v[1]) / math.Ln2
+			}
+			return r, r.share > poles.LeastExponent
 		}
 	}
 	return r, false
 }
 
-// lastFloatTop returns the logarithm of a bound on the mean of such a leaf.
-func (m *draft) lastFloatTop(e *eval.Evaluator, id tree.ID) (top float64, ok bool) {
+// lastFloatTop returns the logarithm of a bound on the mean of a leaf that is one float wide at a pole.
+func (d *draft) lastFloatTop(e *eval.Evaluator, id tree.ID) (top float64, ok bool) {
 	const margin = 1.25 // for the power between the corners
-	x, least := m.Box(id), 1.0
+	x := d.Box(id)
+	least := 1.0 // of the shares
 	var r lastFloat
-	for _, corner := range m.corners(&m.Whole) {
+	for _, corner := range d.corners(&d.box) {
 		centre := x.Centre()
-		if r, ok = m.readLastFloat(e, &x, m.join(&corner, centre[m.Given:])); !ok {
+		r, ok = d.readLastFloat(e, &x, d.join(&corner, centre[d.Given:]))
+		if !ok {
 			return 0, false
 		}
 		least = min(least, r.share)
 	}
 	x.Lo[r.axis], x.Hi[r.axis] = r.beside, r.beside
-	top = m.Bounder.Box(e, &x).High + fmath.Log(margin/least)
+	top = d.Bounder.Box(e, &x).High + fmath.Log(margin/least)
 	return top, top < logs.Inf
 }
 
@@ -164,7 +186,8 @@ func (f *Family) PoleValue(s *Slab, x []float64, heights tiles.Span, spans []til
 	if err := b.reader.Err(); err != nil {
 		return 0, err
 	}
-	if f.builders.Put(b); !ok {
+	f.builders.Put(b)
+	if !ok {
 		return heights.Hi, nil
 	}
 	return fmath.Exp(r.height-s.LogScaleAt(x)) / r.share, nil

@@ -12,9 +12,10 @@ import (
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
-func newFamily(spec tiles.Family, m model.Model, lo, hi []float64) *Family {
+func newFamily(record tiles.Family, m model.Model, lo, hi []float64) *Family {
 	m.Dim = len(lo)
-	return &Family{Family: spec, Model: m, Whole: geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}, singles: map[geom.Point]*Slab{}}
+	whole := geom.Box{Lo: geom.PointOf(lo), Hi: geom.PointOf(hi)}
+	return &Family{Family: record, Model: m, Whole: whole, singles: map[geom.Point]*Slab{}}
 }
 
 func (f *Family) newRoot() *Slab {
@@ -28,11 +29,15 @@ func New(saved tiles.Family, m model.Model, lo, hi []float64) *Family {
 	rest := saved.Slabs
 	var restore func(s *Slab) *Slab
 	restore = func(s *Slab) *Slab {
-		if s.Slab, rest = rest[0], rest[1:]; len(s.Layout.Bounds) > 0 {
+		s.Slab = rest[0]
+		rest = rest[1:]
+		if len(s.Layout.Bounds) > 0 {
 			s.index(s.Layout, f.drawn())
 		}
-		for side := 0; s.Halved && side < 2; side++ {
-			s.halves[side].Store(restore(s.half(side)))
+		if s.Halved {
+			for side := range s.halves {
+				s.halves[side].Store(restore(s.half(side)))
+			}
 		}
 		return s
 	}
@@ -60,7 +65,8 @@ func (f *Family) finish() {
 	f.Slabs, f.leaves = nil, nil
 	var list func(s *Slab)
 	list = func(s *Slab) {
-		if f.Slabs = append(f.Slabs, s.Slab); !s.Halved {
+		f.Slabs = append(f.Slabs, s.Slab)
+		if !s.Halved {
 			f.leaves = append(f.leaves, s)
 			return
 		}
@@ -82,10 +88,12 @@ type Summary struct {
 
 // Summary adds up the slabs that were built beforehand.
 func (f *Family) Summary() (sum Summary) {
-	sum.Bytes = 8 * int64(len(f.guide.slots))
+	const pointerBytes = 8
+	sum.Bytes = pointerBytes * int64(len(f.guide.slots))
 	weights := 0.0
 	for _, s := range f.leaves {
-		if sum.Bytes += s.bytes(); s.Alias == nil {
+		sum.Bytes += s.bytes()
+		if s.Alias == nil {
 			continue
 		}
 		sum.Cells += len(s.Layout.Bounds)

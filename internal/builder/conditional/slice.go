@@ -14,14 +14,15 @@ import (
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
-var errBarren = fmt.Errorf("%w: a million tries in a row were rejected; check that the density has not changed since it was tiled", spec.ErrTooLoose)
+var errBarren = fmt.Errorf("%w: a million tries in a row were rejected; "+
+	"check that the density has not changed since it was tiled", spec.ErrTooLoose)
 
 // A builder tiles the slabs of a family, on one goroutine.
 type builder struct {
 	*Family
 	ctx         context.Context //nolint:containedctx // of the one build that it serves
 	meter       *eval.Meter
-	joint       model.Model       // whose scratch space is made once, for all slabs
+	joint       model.Model       // the density of all axes, less the tilt; its scratch space serves all slabs
 	reader      *eval.Evaluator   // of joint
 	slab        *Slab             // whose tilt joint has, or nil
 	tiltedBound model.TiltedBound // nil if the density has none
@@ -31,7 +32,8 @@ type builder struct {
 
 func (f *Family) newBuilder(ctx context.Context, meter *eval.Meter) *builder {
 	b := &builder{Family: f, ctx: ctx, meter: meter}
-	m, evaluate := f.Model, b.tiltedEval(f.Model.NewEval())
+	m := f.Model
+	evaluate := b.tiltedEval(f.Model.NewEval())
 	b.joint = model.Model{
 		Dim: m.Dim, Log: m.Log, Blocks: m.Blocks, Proven: m.Proven, Seamless: m.Seamless,
 		NewEval: func() model.Eval { return evaluate },
@@ -47,14 +49,17 @@ func (f *Family) newBuilder(ctx context.Context, meter *eval.Meter) *builder {
 	return b
 }
 
-// slice returns the density of the drawn axes at the given values that start *at.
+// slice returns the density of the drawn axes at the given values of *at, which the
+// caller may change between evaluations.
 func (b *builder) slice(at *geom.Point) model.Model {
-	m, given, drawn := b.joint, b.Given, b.drawn()
+	given, drawn := b.Given, b.drawn()
+	m := b.joint
 	m.Dim = drawn
 	for _, hint := range b.Hints {
 		m.Hints = append(m.Hints, hint[given:])
 	}
-	evaluate, rows := b.joint.NewEval(), []float64(nil)
+	evaluate := b.joint.NewEval()
+	var rows []float64
 	m.NewEval = func() model.Eval {
 		return func(dst, points []float64) error {
 			rows = slices.Grow(rows[:0], len(dst)*b.joint.Dim+model.MaxDim)
@@ -70,7 +75,8 @@ func (b *builder) slice(at *geom.Point) model.Model {
 		}
 	}
 	if m.NewBound != nil {
-		bound, box := m.NewBound(), new(geom.Box)
+		bound := m.NewBound()
+		box := new(geom.Box)
 		m.NewBound = func() model.Bound {
 			return func(lo, hi []float64) model.Range {
 				*box = geom.Box{Lo: b.join(at, lo), Hi: b.join(at, hi)}
@@ -96,8 +102,12 @@ func (f *Family) drawnPart(x *geom.Box) geom.Box {
 // tileSingle tiles the conditional law of one value as any density is tiled. It
 // is the last resort, for such things as a pole that moves with the value.
 func (b *builder) tileSingle(at geom.Point) (*Slab, error) {
-	const draws = 1 << 16 // the fewest that get a full search for the mass
-	whole, drawn := b.drawnPart(&b.Whole), b.drawn()
+	const (
+		draws = 1 << 16                   // the fewest that get a full search for the mass
+		tries = 100 / tiles.MinAcceptance // a hundred times what the loosest tiling needs
+	)
+	whole := b.drawnPart(&b.Whole)
+	drawn := b.drawn()
 	goal := b.searchGoal()
 	goal.Draws = draws
 	l, report, err := plain.Build(b.ctx, b.slice(&at), whole.Lo[:drawn], whole.Hi[:drawn], goal)
@@ -108,9 +118,11 @@ func (b *builder) tileSingle(at geom.Point) (*Slab, error) {
 		return nil, err
 	}
 	s := &Slab{single: true}
-	s.Axis, s.Tries = geom.NoAxis, 100/tiles.MinAcceptance
+	s.Axis = geom.NoAxis
+	s.Tries = tries
 	s.Layout = tiles.Layout{LogScale: l.LogScale, Noise: l.Noise, Flat: l.Flat}
-	if l.Bands = nil; drawn == 1 {
+	l.Bands = nil // A slab's tiles are level.
+	if drawn == 1 {
 		l = withLeadingAxis(l)
 	}
 	s.index(l, drawn)
@@ -125,7 +137,8 @@ func withLeadingAxis(l tiles.Layout) tiles.Layout {
 		cells = append(cells, uint32(len(l.Spans)), id)
 	}
 	l.Min, l.Max = []float64{0, l.Min[0]}, []float64{1, l.Max[0]}
-	l.Cells, l.Spans = cells, append(l.Spans, tiles.Span{Hi: 1})
+	l.Cells = cells
+	l.Spans = append(l.Spans, tiles.Span{Hi: 1})
 	return l
 }
 
@@ -133,5 +146,6 @@ func withLeadingAxis(l tiles.Layout) tiles.Layout {
 // hold for a smaller one.
 func local(err error) bool {
 	_, invalid := errors.AsType[*model.ValueError](err)
-	return invalid || errors.Is(err, spec.ErrNotIntegrable) || errors.Is(err, spec.ErrTooLoose) || errors.Is(err, spec.ErrZeroMass)
+	return invalid || errors.Is(err, spec.ErrNotIntegrable) ||
+		errors.Is(err, spec.ErrTooLoose) || errors.Is(err, spec.ErrZeroMass)
 }

@@ -27,7 +27,8 @@ func (s *Slab) LogScaleAt(x []float64) float64 { return s.Layout.LogScale + s.ti
 // tiltOf returns the tilt of a half of s, or nil if it would be too slight to pay.
 func (s *Slab) tiltOf(half *geom.Box) []float64 {
 	const slight = 1 // a rise of the logarithm
-	tilt, steepest := slices.Clone(s.Slopes), 0.0
+	tilt := slices.Clone(s.Slopes)
+	steepest := 0.0
 	for k := range tilt {
 		tilt[k] += s.Bends[k] * (half.Middle(k) - s.box.Middle(k))
 		steepest = max(steepest, math.Abs(tilt[k]*half.Width(k)))
@@ -40,20 +41,23 @@ func (s *Slab) tiltOf(half *geom.Box) []float64 {
 
 // measureTilt fits a parabola along each given axis to the logarithms of the
 // tilted density's size at the anchors. Without them the slab hands on its own tilt.
-func (b *builder) measureTilt(s *Slab, seen *survey) {
+func (b *builder) measureTilt(s *Slab, seen *estimate) {
 	const cancelled = 1e-6 // What is left of a tilt that was this far off is rounding.
-	sizes := seen.sizes
 	s.Slopes, s.Bends = slices.Clone(s.tilt), make([]float64, len(s.tilt))
-	if !b.joint.Log || sizes == nil || seen.rough || b.joint.NewBound != nil && b.tiltedBound == nil {
+	canTilt := b.joint.Log && (b.joint.NewBound == nil || b.tiltedBound != nil)
+	if !canTilt || seen.sizes == nil || seen.unreliable {
 		return
 	}
 	if s.tilt == nil {
 		s.Slopes, s.Bends = make([]float64, b.Given), make([]float64, b.Given)
 	}
 	for k := range b.Given {
+		lower, upper := endAnchors(k)
 		step := (0.5 - inset) * s.box.Width(k)
-		down, up := (sizes[0]-sizes[1+2*k])/step, (sizes[2+2*k]-sizes[0])/step
-		if slope, bend := s.Slopes[k]+down/2+up/2, (up-down)/step; math.Abs(slope) < cancelled*math.Abs(s.Slopes[k]) {
+		down, up := (seen.sizes[0]-seen.sizes[lower])/step, (seen.sizes[upper]-seen.sizes[0])/step
+		slope := s.Slopes[k] + down/2 + up/2
+		bend := (up - down) / step
+		if math.Abs(slope) < cancelled*math.Abs(s.Slopes[k]) {
 			s.Slopes[k] = 0
 		} else if math.Abs(slope)+math.Abs(bend) < geom.Horizon {
 			s.Slopes[k], s.Bends[k] = slope, bend
@@ -82,6 +86,7 @@ func (b *builder) tiltedEval(evaluate model.Eval) model.Eval {
 
 // tilted does the same for a bound.
 func (b *builder) tilted(bound model.Bound) model.Bound {
+	const relativeError = 0x1p-50 // of the tilt's terms: a few rounding steps
 	var rises geom.Point
 	return func(lo, hi []float64) model.Range {
 		if b.slab == nil || b.slab.tilt == nil {
@@ -90,7 +95,7 @@ func (b *builder) tilted(bound model.Bound) model.Bound {
 		rounding := 0.0
 		for k, slope := range b.slab.tilt {
 			rises[k] = slope * (hi[k] - lo[k])
-			rounding += 0x1p-50 * math.Abs(slope) * (math.Abs(lo[k]) + math.Abs(hi[k]) + b.slab.box.Width(k))
+			rounding += relativeError * math.Abs(slope) * (math.Abs(lo[k]) + math.Abs(hi[k]) + b.slab.box.Width(k))
 		}
 		var r model.Range
 		if b.tiltedBound != nil {

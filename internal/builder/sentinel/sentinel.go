@@ -199,7 +199,8 @@ var ways = [...]struct {
 
 // scatter returns a random point, made in the i-th way.
 func (s *scanner) scatter(i int) (p geom.Point) {
-	way, origin := &ways[i%len(ways)], s.box.Nearest(geom.Point{})
+	way := &ways[i%len(ways)]
+	origin := s.box.Nearest(geom.Point{})
 	size := s.random.Uniform()
 	for k := range s.e.Dim {
 		if way.apart {

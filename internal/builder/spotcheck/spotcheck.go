@@ -66,9 +66,11 @@ func checkPlain(l *tiles.Layout, m model.Model, report spec.Report, spots []spot
 	if report.Certified {
 		allowed = 0
 	}
-	if outside := strays(l, spots); len(outside) > allowed {
+	outside := strays(l, spots)
+	if len(outside) > allowed {
 		s := outside[allowed]
-		return mismatch(fmt.Sprintf("value %g at %s is outside the stored bounds", s.value, model.FormatPoint(s.at[:m.Dim])))
+		at := model.FormatPoint(s.at[:m.Dim])
+		return mismatch(fmt.Sprintf("value %g at %s is outside the stored bounds", s.value, at))
 	}
 	return nil
 }

@@ -123,11 +123,9 @@ func (p *proven) ChooseAxes(ids []tree.ID) error {
 // between the bounds. Trying each cut instead would cost twice as much, and see
 // no gain in a cell that is symmetric about a peak.
 func (p *proven) tightestAxis(e *eval.Evaluator, id tree.ID) int {
-	const (
-		// A slice through a peak gains little, however much the axis matters. So if the logarithm
-		// has a wide range on the cell, a slice near the edge is tried too.
-		littleGain, wideRange, nearEdge = 0.15, 1, 0.1
-	)
+	// A slice through a peak gains little, however much the axis matters. So if the logarithm
+	// has a wide range on the cell, a slice near the edge is tried too.
+	const littleGain, wideRange, nearEdge = 0.15, 1, 0.1
 	if p.Dim == 1 {
 		return 0
 	}

@@ -133,7 +133,8 @@ func (f *fitter) refine() (mesh.Totals, error) {
 		}
 		if f.Room() == 0 {
 			return t, fmt.Errorf("%w: level %d does not fit in %d bytes, which hold %d cells at E = %.3g; "+
-				"allow more memory or lower the level", spec.ErrBudget, f.goal.Level, f.Memory, f.Size(), t.Evaluation())
+				"allow more memory or lower the level",
+				spec.ErrBudget, f.goal.Level, f.Memory, f.Size(), t.Evaluation())
 		}
 		if f.watch != nil {
 			if err := f.watch(t); err != nil {

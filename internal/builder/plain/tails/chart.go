@@ -37,7 +37,7 @@ func (c *cutter) newChart(centre, scale geom.Point, reach float64) *chart {
 	}
 	for _, to := range c.ends {
 		*to.of(&ch.horizons) = to.sign * geom.Horizon
-		ch.reach(to, reach)
+		ch.moveEnd(to, reach)
 	}
 	return ch
 }
@@ -45,8 +45,8 @@ func (c *cutter) newChart(centre, scale geom.Point, reach float64) *chart {
 // horizon returns how far a chart can reach toward an end.
 func (c *chart) horizon(to end) float64 { return to.sign * c.toT(to.axis, *to.of(&c.horizons)) }
 
-// reach moves an end, if it is infinite, to a distance t or the horizon.
-func (c *chart) reach(to end, t float64) {
+// moveEnd moves an end, if it is infinite, to a distance t or the horizon.
+func (c *chart) moveEnd(to end, t float64) {
 	if math.IsInf(*to.of(&c.whole), 0) {
 		*to.of(&c.box) = to.sign * min(t, c.horizon(to))
 	}
@@ -54,16 +54,20 @@ func (c *chart) reach(to end, t float64) {
 
 // cover widens c until it reaches well past the known mass.
 func (c *chart) cover(known []geom.Probe) {
-	const faint = 200 // in log mass. To follow a fainter probe would only lead out to where the density overflows.
+	const (
+		faint  = 200 // in log mass. To follow a fainter probe would only lead out to where the density overflows.
+		margin = firstReach / 2
+	)
 	heaviest := logs.Zero
 	for _, p := range known {
 		heaviest = max(heaviest, c.place(p).Value)
 	}
 	for _, p := range known {
-		if p = c.place(p); p.Value > heaviest-faint/temper {
-			for k, t := range p.At[:c.dim] {
-				c.reach(end{k, -1}, max(-c.box.Lo[k], firstReach/2-t))
-				c.reach(end{k, +1}, max(c.box.Hi[k], firstReach/2+t))
+		placed := c.place(p)
+		if placed.Value > heaviest-faint/temper {
+			for k, t := range placed.At[:c.dim] {
+				c.moveEnd(end{k, -1}, max(-c.box.Lo[k], margin-t))
+				c.moveEnd(end{k, +1}, max(c.box.Hi[k], margin+t))
 			}
 		}
 	}
@@ -112,38 +116,47 @@ func (c *chart) place(p geom.Probe) geom.Probe {
 // long after it has died away, so a view reads these as zero; what lies at the cut is
 // checked afterwards. It has no bounds: intervals are too loose on such vast cells.
 func (c *chart) view(f model.Model, meter *eval.Meter) model.Model {
-	return model.Model{Dim: c.dim, Log: true, Blocks: f.Blocks, NewEval: func() model.Eval { return c.viewEval(eval.New(f, meter)) }}
+	newEval := func() model.Eval { return c.viewEval(eval.New(f, meter)) }
+	return model.Model{Dim: c.dim, Log: true, Blocks: f.Blocks, NewEval: newEval}
 }
 
-// viewEval is toX and logStretch for a batch, with one exponential for each coordinate.
+// viewEval evaluates the view. It does the work of toX and logStretch with one exponential
+// for each coordinate, since 2·cosh t = e^|t|·(1 + e^-2|t|).
 func (c *chart) viewEval(e *eval.Evaluator) model.Eval {
 	const cancels = 0.01 // the t below which e^t - e^-t loses digits
 	var infinite []int
 	logScale := 0.0
 	for k := range c.dim {
 		if c.whole.Infinite(k) {
-			infinite, logScale = append(infinite, k), logScale+math.Log(c.scale[k]/2)
+			infinite = append(infinite, k)
+			logScale += math.Log(c.scale[k] / 2)
 		}
 	}
 	return func(dst, points []float64) error {
 		rows := e.Reserve(len(dst))
 		copy(rows, points)
 		for i := range dst {
-			x, sum, product := rows[i*c.dim:], logScale, 1.0
+			x := rows[i*c.dim:]
+			sum, product := logScale, 1.0 // The stretch is e^sum times the product.
 			for _, k := range infinite {
 				t := x[k]
 				grown := fmath.Exp(math.Abs(t))
 				shrunk := 1 / grown
-				sum, product = sum+math.Abs(t), product*(1+shrunk*shrunk)
-				if x[k] = c.whole.Clamp(k, c.centre[k]+c.scale[k]*math.Copysign(grown-shrunk, t)/2); math.Abs(t) < cancels {
+				sum += math.Abs(t)
+				product *= 1 + shrunk*shrunk
+				if math.Abs(t) < cancels {
 					x[k] = c.toX(k, t)
+				} else {
+					x[k] = c.whole.Clamp(k, c.centre[k]+c.scale[k]*math.Copysign(grown-shrunk, t)/2)
 				}
 			}
 			dst[i] = sum + fmath.Log(product)
 		}
 		for i, v := range e.LogsOrZero() {
-			if dst[i] = (dst[i] + v) / temper; v == logs.Inf {
+			if v == logs.Inf {
 				dst[i] = logs.Zero
+			} else {
+				dst[i] = (dst[i] + v) / temper
 			}
 		}
 		return e.Err()

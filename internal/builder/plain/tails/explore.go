@@ -18,8 +18,13 @@ const explorePoints = 1 << 15
 // It scans charts of growing reach around the origin, and the last, where formulas
 // drown in rounding, only if it must. Bounds, if there are any, search everywhere.
 func (c *cutter) explore(e *eval.Evaluator) (known []geom.Probe, found search.Result) {
+	const (
+		near, far = 10, 35 // in t: 1e4 and 1e15
+		kept      = 16     // of the points that bounds lead to, in case climbs from them end only at poles
+	)
 	note := func(p geom.Point) {
-		if v := e.LogAt(p); !math.IsInf(v, 0) && !e.Noisy(p, &c.whole) {
+		v := e.LogAt(p)
+		if !math.IsInf(v, 0) && !e.Noisy(p, &c.whole) {
 			known = append(known, geom.Probe{At: p, Value: v})
 		}
 	}
@@ -28,16 +33,15 @@ func (c *cutter) explore(e *eval.Evaluator) (known []geom.Probe, found search.Re
 	}
 	var sifted []geom.Probe
 	if c.f.NewBound != nil {
-		const kept = 16 // in case they lead only to poles
 		sifted = search.Sift(e, c.f, &c.whole, c.effort)
 		for _, p := range sifted[:min(len(sifted), kept)] {
 			note(p.At)
 		}
 	}
-	const near, far = 10, 35 // 1e4 and 1e15
 	for _, reach := range []float64{near, far, lastReach} {
 		ch := c.originChart(reach)
-		e.Fail(c.scan(ch, reach >= far && len(known) == 0 && c.f.NewBound == nil, note))
+		blindly := reach >= far && len(known) == 0 && c.f.NewBound == nil
+		e.Fail(c.scan(ch, blindly, note))
 		search.HighestFirst(known)
 		atEdge := func(to end) bool { return to.sign*ch.toT(to.axis, known[0].At[to.axis]) > reach-1 }
 		if e.Err() != nil || reach == far && len(known) > 0 && !slices.ContainsFunc(c.ends, atEdge) {
@@ -62,27 +66,35 @@ func (c *cutter) explore(e *eval.Evaluator) (known []geom.Probe, found search.Re
 // preferNear puts first a probe that is as high as the first and far nearer the origin.
 // On a level ridge the highest may lie anywhere, even where float64 cannot resolve it.
 func preferNear(known []geom.Probe) {
-	const level, nearer = 0.01, 1e-3
+	const (
+		asHigh = 0.01 // in the logarithm
+		nearer = 1e-3 // the ratio of the distances
+	)
 	distance := func(p *geom.Probe) float64 { return max(1, slices.Max(p.At[:]), -slices.Min(p.At[:])) }
 	for i := range known {
-		if known[i].Value > known[0].Value-level && distance(&known[i]) < nearer*distance(&known[0]) {
+		if known[i].Value > known[0].Value-asHigh && distance(&known[i]) < nearer*distance(&known[0]) {
 			known[0], known[i] = known[i], known[0]
 		}
 	}
 }
 
+// originChart returns a chart of unit scale, centred on the point of the box that is nearest the origin.
 func (c *cutter) originChart(reach float64) *chart {
-	origin, unit := c.whole.Nearest(geom.Point{}), geom.Ones
-	for k, v := range origin {
-		unit[k] = max(1, math.Abs(v)*0x1p-20) // so that a step from a far origin is not lost in rounding
+	const leastScale = 0x1p-20 // of a far centre, so that a step from it is not lost in rounding
+	centre := c.whole.Nearest(geom.Point{})
+	var scale geom.Point
+	for k, v := range centre {
+		scale[k] = max(1, math.Abs(v)*leastScale)
 	}
-	return c.newChart(origin, unit, reach)
+	return c.newChart(centre, scale, reach)
 }
 
-// scan notes the places on a chart where its view has peaks.
+// scan notes the places on a chart where its view has peaks. If it sees none, it may go on blindly.
 func (c *cutter) scan(ch *chart, blindly bool, note func(geom.Point)) error {
-	// A small job's scan shrinks faster than in a finite box, down to about that size.
-	points := c.effort.Points(c.effort.Of(explorePoints*min(ch.dim, 2), explorePoints/16), 64*ch.dim)
+	const leastPerAxis = 64
+	// A small job's scan shrinks twice over, which brings it down to about that of a finite box.
+	points := c.effort.Of(explorePoints*min(ch.dim, 2), explorePoints/smallestJob)
+	points = c.effort.Points(points, leastPerAxis*ch.dim)
 	return eval.NewPool(ch.view(c.f, c.meter), c.meter.Free(), 1).Do(func(e *eval.Evaluator) {
 		peaks := slices.Concat(search.Grid(e, &ch.box, points), search.Scales(e, &ch.box, c.effort))
 		if len(peaks) == 0 && blindly {
@@ -93,6 +105,9 @@ func (c *cutter) scan(ch *chart, blindly bool, note func(geom.Point)) error {
 		}
 	})
 }
+
+// smallestJob is the most by which a scan or a survey is divided when few draws are expected.
+const smallestJob = 16
 
 // chartAround returns a chart that is centred on a probe, and suits the density's width there.
 func (c *cutter) chartAround(e *eval.Evaluator, centre geom.Point) *chart {
@@ -112,20 +127,28 @@ func (c *cutter) chartAround(e *eval.Evaluator, centre geom.Point) *chart {
 // ordered variables does. No axis leads from there into the mass, but some of the
 // points at the largest scale do.
 func (c *cutter) pastWedge(e *eval.Evaluator, centre, scale geom.Point) geom.Point {
-	const unlike, points = 64, 1 << 14 // Six ordered variables fill one part in 720.
-	x, widest, narrowest := geom.Box{Lo: centre, Hi: centre}, 0.0, logs.Inf
+	const (
+		unlike = 64 // the ratio of two scales that suggests a wedge
+		// Six ordered variables fill one part in 720. Each axis fewer gets half the points.
+		points, fullDim = 1 << 14, 6
+		stream          = 4 // of the build's random numbers
+	)
+	narrowest, widest := logs.Inf, 0.0
 	for _, to := range c.ends {
-		widest, narrowest = max(widest, scale[to.axis]), min(narrowest, scale[to.axis])
+		narrowest, widest = min(narrowest, scale[to.axis]), max(widest, scale[to.axis])
 	}
 	if widest < unlike*narrowest {
 		return scale
 	}
+	x := geom.Box{Lo: centre, Hi: centre}
 	for _, to := range c.ends {
 		*to.of(&x) += to.sign * widest
 	}
-	random, high := e.Random(0, 4), e.LogAt(centre)-float64(e.Dim)
-	for range points >> max(0, 6-e.Dim) {
-		if p := random.In(&x, e.Dim); e.LogAt(p) > high {
+	random := e.Random(0, stream)
+	high := e.LogAt(centre) - float64(e.Dim)
+	for range points >> max(0, fullDim-e.Dim) {
+		p := random.In(&x, e.Dim)
+		if e.LogAt(p) > high {
 			for _, to := range c.ends {
 				scale[to.axis] = max(scale[to.axis], math.Abs(p[to.axis]-centre[to.axis]))
 			}
@@ -137,12 +160,15 @@ func (c *cutter) pastWedge(e *eval.Evaluator, centre, scale geom.Point) geom.Poi
 // inFunnel reports whether a chart is centred where a funnel closes: a step along one
 // axis then widens several others beyond measure.
 func (c *cutter) inFunnel(e *eval.Evaluator, ch *chart) bool {
-	const several, opening = 2, 1e10
+	const several, opening = 2, 1e10 // so many axes widen by this factor
 	for _, along := range c.ends {
-		p, opened := ch.centre, 0
-		p[along.axis] += along.sign * ch.scale[along.axis]
+		step := ch.scale[along.axis]
+		p := ch.centre
+		p[along.axis] += along.sign * step
+		opened := 0
 		for k := range e.Dim {
-			if opening*ch.scale[k] < ch.scale[along.axis] && e.LogAt(p) > logs.Zero && search.MassWidth(e, k, &c.whole, p) > opening*ch.scale[k] {
+			wide := opening * ch.scale[k]
+			if wide < step && e.LogAt(p) > logs.Zero && search.MassWidth(e, k, &c.whole, p) > wide {
 				opened++
 			}
 		}

@@ -28,37 +28,37 @@ type Spill struct{ Points [][]float64 }
 func (s *Spill) Unwrap() error { return spec.ErrTooLoose }
 
 func (s *Spill) Error() string {
-	return fmt.Sprintf("%v: the search did not find where its tails end, and there is still mass past the cut, at %s; give a finite box, or warp it",
-		s.Unwrap(), model.FormatPoint(s.Points[0]))
+	return fmt.Sprintf("%v: the search did not find where its tails end, and there is still mass past the cut, "+
+		"at %s; give a finite box, or warp it", s.Unwrap(), model.FormatPoint(s.Points[0]))
 }
 
 // Weigh returns what the cut loses of the mass of a finished mesh, or a *Spill if
 // the search stopped short. At the last attempt only a bad spill counts.
-func (c *Cut) Weigh(m *mesh.Mesh, goal spec.Goal, logMass, logEnvelope float64, last bool) (Loss, error) {
+func (c *Cut) Weigh(m *mesh.Mesh, goal spec.Goal, logMass, logEnvelope float64, lastAttempt bool) (Loss, error) {
 	const (
-		loose          = 1e3       // A mesh that is looser than this may have missed most of the mass.
-		times, atLeast = 100, 1e-7 // the tail loss of a bad spill
+		loose = 1e3 // A mesh whose envelope is more than this times its mass may have missed most of that.
+		// A spill is bad if it is so many times the tail loss, and at least this share of the mass.
+		badTimes, badShare = 100, 1e-7
 	)
 	f := m.Pool.Model
 	loss := Loss{Share: c.share + fmath.Exp(c.logLoss-logMass), Proven: f.Proven && len(c.ends) == 0}
 	if len(c.ends) == 0 {
 		return loss, nil
 	}
-	allowed, bad := logMass+math.Log(goal.TailLoss), max(logMass, logEnvelope-math.Log(loose))+math.Log(max(atLeast, times*goal.TailLoss))
+	allowed := logMass + math.Log(goal.TailLoss)
+	bad := max(logMass, logEnvelope-math.Log(loose)) + math.Log(max(badShare, badTimes*goal.TailLoss))
+
 	var heavy []geom.Probe
 	err := m.Pool.Do(func(e *eval.Evaluator) {
-		outside := func(allowed float64) (bound float64) {
-			heavy, bound = search.Outside(e, f, &c.whole, &c.Box, allowed, search.EffortFor(goal))
-			heavy = slices.DeleteFunc(heavy, func(p geom.Probe) bool { return !c.reach.Contains(p.At) })
-			return bound
-		}
 		if f.NewBound != nil {
-			if bound := outside(allowed); bound <= allowed {
+			var bound float64
+			heavy, bound = c.boundOutside(e, f, goal, allowed)
+			if bound <= allowed {
 				loss = Loss{Share: fmath.Exp(bound - logMass), Proven: f.Proven}
 				return
 			}
-			if last && len(heavy) > 0 {
-				outside(bad)
+			if lastAttempt && len(heavy) > 0 {
+				heavy, _ = c.boundOutside(e, f, goal, bad)
 				loss.Share = fmath.Exp(bad - logMass)
 			}
 		}
@@ -74,25 +74,43 @@ func (c *Cut) Weigh(m *mesh.Mesh, goal spec.Goal, logMass, logEnvelope float64, 
 	return loss, spill
 }
 
+// boundOutside bounds the mass beyond the cut with the density's own bounds. It also returns
+// probes of any places there that hold more than e^allowed.
+func (c *Cut) boundOutside(
+	e *eval.Evaluator, f model.Model, goal spec.Goal, allowed float64,
+) (heavy []geom.Probe, bound float64) {
+	heavy, bound = search.Outside(e, f, &c.whole, &c.Box, allowed, search.EffortFor(goal))
+	return slices.DeleteFunc(heavy, func(p geom.Probe) bool { return !c.trusted.Contains(p.At) }), bound
+}
+
 // pastFaces weighs what lies beyond the leaves that touch a cut, and returns a probe
 // of each end's heaviest, if that holds more than e^least.
 func (c *Cut) pastFaces(e *eval.Evaluator, m *mesh.Mesh, least float64) (heavy []geom.Probe) {
 	const mostLeaves = 512 // for each end. In many dimensions every leaf touches one.
 	for _, to := range c.ends {
+		face := *to.of(&c.Box)
 		var leaves []tree.ID
 		for id, cell := range m.Leaves() {
 			s := m.Span(id, to.axis)
-			if face := *to.of(&c.Box); (s.Lo == face || s.Hi == face) && m.Bounds(id).High+cell.LogVolume-s.LogWidth+m.Span(tree.Root, to.axis).LogWidth > least {
+			if s.Lo != face && s.Hi != face {
+				continue
+			}
+			// It matters only if it would be heavy when stretched to the width of the box.
+			if m.Bounds(id).High+cell.LogVolume-s.LogWidth+m.Span(tree.Root, to.axis).LogWidth > least {
 				leaves = append(leaves, id)
 			}
 		}
-		found, worst := []geom.Probe(nil), least
+		var heaviest geom.Probe
+		most := least
 		for i := 0; i < len(leaves); i += len(leaves)/mostLeaves + 1 {
-			if probe, mass := c.beyond(e, to, m.Box(leaves[i])); mass > worst && mass < logs.Inf {
-				found, worst = []geom.Probe{probe}, mass
+			probe, mass := c.beyond(e, to, m.Box(leaves[i]))
+			if mass > most && mass < logs.Inf {
+				heaviest, most = probe, mass
 			}
 		}
-		heavy = append(heavy, found...)
+		if most > least {
+			heavy = append(heavy, heaviest)
+		}
 	}
 	return heavy
 }
