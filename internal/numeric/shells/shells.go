@@ -19,7 +19,7 @@ const (
 type Core struct {
 	Shells int     // the number of them, or 0 if no extrapolation holds
 	Mass   float64 // which is positive if Shells is
-	Doubt  float64 // an estimate of the error in Mass
+	Doubt  float64 // an estimate of the error in the mass of those shells and the core together
 }
 
 // Extrapolate returns the core of shells with these masses, the outermost first. Rounding

@@ -39,8 +39,8 @@ func Values(m *mesh.Mesh, logMass, logEnvelope, tailLoss float64) (typical float
 	switch {
 	case logMass == logs.Zero && !m.Exhausted():
 		err = fmt.Errorf("%w: the density is zero at every point of the audit, "+
-			"though its bounds on %d cells allow some mass; "+
-			"check that it is not zero everywhere, or %s", spec.ErrTooLoose, m.Size(), looseRemedy(f))
+			"though its bounds on %d cells allow some mass; check that it is not zero everywhere, or %s",
+			spec.ErrTooLoose, m.Size(), looseRemedy(f))
 	case logMass == logs.Zero:
 		err = ZeroMass(f)
 	case found && logMass < logEnvelope+math.Log(tiles.MinAcceptance):

@@ -5,7 +5,11 @@ import (
 	"testing"
 
 	"github.com/hypertile/hypertile/internal/builder/buildtest"
+	"github.com/hypertile/hypertile/internal/builder/eval"
+	"github.com/hypertile/hypertile/internal/builder/plain/bounds"
+	"github.com/hypertile/hypertile/internal/builder/plain/mesh"
 	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
 	"github.com/hypertile/hypertile/internal/numeric/logs"
 )
 
@@ -25,4 +29,21 @@ func TestGrowthStopsAtTheBudget(t *testing.T) {
 	if m.Room() != 0 || m.Spare() < 0 || m.Size() < 1000 {
 		t.Errorf("%d cells leave %d bytes, and room for %d more", m.Size(), m.Spare(), m.Room())
 	}
+}
+
+func TestGivenAxesAreNeverCut(t *testing.T) {
+	// The density varies most along the given axis.
+	buildtest.BothWays(t, 3, "exp(-9*x-y-z)", func(t *testing.T, f model.Model) {
+		goal := buildtest.Goal
+		goal.Given = 1
+		noModes := func(*eval.Evaluator) []geom.Probe { return nil }
+		m, err := mesh.New(f, buildtest.Meter(t), buildtest.Cube(3, 0, 1), noModes, goal, bounds.Options{})
+		buildtest.Must(t, err)
+		buildtest.Must(t, m.Grow(256, logs.Zero))
+		for id := range m.Leaves() {
+			if x := m.Box(id); x.Width(0) != 1 || x.Width(1) == 1 || x.Width(2) == 1 {
+				t.Fatalf("a leaf spans %v to %v", x.Lo[:3], x.Hi[:3])
+			}
+		}
+	})
 }
