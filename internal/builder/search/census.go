@@ -46,7 +46,7 @@ type Plan struct {
 	Patience, RandomStarts int
 
 	Allowance int64   // evaluations within which climbs go on even on rough ground
-	Scanned   int     // points that the caller has looked at
+	ScanSize  int     // points that the caller has looked at
 	Effort    float64 // multiplies the sweep and the population
 }
 

@@ -38,7 +38,7 @@ func Modes(e *eval.Evaluator, box *geom.Box, peaks []geom.Probe, scanned int, ef
 		Patience:     effort.Times(1 + effort.Of(patience, 1)),
 		RandomStarts: effort.Times(effort.Of(randomStarts, 0)),
 		Allowance:    scans * int64(scan),
-		Scanned:      scanned,
+		ScanSize:     scanned,
 		Effort:       cmp.Or(effort.Factor, 1),
 	})
 	c.Climb = c.bySimplex

@@ -167,7 +167,7 @@ func (c *Census) sweepSize(r *region) int {
 	share := min(places/fewPlaces*fmath.Pow(c.Effort, 2), 1)
 	n := c.Effort * min(places, mostPoints) * share
 	// A scan ranks by height, so among several humps it may pass over one between two others.
-	scanned := c.Scanned == Thorough || len(r.modes) == 1 && n < float64(c.Scanned)
+	scanned := c.ScanSize == Thorough || len(r.modes) == 1 && n < float64(c.ScanSize)
 	if scanned || len(r.modes) == 0 {
 		return 0
 	}
