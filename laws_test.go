@@ -318,7 +318,6 @@ func TestTheStandardErrorCoversTheTruthAsOftenAsItClaims(t *testing.T) {
 	}
 	random, sum, covered := rand.New(rand.NewPCG(5, 6)), 0.0, int64(0)
 	for range builds {
-		// The build's own random numbers are fixed, so the densities must differ in shape.
 		shape, tilt, cut := 0.5+4*random.Float64(), 3*random.NormFloat64(), 2*random.Float64()-0.5
 		f := density.LogFunc(func(x []float64) float64 {
 			if z := x[1] - tilt*x[0]; z < cut {
@@ -326,7 +325,8 @@ func TestTheStandardErrorCoversTheTruthAsOftenAsItClaims(t *testing.T) {
 			}
 			return -inf
 		})
-		tiling := lawtest.Build(t, f, lawtest.Box(0, inf, -inf, inf), nd.Warp(), nd.ExpectedDraws(3000+2e4*random.Float64()))
+		tiling := lawtest.Build(t, f, lawtest.Box(0, inf, -inf, inf), nd.Warp(), nd.Seed(random.Uint64()),
+			nd.ExpectedDraws(3000+2e4*random.Float64()))
 		s := tiling.Stats()
 		z := (s.LogMass - math.Log(math.Gamma(shape)*lawtest.Normal(cut)) - logRoot) / s.LogMassError
 		if sum += z * z; math.Abs(z) < 1 {

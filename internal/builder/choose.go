@@ -170,7 +170,10 @@ func (c *chooser) tryPlain(leastAcceptance, evaluations float64) attempt {
 func (c *chooser) tryWarp() attempt {
 	goal := c.goal
 	goal.Hints = slices.Concat(goal.Hints, c.found)
-	return c.try(warp.Build, goal, unlimited)
+	a := c.try(warp.Build, goal, unlimited)
+	// Plain tiles say this of tails too long for them. A warp follows those as far as float64 goes.
+	a.fatal = a.fatal || errors.Is(a.err, spec.ErrNotIntegrable)
+	return a
 }
 
 // try builds within so many evaluations, besides the caller's own limit.

@@ -96,3 +96,35 @@ func TestRetryGivesUpWithNoBoundError(t *testing.T) {
 		t.Errorf("the error is %v, want ErrTooLoose", err)
 	}
 }
+
+func TestDrawsThatFindMuchNewMassSaySo(t *testing.T) {
+	source := NewSource(lowered(t, 0.5), 5, 0, 1)
+	if err := source.Fill(t.Context(), make([]float64, 3*10_000)); err != nil {
+		t.Fatal(err)
+	}
+	s, want := source.Stats, 1.5*math.Log(2*math.Pi)
+	if !s.Unsettled || math.Abs(s.LogMass-want) > 5*s.LogMassError {
+		t.Errorf("the stats are %+v, want them unsettled, with a log mass of %.3f", s, want)
+	}
+}
+
+// The batches that have been handed over lack that mass, so they must be drawn afresh.
+func TestABreachInALaterBatchIsABoundError(t *testing.T) {
+	inf, logStep := math.Inf(1), 0.0
+	f := density.LogFunc(func(x []float64) float64 {
+		if x[0] > 1 {
+			return lawtest.LogBell(x) + logStep
+		}
+		return lawtest.LogBell(x)
+	})
+	source := NewSource(lawtest.Build(t, f, lawtest.Cube(3, -inf, inf), nd.Warp(), nd.ExpectedDraws(1e4)), 5, 0, 1)
+	points := make([]float64, 3*10_000)
+	if err := source.Fill(t.Context(), points); err != nil {
+		t.Fatal(err)
+	}
+	logStep = 1
+	broken, ok := errors.AsType[*sampler.BoundError](source.Fill(t.Context(), points))
+	if !ok || broken.Point[0] <= 1 {
+		t.Errorf("the error is %v, want a bound that fails on the step", broken)
+	}
+}

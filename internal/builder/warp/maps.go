@@ -1,7 +1,6 @@
 package warp
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/hypertile/hypertile/internal/builder/warp/cover"
 	"github.com/hypertile/hypertile/internal/builder/warp/fit"
 	"github.com/hypertile/hypertile/internal/builder/warp/neck"
+	"github.com/hypertile/hypertile/internal/builder/warp/seek"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/numeric/geom"
 	"github.com/hypertile/hypertile/internal/numeric/logs"
@@ -113,8 +113,7 @@ func checkFunnels(lost float64) error {
 	const tolerable = 1e-4
 	switch {
 	case math.IsInf(lost, 1):
-		return fmt.Errorf("%w: it narrows into a funnel whose mass does not fall; "+
-			"keep the scale away from zero, or give it a proper prior", spec.ErrNotIntegrable)
+		return seek.ErrBottomless
 	case lost > tolerable:
 		return spec.OutOfReach("about %.2g of its mass lies in a funnel too narrow for float64; "+
 			"write the model in its non-centred form, or keep the scale away from zero", lost/(1+lost))

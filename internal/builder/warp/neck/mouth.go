@@ -17,6 +17,9 @@ type Mouth struct {
 	laplace.Law
 	Map             transport.Map // that widens as the funnel does there
 	Height, LogMass float64       // logarithms: of the density at the centre, and of its integral
+	// Bottomless is set, and nothing else, if the mass does not fall down the neck. The
+	// funnel then has no mouth, and the density no integral.
+	Bottomless bool
 }
 
 // FindMouth goes up the funnel in which a probe lies, if it does. The log density f is of
@@ -35,6 +38,10 @@ func FindMouth(links []transport.Link, f func([]geom.Point) []float64, deep geom
 	best, ok := n.firstSection(deep.At, move, up)
 	if !ok {
 		return Mouth{}, false
+	}
+
+	if n.bottomless(best, up) {
+		return Mouth{Bottomless: true}, false
 	}
 
 	// This is a compass search for the heaviest section.
@@ -61,6 +68,44 @@ func FindMouth(links []transport.Link, f func([]geom.Point) []float64, deep geom
 		}
 	}
 	return Mouth{}, false
+}
+
+// bottomless reports whether the mass of the sections stays level, or grows, from s down to
+// where float64 cannot follow them. It does so under a prior of 1/scale.
+func (n funnel) bottomless(s section, up float64) bool {
+	const (
+		mostStrides = 12
+		level       = 0.01 // a loss of mass for each unit of the driver, as logarithms
+	)
+	above, loss := n.beside(s, up)
+	if loss < -level*firstStride || math.IsInf(loss, 1) || n.narrowing(&above, &s) < 1 {
+		return false
+	}
+	for range mostStrides {
+		if n.nearlyLost(&s) {
+			break
+		}
+		next, loss := n.beside(s, -up)
+		if loss > level*firstStride {
+			return false
+		}
+		s = next
+	}
+	return true
+}
+
+// nearlyLost reports whether a section is about as thin as float64 can measure its mass.
+func (n funnel) nearlyLost(s *section) bool {
+	const (
+		relative  = 1e-8   // a width beside its coordinate, or beside the extent along its axis
+		vanishing = 1e-100 // a width whose square is not far from underflow
+	)
+	for k := range n.others {
+		if s.Frame[k][k] < max(relative*math.Abs(s.Centre[k]), vanishing) {
+			return true
+		}
+	}
+	return !n.resolved(s, relative)
 }
 
 // firstSection moves y up a funnel, and then goes on in strides until a section can be measured.

@@ -121,8 +121,8 @@ func (d *descent) follow(start section, stride float64) bool {
 }
 
 // narrowing returns the most by which the logarithm of a width falls from one section to another.
-func (d *descent) narrowing(from, to *section) (most float64) {
-	for k := range d.others {
+func (n funnel) narrowing(from, to *section) (most float64) {
+	for k := range n.others {
 		most = max(most, fmath.Log(from.Frame[k][k]/to.Frame[k][k]))
 	}
 	return most

@@ -166,6 +166,9 @@ func (s *Seeker) modeOf(c *climber) search.Mode {
 		deep = c.Best
 	}
 	m, ok := neck.FindMouth(s.Links, s.Values, deep)
+	if m.Bottomless {
+		s.e.Fail(ErrBottomless)
+	}
 	if !ok || !c.dived && m.LogMass < mode.LogMass+gain {
 		return mode
 	}

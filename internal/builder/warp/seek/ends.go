@@ -10,12 +10,19 @@ import (
 	"github.com/hypertile/hypertile/internal/numeric/geom"
 )
 
+// ErrBottomless refuses a funnel that has no integral.
+var ErrBottomless = fmt.Errorf("%w: it narrows into a funnel whose mass does not fall; "+
+	"keep the scale away from zero, or give it a proper prior", spec.ErrNotIntegrable)
+
 // Through a link, float64 itself cuts off a density that has no integral, some 700 units
 // out, and a warp would sample what is left. So each end of each axis is looked at first.
 
 // CheckEnds refuses a density whose mass in each octave does not fall toward some end.
 func (s *Seeker) CheckEnds() error {
-	const mostModes, aside = 4, 0.1 // widths
+	const (
+		mostModes = 4
+		aside     = 0.1 // widths
+	)
 	modes := s.Heavy(search.Faint)
 	for _, mode := range modes[:min(len(modes), mostModes)] {
 		// The very top may lie on the line of a funnel, whose density rises as its mass falls.
@@ -34,32 +41,46 @@ func (s *Seeker) CheckEnds() error {
 }
 
 // diverges follows an axis from x toward an end, and judges by the last two places that have a value.
+// The mass of the other axes is taken to stay as it is at x, and so cancels.
 func (s *Seeker) diverges(x geom.Point, k int, end float64) bool {
-	const level = 1e-4 // a fall for each unit of the logarithm of the gap
-	// A gap is the distance from a finite end, or from zero if the end is infinite.
-	origin, inward, gaps := end, math.Copysign(1, x[k]-end), []float64{1e-40, 1e-80, 1e-150, 1e-300}
-	switch {
-	case math.IsInf(end, 0):
-		origin, inward, gaps = 0, math.Copysign(1, end), []float64{1e40, 1e80, 1e150, 1e300}
-	case end != 0:
-		gaps = []float64{0x1p-38 * math.Abs(end), 0x1p-46 * math.Abs(end)}
-	}
-	starts := make([]search.Start, len(gaps))
-	for i, gap := range gaps {
+	const level = 1e-4 // a fall in the logarithm of the mass, for each unit of that of the gap
+	origin, places := towardEnd(x[k], end)
+	starts := make([]search.Start, len(places))
+	for i, place := range places {
 		starts[i].At = x
-		starts[i].At[k] = origin + inward*gap
+		starts[i].At[k] = place
 	}
 	starts = s.Evaluate(starts)
 	if len(starts) < 2 {
 		return false
 	}
-	before, last := starts[len(starts)-2], starts[len(starts)-1]
-	logGap := func(p geom.Point) float64 { return fmath.Log(math.Abs(p[k] - origin)) }
-	logMass := last.Value + logGap(last.At)
-	falls := before.Value+logGap(before.At)-logMass > level*math.Abs(logGap(last.At)-logGap(before.At))
 
-	// The mass of the other axes is taken to stay as it is at x, and so cancels.
-	passed := (x[k]-last.At[k])*(last.At[k]-before.At[k]) > 0 // The climb went farther still.
+	logGap := func(p search.Start) float64 { return fmath.Log(math.Abs(p.At[k] - origin)) }
+	logMass := func(p search.Start) float64 { return p.Value + logGap(p) } // in an octave
+	before, last := starts[len(starts)-2], starts[len(starts)-1]
 	atMode := s.Evaluate([]search.Start{{Probe: geom.Probe{At: x}}})
-	return !falls && (passed || len(atMode) == 0 || logMass > atMode[0].Value+logGap(x)+search.Faint)
+	if logMass(before)-logMass(last) > level*math.Abs(logGap(last)-logGap(before)) {
+		return false
+	}
+	climbedFarther := (x[k]-last.At[k])*(last.At[k]-before.At[k]) > 0
+	return climbedFarther || len(atMode) == 0 || logMass(last) > logMass(atMode[0])+search.Faint
+}
+
+// towardEnd returns places on the way from x to an end, as near it as float64 serves, and the origin
+// from which their gaps count. That is the end itself, or zero if the end is infinite.
+func towardEnd(x, end float64) (origin float64, places []float64) {
+	if math.IsInf(end, 0) {
+		for _, gap := range [...]float64{1e40, 1e80, 1e150, 1e300} {
+			places = append(places, math.Copysign(gap, end))
+		}
+		return 0, places
+	}
+	gaps := []float64{1e-40, 1e-80, 1e-150, 1e-300}
+	if end != 0 {
+		gaps = []float64{0x1p-38 * end, 0x1p-46 * end}
+	}
+	for _, gap := range gaps {
+		places = append(places, end+math.Copysign(gap, x-end))
+	}
+	return end, places
 }
