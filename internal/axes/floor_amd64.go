@@ -1,0 +1,26 @@
+//go:build !purego
+
+package axes
+
+import "golang.org/x/sys/cpu"
+
+// vectorSize is the number of values in a vector of AVX.
+const vectorSize = 4
+
+// floorVectors does what floorColumn does, bit for bit, to the first values of points,
+// and returns their number. It serves rows that divide a vector.
+func floorVectors(points []float64, column, dim int, origin, top float64) (done int) {
+	done = len(points) &^ (vectorSize - 1)
+	if !cpu.X86.HasAVX2 || vectorSize%dim != 0 || done == 0 {
+		return 0
+	}
+	var mask [vectorSize]int64
+	for i := column; i < vectorSize; i += dim {
+		mask[i] = -1
+	}
+	floorAVX2(&points[0], done, &mask, origin, top)
+	return done
+}
+
+//go:noescape
+func floorAVX2(points *float64, n int, mask *[vectorSize]int64, origin, top float64)
