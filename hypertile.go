@@ -48,59 +48,85 @@ const mostValues = min(1<<31, math.MaxInt/16)
 //
 // [nd.Workers] serves the drawing too, and [nd.MaxEvaluations] limits the whole call,
 // to within a batch of points. [nd.Warp] insists on a warp, and a level or a rate on
-// plain tiles.
+// plain tiles. [nd.Integer], [nd.Periodic], [nd.UpperLimit], [nd.LowerLimit] and
+// [nd.Lines] say what the axes are.
 func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint64, opts ...nd.Option) (*Result, error) {
 	if n < 1 || n > mostValues/max(len(box.Min), 1) {
-		return nil, fmt.Errorf("the number of points is %d: it must be at least 1, and fit in memory; draw more than that in parts, with package sampler", n)
+		return nil, fmt.Errorf("the number of points is %d: it must be at least 1, and fit in memory; "+
+			"draw more than that in parts, with package sampler", n)
 	}
-	var goal spec.Goal
-	var spent int64
-	var cells int
-	suit := func(g *spec.Goal) error {
-		if g.Given > 0 {
-			return fmt.Errorf("there are %d given axes and no values for them: draw conditionally with package sampler", g.Given)
-		}
-		g.Heals = true
-		if g.Warp == spec.Never {
-			g.Warp = spec.WhereItPays
-		}
-		if g.Draws == 0 && g.Level == 0 && !g.Equal {
-			g.Draws = float64(n)
-		}
-		if report := g.Progress; report != nil && cells > 0 { // A second build is no step back.
-			g.Progress = func(cells int, _ float64) { report(cells, 1) }
-		}
-		if goal = *g; g.MaxEvaluations > 0 {
-			g.MaxEvaluations = max(g.MaxEvaluations-spent, 1)
-		}
-		return nil
+	c := &call{n: n, seed: seed}
+	build := func(hints nd.Option) (*nd.Tiling, error) {
+		first := []nd.Option{nd.Seed(seed)}
+		last := []nd.Option{hints, spec.Option[nd.Option](c.suit)}
+		return nd.Build(ctx, f, box, slices.Concat(first, opts, last)...)
 	}
-	spend := func(evaluations int64) error {
-		if goal.Progress != nil { // whose caller may want to stop
-			goal.Progress(cells, 1)
-		}
-		if spent += evaluations; goal.MaxEvaluations > 0 && spent > goal.MaxEvaluations {
-			return fmt.Errorf("%w: %d built the tiling, but did not draw %d points; allow more evaluations", nd.ErrTooCostly, goal.MaxEvaluations, n)
-		}
-		return nil
-	}
-
-	var points []float64
-	var source *heal.Source
-	_, err := heal.Retry(func(hints nd.Option) (*nd.Tiling, error) {
-		return nd.Build(ctx, f, box, slices.Concat([]nd.Option{nd.Seed(seed)}, opts, []nd.Option{hints, spec.Option[nd.Option](suit)})...)
-	}, func(t *nd.Tiling) error {
-		if spent, cells = spent+t.Stats().Evaluations, t.Stats().Cells; points == nil {
-			points = make([]float64, n*t.Dim())
-		}
-		source = heal.NewSource(t, seed, 0, goal.Workers)
-		source.Spend = spend
-		return source.Fill(ctx, points)
-	})
-	if err != nil {
+	draw := func(t *nd.Tiling) error { return c.draw(ctx, t) }
+	if _, err := heal.Retry(build, draw); err != nil {
 		return nil, err
 	}
-	stats := source.Stats
-	stats.Evaluations = spent
-	return &Result{mat.NewDense(n, stats.Dim, points), stats.LogMass, stats.LogMassError, stats}, nil
+	stats := c.source.Stats
+	stats.Evaluations = c.spent
+	return &Result{mat.NewDense(n, stats.Dim, c.points), stats.LogMass, stats.LogMassError, stats}, nil
+}
+
+// A call holds what one call of Sample keeps from one build to the next.
+type call struct {
+	n    int
+	seed uint64
+
+	goal   spec.Goal // as the caller's options left it
+	spent  int64     // evaluations, in all builds and draws
+	cells  int       // of the last tiling
+	points []float64
+	source *heal.Source // that drew them
+}
+
+// suit fits the goal of a build to the call.
+func (c *call) suit(g *spec.Goal) error {
+	if g.Given > 0 {
+		return fmt.Errorf("there are %d given axes and no values for them: draw conditionally with package sampler",
+			g.Given)
+	}
+	g.Heals = true
+	if g.Warp == spec.Never {
+		g.Warp = spec.WhereItPays
+	}
+	if g.Draws == 0 && g.Level == 0 && !g.Equal {
+		g.Draws = float64(c.n)
+	}
+	report := g.Progress
+	if report != nil && c.cells > 0 { // A second build is no step back.
+		g.Progress = func(cells int, _ float64) { report(cells, 1) }
+	}
+	c.goal = *g
+	if g.MaxEvaluations > 0 {
+		g.MaxEvaluations = max(g.MaxEvaluations-c.spent, 1)
+	}
+	return nil
+}
+
+func (c *call) draw(ctx context.Context, t *nd.Tiling) error {
+	c.spent += t.Stats().Evaluations
+	c.cells = t.Stats().Cells
+	if c.points == nil {
+		c.points = make([]float64, c.n*t.Dim())
+	}
+	c.source = heal.NewSource(t, c.seed, 0, c.goal.Workers)
+	c.source.Spend = c.spend
+	return c.source.Fill(ctx, c.points)
+}
+
+// spend counts the evaluations of the drawing against the caller's limit.
+func (c *call) spend(evaluations int64) error {
+	if c.goal.Progress != nil { // whose caller may want to stop
+		c.goal.Progress(c.cells, 1)
+	}
+	c.spent += evaluations
+	limit := c.goal.MaxEvaluations
+	if limit > 0 && c.spent > limit {
+		return fmt.Errorf("%w: %d built the tiling, but did not draw %d points; allow more evaluations",
+			nd.ErrTooCostly, limit, c.n)
+	}
+	return nil
 }

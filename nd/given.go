@@ -5,10 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/axes/tile"
 	"github.com/hypertile/hypertile/internal/builder/conditional"
 	"github.com/hypertile/hypertile/internal/builder/spec"
-	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiling/tilefile"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
@@ -50,34 +49,39 @@ func (cfg *config) checkGiven(box Box) error {
 	return nil
 }
 
-func buildGiven(ctx context.Context, f density.Density, m model.Model, box Box, goal spec.Goal) (*Tiling, error) {
-	family, report, err := conditional.Build(ctx, m, box.Min, box.Max, goal)
+func (s subject) buildGiven(ctx context.Context, box Box, goal spec.Goal) (_ *Tiling, err error) {
+	var family *conditional.Family
+	var report spec.Report
+	if s.layer == nil {
+		family, report, err = conditional.Build(ctx, s.model, box.Min, box.Max, goal)
+	} else {
+		family, report, err = tile.BuildFamily(ctx, s.layer, goal)
+		box.Min, box.Max = s.layer.TiledBox()
+	}
 	if err != nil {
 		return nil, err
 	}
-	return newGivenTiling(f, family, box, report), nil
+	return s.givenTiling(family, box, report), nil
 }
 
-func loadGiven(f density.Density, m model.Model, file *tilefile.File) (*Tiling, error) {
-	family := conditional.New(*file.Family, m, file.Min, file.Max)
+func (s subject) loadGiven(file *tilefile.File) (*Tiling, error) {
+	family := conditional.New(*file.Family, s.tiledModel(), file.Min, file.Max)
 	if err := family.SpotCheck(file.Report); err != nil {
-		return nil, err
+		return nil, s.layer.Explain(err)
 	}
-	return newGivenTiling(f, family, Box{file.Min, file.Max}, file.Report), nil
+	return s.givenTiling(family, Box{file.Min, file.Max}, file.Report), nil
 }
 
-func newGivenTiling(f density.Density, family *conditional.Family, box Box, r spec.Report) *Tiling {
+// givenTiling returns the tiling of a family whose tiles lie in box.
+func (s subject) givenTiling(family *conditional.Family, box Box, r spec.Report) *Tiling {
 	sum := family.Summary()
-	return &Tiling{
-		handle:       tiles.Wrap(&tiles.Set{Layout: tiles.Layout{Min: box.Min, Max: box.Max}, Model: family.Model}),
-		familyHandle: conditional.Wrap(family),
-		density:      f, report: r,
-		stats: Stats{
-			Dim: len(box.Min), Given: family.Given, Cells: sum.Cells, Tiles: sum.Tiles, Bytes: sum.Bytes,
-			Rejection: sum.Rejection, Evaluation: sum.Evaluation, PoleCells: sum.PoleCells,
-			Certified: r.Certified, Evaluations: r.Evaluations, TailLoss: r.TailLoss, Unsettled: r.Unsettled,
-		},
-	}
+	t := s.newTiling(&tiles.Set{Layout: tiles.Layout{Min: box.Min, Max: box.Max}, Model: family.Model}, r, Stats{
+		Dim: len(box.Min), Given: family.Given, Cells: sum.Cells, Tiles: sum.Tiles, Bytes: sum.Bytes,
+		Rejection: sum.Rejection, Evaluation: sum.Evaluation, PoleCells: sum.PoleCells,
+		Certified: r.Certified, Evaluations: r.Evaluations, TailLoss: r.TailLoss, Unsettled: r.Unsettled,
+	})
+	t.familyHandle = conditional.Wrap(family)
+	return t
 }
 
 // savedFamily returns what Save writes of the given axes, or nil if there are none.

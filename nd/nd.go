@@ -11,6 +11,9 @@
 // graph, and the cells with the most border are split first. [Equal] selects
 // the rule of Fulger and Germano's paper.
 //
+// An axis may be an [Integer] or [Periodic], have an [UpperLimit] or a [LowerLimit] that
+// depends on earlier axes, or be fixed by equal ends. A spectrum may have [Lines].
+//
 // Two rates measure a tiling: R is the share of tries that are rejected, and E
 // the share that evaluate the density.
 package nd
@@ -18,8 +21,11 @@ package nd
 import (
 	"context"
 	"errors"
+	"math"
 
 	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/axes"
+	"github.com/hypertile/hypertile/internal/axes/tile"
 	"github.com/hypertile/hypertile/internal/builder"
 	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/model"
@@ -53,25 +59,85 @@ func Build(ctx context.Context, f density.Density, box Box, opts ...Option) (*Ti
 	if ctx == nil {
 		return nil, errors.New("the context is nil: pass context.Background()")
 	}
-	m := model.Of(f)
-	if m.Err != nil {
-		return nil, m.Err
-	}
-	box, err := box.resolve(m)
+	cfg, err := configure(opts)
 	if err != nil {
 		return nil, err
 	}
-	goal, err := configure(box, opts)
+	s, box, err := cfg.subject(f, box)
 	if err != nil {
 		return nil, err
 	}
-	if goal.Given > 0 {
-		return buildGiven(ctx, f, m, box, goal)
+	if cfg.Given > 0 {
+		return s.buildGiven(ctx, box, cfg.Goal)
 	}
-	layout, report, err := builder.Build(ctx, m, box.Min, box.Max, goal)
+	return s.build(ctx, box, cfg.Goal)
+}
+
+// A subject is a density on its axes.
+type subject struct {
+	density density.Density
+	model   model.Model // of the density, in the caller's coordinates
+	layer   *axes.Layer // nil if the axes are a plain box
+}
+
+// subject checks the arguments of a build, and returns what it is to tile and on which box.
+func (cfg *config) subject(f density.Density, box Box) (s subject, _ Box, err error) {
+	if f == nil && len(cfg.Lines) > 0 {
+		f = noContinuum()
+		if len(box.Min) == 0 && len(box.Max) == 0 {
+			box = Box{Min: []float64{math.Inf(-1)}, Max: []float64{math.Inf(1)}}
+		}
+	}
+	s = subject{density: f, model: model.Of(f)}
+	if s.model.Err != nil {
+		return s, box, s.model.Err
+	}
+	if s.model.Names == nil {
+		s.model.Names = cfg.Names
+	}
+	box, err = box.resolve(s.model, cfg.Lines)
+	if err != nil {
+		return s, box, err
+	}
+	if err := cfg.check(box); err != nil {
+		return s, box, err
+	}
+	space, err := cfg.Resolve(s.model, box.Min, box.Max, cfg.Given)
+	if err != nil {
+		return s, box, err
+	}
+	box.Min, box.Max = space.Ranges()
+	if !space.IsPlain() {
+		s.layer, err = axes.NewLayer(space, s.model)
+	}
+	return s, box, err
+}
+
+// noContinuum returns the density under lines that are alone. Its bounds show that it needs no search.
+func noContinuum() density.Density {
+	zero := density.Func(func([]float64) float64 { return 0 })
+	return density.WithBounds(zero, func(_, _ []float64) (low, high float64) { return 0, 0 })
+}
+
+// tiledModel returns the density in the coordinates of the tiles.
+func (s subject) tiledModel() model.Model {
+	if s.layer == nil {
+		return s.model
+	}
+	return s.layer.Model()
+}
+
+func (s subject) build(ctx context.Context, box Box, goal spec.Goal) (_ *Tiling, err error) {
+	var layout tiles.Layout
+	var report spec.Report
+	if s.layer == nil {
+		layout, report, err = builder.Build(ctx, s.model, box.Min, box.Max, goal)
+		report.OpenEnds = box.openEnds()
+	} else {
+		layout, report, err = tile.Build(ctx, s.layer, goal)
+	}
 	if err != nil {
 		return nil, err
 	}
-	report.OpenEnds = box.openEnds()
-	return newTiling(f, tiles.New(layout, m), report), nil
+	return s.tiling(layout, report), nil
 }

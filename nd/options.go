@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hypertile/hypertile/internal/axes"
 	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/model"
 )
@@ -13,24 +14,33 @@ import (
 // An Option adjusts [Build].
 type Option func(*config) error
 
-type config struct{ spec.Goal }
+type config struct {
+	spec.Goal
+	axes.Request
+}
 
-func configure(box Box, opts []Option) (spec.Goal, error) {
-	cfg := config{spec.Goal{Memory: 1 << 30, Workers: 1, TailLoss: 1e-12}}
+func defaultGoal() spec.Goal {
+	const memory, tailLoss = 1 << 30, 1e-12
+	return spec.Goal{Memory: memory, Workers: 1, TailLoss: tailLoss}
+}
+
+func configure(opts []Option) (*config, error) {
+	cfg := &config{Goal: defaultGoal()}
 	for _, opt := range opts {
 		if opt == nil {
 			continue
 		}
-		if err := opt(&cfg); err != nil {
-			return cfg.Goal, err
+		if err := opt(cfg); err != nil {
+			return nil, err
 		}
 	}
-	return cfg.Goal, cfg.check(box)
+	return cfg, nil
 }
 
 func (cfg *config) check(box Box) error {
 	if cfg.Warp == spec.Always && cfg.Plain() != "" {
-		return fmt.Errorf("a warp cannot be had with %s: warped tiles are sized by the expected draws alone, so leave one out", cfg.Plain())
+		return fmt.Errorf("a warp cannot be had with %s: "+
+			"warped tiles are sized by the expected draws alone, so leave one out", cfg.Plain())
 	}
 	if cfg.Level > 0 && (cfg.Rejection > 0 || cfg.Evaluation > 0 || cfg.Draws > 0) {
 		return errors.New("a level fixes the tiling's size: give either a level, or rates and expected draws")
@@ -40,7 +50,8 @@ func (cfg *config) check(box Box) error {
 	}
 	for _, x := range cfg.Hints {
 		if len(x) != len(box.Min) || !box.contains(x) {
-			return fmt.Errorf("the point of interest %s is not in the box: give a coordinate within the range of each axis", model.FormatPoint(x))
+			return fmt.Errorf("the point of interest %s is not in the box: "+
+				"give a coordinate within the range of each axis", model.FormatPoint(x))
 		}
 	}
 	return cfg.checkGiven(box)
@@ -75,9 +86,10 @@ func Warp() Option {
 // to close in on a pole or make probed bounds hold. A tiling too loose to sample
 // is still returned, for its statistics.
 func Level(r int) Option {
+	const highest = 32
 	return func(cfg *config) error {
-		if r < 1 || r > 32 {
-			return fmt.Errorf("the level is %d: it must be from 1 to 32", r)
+		if r < 1 || r > highest {
+			return fmt.Errorf("the level is %d: it must be from 1 to %d", r, highest)
 		}
 		cfg.Level = r
 		return nil

@@ -8,7 +8,7 @@ import (
 
 // Stats describes a tiling.
 type Stats struct {
-	Dim    int   `json:"dim"`
+	Dim    int   `json:"dim"`    // the axes, fixed ones included
 	Given  int   `json:"given"`  // leading axes whose values the sampler is given; see [Given]
 	Warped bool  `json:"warped"` // the tiles lie under a warp; see [Warp]
 	Equal  bool  `json:"equal"`  // the rule is Equal, not Fitted
@@ -21,8 +21,8 @@ type Stats struct {
 	Evaluation float64 `json:"evaluation"` // E, the share of tries that evaluate the density
 
 	// Certified is set if the bounds are proven, or are the caller's word. That
-	// covers the tiling's own finite box less its pole cells and such faint columns. PoleMass and
-	// TailLoss, which describe the rest, are estimates.
+	// covers the tiling's own finite box, less its pole cells and any columns too faint
+	// for an Equal tile. PoleMass and TailLoss, which describe the rest, are estimates.
 	Certified bool `json:"certified"`
 
 	// LogMass estimates the logarithm of the density's integral over the box: a
@@ -71,7 +71,8 @@ func newStats(set *tiles.Set, r spec.Report) Stats {
 		Cells: len(set.Bounds), Tiles: set.Count, Bytes: set.Bytes(),
 		Rejection: 1 - fmath.Exp(mass-high), Evaluation: 1 - fmath.Exp(low-high),
 		Certified: r.Certified,
-		LogMass:   mass, LogMassLow: low, LogMassHigh: high, LogMassError: r.LogMassError, Modes: r.Modes, Unsettled: r.Unsettled,
+		LogMass:   mass, LogMassLow: low, LogMassHigh: high, LogMassError: r.LogMassError,
+		Modes: r.Modes, Unsettled: r.Unsettled,
 		Evaluations: r.Evaluations, AuditPoints: r.AuditPoints, AuditRepairs: r.AuditRepairs, Misplaced: r.Misplaced,
 		PoleCells: r.PoleCells, PoleMass: r.PoleMass, TailLoss: r.TailLoss, TailCertified: r.TailCertified,
 	}

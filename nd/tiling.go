@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/internal/axes"
 	"github.com/hypertile/hypertile/internal/builder/spec"
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 )
 
@@ -14,24 +16,54 @@ import (
 type Tiling struct {
 	handle
 	familyHandle
+	axesHandle
 	density density.Density
+	model   model.Model // of the density, in the caller's coordinates
 	report  spec.Report
 	stats   Stats
 	lazy    *distribution
 }
 
-type handle = tiles.Handle
+type (
+	handle     = tiles.Handle
+	axesHandle = axes.Handle
+)
 
-func newTiling(f density.Density, set *tiles.Set, report spec.Report) *Tiling {
-	return &Tiling{tiles.Wrap(set), familyHandle{}, f, report, newStats(set, report), new(distribution)}
+func (s subject) tiling(layout tiles.Layout, report spec.Report) *Tiling {
+	set := tiles.New(layout, s.tiledModel())
+	return s.newTiling(set, report, newStats(set, report))
 }
 
-// Dim returns the number of axes.
+// newTiling takes the statistics of the tiled axes.
+func (s subject) newTiling(set *tiles.Set, report spec.Report, stats Stats) *Tiling {
+	if s.layer != nil {
+		stats.Dim = len(s.layer.Axes)
+		stats.Given = s.layer.Given
+	}
+	return &Tiling{
+		handle:     tiles.Wrap(set),
+		axesHandle: axes.Wrap(s.layer),
+		density:    s.density,
+		model:      s.model,
+		report:     report,
+		stats:      stats,
+		lazy:       new(distribution),
+	}
+}
+
+// Dim returns the number of axes, fixed ones included.
 func (t *Tiling) Dim() int { return t.stats.Dim }
 
-// Box returns the box that is tiled. Infinite ends are replaced by their cuts, unless
-// the tiling is warped.
-func (t *Tiling) Box() Box { return boxOf(&tiles.Of(t).Layout).clone() }
+// Box returns the box that is tiled, which holds every point. Infinite ends are replaced by
+// their cuts, unless the tiling is warped or a limit that is a function hides them.
+func (t *Tiling) Box() Box {
+	layout, layer := &tiles.Of(t).Layout, axes.Of(t)
+	if layer == nil {
+		return boxOf(layout).clone()
+	}
+	lo, hi := layer.BoxOf(layout)
+	return Box{lo, hi}
+}
 
 func boxOf(l *tiles.Layout) Box {
 	if l.Warp != nil {
@@ -41,7 +73,7 @@ func boxOf(l *tiles.Layout) Box {
 }
 
 // Names returns the names of a formula's or a table's axes, or nil.
-func (t *Tiling) Names() []string { return slices.Clone(tiles.Of(t).Model.Names) }
+func (t *Tiling) Names() []string { return slices.Clone(t.model.Names) }
 
 // Density returns the density that is tiled.
 func (t *Tiling) Density() density.Density { return t.density }
@@ -66,6 +98,8 @@ type Tile struct {
 //
 // The tiles of a warped tiling lie in the cube from -1 to 1, a copy of it for each
 // map, and cover what the maps leave of the density.
+//
+// Unless the axes are a plain box, the tiles lie in other coordinates, which docs/axes.md gives.
 //
 // The tiles are flat. Where a border tile is drawn from under a sloped roof, this
 // is a flat one that also covers the graph, so [Stats] may show a closer fit.

@@ -14,9 +14,11 @@ import (
 // columns are NaN from it on, and the sampler goes on. Rand and Sample, which
 // cannot return it, keep it for Err as a fault.
 type GivenError struct {
-	Row     int       // of the call, from 0
-	Values  []float64 // its given columns
-	Outside bool      // they are outside the box or NaN; otherwise the density has no mass there
+	Row    int       // of the call, from 0
+	Values []float64 // its given columns
+	// Outside is set if they are NaN, outside the box or the limits, or not whole on an integer axis;
+	// otherwise the density has no mass there.
+	Outside bool
 }
 
 func (e *GivenError) Error() string {
@@ -32,7 +34,8 @@ func (e *GivenError) Error() string {
 // fillGiven draws the other columns of each row, up to the first row that fails.
 func (s *Sampler) fillGiven(points []float64) error {
 	p := &s.pool
-	if len(points) == s.dim && p.current().(*givenEngine).squeeze(points, p.delivered) {
+	e, plain := p.current().(*givenEngine)
+	if plain && len(points) == s.dim && e.squeeze(points, p.delivered) {
 		p.delivered++
 		p.tally.tries++
 		p.tally.accepted++

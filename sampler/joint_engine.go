@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hypertile/hypertile/internal/axes"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiling/kernel"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
@@ -42,6 +43,10 @@ type jointEngine struct {
 	gen          kernel.Generator
 	source       callerSource // takes the place of gen, if there is one
 
+	// The caller's points have so many columns. The mapper is nil if those are the tiles' own axes.
+	columns int
+	mapper  *axes.Mapper
+
 	// The state of the run.
 	ready     []float64 // points made and not yet delivered, in buffer
 	unmade    int       // points still to be made
@@ -67,7 +72,8 @@ type jointEngine struct {
 	slopes           *slopes   // nil unless some roofs slope
 }
 
-func newJointEngine(set *tiles.Set, cfg config) *jointEngine {
+func newJointEngine(t *nd.Tiling, cfg config) *jointEngine {
+	set := tiles.Of(t)
 	dim := set.Dim()
 	tries := blockTries // the most that pass through the alias table at once
 	if set.Layers != nil && set.Warp == nil {
@@ -77,6 +83,7 @@ func newJointEngine(set *tiles.Set, cfg config) *jointEngine {
 	e := &jointEngine{
 		set:      set,
 		dim:      dim,
+		columns:  t.Dim(),
 		kernel:   kernel.Select(),
 		rows:     kernel.RowsOf[float64](dim),
 		eval:     set.Model.NewEval(),
@@ -88,9 +95,12 @@ func newJointEngine(set *tiles.Set, cfg config) *jointEngine {
 		spanIDs:  make([]uint32, padded*dim),
 		border:   make([]uint32, padded),
 		rejected: make([]uint32, padded),
-		buffer:   make([]float64, blockTries*dim),
+		buffer:   make([]float64, blockTries*t.Dim()),
 		probes:   make([]float64, tries*dim),
 		values:   make([]float64, tries),
+	}
+	if axes.Of(t) != nil {
+		e.mapper = axes.Of(t).NewMapper()
 	}
 	if set.Layers != nil {
 		e.unlayered = make([]uint32, blockTries+kernel.Width)
@@ -144,10 +154,11 @@ func (e *jointEngine) deliver(dst []float64) (err error) {
 		if len(dst) == 0 {
 			return nil
 		}
-		e.ready, err = e.nextBlock(e.buffer)
+		made, err := e.nextBlock(e.buffer)
 		if err != nil {
 			return err
 		}
+		e.ready = made
 	}
 }
 
@@ -170,11 +181,19 @@ func (e *jointEngine) nextBlock(room []float64) ([]float64, error) {
 		if n > 0 {
 			n = min(n, e.unmade)
 			e.unmade -= n
-			return block[:n*e.dim], nil
+			return room[:n*e.columns], e.mapOut(room[:n*e.columns])
 		}
 	}
 	return nil, fmt.Errorf("%w: a million tries in a row were rejected; "+
 		"check that the density has not changed since it was tiled", nd.ErrTooLoose)
+}
+
+// mapOut turns the accepted tries at the start of points into the caller's points.
+func (e *jointEngine) mapOut(points []float64) error {
+	if e.mapper == nil {
+		return nil
+	}
+	return e.mapper.Out(points)
 }
 
 // draw fills block with tries, and lists those that are rejected.

@@ -1,8 +1,11 @@
 package sampler
 
 import (
+	"errors"
 	"slices"
 	"sync"
+
+	"github.com/hypertile/hypertile/internal/axes"
 )
 
 // runLength is the number of points in a run. The sequence is a series of runs,
@@ -33,6 +36,7 @@ type worker struct {
 // to whichever of its workers is free.
 type pool struct {
 	dim       int
+	layer     *axes.Layer // nil if the axes are a plain box
 	cfg       config
 	newEngine func() engine
 
@@ -50,8 +54,9 @@ type pool struct {
 	failedRow int
 }
 
-func (p *pool) init(dim int, cfg config, newEngine func() engine) {
+func (p *pool) init(dim int, layer *axes.Layer, cfg config, newEngine func() engine) {
 	p.dim = dim
+	p.layer = layer
 	p.cfg = cfg
 	p.newEngine = newEngine
 	p.grow(1)
@@ -149,7 +154,7 @@ func (p *pool) collect(w *worker, failedRow int, err error) {
 	*counts = tally{}
 
 	if err != nil && (p.err == nil || w.from+failedRow < p.failedRow) {
-		p.err = err
+		p.err = p.layer.Explain(err)
 		p.failedRow = w.from + failedRow
 	}
 	if p.err == nil {
@@ -159,7 +164,16 @@ func (p *pool) collect(w *worker, failedRow int, err error) {
 }
 
 // checkBounds returns a *BoundError if more mass has been misplaced than is tolerated.
-func (p *pool) checkBounds() error { return p.tally.verdict(p.cfg.tolerance, p.dim) }
+func (p *pool) checkBounds() error {
+	if p.layer == nil {
+		return p.tally.verdict(p.cfg.tolerance, p.dim)
+	}
+	err := p.tally.verdict(p.cfg.tolerance, p.layer.Dim())
+	if broken, ok := errors.AsType[*BoundError](err); ok {
+		broken.Point = p.layer.Point(broken.Point)
+	}
+	return err
+}
 
 // assign gives w the next rows, as far as the end of their run, and reports whether
 // there were any to give.

@@ -32,7 +32,7 @@ package sampler
 // them to engines. A jointEngine (joint_engine.go) draws every axis. It makes tries
 // with the passes of package kernel, and judges them in rejection.go, or in warped.go
 // if the tiling is warped. A givenEngine (given_engine.go) draws the axes that the
-// caller has not given.
+// caller has not given. If the axes are not a plain box, both map their points (axes.go).
 
 import (
 	"errors"
@@ -42,6 +42,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hypertile/hypertile/internal/axes"
 	"github.com/hypertile/hypertile/internal/builder/conditional"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 	"github.com/hypertile/hypertile/nd"
@@ -88,15 +89,23 @@ func New(t *nd.Tiling, seed uint64, opts ...Option) *Sampler {
 		s.fail(err)
 		return s
 	}
-	family := conditional.Of(t)
-	if family != nil {
-		s.given = family.Given
-		s.pool.init(s.dim, cfg, func() engine { return newGivenEngine(family, cfg) })
-		return s
+	s.given = t.Stats().Given
+	s.pool.init(s.dim, axes.Of(t), cfg, func() engine { return newEngine(t, cfg) })
+	if s.given == 0 {
+		s.lend()
 	}
-	s.pool.init(s.dim, cfg, func() engine { return newJointEngine(tiles.Of(t), cfg) })
-	s.lend()
 	return s
+}
+
+func newEngine(t *nd.Tiling, cfg config) engine {
+	family, layer := conditional.Of(t), axes.Of(t)
+	switch {
+	case family == nil:
+		return newJointEngine(t, cfg)
+	case layer == nil:
+		return newGivenEngine(family, cfg)
+	}
+	return newMappedEngine(newGivenEngine(family, cfg), layer)
 }
 
 // checkAcceptance refuses a tiling that would reject nearly every try.

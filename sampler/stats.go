@@ -25,7 +25,8 @@ type BoundError struct {
 	// Point is where it mattered most. Pass it to nd.PointsOfInterest and build again.
 	Point []float64
 	// Value is the density there, and Low and High are the bounds it should have
-	// kept. They are logarithms if the density is given by its logarithm.
+	// kept. They are logarithms if the density is given by its logarithm. Where limits
+	// depend on earlier axes, all three are multiplied by the widths of those ranges.
 	Value, Low, High float64
 	// Misplaced is as in [Stats].
 	Misplaced float64

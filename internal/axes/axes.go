@@ -22,7 +22,6 @@
 package axes
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -71,6 +70,19 @@ type Axis struct {
 
 func (a *Axis) hasLimits() bool { return a.Limits[Lower].IsSet() || a.Limits[Upper].IsSet() }
 
+// IsValid reports whether a Request could have resolved to a.
+func (a *Axis) IsValid() bool {
+	switch {
+	case !(a.Min <= a.Max) || a.Min == a.Max && (a.hasLimits() || math.IsInf(a.Min, 0)):
+		return false
+	case a.Kind == Integer:
+		return a.Min == math.Floor(a.Min) && a.Max == math.Floor(a.Max)
+	case a.Kind == Periodic:
+		return a.Min <= a.Seam && a.Seam <= a.Max && !math.IsInf(a.Max-a.Min, 0) && !a.hasLimits()
+	}
+	return a.Kind == Real
+}
+
 // end returns Min or Max.
 func (a *Axis) end(s Side) float64 { return [...]float64{a.Min, a.Max}[s] }
 
@@ -117,6 +129,9 @@ func (s *Space) Free() (free []int) {
 	return free
 }
 
+// FirstFree returns the first axis that is tiled.
+func (s *Space) FirstFree() *Axis { return &s.Axes[s.Free()[0]] }
+
 // FreeGiven returns the number of the tiled axes that are given.
 func (s *Space) FreeGiven() int {
 	n, _ := slices.BinarySearch(s.Free(), s.Given)
@@ -155,10 +170,11 @@ func (s *Space) tiledRange(k int) (lo, hi float64) {
 	return 0, 1
 }
 
-// nameOf returns what messages call axis k.
-func nameOf(names []string, k int) string {
-	if k < len(names) {
-		return names[k]
+// Ranges returns the ends of every axis, without its limits.
+func (s *Space) Ranges() (lo, hi []float64) {
+	for _, a := range s.Axes {
+		lo = append(lo, a.Min)
+		hi = append(hi, a.Max)
 	}
-	return fmt.Sprintf("axis %d", k+1)
+	return lo, hi
 }

@@ -43,7 +43,7 @@ func NewLayer(s *Space, m model.Model) (*Layer, error) {
 // addLimit compiles a limit, after those of the earlier axes. One that cannot pass the
 // box's end needs no clamp, which would hide its form from package compose.
 func (l *Layer) addLimit(at End) error {
-	limit, err := l.compile(at, l.Density.Names)
+	limit, err := l.compile(at, l.Density)
 	if err != nil {
 		return err
 	}
@@ -52,6 +52,9 @@ func (l *Layer) addLimit(at End) error {
 	l.limits[at.Axis][at.Side] = limit
 	return nil
 }
+
+// Dim returns the number of axes that are tiled.
+func (l *Layer) Dim() int { return len(l.free) }
 
 // Continuum returns the density of u on the tiled box.
 func (l *Layer) Continuum() model.Model { return l.snapped(l.relaxed) }
@@ -109,8 +112,11 @@ func (l *Layer) image(lo, hi []float64) (from, to []float64) {
 	return image.lo, image.hi
 }
 
-// Point returns the x of one u, as far as the limits can be had.
+// Point returns the x of one u, as far as the limits can be had. A nil layer returns u.
 func (l *Layer) Point(u []float64) []float64 {
+	if l == nil {
+		return u
+	}
 	x := make([]float64, len(l.Axes))
 	copy(x, u)
 	_ = l.NewMapper().Out(x) // The point is only for a message about something else.
@@ -177,10 +183,10 @@ func (l *Layer) limitFault(points []float64) error {
 	return m.fault
 }
 
-// Explain returns an error of the tiled density as one of the user's.
+// Explain returns an error of the tiled density as one of the user's. A nil layer leaves it as it is.
 func (l *Layer) Explain(err error) error {
 	bad, ok := errors.AsType[*model.ValueError](err)
-	if !ok || len(bad.Point) != len(l.free) {
+	if l == nil || !ok || len(bad.Point) != len(l.free) {
 		return err
 	}
 	if fault := l.limitFault(slices.Clone(bad.Point)); fault != nil {

@@ -38,12 +38,12 @@ func variables(names []string, columns int) []string {
 }
 
 // compile returns the limit at an end that has one.
-func (s *Space) compile(at End, names []string) (*limit, error) {
+func (s *Space) compile(at End, m model.Model) (*limit, error) {
 	a := &s.Axes[at.Axis]
 	source := a.Limits[at.Side]
 	l := &limit{
 		End:     at,
-		title:   fmt.Sprintf("the %v limit of %s", at.Side, nameOf(names, at.Axis)),
+		title:   fmt.Sprintf("the %v limit of %s", at.Side, m.NameOf(at.Axis)),
 		code:    source.Func,
 		columns: len(s.Axes),
 		wall:    a.end(at.Side),
@@ -52,7 +52,7 @@ func (s *Space) compile(at End, names []string) (*limit, error) {
 		return l, nil
 	}
 	var err error
-	known := variables(names, len(s.Axes))
+	known := variables(m.Names, len(s.Axes))
 	l.formula, err = formula.Compile(source.Formula, known, s.Params)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", l.title, err)

@@ -98,7 +98,7 @@ func (s *Space) setLines(lines []Line, m model.Model) error {
 	a := &s.Axes[free[0]]
 	if a.Kind == Integer {
 		return fmt.Errorf("%s is an integer axis, and cannot have lines: add their weights to the density",
-			nameOf(m.Names, free[0]))
+			m.NameOf(free[0]))
 	}
 	lines = slices.Clone(lines)
 	slices.SortStableFunc(lines, func(p, q Line) int { return cmp.Compare(p.Value, q.Value) })
@@ -128,9 +128,35 @@ func (s *Space) setLines(lines []Line, m model.Model) error {
 	}
 	if a.Min >= a.Max {
 		return fmt.Errorf("the range %g:%g of %s lies outside the table's, %g:%g: widen it, or give the lines alone",
-			asked.Min, asked.Max, nameOf(m.Names, k), m.Min[k], m.Max[k])
+			asked.Min, asked.Max, m.NameOf(k), m.Min[k], m.Max[k])
 	}
 	return nil
+}
+
+// IsValid reports whether the lines are in order and have their place, or there are none.
+func (l *Lines) IsValid() bool {
+	const narrowest = 0x1p-1000 // Its reciprocal is finite.
+	if len(l.Values) == 0 {
+		return len(l.Weights) == 0 && l.Step == 0
+	}
+	end := l.Start + l.Step*float64(len(l.Values))
+	_, err := NewLines(l.Values, l.Weights)
+	return err == nil && slices.IsSorted(l.Values) && slices.Min(l.Weights) > 0 &&
+		l.Step >= narrowest && l.ContinuumEnd < l.Start && l.Start > 0 && end <= math.MaxFloat64
+}
+
+// LineAt returns the weight of the line at x, or 0.
+func (l *Layer) LineAt(x []float64) float64 {
+	i, found := slices.BinarySearch(l.Lines.Values, x[l.free[0]])
+	if !found {
+		return 0
+	}
+	for k, a := range l.Axes {
+		if k != l.free[0] && x[k] != a.Min {
+			return 0
+		}
+	}
+	return l.Lines.Weights[i]
 }
 
 // Height returns the density on the stretch of line i, or its logarithm.

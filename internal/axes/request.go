@@ -54,7 +54,7 @@ func (r *Request) Resolve(m model.Model, lo, hi []float64, given int) (*Space, e
 		maps.Copy(s.Params, m.Recipe.Params)
 	}
 	maps.Copy(s.Params, r.Params)
-	if err := r.mark(s, m.Names); err != nil {
+	if err := r.mark(s, m); err != nil {
 		return nil, err
 	}
 	for k := range s.Axes {
@@ -69,7 +69,7 @@ func (r *Request) Resolve(m model.Model, lo, hi []float64, given int) (*Space, e
 }
 
 // mark gives the axes their kinds and limits.
-func (r *Request) mark(s *Space, names []string) error {
+func (r *Request) mark(s *Space, m model.Model) error {
 	numbers := slices.Concat(r.Integer, r.Periodic)
 	for at := range r.Limits {
 		numbers = append(numbers, at.Axis)
@@ -87,7 +87,7 @@ func (r *Request) mark(s *Space, names []string) error {
 	for _, k := range r.Periodic {
 		if s.Axes[k].Kind == Integer {
 			return fmt.Errorf("%s is both integer and periodic: make it only integer, "+
-				"since whole numbers have no seam to move", nameOf(names, k))
+				"since whole numbers have no seam to move", m.NameOf(k))
 		}
 		s.Axes[k].Kind = Periodic
 	}
@@ -99,12 +99,9 @@ func (r *Request) mark(s *Space, names []string) error {
 
 // settle gives axis k its final range, once the earlier axes have theirs.
 func (s *Space) settle(k int, m model.Model) error {
-	a, name := &s.Axes[k], nameOf(m.Names, k)
-	if a.Min == a.Max && a.hasLimits() {
-		return fmt.Errorf("%s is fixed by equal ends, and has a limit too: give it a range, or no limit", name)
-	}
+	a, name := &s.Axes[k], m.NameOf(k)
 	for _, side := range []Side{Lower, Upper} {
-		if err := s.foldLimit(End{k, side}, m.Names); err != nil {
+		if err := s.foldLimit(End{k, side}, m); err != nil {
 			return err
 		}
 	}
@@ -121,8 +118,8 @@ func (s *Space) settle(k int, m model.Model) error {
 		return fmt.Errorf("the range %g:%g of %s has no integer in it: widen it, or make the axis real", lo, hi, name)
 	case a.Min > a.Max || a.Min == a.Max && math.IsInf(a.Min, 0):
 		return fmt.Errorf("the limits of %s leave it the empty range %g:%g: check them against the box", name, lo, hi)
-	case a.Min == a.Max && a.hasLimits() && a.Kind == Real:
-		return fmt.Errorf("one limit of %s fixes it at %g, and the other varies: give it a range", name, lo)
+	case a.Min == a.Max && a.hasLimits():
+		return fmt.Errorf("%s can only be %g, and has a limit too: give it a range, or no limit", name, a.Min)
 	case a.Kind == Periodic && a.hasLimits():
 		return fmt.Errorf("%s is periodic and has a limit that depends on other axes: "+
 			"a period must be constant, so leave one of the two out", name)
@@ -135,12 +132,12 @@ func (s *Space) settle(k int, m model.Model) error {
 }
 
 // foldLimit checks a limit, and makes it an end of the range if only fixed axes bear on it.
-func (s *Space) foldLimit(at End, names []string) error {
+func (s *Space) foldLimit(at End, m model.Model) error {
 	a := &s.Axes[at.Axis]
 	if !a.Limits[at.Side].IsSet() {
 		return nil
 	}
-	l, err := s.compile(at, names)
+	l, err := s.compile(at, m)
 	if err != nil {
 		return err
 	}
@@ -184,7 +181,7 @@ func (s *Space) checkDim() error {
 }
 
 // Restore gives a saved space the limits that are code, which its file could not carry.
-func (r *Request) Restore(s *Space, names []string) error {
+func (r *Request) Restore(s *Space, m model.Model) error {
 	for k := range s.Axes {
 		for _, side := range []Side{Lower, Upper} {
 			saved := &s.Axes[k].Limits[side]
@@ -194,7 +191,7 @@ func (r *Request) Restore(s *Space, names []string) error {
 			*saved = r.Limits[End{k, side}]
 			if !saved.IsFunc {
 				return fmt.Errorf("the %v limit of %s was a function, which a file cannot carry: "+
-					"give that limit again when loading it", side, nameOf(names, k))
+					"give that limit again when loading it", side, m.NameOf(k))
 			}
 		}
 	}

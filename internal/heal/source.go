@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/hypertile/hypertile/internal/axes"
 	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/builder/warp/cover"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
@@ -43,7 +44,7 @@ func NewSource(t *nd.Tiling, seed, stream uint64, workers int) *Source {
 // Every call must have the same context.
 func (s *Source) Fill(ctx context.Context, points []float64) error {
 	if s.Stats.Warped {
-		return s.fillWarped(ctx, points)
+		return axes.Of(s.tiling).Explain(s.fillWarped(ctx, points))
 	}
 	return s.fillPlain(ctx, points)
 }
@@ -79,12 +80,18 @@ func (s *Source) fillWarped(ctx context.Context, points []float64) error {
 			return err
 		}
 	}
-	a, err := s.cover.Draw(points)
+	layer, dim := axes.Of(s.tiling), tiles.Of(s.tiling).Dim()
+	a, err := s.cover.Draw(points[:int(n)*dim])
 	if err != nil {
 		return err
 	}
 	if later && a.Misplaced*n > mostLacking {
-		return &sampler.BoundError{Point: a.Worst[:s.Stats.Dim]}
+		return &sampler.BoundError{Point: layer.Point(a.Worst[:dim])}
+	}
+	if layer != nil {
+		if err := layer.NewMapper().Out(points); err != nil {
+			return err
+		}
 	}
 	return s.learn(a)
 }

@@ -2,6 +2,8 @@
 // builder and the sampler.
 package model
 
+import "fmt"
+
 // MaxDim is the largest number of axes that are tiled.
 const MaxDim = 8
 
@@ -52,6 +54,14 @@ type Model struct {
 	Recipe *Recipe
 	// Err is a fault in the arguments of a constructor that returns no error.
 	Err error
+}
+
+// NameOf returns what messages call axis k.
+func (m *Model) NameOf(k int) string {
+	if k < len(m.Names) {
+		return m.Names[k]
+	}
+	return fmt.Sprintf("axis %d", k+1)
 }
 
 // An Eval sets dst[i] to the value at row i of points, which holds len(dst)

@@ -85,7 +85,9 @@ func Formula(density Source, log bool, axes []Axis, trial []geom.Point) (*formul
 	return c.powers.Compile(c.weighted(c.factored(root), log), dim), nil
 }
 
-func (c *composition) parse(s Source) (*term, error) { return syntax.Parse(s.Text, c.names, s.Params, c) }
+func (c *composition) parse(s Source) (*term, error) {
+	return syntax.Parse(s.Text, c.names, s.Params, c)
+}
 
 // Axis returns a placeholder for an axis that is still to come, which no limit uses.
 func (c *composition) Axis(k int) *term {

@@ -85,7 +85,7 @@ func layLines(layout *tiles.Layout, lines *axes.Lines, log bool) error {
 			height = fmath.Exp(height - layout.LogScale)
 		}
 		span := tiles.Span{Lo: lines.Start + lines.Step*float64(i), Hi: lines.Start + lines.Step*float64(i+1)}
-		if math.IsInf(height, 1) || !(span.Hi-span.Lo == lines.Step) {
+		if math.IsInf(height, 1) {
 			return outOfRange
 		}
 		if height == 0 {
@@ -100,7 +100,7 @@ func layLines(layout *tiles.Layout, lines *axes.Lines, log bool) error {
 			layout.Bands = append(layout.Bands, level...)
 		}
 	}
-	if len(layout.Bounds) == 0 {
+	if len(layout.Bounds) == 0 || !lines.IsValid() {
 		return outOfRange
 	}
 	return nil

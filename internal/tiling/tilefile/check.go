@@ -14,7 +14,7 @@ import (
 func (f *File) fault() string {
 	dim, cells := f.Dim(), len(f.Bounds)
 	switch {
-	case dim < 1 || dim > model.MaxDim || len(f.Max) != dim || len(f.Names) != 0 && len(f.Names) != dim:
+	case dim < 1 || dim > model.MaxDim || len(f.Max) != dim || len(f.Names) != 0 && len(f.Names) != f.columns():
 		return "its axes do not agree"
 	case f.Family != nil:
 		return f.familyFault()

@@ -15,6 +15,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/hypertile/hypertile/internal/axes"
 	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
@@ -41,6 +42,7 @@ type File struct {
 	Log    bool
 	Recipe *model.Recipe
 	Family *tiles.Family // nil unless axes are given; Layout then holds only the box
+	Space  *axes.Space   // nil if the axes are a plain box; otherwise Layout is in the tiled coordinates
 }
 
 // Write writes f to w.
@@ -87,8 +89,11 @@ func Read(r io.Reader) (*File, error) {
 	if _, err := c.r.ReadByte(); err == nil {
 		return nil, damaged("more data follows its end")
 	}
-	if fault := f.fault(); fault != "" {
-		return nil, damaged(fault)
+	for _, check := range []func() string{f.fault, f.spaceFault} {
+		fault := check()
+		if fault != "" {
+			return nil, damaged(fault)
+		}
 	}
 	return f, nil
 }
@@ -103,7 +108,7 @@ func damaged(how string) error {
 func (c *codec) file(f *File, version uint32) {
 	c.floats(&f.Min)
 	c.floats(&f.Max)
-	list(c, &f.Names, model.MaxDim, c.string)
+	list(c, &f.Names, model.MaxColumns, c.string)
 	c.bool(&f.Log)
 	c.recipe(&f.Recipe)
 
@@ -144,6 +149,7 @@ func (c *codec) file(f *File, version uint32) {
 	if f.Warp != nil {
 		c.bool(&f.Warp.RoughShares)
 	}
+	c.space(f)
 }
 
 func (c *codec) recipe(recipe **model.Recipe) {
