@@ -10,6 +10,7 @@ package hypertile
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -62,7 +63,15 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 		return nd.Build(ctx, f, box, slices.Concat(first, opts, last)...)
 	}
 	draw := func(t *nd.Tiling) error { return c.draw(ctx, t) }
-	if _, err := heal.Retry(build, draw); err != nil {
+	t, err := heal.Retry(build, draw)
+	if t != nil && t.Stats().Warped && c.goal.Warp == spec.WhereItPays && errors.Is(err, nd.ErrTooLoose) {
+		// Only the drawing has shown that the warp cannot follow a pole, which plain tiles may.
+		c.plain = true
+		if _, again := heal.Retry(build, draw); !errors.Is(again, nd.ErrTooLoose) {
+			err = again
+		}
+	}
+	if err != nil {
 		return nil, err
 	}
 	stats := c.source.Stats
@@ -72,8 +81,9 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 
 // A call holds what one call of Sample keeps from one build to the next.
 type call struct {
-	n    int
-	seed uint64
+	n     int
+	seed  uint64
+	plain bool // a warp has been tried, and has failed
 
 	goal   spec.Goal // as the caller's options left it
 	spent  int64     // evaluations, in all builds and draws
@@ -89,7 +99,7 @@ func (c *call) suit(g *spec.Goal) error {
 			g.Given)
 	}
 	g.Heals = true
-	if g.Warp == spec.Never {
+	if g.Warp == spec.Never && !c.plain {
 		g.Warp = spec.WhereItPays
 	}
 	if g.Draws == 0 && g.Level == 0 && !g.Equal {

@@ -169,6 +169,21 @@ func (m *Mapper) weigh(points []float64) (rows, weights []float64, err error) {
 	return m.rows, m.weights, nil
 }
 
+// isOnLimit reports whether row i of the last call of weigh is within rounding error of a limit.
+func (m *Mapper) isOnLimit(i int) bool {
+	const rounding = 0x1p-44 // of the largest coordinate so far: a few hundred units in its last place
+	size := 0.0
+	for k, x := range m.rows[i*len(m.Axes):][:len(m.Axes)] {
+		size = max(size, math.Abs(x))
+		for side, limit := range m.limits[k] {
+			if limit != nil && m.isStretched(k) && math.Abs(x-m.ends[k][side][i]) <= rounding*size {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // factor returns the part of the Jacobian that is owed to axis k, which has the coordinate v.
 func (m *Mapper) factor(k int, v, lo, hi float64) float64 {
 	a := &m.Axes[k]

@@ -111,6 +111,7 @@ func (l *Layer) describeEnd(k int, side Side) compose.End {
 }
 
 // newEval returns the relaxed Eval of any density. It never asks that about a point outside the space.
+// Where rounding may have put one outside in the density's own arithmetic, NaN counts as zero.
 func (l *Layer) newEval() model.Eval {
 	m, columns, log := l.NewMapper(), len(l.Axes), l.Density.Log
 	some := subset{eval: l.Density.NewEval()}
@@ -127,6 +128,11 @@ func (l *Layer) newEval() model.Eval {
 		}
 		if err := some.evaluate(dst); err != nil {
 			return err
+		}
+		for i, value := range dst {
+			if math.IsNaN(value) && m.isOnLimit(i) {
+				dst[i], weights[i] = 0, 0
+			}
 		}
 		if log {
 			fmath.LogColumn(weights, weights)

@@ -31,9 +31,11 @@ func (j *job) spectrum() (layout tiles.Layout, report spec.Report, err error) {
 	report = spec.Report{Certified: true, LogMass: logs.Zero}
 	if j.hasContinuum() {
 		layout, report, err = j.continuum()
-		if err != nil {
-			return layout, report, err
-		}
+	}
+	if errors.Is(err, spec.ErrZeroMass) {
+		report = spec.Report{Certified: j.layer.Density.Proven, LogMass: logs.Zero}
+	} else if err != nil {
+		return layout, report, err
 	}
 	mass.Add(report.LogMass)
 	logShare := report.LogMass - mass.Log()

@@ -138,7 +138,7 @@ func (t *torus) climb(starts []geom.Probe) (peaks []geom.Probe) {
 		}
 		searches = append(searches, evolve.New(start, steps, tolerance))
 	}
-	objective := func(_ []int, points []geom.Point) ([]float64, error) { return t.values(points), t.e.Err() }
+	objective := func(points []geom.Point) ([]float64, error) { return t.values(points), t.e.Err() }
 	t.e.Fail(evolve.Run(t.e.Dim, searches, generations*t.e.Dim, t.random, objective))
 	highest := logs.Zero
 	for _, s := range searches {

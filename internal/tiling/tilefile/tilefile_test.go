@@ -110,9 +110,9 @@ func TestVersion1IsAsDocumented(t *testing.T) {
 func TestVersion3IsAsDocumented(t *testing.T) {
 	f := sound()
 	f.Report.LogMassError, f.Report.Modes, f.Report.Unsettled = 0.25, 7, true
-	const carried, unsettled = 0, 1
+	const carried, unsettled, plainBox = 0, 1, 0
 	version2 := []any{0.25, 7, 0, 0, 0, 0, 0}
-	file := spell(t, []any{3}, soundHead[1:], []any{carried}, soundTail, version2, []any{unsettled})
+	file := spell(t, []any{3}, soundHead[1:], []any{carried}, soundTail, version2, []any{unsettled, plainBox})
 	if !bytes.Equal(written(t, f), file) {
 		t.Errorf("Write gives\n%x, want\n%x", written(t, f), file)
 	}
