@@ -48,6 +48,8 @@ type Plan struct {
 	Allowance int64   // evaluations within which climbs go on even on rough ground
 	ScanSize  int     // points that the caller has looked at
 	Effort    float64 // multiplies the sweep and the population
+	// SmallJob is set if the whole job would cost less than a sweep, which only a narrow hump then earns.
+	SmallJob bool
 }
 
 // A Census gathers the modes of one density.

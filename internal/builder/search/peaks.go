@@ -39,6 +39,7 @@ func Modes(e *eval.Evaluator, box *geom.Box, peaks []geom.Probe, scanned int, ef
 		RandomStarts: effort.Times(effort.Of(randomStarts, 0)),
 		Allowance:    scans * int64(scan),
 		ScanSize:     scanned,
+		SmallJob:     !effort.Full(),
 		Effort:       cmp.Or(effort.Factor, 1),
 	})
 	c.Climb = c.bySimplex

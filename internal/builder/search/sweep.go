@@ -151,9 +151,13 @@ func (c *Census) explain(starts []Start) {
 func (c *Census) sweepSize(r *region) int {
 	const (
 		mostPoints = 7000 // at unit effort
-		fewWidths  = 16   // on each axis, below which the sweep falls away quickly
 		uneven     = 4    // times fewer where the ground is not parabolic, since they tell less
 	)
+	// The sweep falls away quickly in a box of fewer widths than this, on each axis.
+	fewWidths := 16.0
+	if c.SmallJob {
+		fewWidths = 64
+	}
 	places := 1.0    // that such a hump could have in the box
 	fewPlaces := 1.0 // that it would have in a box of fewWidths
 	for k := range c.e.Dim {
