@@ -34,7 +34,7 @@ func WithLipschitz(f Density, constant float64) Density {
 	}
 	return vouched(m, func() model.Bound {
 		eval := m.NewEval()
-		var centre [model.MaxDim]float64
+		var centre [model.MaxColumns]float64
 		var value [1]float64
 		return func(lo, hi []float64) model.Range {
 			radius := 0.0

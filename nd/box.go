@@ -12,7 +12,8 @@ import (
 
 // A Box is the range Min[k] <= x[k] <= Max[k] on each axis. An end may be infinite.
 // Equal ends fix an axis: it keeps its column in the points, and does not count among
-// the 1 to 8 that are tiled. The zero Box stands for a table's own range.
+// the 1 to 16 that are tiled; more than 8 need a warp. The zero Box stands for a
+// table's own range.
 type Box struct {
 	Min, Max []float64
 }
@@ -40,7 +41,7 @@ func (b Box) resolve(m model.Model, lines []axes.Line) (Box, error) {
 		return b, errors.New("the box is empty: give a range for each axis")
 	case dim > model.MaxColumns:
 		return b, fmt.Errorf("the box has %d axes: tiling serves at most %d, and %d with those that are fixed",
-			dim, model.MaxDim, model.MaxColumns)
+			dim, model.MaxWarpDim, model.MaxColumns)
 	case m.Dim != 0 && m.Dim != dim:
 		return b, fmt.Errorf("the box has %d axes and the density %d: give a range for each of the density's",
 			dim, m.Dim)

@@ -40,7 +40,7 @@ func (e *BoundError) Error() string {
 
 // A violation is one evaluation outside its bounds.
 type violation struct {
-	point            [model.MaxDim]float64
+	point            [model.MaxWarpDim]float64
 	value, low, high float64
 	// weight is the excess in units of the border tile's height. Tries fall in
 	// that tile in proportion to its height, so the weights sum to an unbiased

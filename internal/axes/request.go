@@ -169,9 +169,9 @@ func (s *Space) checkDim() error {
 	switch {
 	case dim == 0:
 		return errors.New("the box is empty, since equal ends fix every axis: make an upper end larger than the lower")
-	case dim > model.MaxDim:
+	case dim > model.MaxWarpDim:
 		return fmt.Errorf("the box has %d axes that are not fixed: tiling serves at most %d, "+
-			"so fix some by equal ends, or use a Markov chain method", dim, model.MaxDim)
+			"so fix some by equal ends, or use a Markov chain method", dim, model.MaxWarpDim)
 	case given == dim:
 		return errors.New("every axis is given or fixed: leave at least one to be drawn")
 	case s.Given > 0 && given == 0:

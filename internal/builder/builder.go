@@ -30,6 +30,14 @@ import (
 
 // Build tiles m on the box [lo, hi], which the caller has checked.
 func Build(ctx context.Context, m model.Model, lo, hi []float64, goal spec.Goal) (tiles.Layout, spec.Report, error) {
+	if len(lo) > model.MaxDim {
+		if goal.Warp == spec.Never || goal.Plain() != "" {
+			return tiles.Layout{}, spec.Report{}, goal.TooManyAxes(len(lo))
+		}
+		goal.Warp = spec.Always
+		m.NewBound = nil
+		m.NewSlopedBound = nil
+	}
 	goal, spent, err := sentinel.Search(ctx, m, lo, hi, goal)
 	if err != nil {
 		return tiles.Layout{}, spec.Report{}, err

@@ -17,7 +17,7 @@ import (
 func Hurried() bool { return testing.Short() || Race }
 
 // Axes returns the names that formulas in tests give their variables.
-func Axes(dim int) []string { return strings.Split("xyzstuvw", "")[:dim] }
+func Axes(dim int) []string { return strings.Split("xyzstuvwabcdfghj", "")[:dim] }
 
 // Box returns the box with the given ends: lower and upper, axis by axis.
 func Box(ends ...float64) (b nd.Box) {

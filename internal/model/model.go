@@ -4,8 +4,11 @@ package model
 
 import "fmt"
 
-// MaxDim is the largest number of axes that are tiled.
+// MaxDim is the largest number of axes that plain tiles, bounds and tables serve.
 const MaxDim = 8
+
+// MaxWarpDim is the largest number of axes that a warp serves.
+const MaxWarpDim = 16
 
 // MaxColumns is the largest number of axes if fixed ones are counted too. A formula
 // with more than MaxDim can be evaluated, but not bounded until the others are fixed.

@@ -31,6 +31,9 @@ const (
 // Build tiles the top of the family of f on the box [lo, hi], which the caller
 // has checked.
 func Build(ctx context.Context, f model.Model, lo, hi []float64, goal spec.Goal) (*Family, spec.Report, error) {
+	if len(lo) > model.MaxDim {
+		return nil, spec.Report{}, goal.TooManyAxes(len(lo))
+	}
 	wanted := tiles.Family{
 		Given: goal.Given, TailLoss: goal.TailLoss, Memory: goal.Memory, Hints: goal.Hints,
 		Seed: goal.Seed, Effort: goal.Effort,

@@ -62,9 +62,9 @@ func (b *builder) slice(at *geom.Point) model.Model {
 	var rows []float64
 	m.NewEval = func() model.Eval {
 		return func(dst, points []float64) error {
-			rows = slices.Grow(rows[:0], len(dst)*b.joint.Dim+model.MaxDim)
+			rows = slices.Grow(rows[:0], len(dst)*b.joint.Dim+len(at))
 			for i := range dst {
-				row := rows[len(rows):][:model.MaxDim]
+				row := rows[len(rows):][:len(at)]
 				*(*geom.Point)(row) = *at // one move; the next row overwrites the excess
 				for k := range drawn {
 					row[given+k] = points[i*drawn+k]

@@ -50,7 +50,7 @@ type Evaluator struct {
 	values  []float64                 // of the last batch
 	corners geom.Box                  // the argument of bound
 	planes  model.Planes              // and of sloped
-	single  [model.MaxDim + 1]float64 // a value and then its point, for Mend
+	single  [model.MaxWarpDim + 1]float64 // a value and then its point, for Mend
 }
 
 // New returns an evaluator of m, whose Dim must be set. It does not recover from
@@ -125,7 +125,7 @@ func (e *Evaluator) ToLog(value float64) float64 {
 // geom.Point may be written at the start of any row.
 func (e *Evaluator) Reserve(n int) []float64 {
 	start := len(e.points)
-	e.points = slices.Grow(e.points, n*e.Dim+model.MaxDim)[:start+n*e.Dim]
+	e.points = slices.Grow(e.points, n*e.Dim+len(geom.Point{}))[:start+n*e.Dim]
 	return e.points[start:cap(e.points)]
 }
 

@@ -94,18 +94,25 @@ func symmetries(dim int, box *geom.Box, thorough bool) (all []symmetry) {
 		}
 		unlike = unlike || box.Lo[k] != box.Lo[0] || box.Hi[k] != box.Hi[0]
 	}
-	eachPairing(nil, 1<<dim-1, func(pairs [][2]int) {
+	if dim > fewAxes && len(weights) > dim/2 { // It is a unit cube, and they are no weights.
+		weights = nil
+	}
+	eachSwap(dim, func(pairs [][2]int) {
 		swap := swapping(pairs, nil, 0)
 		all = append(all, swap)
 		all = append(all, reweighted(swap, weights)...)
 		if unlike {
 			all = append(all, swapping(pairs, box, 0))
 		}
-		for opposed := uint(1); thorough && opposed < 1<<len(pairs); opposed++ {
+		for opposed := uint(1); thorough && dim <= fewAxes && opposed < 1<<len(pairs); opposed++ {
 			all = append(all, swapping(pairs, box, opposed))
 		}
 	})
-	for axes := 1; axes < 1<<dim; axes++ {
+	for axes := uint(1); axes < 1<<dim; axes++ {
+		count := bits.OnesCount(axes)
+		if dim > fewAxes && count > 2 && count < dim-2 {
+			continue
+		}
 		all = append(all, func(p geom.Point) geom.Point {
 			for k := range dim {
 				if axes>>k&1 == 1 {
@@ -116,6 +123,43 @@ func symmetries(dim int, box *geom.Box, thorough bool) (all []symmetry) {
 		})
 	}
 	return all
+}
+
+// fewAxes have some hundreds of symmetries. Sixteen have tens of millions, so past that only
+// the likeliest are tried: swaps of blocks, and reflections of very few axes or nearly all.
+const fewAxes = 8
+
+// eachSwap visits the lists of pairs of axes to swap, the empty one too.
+func eachSwap(dim int, visit func([][2]int)) {
+	if dim <= fewAxes {
+		eachPairing(nil, 1<<dim-1, visit)
+		return
+	}
+	// A component's parameters lie side by side, or else each lies among those of its kind.
+	visit(nil)
+	for i := range dim {
+		for j := i + 1; j < dim; j++ {
+			visit([][2]int{{i, j}})
+			for size := 2; size <= j-i && j+size <= dim; size++ {
+				if (j-i)%size == 0 {
+					visit(blockPairs(i, j, size, 1))
+				}
+			}
+			for stride := j - i + 1; stride <= dim/2; stride++ {
+				for size := 2; j+(size-1)*stride < dim; size++ {
+					visit(blockPairs(i, j, size, stride))
+				}
+			}
+		}
+	}
+}
+
+// blockPairs pairs so many axes from i on with those from j on, each a stride after the last.
+func blockPairs(i, j, size, stride int) (pairs [][2]int) {
+	for n := range size {
+		pairs = append(pairs, [2]int{i + n*stride, j + n*stride})
+	}
+	return pairs
 }
 
 // eachPairing visits every way to extend a list of pairs by disjoint pairs of free axes.

@@ -4,7 +4,9 @@ package spec
 
 import (
 	"errors"
+	"fmt"
 
+	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/geom"
 )
 
@@ -75,6 +77,15 @@ func (g *Goal) Plain() string {
 		return "given axes"
 	}
 	return ""
+}
+
+// TooManyAxes refuses a goal that needs plain tiles in more dimensions than they serve.
+func (g *Goal) TooManyAxes(dim int) error {
+	remedy := "warp it"
+	if g.Plain() != "" {
+		remedy = "do without " + g.Plain() + ", and warp it"
+	}
+	return fmt.Errorf("the box has %d axes, and plain tiles serve at most %d: %s", dim, model.MaxDim, remedy)
 }
 
 // A Report is what a build learnt beyond the cells. nd.Stats documents it.

@@ -9,7 +9,7 @@ import (
 
 // A Frame is a matrix, by rows, that takes a standard normal point to a step. It is the
 // shape of a normal law, whose covariance is the frame times its transpose.
-type Frame [model.MaxDim]Point
+type Frame [model.MaxWarpDim]Point
 
 // Diagonal returns the frame with these widths along the axes.
 func Diagonal(widths Point) (f Frame) {

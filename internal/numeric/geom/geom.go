@@ -11,7 +11,7 @@ import (
 )
 
 // A Point uses as many axes as the density has. The rest are zero.
-type Point [model.MaxDim]float64
+type Point [model.MaxWarpDim]float64
 
 // A Box is closed. Only Infinite, Clamp and Contains allow it an infinite end.
 type Box struct{ Lo, Hi Point }
@@ -29,7 +29,7 @@ const NoAxis = -1
 const Horizon = 1e300
 
 // Ones has 1 on every axis.
-var Ones = Point{1, 1, 1, 1, 1, 1, 1, 1}
+var Ones = Point{1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1}
 
 // PointOf copies x.
 func PointOf(x []float64) (p Point) {
@@ -155,6 +155,8 @@ func (x *Box) Halves(k int) (lower, upper Box) {
 var Irrational = Point{
 	0.41421356237309505, 0.7320508075688773, 0.2360679774997897, 0.6457513110645906,
 	0.3166247903553998, 0.6055512754639893, 0.1231056256176606, 0.3588989435406736,
+	0.7958315233127195, 0.3851648071345040, 0.5677643628300219, 0.0827625302982197,
+	0.4031242374328487, 0.5574385243020007, 0.8556546004010441, 0.2801098892805183,
 }
 
 // Spread returns point i of Richtmyer's sequence, which fills x evenly.

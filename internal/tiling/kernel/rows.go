@@ -12,11 +12,13 @@ type Rows[E any] interface {
 	Drop(matrix []E, rows []uint32)
 }
 
-// RowsOf returns the Rows of a width from 1 to 8.
+// RowsOf returns the Rows of a width from 1 to 16.
 func RowsOf[E any](width int) Rows[E] {
 	return [...]Rows[E]{
 		arrays[E, [1]E]{}, arrays[E, [2]E]{}, arrays[E, [3]E]{}, arrays[E, [4]E]{},
 		arrays[E, [5]E]{}, arrays[E, [6]E]{}, arrays[E, [7]E]{}, arrays[E, [8]E]{},
+		arrays[E, [9]E]{}, arrays[E, [10]E]{}, arrays[E, [11]E]{}, arrays[E, [12]E]{},
+		arrays[E, [13]E]{}, arrays[E, [14]E]{}, arrays[E, [15]E]{}, arrays[E, [16]E]{},
 	}[width-1]
 }
 

@@ -14,8 +14,10 @@ import (
 func (f *File) fault() string {
 	dim, cells := f.Dim(), len(f.Bounds)
 	switch {
-	case dim < 1 || dim > model.MaxDim || len(f.Max) != dim || len(f.Names) != 0 && len(f.Names) != f.columns():
+	case dim < 1 || dim > model.MaxWarpDim || len(f.Max) != dim || len(f.Names) != 0 && len(f.Names) != f.columns():
 		return "its axes do not agree"
+	case dim > model.MaxDim && f.Warp == nil:
+		return "it has too many axes for plain tiles"
 	case f.Family != nil:
 		return f.familyFault()
 	case cells < 1 || cells > tiles.MaxCells || len(f.Cells) != cells*dim:

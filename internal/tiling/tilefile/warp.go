@@ -24,7 +24,7 @@ func (c *codec) warp(f *File) {
 	list(c, &w.Channels, transport.MaxChannels, func(channel *transport.Channel) {
 		c.float(&channel.LogWeight)
 		c.int((*int)(&channel.Base))
-		list(c, &channel.Steps, model.MaxDim, c.step)
+		list(c, &channel.Steps, model.MaxWarpDim, c.step)
 	})
 	list(c, &f.Channels, anyLength, func(v *uint16) { store(c, v, uint16(c.unsigned(uint64(*v), 2))) })
 }

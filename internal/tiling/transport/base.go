@@ -9,7 +9,7 @@ import (
 	"github.com/hypertile/hypertile/internal/numeric/logs"
 )
 
-const maxDim = model.MaxDim
+const maxDim = model.MaxWarpDim
 
 // The cube ends Rim short of ±1, where the normal quantile is Reach.
 const (
@@ -119,10 +119,12 @@ func lazySplines(create func(b Base, dim int) *spline) (all [MostDegrees + 1][ma
 
 func (b Base) newStretch(dim int) *spline {
 	const (
-		farthest, nearZero = 512, 0.05 // squared radii: past a corner, and one that rounding leaves alone
-		greatest           = 340       // logarithm of a factor whose square float64 can hold
-		bisections         = 44
+		nearZero   = 0.05 // a squared radius that rounding leaves alone
+		greatest   = 340  // logarithm of a factor whose square float64 can hold
+		bisections = 44
 	)
+	corner := float64(dim)*Reach*Reach + stretchOffset
+	farthest := math.Exp2(math.Ceil(math.Log2(corner))) // A spline ends at a power of two.
 	normal, stretched := Normal.Law(dim, 1), b.stretched(dim)
 	return newSpline(stretchOffset, farthest, func(x float64) (logFactor, slope float64) {
 		t := max(x-stretchOffset, nearZero)

@@ -135,7 +135,8 @@ func (b *Block) Scale(dst []float64, s *Step) {
 	clamp(dst, ScaleLimit)
 }
 
-// used returns a bit for each feature that m needs.
+// used returns a bit for each feature that m needs. Those of a 16th step would not all fit,
+// but no step follows to need them.
 func (m Map) used() (features uint64) {
 	for _, s := range m.Steps {
 		for _, terms := range [2][]Term{s.Shift, s.Scale} {

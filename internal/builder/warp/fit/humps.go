@@ -184,7 +184,7 @@ func (m *moments) hump() (h hump, score float64) {
 // law returns the hump with the mean of the points, and a multiple of their covariance.
 // It fails if they are flat.
 func (m *moments) law(multiple float64) (h hump, ok bool) {
-	var covariance [model.MaxDim * model.MaxDim]float64
+	var covariance [model.MaxWarpDim * model.MaxWarpDim]float64
 	dim := m.dim
 	for i := range dim {
 		h.centre[i] = m.origin[i] + m.first[i]/m.weight

@@ -15,7 +15,7 @@ import (
 // A sample holds points drawn through one channel, weighted to stand for its share
 // of the density.
 type sample struct {
-	x           [model.MaxDim][]float64 // by axis
+	x           [model.MaxWarpDim][]float64 // by axis
 	logProposal []float64               // the channel's own density
 	weight      []float64               // sums to 1
 	negentropy  float64                 // the loss of the channel itself
