@@ -17,6 +17,7 @@ type densityFlags struct {
 	pdf, logPDF   string
 	table         tableFlags
 	box, params   []string
+	kinds         axisFlags
 	bounds        string
 	at, flattenAt []string
 	flattenWithin float64
@@ -35,7 +36,9 @@ func (d *densityFlags) register(flags *pflag.FlagSet) {
 	d.bounds, d.tailLoss = "auto", 1e-12
 	flags.Var(formulaIn(&d.pdf), "pdf", "the density, as a `formula` or @file; it need not be normalised")
 	flags.Var(formulaIn(&d.logPDF), "logpdf", "the density's natural logarithm, as a `formula` or @file")
-	flags.StringArrayVar(&d.box, "box", nil, "the axes, in order, as `name=min:max,...`; an end may be inf or 2*pi")
+	flags.StringArrayVar(&d.box, "box", nil,
+		"the axes, in order, as `name=min:max,...`; an end may be inf, 2*pi or 1-x, and equal ends fix an axis")
+	d.kinds.register(flags)
 	flags.StringArrayVar(&d.params, "param", nil, "named constants, as `name=value,...`")
 	d.table.register(flags)
 	flags.Var(choice{&d.bounds, []string{"auto", "probe"}}, "bounds", "probe treats the density as a plain function, without proven bounds")
@@ -51,43 +54,70 @@ func (d *densityFlags) read(cmd *cobra.Command) (p problem, err error) {
 	if err != nil {
 		return p, err
 	}
-	constants, err := parseParams(cmd, d.params)
+	p.constants, err = parseParams(cmd, d.params)
 	if err != nil {
 		return p, err
 	}
-	if p.axes, err = parseAxes("box", d.box, constants); err != nil {
+	ranges, err := parseAxes("box", d.box, p.constants)
+	if err != nil {
 		return p, err
 	}
-	if source == "table" {
+	p.axes = slices.Clone(ranges)
+	if err := d.readDensity(cmd, source, &p); err != nil {
+		return p, err
+	}
+	if err := d.kinds.addLines(cmd, &p, ranges); err != nil {
+		return p, err
+	}
+	if err := d.kinds.mark(p.axes); err != nil {
+		return p, err
+	}
+	hints, err := d.hints(cmd, p.axes, p.constants)
+	p.options = append(p.options, hints...)
+	return p, err
+}
+
+// readDensity sets the density of p, which stays nil for lines alone. A table sets its axes too.
+func (d *densityFlags) readDensity(cmd *cobra.Command, source string, p *problem) (err error) {
+	switch source {
+	case "lines":
+		unused := slices.Concat(tableFormatFlags, []string{"bounds", "flatten-at", "flatten-within"})
+		return forbid(cmd, "on --lines alone", unused...)
+	case "table":
 		p.density, p.axes, err = d.table.read(cmd, p.axes)
-	} else {
-		p.density, err = d.formula(cmd, source, p.axes, constants)
+	default:
+		p.density, err = d.formula(cmd, source, p.axes, p.constants)
 	}
 	if err != nil {
-		return p, err
+		return err
 	}
-	if p.density, err = d.flatten(cmd, p.density, constants); err != nil {
-		return p, err
-	}
+	p.density, err = d.flatten(cmd, p.density, p.constants)
 	if d.bounds == "probe" {
 		p.density = density.Probed(p.density)
 	}
-	p.constants = constants
-	p.options, err = d.hints(cmd, p.axes, constants)
-	return p, err
+	return err
 }
 
 // chosenSource returns the name of the one flag that gives the density.
 func chosenSource(cmd *cobra.Command) (string, error) {
-	offered := slices.DeleteFunc([]string{"pdf", "logpdf", "table", "tiling"}, func(name string) bool { return cmd.Flag(name) == nil })
-	given := slices.DeleteFunc(slices.Clone(offered), func(name string) bool { return !cmd.Flags().Changed(name) })
-	switch len(given) {
-	case 0:
-		return "", fmt.Errorf("there is no density: give %s (see %s --help)", oneOf("--", offered), cmd.CommandPath())
-	case 1:
-		return given[0], nil
+	var offered, given []string
+	for _, name := range []string{"pdf", "logpdf", "table", "tiling"} {
+		if cmd.Flag(name) != nil {
+			offered = append(offered, name)
+		}
+		if cmd.Flags().Changed(name) {
+			given = append(given, name)
+		}
 	}
-	return "", fmt.Errorf("--%s and --%s both give the density: keep one", given[0], given[1])
+	switch {
+	case len(given) == 1:
+		return given[0], nil
+	case len(given) > 1:
+		return "", fmt.Errorf("--%s and --%s both give the density: keep one", given[0], given[1])
+	case cmd.Flags().Changed("lines"):
+		return "lines", nil
+	}
+	return "", fmt.Errorf("there is no density: give %s (see %s --help)", oneOf("--", offered), cmd.CommandPath())
 }
 
 func (d *densityFlags) formula(cmd *cobra.Command, source string, axes []axis, constants params) (density.Density, error) {

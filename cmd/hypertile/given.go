@@ -10,6 +10,7 @@ import (
 
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/builder/spec"
+	"github.com/hypertile/hypertile/internal/formula"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/table/grid"
 	"github.com/hypertile/hypertile/internal/table/sheet"
@@ -109,8 +110,6 @@ func (g *givenFlags) resolveItem(cmd *cobra.Command, item string, constants para
 	return named, nil
 }
 
-func (a axis) holds(x float64) bool { return a.Min <= x && x <= a.Max && x-x == 0 }
-
 func (g *givenFlags) open(cmd *cobra.Command, path string) (err error) {
 	if g.rows != nil {
 		return fmt.Errorf("--given names two files, %s and %s: put their columns in one", g.path, path)
@@ -147,9 +146,16 @@ func (g *givenFlags) apply(cmd *cobra.Command, p problem) (problem, error) {
 		return p, nil
 	}
 	err := g.resolve(cmd, p.axes, p.constants)
-	if err == nil && !slices.IsSorted(g.order) {
+	if err != nil {
+		return p, err
+	}
+	if !slices.IsSorted(g.order) {
+		if err := g.checkLimits(p); err != nil {
+			return p, err
+		}
 		p.density, err = reordered(p.density, pick(namesOf(p.axes), g.order), g.order)
-		if p.axes = pick(p.axes, g.order); cmd.Name() == "build" {
+		p.axes = pick(p.axes, g.order)
+		if cmd.Name() == "build" {
 			notef(cmd, "the saved tiling has its given axes first: %s", strings.Join(namesOf(p.axes), ","))
 		}
 	}
@@ -162,9 +168,30 @@ func (g *givenFlags) apply(cmd *cobra.Command, p problem) (problem, error) {
 	return p, err
 }
 
+// checkLimits refuses a given axis whose limit depends on one that is drawn, and so would come to follow it.
+func (g *givenFlags) checkLimits(p problem) error {
+	if p.density == nil {
+		return errors.New("--lines alone are one distribution, and have no axis to give: leave --given out")
+	}
+	for _, a := range pick(p.axes, g.order[:g.count]) {
+		for _, limit := range []string{a.Lower, a.Upper} {
+			f, err := formula.Compile(limit, namesOf(p.axes), p.constants)
+			if err != nil { // There is no limit, or the library says what is wrong with it.
+				continue
+			}
+			drawn := slices.IndexFunc(g.order[g.count:], f.Uses)
+			if drawn >= 0 {
+				return fmt.Errorf("--given %s: its limit %s depends on %s, which is drawn: "+
+					"put %[1]s first in --box, and limit %[3]s by it", a.Name, limit, p.axes[g.order[g.count+drawn]].Name)
+			}
+		}
+	}
+	return nil
+}
+
 // match holds the flag against a saved tiling, whose given axes are settled.
 func (g *givenFlags) match(cmd *cobra.Command, t *nd.Tiling) error {
-	axes, k := axesOf(t.Names(), t.Box()), t.Stats().Given
+	axes, k := axesOfTiling(t), t.Stats().Given
 	switch {
 	case k == 0 && len(g.items) > 0:
 		return errors.New("the saved tiling has no given axes: build it again with --given and their names")

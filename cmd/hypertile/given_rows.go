@@ -124,12 +124,20 @@ func (c *completer) explain(err error) error {
 	}
 	var all []string
 	for i, a := range pick(c.axes, c.order[:c.count]) {
-		if all = append(all, fmt.Sprintf("%s=%v", a.Name, bad.Values[i])); !a.holds(bad.Values[i]) {
+		value := bad.Values[i]
+		all = append(all, fmt.Sprintf("%s=%v", a.Name, value))
+		if !a.holds(value) {
 			return fmt.Errorf("%s %s is outside the box, %v: leave the row out, or widen the box", where, all[i], a)
 		}
+		if a.Integer && value != math.Floor(value) {
+			return fmt.Errorf("%s %s is not whole, and %s is an integer axis: round it", where, all[i], a.Name)
+		}
 	}
-	return fmt.Errorf("%s %s has no mass, since the density is zero there: give other values or, if it only underflows, give it as a log density",
-		where, strings.Join(all, ","))
+	if bad.Outside {
+		return fmt.Errorf("%s %s is outside the limits in --box: leave the row out", where, strings.Join(all, ","))
+	}
+	return fmt.Errorf("%s %s has no mass, since the density is zero there: "+
+		"give other values or, if it only underflows, give it as a log density", where, strings.Join(all, ","))
 }
 
 // spool reads all the rows into a temporary file, for a format that starts with

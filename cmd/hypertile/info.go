@@ -43,10 +43,11 @@ certified, what was done about poles and tails, and the density's integral with 
 // A report is what info says of a tiling.
 type report struct {
 	nd.Stats
-	Box []axis `json:"box"`
+	Box   []axis `json:"box"`
+	Lines int    `json:"lines,omitempty"`
 }
 
-func reportOf(t *nd.Tiling) report { return report{t.Stats(), axesOf(t.Names(), t.Box())} }
+func reportOf(t *nd.Tiling) report { return report{t.Stats(), axesOfTiling(t), linesOf(t)} }
 
 // writeJSON gives an infinity, which JSON lacks, as the largest float64. Unlike
 // null, that still compares as a bound should.
@@ -71,11 +72,26 @@ func (r report) writeText(w io.Writer) error {
 	line := func(label, format string, args ...any) {
 		fmt.Fprintf(&text, "%-12s%s\n", label, fmt.Sprintf(format, args...))
 	}
-	ranges := make([]string, len(r.Box))
-	for k, a := range r.Box {
-		ranges[k] = a.String()
+	var ranges, integer, periodic []string
+	for _, a := range r.Box {
+		ranges = append(ranges, a.String())
+		if a.Integer {
+			integer = append(integer, a.Name)
+		}
+		if a.Periodic {
+			periodic = append(periodic, a.Name)
+		}
 	}
 	line("box", "%s", strings.Join(ranges, ","))
+	if integer != nil {
+		line("integer", "%s", strings.Join(integer, ","))
+	}
+	if periodic != nil {
+		line("periodic", "%s", strings.Join(periodic, ","))
+	}
+	if r.Lines > 0 {
+		line("lines", "%d", r.Lines)
+	}
 	line("tiles", "%d in %d cells (%s)", r.Tiles, r.Cells, ruleOf(r.Stats))
 	line("memory", "%s", formatBytes(float64(r.Bytes)))
 	line("rejection", "%.4g of tries (R)", r.Rejection)

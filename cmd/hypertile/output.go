@@ -111,7 +111,7 @@ func (o *outputFlags) spareInputs(cmd *cobra.Command) error {
 }
 
 // inputFlags may each name one file to read.
-var inputFlags = []string{"table", "tiling", "pdf", "logpdf"}
+var inputFlags = []string{"table", "tiling", "pdf", "logpdf", "lines"}
 
 func sameFile(path string, other fs.FileInfo) bool {
 	info, err := os.Stat(path)

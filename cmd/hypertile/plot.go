@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"io"
 	"math"
 	"path/filepath"
@@ -93,7 +94,7 @@ func viewOf(axes, ranges []axis) (nd.Box, error) {
 	}
 	open := make([]axis, len(axes))
 	for k, a := range axes {
-		open[k] = axis{a.Name, math.Inf(-1), math.Inf(1)}
+		open[k] = axis{Name: a.Name, Min: math.Inf(-1), Max: math.Inf(1)}
 	}
 	view, err := override("view", open, ranges)
 	return boxOf(view), err
@@ -110,7 +111,7 @@ func (f *plotFlags) defaultTitle(cmd *cobra.Command, t *nd.Tiling) string {
 	}
 	switch formula = strings.Join(strings.Fields(formula), " "); {
 	case formula == "":
-		return strings.TrimPrefix(filepath.Base(f.density.table.path+f.saved), "-")
+		return strings.TrimPrefix(filepath.Base(cmp.Or(f.density.table.path, f.saved, f.density.kinds.lines)), "-")
 	case m.Log:
 		return "exp(" + formula + ")"
 	}

@@ -26,6 +26,8 @@ It takes the same memory for any number of points, and a file appears whole or n
 		Example: `  hypertile sample --pdf 'sin(x)^2' --box x=0:2*pi -n 10
   hypertile sample --pdf 'exp(-x^2/2-2*(y-x^2/2)^2)' --box x=-5:5,y=-4:17 -n 1e6 --seed 1 -o banana.npy
   hypertile sample --logpdf '(k-1)*log(t)-t' --param k=2.5 --box t=0:inf -o gamma.csv
+  hypertile sample --pdf '(x*y*(1-x-y))^-0.5' --box x=0:1,y=0:1-x -o dirichlet.csv
+  hypertile sample --logpdf 'k*log(3.5)-lgamma(k+1)' --box k=0:inf --integer k -o poisson.csv
   hypertile sample --table spectrum.csv --columns wavelength,flux --box wavelength=400:700
   hypertile sample --pdf 'exp(-x/E)' --box E=1e-3:1e3,x=0:inf --given energies.csv -o paths.csv
   hypertile sample --tiling costly.tiling --seed 1 --stream 17 -n 1e8 -o part17.npy`,

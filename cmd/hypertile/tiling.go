@@ -36,6 +36,7 @@ func (r *resourceFlags) build(cmd *cobra.Command, p problem, options ...nd.Optio
 	bar := newProgressBar(cmd.ErrOrStderr(), "tiling")
 	defer bar.clear()
 	return nd.Build(cmd.Context(), p.density, boxOf(p.axes), slices.Concat(p.options, options, []nd.Option{
+		p.axesOption(),
 		nd.MaxMemory(int64(r.maxMemory)),
 		nd.Workers(r.workers),
 		nd.OnProgress(func(p nd.Progress) { bar.show(p.Done) }),

@@ -45,7 +45,7 @@ func TestByteSize(t *testing.T) {
 
 func TestParseAxes(t *testing.T) {
 	got, err := parseAxes("box", []string{"φ=-pi:2*pi, E, (MeV) = 0 : +Inf", "a=b=-inf:(L>1 ? L : 1)"}, params{"L": 3})
-	want := []axis{{"φ", -math.Pi, 2 * math.Pi}, {"E, (MeV)", 0, math.Inf(1)}, {"a=b", math.Inf(-1), 3}}
+	want := []axis{{Name: "φ", Min: -math.Pi, Max: 2 * math.Pi}, {Name: "E, (MeV)", Min: 0, Max: math.Inf(1)}, {Name: "a=b", Min: math.Inf(-1), Max: 3}}
 	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %v (%v), want %v", got, err, want)
 	}

@@ -110,8 +110,13 @@ type Space struct {
 
 // IsPlain reports whether s is a box of real numbers, which needs no layer.
 func (s *Space) IsPlain() bool {
-	special := func(a Axis) bool { return a.Kind != Real || a.Min == a.Max || a.hasLimits() }
-	return len(s.Lines.Values) == 0 && !slices.ContainsFunc(s.Axes, special)
+	return s.IsIdentity() && !slices.ContainsFunc(s.Axes, func(a Axis) bool { return a.Kind == Periodic })
+}
+
+// IsIdentity reports whether x is u, as it is if the only kind of axis is a periodic one whose seam has not moved.
+func (s *Space) IsIdentity() bool {
+	maps := func(a Axis) bool { return a.Kind == Integer || a.Min == a.Max || a.hasLimits() || a.hasMovedSeam() }
+	return len(s.Lines.Values) == 0 && !slices.ContainsFunc(s.Axes, maps)
 }
 
 // Free returns the numbers of the axes that are tiled. An integer axis of one value

@@ -29,39 +29,48 @@ type stage struct {
 }
 
 // Figure draws the density over its tiles and a histogram in one dimension, the
-// cells and the points in two, and a corner plot in more.
+// cells and the points in two, and a corner plot in more. Tiles that lie in other
+// coordinates than the points are left out.
 func (s Scene) Figure() (*Figure, error) {
 	if len(s.Points) == 0 {
 		return nil, errors.New("there are no points to plot: draw at least one")
 	}
-	st := s.stage()
+	box := s.Tiling.Box()
+	if mapsPoints(s.Tiling) {
+		s, box = s.freeAxes()
+	}
+	st := s.stage(box)
 	for k, view := range st.view {
 		if !(view.width() > 0) || math.IsInf(view.width(), 1) {
 			return nil, fmt.Errorf("the view %g:%g of %s cannot be drawn: give a range near the box",
 				view.lo, view.hi, s.Names[k])
 		}
 	}
-	var f *Figure
-	switch s.Tiling.Dim() {
-	case 1:
-		var err error
-		f, err = st.line()
-		if err != nil {
-			return nil, err
-		}
-	case 2:
-		f = st.plane()
-	default:
-		f = st.corner()
+	f, err := st.figure()
+	if err != nil {
+		return nil, err
 	}
 	f.title = s.Title
 	f.note = st.summary() + f.note
 	return f, nil
 }
 
-func (s Scene) stage() *stage {
+func (s *stage) figure() (*Figure, error) {
+	dim, mapped := len(s.view), mapsPoints(s.Tiling)
+	switch {
+	case dim == 1 && mapped:
+		return s.law()
+	case dim == 1:
+		return s.line()
+	case dim == 2 && !mapped:
+		return s.plane(), nil
+	}
+	return s.corner(), nil
+}
+
+func (s Scene) stage(box nd.Box) *stage {
 	st := &stage{Scene: s}
-	dim, box := s.Tiling.Dim(), s.Tiling.Box()
+	dim := len(box.Min)
 	for k := range dim {
 		column := make([]float64, len(s.Points)/dim)
 		for i := range column {

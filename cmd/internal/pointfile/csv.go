@@ -2,6 +2,7 @@ package pointfile
 
 import (
 	"io"
+	"math"
 	"strconv"
 	"strings"
 	"sync"
@@ -66,11 +67,20 @@ func (c *csvWriter) Write(points []float64) error {
 func appendRows(text []byte, points []float64, dim int) []byte {
 	for ; len(points) > 0; points = points[dim:] {
 		for _, v := range points[:dim] {
-			text = append(strconv.AppendFloat(text, v, 'g', -1, 64), ',')
+			text = append(appendNumber(text, v), ',')
 		}
 		text[len(text)-1] = '\n'
 	}
 	return text
+}
+
+// appendNumber writes a whole number in full, so that a column of counts reads back as integers.
+func appendNumber(text []byte, v float64) []byte {
+	const exact = 1 << 53 // Beyond it every float64 is whole.
+	if v != 0 && math.Abs(v) <= exact && v == math.Trunc(v) {
+		return strconv.AppendInt(text, int64(v), 10)
+	}
+	return strconv.AppendFloat(text, v, 'g', -1, 64)
 }
 
 // asText puts an apostrophe before a name that a spreadsheet would take for a
