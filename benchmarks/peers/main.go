@@ -77,6 +77,7 @@ var sections = []section{
 	{"posteriors", (*bench).posteriors, false},
 	{"conditional", (*bench).conditional, false},
 	{"quantile", (*bench).quantile, true},
+	{"axes", (*bench).axes, true},
 	{"workers", (*bench).workers, false},
 	{"costly", (*bench).costly, false},
 	{"command", (*bench).command, false},

@@ -79,6 +79,15 @@ func checkDim(dim C.size_t) error {
 	return nil
 }
 
+// checkColumns is checkDim for axes of which some may be fixed.
+func checkColumns(dim C.size_t) error {
+	if dim < 1 || dim > C.HYPERTILE_MAX_COLUMNS {
+		return fmt.Errorf("there are %d axes: give 1 to %d, or up to %d with those that are fixed",
+			dim, C.HYPERTILE_MAX_DIM, C.HYPERTILE_MAX_COLUMNS)
+	}
+	return nil
+}
+
 // matchDim keeps a call from overrunning an array made for fewer axes.
 func matchDim(dim C.size_t, tiled int) error {
 	if dim != C.size_t(tiled) {
@@ -98,7 +107,8 @@ func readFile[T any](path *C.const_char, read func(io.Reader) (T, error)) (objec
 		return object, err
 	}
 	defer file.Close()
-	if object, err = read(file); err != nil {
+	object, err = read(file)
+	if err != nil {
 		err = fmt.Errorf("%s: %w", name, err)
 	}
 	return object, err

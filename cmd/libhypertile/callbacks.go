@@ -16,13 +16,14 @@ import (
 
 //export goCallback
 func goCallback(function C.hypertile_density_fn, user C.uintptr_t, scale C.int, out *C.hypertile_handle) C.int {
-	return newCallback(out, function == nil, scale, callback{function, user}.evaluate)
+	return newCallback(out, function == nil, scale, callback{"the density", function, user}.evaluate)
 }
 
 //export goCallbackPoint
 func goCallbackPoint(function C.hypertile_point_fn, user C.uintptr_t, scale C.int, out *C.hypertile_handle) C.int {
 	return newCallback(out, function == nil, scale, func(dst, points []float64) error {
-		C.call_point(function, firstDouble(points), C.size_t(len(dst)), C.size_t(len(points)/max(len(dst), 1)), firstDouble(dst), user)
+		dim := len(points) / max(len(dst), 1)
+		C.call_point(function, firstDouble(points), C.size_t(len(dst)), C.size_t(dim), firstDouble(dst), user)
 		return nil
 	})
 }
@@ -31,7 +32,8 @@ func goCallbackPoint(function C.hypertile_point_fn, user C.uintptr_t, scale C.in
 func goCallback1D(function C.hypertile_1d_fn, user C.uintptr_t, scale C.int, out *C.hypertile_handle) C.int {
 	return newCallback(out, function == nil, scale, func(dst, points []float64) error {
 		if len(points) != len(dst) {
-			return fmt.Errorf("the function takes one number, and the box has %d axes: give a function of a point", len(points)/len(dst))
+			return fmt.Errorf("the function takes one number, and the box has %d axes: give a function of a point",
+				len(points)/len(dst))
 		}
 		C.call_1d(function, firstDouble(points), C.size_t(len(dst)), firstDouble(dst), user)
 		return nil
@@ -52,6 +54,7 @@ func newCallback(out *C.hypertile_handle, isNull bool, scale C.int, evaluate fun
 }
 
 type callback struct {
+	title    string // as messages call it
 	function C.hypertile_density_fn
 	user     C.uintptr_t
 }
@@ -68,11 +71,14 @@ func (c callback) evaluate(dst, points []float64) error {
 		dst[i] = math.Float64frombits(unset)
 	}
 	dim := len(points) / len(dst)
-	if code := C.call_density(c.function, firstDouble(points), C.size_t(len(dst)), C.size_t(dim), firstDouble(dst), c.user); code != 0 {
-		return fmt.Errorf("%w: the density returned %d", errCallback, code)
+	code := C.call_density(c.function, firstDouble(points), C.size_t(len(dst)), C.size_t(dim), firstDouble(dst), c.user)
+	if code != 0 {
+		return fmt.Errorf("%w: %s returned %d", errCallback, c.title, code)
 	}
-	if i := slices.IndexFunc(dst, func(v float64) bool { return math.Float64bits(v) == unset }); i >= 0 {
-		return fmt.Errorf("%w: the density set no value at %s; it must set one for every point", errCallback, model.FormatPoint(points[i*dim:][:dim]))
+	i := slices.IndexFunc(dst, func(v float64) bool { return math.Float64bits(v) == unset })
+	if i >= 0 {
+		return fmt.Errorf("%w: %s set no value at %s; it must set one for every point",
+			errCallback, c.title, model.FormatPoint(points[i*dim:][:dim]))
 	}
 	return nil
 }

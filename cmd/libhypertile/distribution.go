@@ -21,7 +21,9 @@ var distributionFunctions = map[C.int]func(t *nd.Tiling, dst, points []float64) 
 }
 
 //export goDistribution
-func goDistribution(h C.hypertile_handle, code C.int, firstPoint *C.const_double, count, dim C.size_t, firstValue *C.double) C.int {
+func goDistribution(
+	h C.hypertile_handle, code C.int, firstPoint *C.const_double, count, dim C.size_t, firstValue *C.double,
+) C.int {
 	return guard(func() error {
 		tiling, err := tilingOf(h)
 		if err != nil {
@@ -33,7 +35,11 @@ func goDistribution(h C.hypertile_handle, code C.int, firstPoint *C.const_double
 		}
 		points, errPoints := doubles("points", firstPoint, count, dim)
 		values, errValues := doubles("values", firstValue, count, 1)
-		if err := cmp.Or(matchDim(dim, tiling.Dim()), errPoints, errValues); err != nil {
+		errDim := matchDim(dim, tiling.Dim())
+		if dim == 1 && code != C.HYPERTILE_PDF && code != C.HYPERTILE_LOGPDF { // The other axes may be fixed.
+			errDim = nil
+		}
+		if err := cmp.Or(errDim, errPoints, errValues); err != nil {
 			return err
 		}
 		return function(tiling, values, points)

@@ -74,6 +74,33 @@ int hypertile_options_set_progress(hypertile_handle options, hypertile_progress_
     RETURN_FROM_GO(goOptionsSetProgress(options, progress, (uintptr_t)user));
 }
 
+int hypertile_options_set_kind(hypertile_handle options, size_t axis, int kind) {
+    RETURN_FROM_GO(goOptionsSetKind(options, axis, kind));
+}
+
+int hypertile_options_set_limit(hypertile_handle options, size_t axis, int side,
+                                const char *formula) {
+    RETURN_FROM_GO(goOptionsSetLimit(options, axis, side, formula));
+}
+
+int hypertile_options_set_limit_callback(hypertile_handle options, size_t axis, int side,
+                                         hypertile_density_fn function, void *user) {
+    RETURN_FROM_GO(goOptionsSetLimitCallback(options, axis, side, function, (uintptr_t)user));
+}
+
+int hypertile_options_set_lines(hypertile_handle options, const double *values,
+                                const double *weights, size_t count) {
+    RETURN_FROM_GO(goOptionsSetLines(options, values, weights, count));
+}
+
+int hypertile_options_read_lines(hypertile_handle options, const char *path) {
+    RETURN_FROM_GO(goOptionsReadLines(options, path));
+}
+
+int hypertile_options_set_names(hypertile_handle options, const char *names) {
+    RETURN_FROM_GO(goOptionsSetNames(options, names));
+}
+
 int hypertile_formula(const char *text, const char *axes, const char *param_names,
                       const double *param_values, size_t param_count, int scale,
                       hypertile_handle *density) {
@@ -127,6 +154,11 @@ int hypertile_callback_1d(hypertile_1d_fn function, void *user, int scale,
     RETURN_HANDLE_FROM_GO(density, goCallback1D(function, (uintptr_t)user, scale, density));
 }
 
+int hypertile_log_density(hypertile_handle density, const double *points, size_t count, size_t dim,
+                          double *values) {
+    RETURN_FROM_GO(goLogDensity(density, points, count, dim, values));
+}
+
 int hypertile_sample(hypertile_handle density, const double *min, const double *max, size_t dim,
                      size_t count, uint64_t seed, hypertile_handle options, double *points,
                      hypertile_handle *report) {
@@ -144,7 +176,12 @@ int hypertile_save(hypertile_handle tiling, const char *path) {
 }
 
 int hypertile_load(const char *path, hypertile_handle density, hypertile_handle *tiling) {
-    RETURN_HANDLE_FROM_GO(tiling, goLoad(path, density, tiling));
+    return hypertile_load_with(path, density, 0, tiling);
+}
+
+int hypertile_load_with(const char *path, hypertile_handle density, hypertile_handle options,
+                        hypertile_handle *tiling) {
+    RETURN_HANDLE_FROM_GO(tiling, goLoad(path, density, options, tiling));
 }
 
 int hypertile_density(hypertile_handle tiling, hypertile_handle *density) {

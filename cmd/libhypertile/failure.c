@@ -29,6 +29,7 @@ static struct failure *latest(void) { return have_key ? pthread_getspecific(key)
 void record_failure(const char *message, int os_error, const double *point, size_t dim, size_t row) {
     struct failure *old = latest();
     struct failure *failure = malloc(sizeof *failure + strlen(message) + 1);
+    if (dim > HYPERTILE_MAX_DIM) dim = 0; /* With fixed axes a point may not fit. */
     if (failure) {
         failure->os_error = os_error;
         failure->dim = dim;

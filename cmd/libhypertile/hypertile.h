@@ -28,7 +28,9 @@
 extern "C" {
 #endif
 
+/* The most axes that are tiled, and the most with those that equal ends fix. */
 #define HYPERTILE_MAX_DIM 8
+#define HYPERTILE_MAX_COLUMNS 64
 
 /* The release of this header, which the command and the Python package share. */
 #define HYPERTILE_VERSION "0.3.0"
@@ -67,8 +69,8 @@ const char *hypertile_last_error(void);
 
 /* Copies the point of this thread's latest failure, and returns the number of
  * its coordinates. Only ERR_VALUE and ERR_BOUND have one, and ERR_GIVEN its given
- * values; otherwise, or if point is NULL, it returns 0. To mend ERR_BOUND, give
- * the point to hypertile_options_add_point and build again. */
+ * values; otherwise, or if point is NULL or they do not fit, it returns 0. To mend
+ * ERR_BOUND, give the point to hypertile_options_add_point and build again. */
 size_t hypertile_last_error_point(double point[HYPERTILE_MAX_DIM]);
 
 /* The row, counted from 0, of this thread's latest failure if that was ERR_GIVEN,
@@ -138,6 +140,49 @@ typedef int (*hypertile_progress_fn)(double done, void *user);
 int hypertile_options_set_progress(hypertile_handle options, hypertile_progress_fn progress,
                                    void *user);
 
+/* ---- Options for the axes, which are counted from 0 ---- */
+
+/* An axis is real unless it is given another kind. An integer axis includes both its
+ * ends, and the mass is the sum over it. The range of a periodic axis is one period.
+ * Equal ends fix an axis of any kind: it keeps its column, and is not tiled. */
+enum { HYPERTILE_REAL = 0, HYPERTILE_INTEGER = 1, HYPERTILE_PERIODIC = 2 };
+
+int hypertile_options_set_kind(hypertile_handle options, size_t axis, int kind);
+
+/* A side is one end of an axis. */
+enum { HYPERTILE_LOWER = 0, HYPERTILE_UPPER = 1 };
+
+/* Narrows an axis by a limit that depends on earlier axes, such as "1-x". The box's own
+ * end may be infinite. Where a range is empty there is no mass. The formula may use the
+ * density's axes and parameters; axes with no names are x1, x2 and so on. NULL removes
+ * the limit. */
+int hypertile_options_set_limit(hypertile_handle options, size_t axis, int side,
+                                const char *formula);
+
+/* Sets each of values[0..count-1] from that row of points, which has count rows of dim
+ * coordinates, and keeps neither array. It returns 0 to go on; anything else ends the
+ * call with ERR_CALLBACK. It must not throw or longjmp. It runs only on the thread that
+ * called the library, unless "workers" is above 1. */
+typedef int (*hypertile_density_fn)(const double *points, size_t count, size_t dim,
+                                    double *values, void *user);
+
+/* The same limit as a callback, whose rows hold the earlier axes. It is called for every
+ * point drawn, its tilings are not certified, and hypertile_load_with needs it again. */
+int hypertile_options_set_limit_callback(hypertile_handle options, size_t axis, int side,
+                                         hypertile_density_fn function, void *user);
+
+/* Gives a density of one axis count point masses, or none. Each is drawn at exactly its
+ * value, and its weight is in the units of the density's integral. Those outside the box
+ * are left out. For lines alone the density is 0, and needs no box. */
+int hypertile_options_set_lines(hypertile_handle options, const double *values,
+                                const double *weights, size_t count);
+
+/* The same from a text file with a value and a weight in each row. */
+int hypertile_options_read_lines(hypertile_handle options, const char *path);
+
+/* Names the axes of a density that has no names of its own, as in "x,y". */
+int hypertile_options_set_names(hypertile_handle options, const char *names);
+
 /* ---- Densities, which need not be normalised ---- */
 
 /* A scale says whether values are the density or its natural logarithm. */
@@ -192,14 +237,6 @@ int hypertile_matrix_file(const char *path, const double *min, const double *max
  * none. Show them to the user. The arguments work as in hypertile_axis_name. */
 int hypertile_notes(hypertile_handle density, char *notes, size_t capacity, size_t *length);
 
-/* Sets each of values[0..count-1] to the density at that row of points, which
- * has count rows of dim coordinates, and keeps neither array. It returns 0 to go
- * on; anything else ends the call with ERR_CALLBACK. It must not throw or
- * longjmp. It runs only on the thread that called the library, unless "workers"
- * is above 1. */
-typedef int (*hypertile_density_fn)(const double *points, size_t count, size_t dim,
-                                    double *values, void *user);
-
 /* Makes a density of a callback. Its bounds come from probes, so its tilings are
  * not certified. user, which may be NULL, is handed to each call, and must stay
  * valid while a tiling or sampler made from the density is used. */
@@ -215,6 +252,11 @@ int hypertile_callback_point(hypertile_point_fn function, void *user, int scale,
                              hypertile_handle *density);
 int hypertile_callback_1d(hypertile_1d_fn function, void *user, int scale,
                           hypertile_handle *density);
+
+/* Sets values[0..count-1] to the logarithm of a density, as it was given, at count rows
+ * of dim coordinates. Outside a table's range that is minus infinity. */
+int hypertile_log_density(hypertile_handle density, const double *points, size_t count, size_t dim,
+                          double *values);
 
 /* ---- Points in one call ---- */
 
@@ -241,6 +283,10 @@ int hypertile_save(hypertile_handle tiling, const char *path);
  * then 0. A callback must be given again, and is spot-checked against the file. */
 int hypertile_load(const char *path, hypertile_handle density, hypertile_handle *tiling);
 
+/* The same, with options that give again the limits that are callbacks. */
+int hypertile_load_with(const char *path, hypertile_handle density, hypertile_handle options,
+                        hypertile_handle *tiling);
+
 /* Gives a handle to the density that was tiled, such as the one a file carried. */
 int hypertile_density(hypertile_handle tiling, hypertile_handle *density);
 
@@ -266,7 +312,8 @@ enum {
 /* Sets values[0..count-1] to a function of the normalised density, at count rows
  * of dim coordinates. In 1D values may be points, probabilities are within 1e-10,
  * and the first call integrates the density into a table. In more dimensions the
- * density is divided by the tiling's estimate of its integral. */
+ * density is divided by the tiling's estimate of its integral. If all axes but one are
+ * fixed, the last three functions take that axis alone, with dim 1. */
 int hypertile_distribution(hypertile_handle tiling, int function, const double *points,
                            size_t count, size_t dim, double *values);
 

@@ -17,6 +17,7 @@ import (
 // options is what a set of options holds.
 type options struct {
 	choices
+	axes     axisChoices
 	points   [][]float64
 	seed     nd.Option // nil unless it was set, since each call has its own default
 	progress C.hypertile_progress_fn
@@ -45,6 +46,7 @@ func optionsOf(h C.hypertile_handle) (copied options, err error) {
 		err = withOptions(h, func(o *options) error {
 			copied = *o
 			copied.choices = maps.Clone(o.choices)
+			copied.axes = o.axes.clone()
 			return nil
 		})
 	}
@@ -54,51 +56,50 @@ func optionsOf(h C.hypertile_handle) (copied options, err error) {
 //export goOptions
 func goOptions(out *C.hypertile_handle) C.int {
 	return guardNew(out, func() (*sharedOptions, error) {
-		return &sharedOptions{options: options{choices: choices{}}}, nil
+		return &sharedOptions{options: options{choices: choices{}, axes: newAxisChoices()}}, nil
 	})
+}
+
+// changeOptions is the body of a function that sets an option.
+func changeOptions(h C.hypertile_handle, change func(*options) error) C.int {
+	return guard(func() error { return withOptions(h, change) })
 }
 
 //export goOptionsSet
 func goOptionsSet(h C.hypertile_handle, name *C.const_char, value C.double) C.int {
-	return guard(func() error {
+	return changeOptions(h, func(o *options) error {
 		key, err := text("name", name)
 		if err != nil {
 			return err
 		}
-		return withOptions(h, func(o *options) error { return o.set(key, float64(value)) })
+		return o.set(key, float64(value))
 	})
 }
 
 //export goOptionsAddPoint
 func goOptionsAddPoint(h C.hypertile_handle, first *C.const_double, dim C.size_t) C.int {
-	return guard(func() error {
+	return changeOptions(h, func(o *options) error {
 		point, err := doubles("point", first, dim, 1)
-		if err := cmp.Or(checkDim(dim), err); err != nil {
+		if err := cmp.Or(checkColumns(dim), err); err != nil {
 			return err
 		}
-		return withOptions(h, func(o *options) error {
-			o.points = append(o.points, slices.Clone(point))
-			return nil
-		})
+		o.points = append(o.points, slices.Clone(point))
+		return nil
 	})
 }
 
 //export goOptionsSetSearchSeed
 func goOptionsSetSearchSeed(h C.hypertile_handle, seed C.uint64_t) C.int {
-	return guard(func() error {
-		return withOptions(h, func(o *options) error {
-			o.seed = nd.Seed(uint64(seed))
-			return nil
-		})
+	return changeOptions(h, func(o *options) error {
+		o.seed = nd.Seed(uint64(seed))
+		return nil
 	})
 }
 
 //export goOptionsSetProgress
 func goOptionsSetProgress(h C.hypertile_handle, progress C.hypertile_progress_fn, user C.uintptr_t) C.int {
-	return guard(func() error {
-		return withOptions(h, func(o *options) error {
-			o.progress, o.user = progress, user
-			return nil
-		})
+	return changeOptions(h, func(o *options) error {
+		o.progress, o.user = progress, user
+		return nil
 	})
 }

@@ -17,21 +17,25 @@ import (
 )
 
 //export goSample
-func goSample(densityHandle C.hypertile_handle, min, max *C.const_double, dim, count C.size_t, seed C.uint64_t, optionsHandle C.hypertile_handle, first *C.double, report *C.hypertile_handle) C.int {
+func goSample(
+	densityHandle C.hypertile_handle, min, max *C.const_double, dim, count C.size_t, seed C.uint64_t,
+	optionsHandle C.hypertile_handle, first *C.double, report *C.hypertile_handle,
+) C.int {
 	return guard(func() error {
-		f, errDensity := densityOf(densityHandle)
-		points, errPoints := doubles("points", first, count, dim)
 		o, errOptions := optionsOf(optionsHandle)
-		if err := cmp.Or(errDensity, checkDim(dim), errPoints, errOptions); err != nil {
+		f, errDensity := o.continuum(densityHandle)
+		points, errPoints := doubles("points", first, count, dim)
+		if err := cmp.Or(errDensity, checkColumns(dim), errPoints, errOptions); err != nil {
 			return err
 		}
 		box, err := boxToSample(f, min, max, dim)
 		if err != nil {
 			return err
 		}
-		result, err := underOptions(o, f, func(ctx context.Context, f density.Density, opts []nd.Option) (*hypertile.Result, error) {
+		sample := func(ctx context.Context, f density.Density, opts []nd.Option) (*hypertile.Result, error) {
 			return hypertile.Sample(ctx, f, box, int(count), uint64(seed), opts...)
-		})
+		}
+		result, err := underOptions(o, f, sample)
 		if err != nil {
 			return err
 		}
@@ -52,7 +56,11 @@ func boxToSample(f density.Density, min, max *C.const_double, dim C.size_t) (nd.
 	if min != nil || max != nil {
 		return boxOf(min, max, dim)
 	}
-	if axes := model.Of(f).Dim; axes != 0 && axes != int(dim) {
+	axes := model.Of(f).Dim
+	if f == nil { // Lines alone have one.
+		axes = 1
+	}
+	if axes != 0 && axes != int(dim) {
 		return nd.Box{}, fmt.Errorf("dim is %d: it must be the density's, %d", dim, axes)
 	}
 	return nd.Box{}, nil

@@ -44,7 +44,10 @@ func (s *exclusiveSampler) serves(conditional bool) error {
 }
 
 //export goSampler
-func goSampler(tilingHandle C.hypertile_handle, seed, stream C.uint64_t, optionsHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
+func goSampler(
+	tilingHandle C.hypertile_handle, seed, stream C.uint64_t, optionsHandle C.hypertile_handle,
+	out *C.hypertile_handle,
+) C.int {
 	return guardNew(out, func() (*exclusiveSampler, error) {
 		tiling, errTiling := tilingOf(tilingHandle)
 		o, errOptions := optionsOf(optionsHandle)

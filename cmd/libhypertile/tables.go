@@ -58,7 +58,10 @@ func goPerAxis(firstRule *C.const_int, dim C.size_t, out *C.int) C.int {
 }
 
 //export goTable
-func goTable(coordinates *C.const_double, sizes *C.const_size_t, dim C.size_t, values *C.const_double, valueCount C.size_t, interpolation C.int, optionsHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
+func goTable(
+	coordinates *C.const_double, sizes *C.const_size_t, dim C.size_t, values *C.const_double,
+	valueCount C.size_t, interpolation C.int, optionsHandle C.hypertile_handle, out *C.hypertile_handle,
+) C.int {
 	return guardNew(out, func() (density.Density, error) {
 		axes, errAxes := axesOf(coordinates, sizes, dim)
 		nodes, errValues := doubles("values", values, valueCount, 1)
@@ -90,7 +93,9 @@ func axesOf(coordinates *C.const_double, firstSize *C.const_size_t, dim C.size_t
 }
 
 //export goTableFile
-func goTableFile(path, columns *C.const_char, interpolation C.int, optionsHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
+func goTableFile(
+	path, columns *C.const_char, interpolation C.int, optionsHandle C.hypertile_handle, out *C.hypertile_handle,
+) C.int {
 	return guardNew(out, func() (density.Density, error) {
 		format, err := formatOf(interpolation, optionsHandle)
 		if err != nil {
@@ -102,7 +107,10 @@ func goTableFile(path, columns *C.const_char, interpolation C.int, optionsHandle
 }
 
 //export goMatrixFile
-func goMatrixFile(path *C.const_char, min, max *C.const_double, dim C.size_t, interpolation C.int, optionsHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
+func goMatrixFile(
+	path *C.const_char, min, max *C.const_double, dim C.size_t, interpolation C.int,
+	optionsHandle C.hypertile_handle, out *C.hypertile_handle,
+) C.int {
 	return guardNew(out, func() (density.Density, error) {
 		format, errFormat := formatOf(interpolation, optionsHandle)
 		box, errBox := boxOf(min, max, dim)

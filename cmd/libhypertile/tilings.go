@@ -22,11 +22,14 @@ func tilingOf(h C.hypertile_handle) (*nd.Tiling, error) {
 }
 
 //export goBuild
-func goBuild(densityHandle C.hypertile_handle, min, max *C.const_double, dim C.size_t, optionsHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
+func goBuild(
+	densityHandle C.hypertile_handle, min, max *C.const_double, dim C.size_t, optionsHandle C.hypertile_handle,
+	out *C.hypertile_handle,
+) C.int {
 	return guardNew(out, func() (*nd.Tiling, error) {
-		f, errDensity := densityOf(densityHandle)
-		box, errBox := boxOf(min, max, dim)
 		o, errOptions := optionsOf(optionsHandle)
+		f, errDensity := o.continuum(densityHandle)
+		box, errBox := boxOf(min, max, dim)
 		if err := cmp.Or(errDensity, errBox, errOptions); err != nil {
 			return nil, err
 		}
@@ -42,26 +45,29 @@ func boxOf(min, max *C.const_double, dim C.size_t) (nd.Box, error) {
 	}
 	lo, errMin := doubles("min", min, dim, 1)
 	hi, errMax := doubles("max", max, dim, 1)
-	if err := cmp.Or(checkDim(dim), errMin, errMax); err != nil {
+	if err := cmp.Or(checkColumns(dim), errMin, errMax); err != nil {
 		return nd.Box{}, err
 	}
 	return nd.Box{Min: slices.Clone(lo), Max: slices.Clone(hi)}, nil
 }
 
 // underOptions calls build with the context, density and Go options that o asks for.
-func underOptions[T any](o options, f density.Density, build func(context.Context, density.Density, []nd.Option) (T, error)) (T, error) {
+func underOptions[T any](
+	o options, f density.Density, build func(context.Context, density.Density, []nd.Option) (T, error),
+) (T, error) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	defer cancel(nil)
-	if o.choices["probe"] == 1 {
+	if o.choices["probe"] == 1 && f != nil {
 		f = density.Probed(f)
 	}
-	opts := append(o.forBuild(), o.seed, nd.PointsOfInterest(o.points...))
+	opts := append(o.forBuild(), o.seed, o.axes.option(), nd.PointsOfInterest(o.points...))
 	if o.progress != nil {
 		opts = append(opts, nd.OnProgress(func(p nd.Progress) {
 			if ctx.Err() != nil {
 				return
 			}
-			if code := C.call_progress(o.progress, C.double(p.Done), o.user); code != 0 {
+			code := C.call_progress(o.progress, C.double(p.Done), o.user)
+			if code != 0 {
 				cancel(fmt.Errorf("%w: the progress function returned %d", errCallback, code))
 			}
 		}))
@@ -91,15 +97,20 @@ func goSave(h C.hypertile_handle, path *C.const_char) C.int {
 }
 
 //export goLoad
-func goLoad(path *C.const_char, densityHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
-	return guardNew(out, func() (_ *nd.Tiling, err error) {
+func goLoad(path *C.const_char, densityHandle, optionsHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
+	return guardNew(out, func() (*nd.Tiling, error) {
+		o, err := optionsOf(optionsHandle)
+		if err != nil {
+			return nil, err
+		}
 		var f density.Density
 		if densityHandle != 0 {
-			if f, err = densityOf(densityHandle); err != nil {
+			f, err = densityOf(densityHandle)
+			if err != nil {
 				return nil, err
 			}
 		}
-		return readFile(path, func(r io.Reader) (*nd.Tiling, error) { return nd.Load(r, f) })
+		return readFile(path, func(r io.Reader) (*nd.Tiling, error) { return nd.LoadWith(r, f, o.axes.option()) })
 	})
 }
 
@@ -144,8 +155,8 @@ func goAxisName(h C.hypertile_handle, axis C.size_t, dst *C.char, capacity C.siz
 			return fmt.Errorf("there is no axis %d: the tiling's are 0 to %d", axis, tiling.Dim()-1)
 		}
 		name := ""
-		if names := tiling.Names(); names != nil {
-			name = names[axis]
+		if tiling.Names() != nil {
+			name = tiling.Names()[axis]
 		}
 		return copyText("name", name, dst, capacity, length)
 	})

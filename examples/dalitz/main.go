@@ -2,16 +2,19 @@
 // resonances, K*(892)- and rho(770)+. The amplitude is a sketch, not a fit.
 //
 // The axes are the squared masses of K- pi0 and of pi+ pi0, in GeV². The
-// density is simply zero beyond the kinematic boundary.
+// kinematic boundary gives the limits of the second at each value of the first.
 package main
 
 import (
+	"context"
 	"fmt"
 	"log"
 	"math"
 	"math/cmplx"
 
-	"github.com/hypertile/hypertile/tile2d"
+	"github.com/hypertile/hypertile"
+	"github.com/hypertile/hypertile/density"
+	"github.com/hypertile/hypertile/nd"
 )
 
 // Masses, in GeV.
@@ -52,35 +55,37 @@ func intensity(x, y float64) float64 {
 	return real(a)*real(a) + imag(a)*imag(a)
 }
 
-// allowed reports whether the three momenta, in the rest frame of the D0, can
-// close a triangle.
-func allowed(x, y float64) bool {
-	ePi := (mD*mD + mPi*mPi - x) / (2 * mD)
-	eK := (mD*mD + mK*mK - y) / (2 * mD)
-	ePi0 := mD - ePi - eK
-	a, b, c := ePi*ePi-mPi*mPi, eK*eK-mK*mK, ePi0*ePi0-mPi0*mPi0 // squared momenta
-	return ePi0 >= mPi0 && (c-a-b)*(c-a-b) <= 4*a*b
+// boundary returns the range of y at x. In the rest frame of K- pi0, its ends are
+// where the two pions fly the same way and opposite ways.
+func boundary(x float64) (lo, hi float64) {
+	ePi0 := (x - mK*mK + mPi0*mPi0) / (2 * math.Sqrt(x))
+	ePi := (mD*mD - x - mPi*mPi) / (2 * math.Sqrt(x))
+	momenta := math.Sqrt(max(0, (ePi0*ePi0-mPi0*mPi0)*(ePi*ePi-mPi*mPi))) // At the ends it may round below 0.
+	middle := mPi0*mPi0 + mPi*mPi + 2*ePi0*ePi
+	return middle - 2*momenta, middle + 2*momenta
 }
 
-func decayRate(x, y float64) float64 {
-	if !allowed(x, y) {
-		return 0
-	}
-	return intensity(x, y)
+func lowest(earlier []float64) float64 {
+	lo, _ := boundary(earlier[0])
+	return lo
+}
+
+func highest(earlier []float64) float64 {
+	_, hi := boundary(earlier[0])
+	return hi
 }
 
 // generate returns n events as x, y, x, y and so on, and the integral of the
 // rate, which normalises a likelihood fit.
 func generate(n int, seed uint64) (events []float64, integral float64, err error) {
-	s, err := tile2d.New(decayRate, xLo, xHi, yLo, yHi, seed)
+	rate := density.Func(func(p []float64) float64 { return intensity(p[0], p[1]) })
+	box := nd.Box{Min: []float64{xLo, yLo}, Max: []float64{xHi, yHi}}
+	r, err := hypertile.Sample(context.Background(), rate, box, n, seed,
+		nd.LowerLimit(1, lowest), nd.UpperLimit(1, highest))
 	if err != nil {
 		return nil, 0, err
 	}
-	events = make([]float64, 2*n)
-	if err := s.Fill(events); err != nil {
-		return nil, 0, err
-	}
-	return events, math.Exp(s.Tiling().Stats().LogMass), nil
+	return r.Points.RawMatrix().Data, math.Exp(r.LogMass), nil
 }
 
 // band returns the share of events whose mass on an axis is within a width of r.

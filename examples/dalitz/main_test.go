@@ -10,21 +10,31 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// limits returns the range of y at x. Unlike allowed, it works in the rest
-// frame of K- pi0.
-func limits(x float64) (lo, hi float64) {
-	ePi0 := (x - mK*mK + mPi0*mPi0) / (2 * math.Sqrt(x))
-	ePi := (mD*mD - x - mPi*mPi) / (2 * math.Sqrt(x))
-	momenta := math.Sqrt((ePi0*ePi0 - mPi0*mPi0) * (ePi*ePi - mPi*mPi))
-	middle := mPi0*mPi0 + mPi*mPi + 2*ePi0*ePi
-	return middle - 2*momenta, middle + 2*momenta
+// allowed reports whether the three momenta, in the rest frame of the D0, can close a triangle.
+func allowed(x, y float64) bool {
+	ePi := (mD*mD + mPi*mPi - x) / (2 * mD)
+	eK := (mD*mD + mK*mK - y) / (2 * mD)
+	ePi0 := mD - ePi - eK
+	a, b, c := ePi*ePi-mPi*mPi, eK*eK-mK*mK, ePi0*ePi0-mPi0*mPi0 // squared momenta
+	return ePi0 >= mPi0 && (c-a-b)*(c-a-b) <= 4*a*b
+}
+
+func TestTheBoundaryIsWhereMomentaCeaseToClose(t *testing.T) {
+	const steps, margin = 100, 1e-9
+	for i := range steps {
+		x := xLo + (xHi-xLo)*(float64(i)+0.5)/steps
+		lo, hi := boundary(x)
+		if allowed(x, lo-margin) || !allowed(x, lo+margin) || !allowed(x, hi-margin) || allowed(x, hi+margin) {
+			t.Errorf("at x = %g, the range of y is not %g to %g", x, lo, hi)
+		}
+	}
 }
 
 // integrate returns the rate for x0 < x < x1, and y from the share u0 of its
 // range to the share u1.
 func integrate(x0, x1, u0, u1 float64) float64 {
 	return quad.Fixed(func(x float64) float64 {
-		lo, hi := limits(x)
+		lo, hi := boundary(x)
 		return quad.Fixed(func(y float64) float64 { return intensity(x, y) }, lo+u0*(hi-lo), lo+u1*(hi-lo), 30, nil, 0)
 	}, x0, x1, 30, nil, 0)
 }
@@ -42,7 +52,7 @@ func TestAgainstQuadrature(t *testing.T) {
 	counts := make([]float64, bins*bins)
 	for i := range n {
 		x, y := events[2*i], events[2*i+1]
-		lo, hi := limits(x)
+		lo, hi := boundary(x)
 		if !(lo <= y && y < hi) {
 			t.Fatalf("the event (%g, %g) is beyond the kinematic boundary", x, y)
 		}

@@ -13,6 +13,7 @@ module hypertile
   integer, parameter :: hypertile_handle = c_int64_t
   integer(hypertile_handle), parameter :: HYPERTILE_NONE = 0
   integer, parameter :: HYPERTILE_MAX_DIM = 8
+  integer, parameter :: HYPERTILE_MAX_COLUMNS = 64
 
   enum, bind(c)
     enumerator :: HYPERTILE_OK = 0
@@ -47,6 +48,17 @@ module hypertile
     enumerator :: HYPERTILE_LOGLOG = 2
     enumerator :: HYPERTILE_LOGX = 3
     enumerator :: HYPERTILE_LOGY = 4
+  end enum
+
+  enum, bind(c)
+    enumerator :: HYPERTILE_REAL = 0
+    enumerator :: HYPERTILE_INTEGER = 1
+    enumerator :: HYPERTILE_PERIODIC = 2
+  end enum
+
+  enum, bind(c)
+    enumerator :: HYPERTILE_LOWER = 0
+    enumerator :: HYPERTILE_UPPER = 1
   end enum
 
   interface
@@ -112,6 +124,55 @@ module hypertile
       integer(hypertile_handle), value :: options
       type(c_funptr), value :: progress
       type(c_ptr), value :: user
+    end function
+
+    integer(c_int) function hypertile_options_set_kind(options, axis, kind) &
+        bind(c, name="hypertile_options_set_kind")
+      import
+      integer(hypertile_handle), value :: options
+      integer(c_size_t), value :: axis
+      integer(c_int), value :: kind
+    end function
+
+    integer(c_int) function hypertile_options_set_limit(options, axis, side, formula) &
+        bind(c, name="hypertile_options_set_limit")
+      import
+      integer(hypertile_handle), value :: options
+      integer(c_size_t), value :: axis
+      integer(c_int), value :: side
+      character(kind=c_char), intent(in), optional :: formula(*)
+    end function
+
+    integer(c_int) function hypertile_options_set_limit_callback(options, axis, side, function, user) &
+        bind(c, name="hypertile_options_set_limit_callback")
+      import
+      integer(hypertile_handle), value :: options
+      integer(c_size_t), value :: axis
+      integer(c_int), value :: side
+      type(c_funptr), value :: function
+      type(c_ptr), value :: user
+    end function
+
+    integer(c_int) function hypertile_options_set_lines(options, values, weights, count) &
+        bind(c, name="hypertile_options_set_lines")
+      import
+      integer(hypertile_handle), value :: options
+      real(c_double), intent(in), optional :: values(*), weights(*)
+      integer(c_size_t), value :: count
+    end function
+
+    integer(c_int) function hypertile_options_read_lines(options, path) &
+        bind(c, name="hypertile_options_read_lines")
+      import
+      integer(hypertile_handle), value :: options
+      character(kind=c_char), intent(in) :: path(*)
+    end function
+
+    integer(c_int) function hypertile_options_set_names(options, names) &
+        bind(c, name="hypertile_options_set_names")
+      import
+      integer(hypertile_handle), value :: options
+      character(kind=c_char), intent(in) :: names(*)
     end function
 
     integer(c_int) function hypertile_formula(text, axes, param_names, param_values, param_count, scale, density) &
@@ -210,6 +271,15 @@ module hypertile
       integer(hypertile_handle), intent(out) :: density
     end function
 
+    integer(c_int) function hypertile_log_density(density, points, count, dim, values) &
+        bind(c, name="hypertile_log_density")
+      import
+      integer(hypertile_handle), value :: density
+      real(c_double), intent(in) :: points(*)
+      integer(c_size_t), value :: count, dim
+      real(c_double), intent(out) :: values(*)
+    end function
+
     integer(c_int) function hypertile_sample(density, min, max, dim, count, seed, options, points, report) &
         bind(c, name="hypertile_sample")
       import
@@ -242,6 +312,14 @@ module hypertile
       import
       character(kind=c_char), intent(in) :: path(*)
       integer(hypertile_handle), value :: density
+      integer(hypertile_handle), intent(out) :: tiling
+    end function
+
+    integer(c_int) function hypertile_load_with(path, density, options, tiling) &
+        bind(c, name="hypertile_load_with")
+      import
+      character(kind=c_char), intent(in) :: path(*)
+      integer(hypertile_handle), value :: density, options
       integer(hypertile_handle), intent(out) :: tiling
     end function
 

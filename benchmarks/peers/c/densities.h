@@ -1,4 +1,4 @@
-/* The densities of laws.go, each with its gradient or its logarithm if a method
+/* The densities of laws.go and axes.go, each with its gradient or its logarithm if a method
  * that applies to it can use them. */
 
 static double normal_log(const double *x) {
@@ -32,6 +32,12 @@ static double camel(const double *x) {
     return exp(-100 * a) + exp(-100 * b);
 }
 
+static double poisson(const double *k) { return exp(*k * log(20) - 20 - lgamma(*k + 1)); }
+
+static double zipf(const double *k) { return 1 / *k; }
+
+static double jagged(const double *k) { return 1 + fmod(*k * *k * *k, 101); }
+
 static const struct density {
     const char *name;
     double (*value)(const double *x);
@@ -42,4 +48,7 @@ static const struct density {
     {"bimodal", bimodal, NULL, NULL},
     {"banana", banana, NULL, NULL},
     {"camel", camel, NULL, NULL},
+    {"poisson", poisson, NULL, NULL},
+    {"zipf", zipf, NULL, NULL},
+    {"jagged", jagged, NULL, NULL},
 };

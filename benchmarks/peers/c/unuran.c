@@ -3,6 +3,7 @@
  *   density=NAME            one of densities.h
  *   min=, max=, mode=, centre=, mass=   hints; lists have commas
  *   method=TEXT             a method and its settings, in UNU.RAN's string language
+ *   discrete=1              give the density's table at the whole numbers from min to max
  *   log=1                   give the log density, not the density
  *   unbounded=1             withhold the box, and draw again when outside it
  *   slopes=                 TABL's monotone stretches, each from its high end
@@ -18,7 +19,7 @@
 
 static const struct density *f;
 static const char *method;
-static int use_log, unbounded, slope_ends;
+static int use_log, unbounded, discrete, slope_ends;
 static double min[MAX_LIST], max[MAX_LIST], mode[MAX_LIST], centre[MAX_LIST], mass;
 static double slopes[MAX_LIST], umin[MAX_LIST], umax[MAX_LIST], r, v;
 
@@ -67,6 +68,18 @@ static UNUR_DISTR *univariate(void) {
     return d;
 }
 
+static UNUR_DISTR *tabulated(void) {
+    const int count = (int)(max[0] - min[0]) + 1;
+    double *weights = calloc(count, sizeof *weights);
+    if (!weights) fail("out of memory");
+    for (int i = 0; i < count; i++) weights[i] = pdf1(min[0] + i, NULL);
+    UNUR_DISTR *d = unur_distr_discr_new();
+    must(unur_distr_discr_set_domain(d, (int)min[0], (int)max[0]));
+    must(unur_distr_discr_set_pv(d, weights, count));
+    free(weights);
+    return d;
+}
+
 static UNUR_DISTR *multivariate(void) {
     UNUR_DISTR *d = unur_distr_cvec_new(dim);
     must(use_log ? unur_distr_cvec_set_logpdf(d, logpdf) : unur_distr_cvec_set_pdf(d, pdf));
@@ -79,7 +92,7 @@ static UNUR_DISTR *multivariate(void) {
 }
 
 static void set_up(void) {
-    UNUR_DISTR *d = dim == 1 ? univariate() : multivariate();
+    UNUR_DISTR *d = discrete ? tabulated() : dim == 1 ? univariate() : multivariate();
     struct unur_slist *scratch = NULL;
     UNUR_PAR *p = _unur_str2par(d, method, &scratch);
     if (!p) fail(complaint);
@@ -109,6 +122,10 @@ static void fill(double *points, long count) {
         long next = inverted, mask = pool_size - 1;
         for (long i = 0; i < count; i++) points[i] = unur_pinv_eval_approxinvcdf(g, p[next++ & mask]);
         inverted = next;
+        return;
+    }
+    if (discrete) {
+        for (long i = 0; i < count; i++) points[i] = unur_sample_discr(g);
         return;
     }
     if (dim == 1) {
@@ -143,7 +160,7 @@ int main(int argc, char **argv) {
     for (size_t i = 0; i < sizeof densities / sizeof *densities; i++)
         if (text("density") && strcmp(text("density"), densities[i].name) == 0) f = &densities[i];
     method = text("method");
-    use_log = number("log"), unbounded = number("unbounded");
+    use_log = number("log"), unbounded = number("unbounded"), discrete = number("discrete");
     if (!f || !method || (use_log && !f->log)) fail("give a density and a method that suit each other");
     list("min", min), list("max", max), list("mode", mode), list("centre", centre);
     list("umin", umin), list("umax", umax);

@@ -27,7 +27,7 @@ program bindings
   implicit none
 
   integer, parameter :: dp = c_double, sz = c_size_t
-  integer(hypertile_handle) :: density, options, tiling, loaded, sampler, report
+  integer(hypertile_handle) :: density, options, tiling, loaded, sampler, report, axes
   integer(sz) :: length
   real(dp) :: low(2), high(2), value, point(HYPERTILE_MAX_DIM)
   real(dp), target :: slope = 3
@@ -55,6 +55,24 @@ program bindings
   if (nint(value) /= 0) error stop "unsettled"
   call must(hypertile_box(loaded, low, high, 2_sz))
   if (any(nint([low, high]) /= [0, 0, 3, 30])) error stop "wrong box"
+
+  ! There are ten pairs of whole numbers with 0 <= j <= i <= 3.
+  call must(hypertile_formula("1"//c_null_char, "i,j"//c_null_char, param_count=0_sz, scale=HYPERTILE_PDF, density=density))
+  call must(hypertile_options(axes))
+  call must(hypertile_options_set_kind(axes, 0_sz, HYPERTILE_INTEGER))
+  call must(hypertile_options_set_kind(axes, 1_sz, HYPERTILE_INTEGER))
+  call must(hypertile_options_set_limit(axes, 1_sz, HYPERTILE_UPPER, "i"//c_null_char))
+  call must(hypertile_build(density, [0.0_dp, 0.0_dp], [3.0_dp, 3.0_dp], 2_sz, axes, tiling))
+  call must(hypertile_save(tiling, "pairs.tiling"//c_null_char))
+  call must(hypertile_load_with("pairs.tiling"//c_null_char, HYPERTILE_NONE, axes, tiling))
+  call must(hypertile_stat(tiling, "log_mass"//c_null_char, value))
+  if (abs(exp(value) - 10) > 1e-9_dp) error stop "wrong number of pairs"
+
+  call must(hypertile_options(axes))
+  call must(hypertile_options_set_lines(axes, [0.511_dp, 1.275_dp], [1.8_dp, 1.0_dp], 2_sz))
+  call must(hypertile_sample(HYPERTILE_NONE, dim=1_sz, count=size(draws, kind=sz), seed=1_c_int64_t, options=axes, &
+                             points=draws))
+  if (any(min(abs(draws - 0.511_dp), abs(draws - 1.275_dp)) > 0)) error stop "a point is on no line"
 
   open (newunit=unit, file="flux.csv")
   write (unit, '(a)') "energy,flux", "1,2", "3,4"

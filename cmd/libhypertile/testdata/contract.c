@@ -472,6 +472,67 @@ static void test_floating_point_environment(void) {
     CHECK(memcmp(a, b, sizeof a) == 0);
 }
 
+static int rest_of_one(const double *points, size_t count, size_t dim, double *values, void *user) {
+    for (size_t i = 0; i < count; i++) values[i] = 1 - points[i * dim];
+    return *(int *)user;
+}
+
+/* On the triangle under x + y = 1, with a fixed axis last, y has mean 1/3 and variance 1/18. */
+static void test_limits(void) {
+    const double min[] = {0, 0, 7}, max[] = {1, INFINITY, 7};
+    const size_t count = N / 3;
+    hypertile_handle level, options, tiling, loaded;
+    int status = 0;
+    OK(hypertile_formula("c", "x,y,c", NULL, NULL, 0, HYPERTILE_PDF, &level));
+    OK(hypertile_options(&options));
+    for (int called = 0; called <= 1; called++) {
+        double sum = 0, value;
+        OK(called ? hypertile_options_set_limit_callback(options, 1, HYPERTILE_UPPER, rest_of_one, &status)
+                  : hypertile_options_set_limit(options, 1, HYPERTILE_UPPER, "1-x"));
+        OK(hypertile_build(level, min, max, 3, options, &tiling));
+        CHECK(hypertile_stat(tiling, "certified", &value) == HYPERTILE_OK && value == !called);
+        OK(hypertile_fill(start(tiling, 0, 0), a, count, 3));
+        for (size_t i = 0; i < count; i++) sum += a[3 * i + 2] == 7 ? a[3 * i + 1] : NAN;
+        CHECK(fabs(sum / count - 1.0 / 3) < 5 / sqrt(18.0 * count));
+    }
+    OK(hypertile_save(tiling, "triangle.tiling"));
+    FAILS(INPUT, "upper limit of y", hypertile_load("triangle.tiling", 0, &loaded));
+    OK(hypertile_load_with("triangle.tiling", 0, options, &loaded));
+    OK(hypertile_fill(start(loaded, 0, 0), b, count, 3));
+    CHECK(memcmp(a, b, 3 * count * sizeof *a) == 0);
+    status = 3;
+    FAILS(CALLBACK, "a limit returned 3", hypertile_fill(start(loaded, 0, 0), b, count, 3));
+    OK(hypertile_options_set_limit(options, 1, HYPERTILE_UPPER, "c"));
+    FAILS(INPUT, "later axis", hypertile_build(level, min, max, 3, options, &tiling));
+    FAILS(INPUT, "HYPERTILE_LOWER", hypertile_options_set_limit(options, 1, 2, "1"));
+}
+
+static void test_integers_and_lines(void) {
+    const double values[] = {2.5, 0.5}, weights[] = {1, 3};
+    double x[] = {2, 2.5}, result[2];
+    hypertile_handle options, tiling;
+    char name[8];
+    OK(hypertile_options(&options));
+    FAILS(INPUT, "HYPERTILE_INTEGER", hypertile_options_set_kind(options, 0, 3));
+    FAILS(INPUT, "no axis", hypertile_options_set_kind(options, (size_t)-1, HYPERTILE_INTEGER));
+    OK(hypertile_options_set_kind(options, 0, HYPERTILE_INTEGER));
+    OK(hypertile_distribution(tile(formula("x^2"), options), HYPERTILE_PDF, x, 2, 1, result));
+    CHECK(fabs(result[0] - 4.0 / 110) < 1e-12 && result[1] == 0);
+    OK(hypertile_log_density(formula("x^2"), x, 1, 1, result));
+    CHECK(fabs(result[0] - log(4)) < 1e-12);
+
+    OK(hypertile_options_set_kind(options, 0, HYPERTILE_REAL));
+    FAILS(INPUT, "weight -5", hypertile_options_set_lines(options, &hi, &lo, 1));
+    FAILS(IO, "absent.csv", hypertile_options_read_lines(options, "absent.csv"));
+    OK(hypertile_options_set_lines(options, values, weights, 2));
+    OK(hypertile_options_set_names(options, "energy"));
+    OK(hypertile_build(0, NULL, NULL, 0, options, &tiling));
+    OK(hypertile_distribution(tiling, HYPERTILE_CDF, x, 2, 1, result));
+    CHECK(fabs(result[0] - 0.75) < 1e-12 && result[1] == 1);
+    OK(hypertile_axis_name(tiling, 0, name, sizeof name, NULL));
+    CHECK(strcmp(name, "energy") == 0);
+}
+
 static void test_fork(void) {
     hypertile_handle h;
     int status = -1;
@@ -494,6 +555,8 @@ int main(void) {
     test_conditional_draws();
     test_posterior();
     test_search();
+    test_limits();
+    test_integers_and_lines();
     test_files();
     test_threads();
     test_floating_point_environment();

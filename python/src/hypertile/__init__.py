@@ -27,7 +27,8 @@ from ._errors import (
     UnsettledWarning,
     ZeroMassError,
 )
-from ._sample import Result, sample
+from ._result import Result
+from ._sample import sample
 from ._sampler import Sampler, SamplerStats
 from ._table import Table
 from ._tiling import Tiling, TilingStats

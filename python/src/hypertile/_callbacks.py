@@ -3,7 +3,7 @@
 import contextlib
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -47,8 +47,9 @@ def progress_callback(listener: Listener | None) -> object:
 class DensityCallback:
     """A function from shape (n, d) to shape (n,) as a hypertile_density_fn."""
 
-    def __init__(self, function: Callable[[Array], Array]) -> None:
+    def __init__(self, function: Callable[[Array], Array], counted: bool = True) -> None:
         self._function = function
+        self._counted = counted  # by the progress bar
         self.worker_failure: BaseException | None = None
         self._as_parameter_ = _library.DENSITY_FN(self._evaluate)
 
@@ -56,7 +57,7 @@ class DensityCallback:
         try:
             if _thread.failures:
                 return _STOP
-            if _thread.bar:
+            if _thread.bar and self._counted:
                 _thread.bar.count(count)
             # A copy, since the function or a traceback may keep it.
             block = np.ctypeslib.as_array(points, (count, dim)).copy()
@@ -72,7 +73,9 @@ class DensityCallback:
 
 
 @contextlib.contextmanager
-def passing_exceptions(callback: DensityCallback | None, bar: Bar | None = None) -> Iterator[None]:
+def passing_exceptions(
+    callbacks: Iterable[DensityCallback], bar: Bar | None = None
+) -> Iterator[None]:
     """Raises, after a call to the library, what a callback raised during it."""
     failures: list[BaseException] = []
     outer = _thread.failures, _thread.bar
@@ -81,9 +84,10 @@ def passing_exceptions(callback: DensityCallback | None, bar: Bar | None = None)
         with _quiet(), _catching_signals(failures):
             yield
     except _library.CallbackError:
-        if callback is not None and callback.worker_failure is not None:
-            failures.append(callback.worker_failure)
-            callback.worker_failure = None
+        for callback in callbacks:
+            if callback.worker_failure is not None:
+                failures.append(callback.worker_failure)
+                callback.worker_failure = None
         if not failures:
             raise
     finally:

@@ -1,12 +1,15 @@
 """What can be sampled."""
 
+import copy
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, Protocol, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _native, _support
+from . import _arguments, _library, _native, _support
+from ._arguments import Array
 from ._blocks import Blocks
 from ._callbacks import DensityCallback
 from ._errors import InputError
@@ -37,8 +40,19 @@ class Density:
     def _default_box(self) -> ArrayLike | None:
         return None
 
+    def _names(self) -> list[str]:
+        """Gives the names of the axes, if the density has its own."""
+        return []
+
+    def _logs(self, points: Array) -> Array:
+        """Gives the logarithm of the density at each row of points."""
+        logs = np.empty(len(points))
+        arguments = _arguments.pointer(points), *points.shape, _arguments.pointer(logs)
+        _library.call("log_density", self._handle, *arguments)
+        return logs
+
     def __getstate__(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self).items() if k not in ("_handle", "_callback")}
+        return {k: v for k, v in vars(self).items() if k not in ("_handle", "_callback", "_blocks")}
 
 
 class Formula(Density):
@@ -66,6 +80,17 @@ class Formula(Density):
         values = _arguments.pointer(self._values), self._values.size
         return Handle("formula", *self._words, *values, self._log)
 
+    def _names(self) -> list[str]:
+        return [name.strip() for name in self._words[1].decode().split(",")]
+
+    def _in_order(self, axes: list[str]) -> "Formula":
+        """Gives the same formula with its axes in another order."""
+        if axes == self._names():
+            return self
+        other = copy.copy(self)  # which has no handle yet
+        other._words = self._words[0], _arguments.names(axes), self._words[2]
+        return other
+
 
 class Function(Density):
     """A density given by code. With `log`, the code gives its natural logarithm.
@@ -88,7 +113,7 @@ class Function(Density):
         self, function: Code, *, log: bool = False, vectorized: bool | None = None
     ) -> None:
         self._law = getattr(function, "__self__", None)
-        if _is_law(function):
+        if _support.is_continuous(function):
             self._law, function, log = function, getattr(function, "logpdf"), True
         self._function, self._log, self._vectorized = function, bool(log), vectorized
         self._handle = self._make()
@@ -96,21 +121,32 @@ class Function(Density):
     def _make(self) -> Handle:
         if native := _native.find(self._function):
             return Handle(native.constructor, native.address, native.user, self._log)
+        if _support.is_law(self._function):
+            raise TypeError(
+                "a distribution as the density must be continuous: "
+                "give a discrete one as the range of its axis, as in sample(None, [law], n)"
+            )
         if not callable(self._function):
             raise TypeError(
                 "a density is a Formula, a Table, a callable or a continuous distribution, "
                 f"not a {type(self._function).__name__}"
             )
-        self._callback = DensityCallback(Blocks(self._function, self._vectorized))
+        self._callback = DensityCallback(self._blocks)
         return Handle("callback", self._callback, None, self._log)
 
+    @cached_property
+    def _blocks(self) -> Blocks:
+        assert callable(self._function)
+        return Blocks(self._function, self._vectorized)
+
+    def _logs(self, points: Array) -> Array:
+        if _native.find(self._function):
+            return super()._logs(points)
+        values = self._blocks(points)
+        return values if self._log else np.log(values)
+
     def _default_box(self) -> ArrayLike | None:
-        return _support.of(self._law) if _is_law(self._law) else None
-
-
-def _is_law(candidate: object) -> bool:
-    """Recognises SciPy's continuous distributions, old and new."""
-    return hasattr(candidate, "logpdf") and (hasattr(candidate, "rvs") or not callable(candidate))
+        return _support.of(self._law) if _support.is_continuous(self._law) else None
 
 
 def as_density(density: Density | Code, log: bool = False) -> Density:

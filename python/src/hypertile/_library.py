@@ -8,6 +8,9 @@ from ctypes import POINTER, c_char_p, c_double, c_int, c_size_t, c_uint64, c_voi
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar, get_type_hints
 
+import numpy as np
+from numpy.typing import NDArray
+
 from . import _errors
 
 MAX_DIM = 8
@@ -30,6 +33,13 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "options_add_point": [_HANDLE, DOUBLES, c_size_t],
     "options_set_search_seed": [_HANDLE, c_uint64],
     "options_set_progress": [_HANDLE, PROGRESS_FN, c_void_p],
+    "options_set_kind": [_HANDLE, c_size_t, c_int],
+    "options_set_limit": [_HANDLE, c_size_t, c_int, c_char_p],
+    "options_set_limit_callback": [_HANDLE, c_size_t, c_int, c_void_p, c_void_p],
+    "options_set_lines": [_HANDLE, DOUBLES, DOUBLES, c_size_t],
+    "options_read_lines": [_HANDLE, c_char_p],
+    "options_set_names": [_HANDLE, c_char_p],
+    "log_density": [_HANDLE, DOUBLES, c_size_t, c_size_t, DOUBLES],
     "formula": [c_char_p, c_char_p, c_char_p, DOUBLES, c_size_t, c_int, _NEW],
     "per_axis": [POINTER(c_int), c_size_t, POINTER(c_int)],
     "table_with": [DOUBLES, _SIZES, c_size_t, DOUBLES, c_size_t, c_int, _HANDLE, _NEW],
@@ -42,7 +52,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "sample": [_HANDLE, DOUBLES, DOUBLES, c_size_t, c_size_t, c_uint64, _HANDLE, DOUBLES, _NEW],
     "build": [_HANDLE, DOUBLES, DOUBLES, c_size_t, _HANDLE, _NEW],
     "save": [_HANDLE, c_char_p],
-    "load": [c_char_p, _HANDLE, _NEW],
+    "load_with": [c_char_p, _HANDLE, _HANDLE, _NEW],
     "density": [_HANDLE, _NEW],
     "box": [_HANDLE, DOUBLES, DOUBLES, c_size_t],
     "axis_name": [_HANDLE, c_size_t, c_char_p, c_size_t, _SIZES],
@@ -136,6 +146,16 @@ class Handle:
         copied = ctypes.create_string_buffer(length.value + 1)
         call(name, self, *arguments, copied, len(copied), None)
         return copied.value.decode(errors="replace")
+
+    def names(self) -> tuple[str, ...]:
+        """Returns the names of a tiling's axes."""
+        return tuple(self.text("axis_name", axis) for axis in range(int(self.stat("dim"))))
+
+    def box(self) -> NDArray[np.float64]:
+        """Returns a tiling's box, of shape (d, 2)."""
+        low, high = np.empty((2, int(self.stat("dim"))))
+        call("box", self, low.ctypes.data_as(DOUBLES), high.ctypes.data_as(DOUBLES), low.size)
+        return np.column_stack((low, high))
 
     def stat(self, name: str) -> float:
         value = c_double()

@@ -1,40 +1,23 @@
 """From a density to points in one call."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments, _library
-from ._arguments import Array, Seed
-from ._densities import Code, Density, as_density
-from ._errors import InputError
+from ._arguments import Seed
+from ._axes import Box, Chosen, Lines
+from ._densities import Code, Density
 from ._library import Handle
 from ._progress import Progress
-from ._table import Table
-from ._tiling import TilingStats, building, warn_if_unsettled
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """What `sample` gives."""
-
-    points: Array
-    """Independent draws, of shape (n, d)."""
-    log_mass: float
-    """The logarithm of the density's integral: a Bayesian's log evidence."""
-    log_mass_error: float
-    """Its standard error."""
-    seed: int
-    """The seed as an integer, with which to draw these points again."""
-    stats: TilingStats = field(repr=False)
-    """Those of the tiling that was used."""
+from ._result import Result
+from ._tiling import TilingStats, axes_of, building, warn_if_unsettled
 
 
 def sample(
-    density: Density | Code,
-    box: ArrayLike | None,
+    density: Density | Code | None,
+    box: Box | None,
     n: int | float,
     seed: Seed = None,
     *,
@@ -48,21 +31,22 @@ def sample(
     workers: int | None = None,
     progress: Progress = None,
     search_effort: float | None = None,
+    integer: Chosen = (),
+    periodic: Chosen = (),
+    lines: Lines | None = None,
 ) -> Result:
     """Draws n independent points from a density, and estimates its integral.
 
     It picks plain or warped tiles unless `warp` insists, sizes the work to n, and
     mends a bound that fails. With `log`, a bare function is the density's logarithm.
-    `box` may be None for a table or a SciPy distribution. The seed serves the search
+    `box` may be None for a table, a SciPy distribution or lines. The seed serves the search
     for modes too, so another seed checks the integral. The other arguments are as for
-    Tiling and Sampler.
+    Tiling and Sampler, and so are the names, priors and limits that a box may have.
     """
-    density = as_density(density, log)
-    low, high, dim = _arguments.box(density._default_box() if box is None else box)
-    if low is None:
-        if not isinstance(density, Table):
-            raise InputError("the density has no range of its own: give a box, even if infinite")
-        dim = int(density._cover().stat("dim"))
+    axes = axes_of(density, log, box, lines)
+    axes.mark(integer, periodic)
+    low, high, _ = _arguments.box(axes.ends)
+    dim = axes.dim()
     points, seed = np.empty((_arguments.count(n), dim)), _arguments.seed(seed)
     options = _library.options(
         warp=warp,
@@ -74,8 +58,10 @@ def sample(
         search_effort=search_effort,
     )
     arguments = low, high, dim, len(points), seed, options, _arguments.pointer(points)
-    with building(density, options, points_of_interest, progress):
-        report = Handle("sample", density._handle, *arguments)
+    axes.add_to(options, lines)
+    with building(axes, options, points_of_interest, progress):
+        report = Handle("sample", axes.handle, *arguments)
     warn_if_unsettled(report)
     stats = report.stats(TilingStats)
-    return Result(points, stats.log_mass, stats.log_mass_error, seed, stats)
+    mass = stats.log_mass, stats.log_mass_error
+    return Result(points, *mass, seed, stats, axes.titles(), axes.whole())

@@ -14,8 +14,8 @@ def dump(tiling: Handle) -> bytes:
         return path.read_bytes()
 
 
-def restore(saved: bytes, density: Handle | None = None) -> Handle:
+def restore(saved: bytes, density: Handle | None = None, options: Handle | None = None) -> Handle:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "pickled.tiling")
         path.write_bytes(saved)
-        return Handle("load", _arguments.path(path), density or 0)
+        return Handle("load_with", _arguments.path(path), density or 0, options or 0)

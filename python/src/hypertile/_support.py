@@ -1,4 +1,4 @@
-"""The box of a SciPy distribution.
+"""What a SciPy distribution is, and its box.
 
 SciPy gives a circular law such as `vonmises` the whole line as its support. Its pdf
 then repeats for ever, and its cdf climbs by 1 with each turn. Its true range is the
@@ -24,6 +24,26 @@ _LEVEL_GAP = 1e-9
 _REPEATS_WITHIN, _TURN_POINTS = 1e-4, 101
 
 
+def is_law(candidate: object) -> bool:
+    """Recognises SciPy's distributions, old and new."""
+    has_density = hasattr(candidate, "logpdf") or hasattr(candidate, "logpmf")
+    return has_density and (hasattr(candidate, "rvs") or not callable(candidate))
+
+
+def is_discrete(law: object) -> bool:
+    # The newer distributions have both methods, whichever kind they are.
+    newer = any("Discrete" in base.__name__ for base in type(law).__mro__)
+    return hasattr(law, "logpmf") and (newer or not hasattr(law, "logpdf"))
+
+
+def is_continuous(candidate: object) -> bool:
+    return is_law(candidate) and not is_discrete(candidate)
+
+
+def log_density(law: Any) -> Any:
+    return law.logpmf if is_discrete(law) else law.logpdf
+
+
 def of(law: Any) -> ArrayLike | None:
     """Returns the range of each axis, or None if the law does not tell."""
     if not hasattr(law, "support"):
@@ -31,6 +51,9 @@ def of(law: Any) -> ArrayLike | None:
     ends = np.array(law.support())
     if ends.shape != (2,):
         raise InputError("the distribution has arrays for parameters: give it numbers")
+    if is_discrete(law):
+        _check_whole(law)
+        return ends
     # SciPy warns of overflow and of its own quadrature, where nobody else would call it.
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
@@ -43,6 +66,12 @@ def of(law: Any) -> ArrayLike | None:
         "the distribution's pdf does not fall off towards infinity, and its cdf shows no "
         "period: give a box, such as one period of a periodic pdf"
     )
+
+
+def _check_whole(law: Any) -> None:
+    listed = getattr(getattr(law, "dist", law), "xk", [])
+    if np.any(np.append(listed, law.median()) % 1):
+        raise InputError("the distribution has values that are not whole: give them as lines")
 
 
 def _never_falls(law: Any, sign: float) -> bool:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Sequence
 from ctypes import c_int, c_size_t
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -136,6 +137,18 @@ class Table(Density):
     def _cover(self) -> Handle:
         """Gives the smallest tiling, which carries the table and knows its axes."""
         return Handle("build", self._handle, None, None, 0, _library.options(level=1))
+
+    @cached_property
+    def _axes(self) -> tuple[list[str], Array]:
+        cover = self._cover()
+        return [name for name in cover.names() if name], cover.box()
+
+    def _names(self) -> list[str]:
+        return self._axes[0]
+
+    def _ranges(self) -> Array:
+        """Gives the table's own box, of shape (d, 2)."""
+        return self._axes[1]
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()

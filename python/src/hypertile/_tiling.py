@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _callbacks, _library, _progress, _saved
+from . import _arguments, _axes, _callbacks, _library, _progress, _saved
 from ._arguments import Array, FilePath, Seed
+from ._axes import Box, Chosen, Lines
 from ._densities import Code, Density, Function, as_density
 from ._errors import InputError, UnsettledWarning
 from ._library import Handle
@@ -62,6 +63,13 @@ class Tiling:
     and `points_of_interest` are places, such as narrow peaks, not to be missed.
     With `workers` above 1, a function is called from several threads.
 
+    A dict as the box names the axes. Equal ends fix an axis. An end may be a function or
+    a formula of earlier axes, as in `{"x": (0, 1), "y": (0, lambda x: 1 - x)}`. A range may
+    be a SciPy distribution, which is that axis's prior and multiplies the density.
+    `integer` and `periodic` list such axes by number or name. `lines` adds point masses to
+    one axis: a file, a pair (values, weights), or a dict. For lines or priors alone, the
+    density is None.
+
     `seed` seeds the search for modes, and None picks one. `search_effort` multiplies that
     search. If it was still finding mass when it ended, there is an UnsettledWarning.
 
@@ -70,11 +78,12 @@ class Tiling:
     """
 
     _density: Density | None
+    _limits = _axes.Callbacks({})
 
     def __init__(
         self,
-        density: Density | Code,
-        box: ArrayLike | None = None,
+        density: Density | Code | None,
+        box: Box | None = None,
         *,
         rejection: float | None = None,
         evaluation: float | None = None,
@@ -93,9 +102,14 @@ class Tiling:
         progress: Progress = None,
         seed: Seed = 0,
         search_effort: float | None = None,
+        integer: Chosen = (),
+        periodic: Chosen = (),
+        lines: Lines | None = None,
     ) -> None:
-        self._density = density = as_density(density, log)
-        ends = _arguments.box(density._default_box() if box is None else box)
+        axes = axes_of(density, log, box, lines)
+        axes.mark(integer, periodic)
+        self._density, self._limits = axes.density, axes.functions
+        ends = _arguments.box(axes.ends)
         options = _library.options(
             rejection=rejection,
             evaluation=evaluation,
@@ -112,34 +126,51 @@ class Tiling:
             search_effort=search_effort,
         )
         _library.call("options_set_search_seed", options, _arguments.seed(seed))
-        with building(density, options, points_of_interest, progress):
-            self._handle = Handle("build", density._handle, *ends, options)
+        axes.add_to(options, lines)
+        with building(axes, options, points_of_interest, progress):
+            self._handle = Handle("build", axes.handle, *ends, options)
         warn_if_unsettled(self._handle)
 
     @classmethod
     def load(
-        cls, path: FilePath, density: Density | Code | None = None, *, log: bool | None = None
+        cls,
+        path: FilePath,
+        density: Density | Code | None = None,
+        *,
+        log: bool | None = None,
+        box: Box | None = None,
     ) -> "Tiling":
         """Reads a saved tiling. It carries a formula or a table; a function must be given again.
 
         The file tells whether a bare function is a logarithm, so `log` may be left out.
+        If the box had priors, give it again as `box`, with the density and `log` as they were.
+        So too if it had a limit that is more than arithmetic.
         """
         tiling = cls.__new__(cls)
         try:
-            tiling._read(path, density, bool(log))
+            tiling._read(path, density, box, bool(log))
         except InputError as error:
             may_be_log = log is None and not isinstance(density, Density)
             if not (may_be_log and _MADE_FOR_A_LOG in str(error)):
                 raise
-            tiling._read(path, density, log=True)
+            tiling._read(path, density, box, log=True)
         warn_if_unsettled(tiling._handle)
         return tiling
 
-    def _read(self, path: FilePath, density: Density | Code | None, log: bool) -> None:
-        self._density = None if density is None else as_density(density, log)
-        given = self._density._handle if self._density else 0
+    def _read(
+        self, path: FilePath, density: Density | Code | None, box: Box | None, log: bool
+    ) -> None:
+        given = None if density is None else as_density(density, log)
+        axes = _axes.Axes(given) if box is None else _axes.read(given, box)
+        self._density, self._limits = axes.density, axes.functions
+        arguments = _arguments.path(path), axes.handle, self._limit_options()
         with self._passing_exceptions():
-            self._handle = Handle("load", _arguments.path(path), given)
+            self._handle = Handle("load_with", *arguments)
+
+    def _limit_options(self) -> Handle:
+        options = _library.options()
+        self._limits.add_to(options)
+        return options
 
     def save(self, path: FilePath) -> None:
         """Writes the tiling to a file, whole or not at all."""
@@ -158,10 +189,10 @@ class Tiling:
         # Unpickling leaves this to the first use: a failure there would hang a Pool.
         given = self._density._handle if self._density else None
         with self._passing_exceptions():
-            return _saved.restore(vars(self)["_pickled"], given)
+            return _saved.restore(vars(self)["_pickled"], given, self._limit_options())
 
     def _passing_exceptions(self) -> contextlib.AbstractContextManager[None]:
-        return _callbacks.passing_exceptions(self._density._callback if self._density else None)
+        return _callbacks.passing_exceptions(_axes.callbacks_of(self._density, self._limits))
 
     @property
     def dim(self) -> int:
@@ -171,15 +202,12 @@ class Tiling:
     @property
     def box(self) -> Array:
         """The box that was tiled, of shape (d, 2). Plain tiles cut infinite axes."""
-        low, high = np.empty((2, self.dim))
-        pointers = _arguments.pointer(low), _arguments.pointer(high)
-        _library.call("box", self._handle, *pointers, low.size)
-        return np.column_stack((low, high))
+        return self._handle.box()
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The names of the axes, which are empty where the density has none."""
-        return tuple(self._handle.text("axis_name", axis) for axis in range(self.dim))
+        """The names of the axes, which are empty where neither the density nor the box has any."""
+        return self._handle.names()
 
     @property
     def stats(self) -> TilingStats:
@@ -207,9 +235,8 @@ class Tiling:
         return self._distribution(_QUANTILE, q)
 
     def _distribution(self, function: int, x: ArrayLike) -> Array:
-        points, dim = _arguments.reals("the points", x), self.dim
-        if dim > 1 and function >= _CDF:
-            raise InputError(f"the tiling has {dim} axes: only one of a single axis has a cdf")
+        points = _arguments.reals("the points", x)
+        dim = 1 if function >= _CDF else self.dim  # Any other axes must be fixed.
         if dim > 1 and points.shape[-1:] != (dim,):
             raise InputError(f"the points have shape {points.shape}: it must be (..., {dim})")
         values = np.empty(points.shape if dim == 1 else points.shape[:-1])
@@ -231,18 +258,27 @@ def warn_if_unsettled(built: Handle) -> None:
         )
 
 
+def axes_of(
+    density: Density | Code | None, log: bool, box: Box | None, lines: Lines | None
+) -> _axes.Axes:
+    axes = _axes.read(None if density is None else as_density(density, log), box)
+    if axes.density is None and lines is None:
+        raise TypeError("the density is None: that serves only with lines, or with priors")
+    return axes
+
+
 @contextlib.contextmanager
 def building(
-    density: Density, options: Handle, points_of_interest: Iterable[ArrayLike], progress: Progress
+    axes: _axes.Axes, options: Handle, points_of_interest: Iterable[ArrayLike], progress: Progress
 ) -> Iterator[None]:
     """Completes the options for a call that builds, and surrounds that call."""
     for given in points_of_interest:
         point = _arguments.reals("a point of interest", given)
         _library.call("options_add_point", options, _arguments.pointer(point), point.size)
-    density._handle  # An unpickled function has no callback before this.
+    axes.handle  # An unpickled function has no callback before this.
     with _progress.listening(progress) as listener:
         hear = _callbacks.progress_callback(listener)
         _library.call("options_set_progress", options, hear, None)
         bar = listener if isinstance(listener, _progress.Bar) else None
-        with _callbacks.passing_exceptions(density._callback, bar):
+        with _callbacks.passing_exceptions(axes.callbacks, bar):
             yield

@@ -1,0 +1,27 @@
+"""SciPy distributions as the ranges of axes, by which the density is multiplied."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _support
+from ._arguments import Array
+from ._densities import Density
+
+
+class Posterior:
+    """The logarithm of a density times the priors of some axes, on a block of points."""
+
+    def __init__(self, likelihood: Density | None, priors: Mapping[int, Any]) -> None:
+        self._likelihood, self._priors = likelihood, dict(priors)
+
+    def __call__(self, points: Array) -> Array:
+        logs = np.zeros(len(points))
+        for axis, prior in self._priors.items():
+            logs += _support.log_density(prior)(points[:, axis])
+        # Where the priors forbid a point, the likelihood need not be defined.
+        allowed = logs != -np.inf
+        if self._likelihood is not None and allowed.any():
+            logs[allowed] += self._likelihood._logs(points[allowed])
+        return logs
