@@ -53,13 +53,7 @@ func limitOption(at axes.End, source any) Option {
 	}
 	if function, ok := source.(func([]float64) float64); ok && function != nil {
 		limit.IsFunc = true
-		limit.Func = func(dst, earlier []float64) error {
-			for i := range dst {
-				dst[i] = function(earlier[:at.Axis:at.Axis])
-				earlier = earlier[at.Axis:]
-			}
-			return nil
-		}
+		limit.OfPoint = function
 	}
 	return func(cfg *config) error {
 		if !limit.IsSet() {

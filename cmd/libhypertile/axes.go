@@ -91,7 +91,8 @@ func goOptionsSetLimitCallback(
 		if function == nil {
 			return errNull("function")
 		}
-		return o.axes.setLimit(axis, side, axes.Limit{IsFunc: true, Func: callback{"a limit", function, user}.evaluate})
+		limit := axes.Limit{IsFunc: true, OfBlock: callback{"a limit", function, user}.evaluate}
+		return o.axes.setLimit(axis, side, limit)
 	})
 }
 

@@ -52,9 +52,11 @@ func (s Side) String() string { return [...]string{"lower", "upper"}[s] }
 // A Limit is an end that depends on earlier axes. The zero Limit is none.
 type Limit struct {
 	Formula string
-	// IsFunc is set if it is code, which a file cannot carry. Func takes rows of the earlier axes.
-	IsFunc bool
-	Func   model.Eval
+	// IsFunc is set if it is code, which a file cannot carry. That is one of the
+	// two functions, which take the earlier axes.
+	IsFunc  bool
+	OfPoint func(earlier []float64) float64
+	OfBlock model.Eval
 }
 
 // IsSet reports whether there is a limit.

@@ -3,7 +3,6 @@ package axes
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/hypertile/hypertile/internal/formula"
 	"github.com/hypertile/hypertile/internal/model"
@@ -12,10 +11,10 @@ import (
 // A limit is a Limit made ready for use.
 type limit struct {
 	End
+	source  Limit
 	title   string           // as messages call it
 	formula *formula.Formula // of all the axes; nil if it is code
-	code    model.Eval
-	columns int // of a row of all the axes
+	columns int              // of a row of all the axes
 	// wall is the box's own end. If clamp is set the limit may pass it, and is held to it.
 	wall  float64
 	clamp bool
@@ -44,7 +43,7 @@ func (s *Space) compile(at End, m model.Model) (*limit, error) {
 	l := &limit{
 		End:     at,
 		title:   fmt.Sprintf("the %v limit of %s", at.Side, m.NameOf(at.Axis)),
-		code:    source.Func,
+		source:  source,
 		columns: len(s.Axes),
 		wall:    a.end(at.Side),
 	}
@@ -115,36 +114,60 @@ func (l *limit) passes(value float64) bool {
 
 // newEval returns an Eval of the limit on rows of all the axes, which it leaves as they are.
 func (l *limit) newEval() model.Eval {
-	eval := l.callCode()
-	if l.formula != nil {
-		eval = l.formula.NewEval()
+	if l.formula == nil {
+		return (&caller{limit: l}).eval
 	}
-	if !l.clamp {
-		return eval
-	}
+	eval := l.formula.NewEval()
 	return func(dst, rows []float64) error {
 		err := eval(dst, rows)
-		for i, value := range dst {
-			dst[i] = l.held(value)
-		}
+		l.hold(dst)
 		return err
 	}
 }
 
-// callCode returns an Eval that hands the caller's code a copy of the earlier axes.
-func (l *limit) callCode() model.Eval {
-	var earlier []float64
-	return func(dst, rows []float64) (err error) {
-		defer func() {
-			if cause := recover(); cause != nil {
-				err = model.Panicked(l.title, cause)
-			}
-		}()
-		earlier = earlier[:0]
-		for row := range slices.Chunk(rows, l.columns) {
-			earlier = append(earlier, row[:l.Axis]...)
+// hold is held for a block of values.
+func (l *limit) hold(values []float64) {
+	if !l.clamp {
+		return
+	}
+	lo, hi := l.held(math.Inf(-1)), l.held(math.Inf(1))
+	for i, value := range values {
+		if value < lo || value > hi {
+			values[i] = l.wall
 		}
-		return l.code(dst, earlier)
+	}
+}
+
+// A caller evaluates a limit that is code. It hands that a copy of the rows, which it may overwrite.
+type caller struct {
+	*limit
+	copied []float64
+}
+
+func (c *caller) eval(dst, rows []float64) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = model.Panicked(c.title, cause)
+		}
+	}()
+	earlier, columns := c.Axis, c.columns
+	c.copied = append(c.copied[:0], rows...)
+	if c.source.OfPoint != nil {
+		callEach(c.source.OfPoint, dst, c.copied, earlier, columns)
+	} else {
+		for i := range dst {
+			copy(c.copied[i*earlier:][:earlier], rows[i*columns:])
+		}
+		err = c.source.OfBlock(dst, c.copied[:len(dst)*earlier])
+	}
+	c.hold(dst)
+	return err
+}
+
+func callEach(function func([]float64) float64, dst, rows []float64, earlier, columns int) {
+	for i := range dst {
+		dst[i] = function(rows[:earlier:earlier])
+		rows = rows[columns:]
 	}
 }
 

@@ -97,30 +97,39 @@ func (m *Mapper) endsAt(rows []float64, k int) (lower, upper []float64, err erro
 // stretch turns column k from u into x. It returns the first row that is then NaN, or -1.
 func (m *Mapper) stretch(rows []float64, k int, lower, upper []float64) (undefined int) {
 	columns, a := len(m.Axes), &m.Axes[k]
-	upper = upper[:len(lower)]
-	undefined = -1
-	if a.isOpen(Lower) || a.isOpen(Upper) {
-		finite := lower
-		if a.isOpen(Lower) {
-			finite = upper
-		}
-		for i, end := range finite {
-			rows[i*columns+k] += end
-		}
-		return slices.IndexFunc(finite, math.IsNaN)
+	if a.isOpen(Lower) {
+		return shiftColumn(rows, k, columns, upper)
 	}
-	at := k
-	for i, lo := range lower {
-		hi := upper[i]
-		x := lo + float64(rows[at]*(hi-lo))
+	if a.isOpen(Upper) {
+		return shiftColumn(rows, k, columns, lower)
+	}
+	return stretchColumn(rows, k, columns, lower, upper)
+}
+
+func shiftColumn(rows []float64, k, columns int, ends []float64) (undefined int) {
+	undefined = -1
+	for i, end := range ends {
+		rows[i*columns+k] += end
+		if math.IsNaN(end) && undefined < 0 {
+			undefined = i
+		}
+	}
+	return undefined
+}
+
+func stretchColumn(rows []float64, k, columns int, lower, upper []float64) (undefined int) {
+	undefined = -1
+	upper = upper[:len(lower)]
+	for i := stretchVectors(rows, columns, lower, upper); i < len(lower); i++ {
+		lo, hi := lower[i], upper[i]
+		x := lo + float64(rows[i*columns+k]*(hi-lo))
 		if !(x <= hi) { // by rounding, as a rule
 			if math.IsNaN(x) && undefined < 0 {
 				undefined = i
 			}
 			x = hi
 		}
-		rows[at] = x
-		at += columns
+		rows[i*columns+k] = x
 	}
 	return undefined
 }

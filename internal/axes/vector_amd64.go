@@ -24,3 +24,16 @@ func floorVectors(points []float64, column, dim int, origin, top float64) (done 
 
 //go:noescape
 func floorAVX2(points *float64, n int, mask *[vectorSize]int64, origin, top float64)
+
+// stretchVectors does what stretchColumn does, bit for bit, to the second column of the first rows,
+// and returns their number. It serves rows of two columns, and stops short of a result that is NaN.
+func stretchVectors(rows []float64, columns int, lower, upper []float64) (done int) {
+	n := len(lower) &^ (vectorSize - 1)
+	if !cpu.X86.HasAVX2 || columns != 2 || n == 0 {
+		return 0
+	}
+	return stretchAVX2(&rows[0], &lower[0], &upper[0], n)
+}
+
+//go:noescape
+func stretchAVX2(rows, lower, upper *float64, n int) (done int)
