@@ -248,7 +248,7 @@ func TestPinnedPoints(t *testing.T) {
 	for name, want := range map[string]string{
 		"formula": "[0.49790684429872123 0.004289948771440816] 96cd9ccce45952ca",
 		"equal":   "[1.9989534221493606 1.4009149545411494] 185e6f4f8166bc27",
-		"table":   "[32.149089498558105 1.0167732114845982] e9b7471164ed12c8",
+		"table":   "[1.096274956221823 10.38742623209316] 176013dfc7286ea2",
 	} {
 		file, err := os.Open("../nd/testdata/v1/" + name + ".tiling")
 		if err != nil {

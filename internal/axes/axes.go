@@ -60,7 +60,7 @@ type Limit struct {
 }
 
 // IsSet reports whether there is a limit.
-func (l Limit) IsSet() bool { return l.Formula != "" || l.IsFunc }
+func (l *Limit) IsSet() bool { return l.Formula != "" || l.IsFunc }
 
 // An Axis is one column of the user's points.
 type Axis struct {

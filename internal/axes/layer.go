@@ -17,15 +17,19 @@ type Layer struct {
 	// Density is the user's, on all the axes.
 	Density model.Model
 
-	free    []int
-	limits  [][2]*limit // of each axis, by Side; nil where there is none
-	relaxed model.Model // see relax
+	free      []int
+	stretched []int       // the numbers of those axes
+	limits    [][2]*limit // of each axis, by Side; nil where there is none
+	relaxed   model.Model // see relax
 }
 
 // NewLayer returns the layer of a space that was resolved or saved for m.
 func NewLayer(s *Space, m model.Model) (*Layer, error) {
 	l := &Layer{Space: s, Density: m, free: s.Free(), limits: make([][2]*limit, len(s.Axes))}
 	for k, a := range s.Axes {
+		if s.isStretched(k) {
+			l.stretched = append(l.stretched, k)
+		}
 		for side, source := range a.Limits {
 			if !source.IsSet() {
 				continue
@@ -189,8 +193,8 @@ func (l *Layer) Explain(err error) error {
 	if l == nil || !ok || len(bad.Point) != len(l.free) {
 		return err
 	}
-	if fault := l.limitFault(slices.Clone(bad.Point)); fault != nil {
-		return fault
+	if err := l.limitFault(slices.Clone(bad.Point)); err != nil {
+		return err
 	}
 	before := bad.Error()
 	own := model.NewValueError(l.Point(bad.Point), bad.Value)

@@ -146,7 +146,8 @@ type caller struct {
 
 func (c *caller) eval(dst, rows []float64) (err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
+		cause := recover()
+		if cause != nil {
 			err = model.Panicked(c.title, cause)
 		}
 	}()

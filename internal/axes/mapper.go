@@ -41,16 +41,14 @@ func (m *Mapper) Out(points []float64) error {
 		m.snap(tiled)
 	}
 	m.spread(points)
-	for k := range m.Axes {
-		if !m.isStretched(k) {
-			continue
-		}
+	for _, k := range m.stretched {
 		lower, upper, err := m.endsAt(points, k)
 		if err != nil {
 			return err
 		}
-		if i := m.stretch(points, k, lower, upper); i >= 0 {
-			return m.faultAt(points, i, k)
+		undefined := m.stretch(points, k, lower, upper)
+		if undefined >= 0 {
+			return m.faultAt(points, undefined, k)
 		}
 	}
 	return nil

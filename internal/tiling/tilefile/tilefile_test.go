@@ -6,9 +6,11 @@ import (
 	"hash/crc32"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/hypertile/hypertile/internal/axes"
 	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
@@ -118,6 +120,60 @@ func TestVersion3IsAsDocumented(t *testing.T) {
 	}
 	if got, err := Read(bytes.NewReader(file)); err != nil || !reflect.DeepEqual(got, f) {
 		t.Errorf("Read gives %+v and %v, want %+v", got, err, f)
+	}
+}
+
+// mapped returns a valid file whose axes are no plain box.
+func mapped() *File {
+	f := sound()
+	f.Names = []string{"k", "c", "y"}
+	f.Max[1], f.Min[1], f.Spans[1].Lo = 1, 0, 0
+	f.Space = &axes.Space{
+		Axes: []axes.Axis{
+			{Kind: axes.Integer, Min: 0, Max: 1},
+			{Min: 5, Max: 5},
+			{Min: 0, Max: 9, Limits: [2]axes.Limit{{IsFunc: true}, {Formula: "a+k"}}},
+		},
+		Params: map[string]float64{"a": 2},
+	}
+	return f
+}
+
+func TestTheAxesOfVersion3AreAsDocumented(t *testing.T) {
+	head := []any{3, 2, 0.0, 0.0, 2, 2.0, 1.0, 3, "k", "c", "y", 1, 0}
+	tail := slices.Clone(soundTail)
+	tail[14] = []float64{0, 1, 0, 1, 1, 2} // the spans
+	file := spell(t, head, tail, []any{0.0, 0, 0, 0, 0, 0, 0}, []any{0, 3},
+		[]any{1, 0.0, 1.0, 0.0, 0, "", 0, ""},
+		[]any{0, 5.0, 5.0, 0.0, 0, "", 0, ""},
+		[]any{0, 0.0, 9.0, 0.0, 1, "", 0, "a+k"},
+		[]any{1, "a", 2.0, 0, 0, 0, 0.0, 0.0, 0.0})
+	if !bytes.Equal(written(t, mapped()), file) {
+		t.Errorf("Write gives\n%x, want\n%x", written(t, mapped()), file)
+	}
+	if got, err := Read(bytes.NewReader(file)); err != nil || !reflect.DeepEqual(got, mapped()) {
+		t.Errorf("Read gives %+v and %v, want %+v", got, err, mapped())
+	}
+}
+
+func TestBadAxesAreRefused(t *testing.T) {
+	lines := axes.Lines{Values: []float64{1}, Weights: []float64{1}, Start: 2, Step: 1}
+	for name, damage := range map[string]func(s *axes.Space){
+		"an unknown kind":       func(s *axes.Space) { s.Axes[0].Kind = 3 },
+		"an end not whole":      func(s *axes.Space) { s.Axes[0].Max = 1.5 },
+		"a reversed range":      func(s *axes.Space) { s.Axes[1].Min = 6 },
+		"a free axis too many":  func(s *axes.Space) { s.Axes[1].Max = 6 },
+		"tiles past the range":  func(s *axes.Space) { s.Axes[0].Min = -1; s.Axes[0].Max = 0 },
+		"a limited period":      func(s *axes.Space) { s.Axes[2].Kind = axes.Periodic },
+		"given with no slabs":   func(s *axes.Space) { s.Given = 1 },
+		"lines on two axes":     func(s *axes.Space) { s.Lines = lines },
+		"a place with no lines": func(s *axes.Space) { s.Lines.Step = 1 },
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := mapped()
+			damage(f.Space)
+			wantRefusal(t, written(t, f), "damaged")
+		})
 	}
 }
 

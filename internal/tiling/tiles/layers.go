@@ -26,10 +26,7 @@ type hill struct {
 // stackLayers returns layers of the given volume, or nil, and the height that they
 // leave of each cell's squeeze tile.
 func (l *Layout) stackLayers(volume float64) (layers *kernel.Layers, room []float64) {
-	room = make([]float64, len(l.Bounds))
-	for c, b := range l.Bounds {
-		room[c] = b.Lo
-	}
+	room = l.squeezeHeights()
 	if l.Dim() > 1 || volume < tiny {
 		return nil, room
 	}
@@ -62,10 +59,22 @@ func (l *Layout) stackLayers(volume float64) (layers *kernel.Layers, room []floa
 			hills = append(hills, hill{h.lowest + 1, h.to, parts[h.lowest][1], h.base, h.needed})
 		}
 	}
-	if layers.Count == 0 {
-		return nil, room
+	if layers.Count < leastLayers {
+		return nil, l.squeezeHeights()
 	}
 	return layers, room
+}
+
+// leastLayers is where layers begin to pay. A try that picks none costs more than it would without
+// them, and under a jagged graph that is most tries.
+const leastLayers = kernel.LayerSlots * 2 / 3
+
+func (l *Layout) squeezeHeights() []float64 {
+	heights := make([]float64, len(l.Bounds))
+	for c, b := range l.Bounds {
+		heights[c] = b.Lo
+	}
+	return heights
 }
 
 // hills returns the whole runs of cells that touch. A hill parts in two at its
