@@ -5,75 +5,129 @@ import (
 
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 	"github.com/hypertile/hypertile/internal/tiling/transport"
 )
 
 // A warped tiling covers the unit cube and not the box. Each cell has a channel, which
 // is a map from the cube to the box, and its tile bounds that channel's residual: the
-// density as it is seen through the map. Package transport explains both.
+// density as it is seen through the map. Package transport explains both, and the floors
+// that a channel may have in place of squeeze tiles.
 
 // undefinedShare is the share of the mass that a try may show to lie where the
 // density has no value. It is looser than the build's, which looked at many more.
 const undefinedShare = 1e-4
 
-// rejectWarped maps a block of tries from the cube to the box, and lists those that
-// are rejected. Warped tiles have no squeeze, so all tries are border tries.
-func (e *jointEngine) rejectWarped(block []float64, tries []uint32) ([]uint32, error) {
-	values, err := e.residuals(block)
+// warped is what an engine needs besides, if its tiling is warped.
+type warped struct {
+	residual *transport.Residual
+	logRoofs []float64 // of each cell
+	// squeezes is set in the runs that may trust the floors. The first runs evaluate every try,
+	// and so check the floors before any point rests on them. The points are the same either way.
+	squeezes bool
+
+	// Scratch space for one block.
+	channels  []uint16
+	cube      []float64 // the tries before they are mapped to the box
+	logLevels []float64 // A try is accepted if its residual is above its level.
+}
+
+func newWarped(set *tiles.Set, eval model.Eval) *warped {
+	w := &warped{
+		residual:  set.Warp.NewResidual(eval, set.Model.Log),
+		channels:  make([]uint16, blockTries),
+		cube:      make([]float64, blockTries*set.Dim()),
+		logLevels: make([]float64, blockTries),
+	}
+	for _, bounds := range set.Bounds {
+		w.logRoofs = append(w.logRoofs, fmath.Log(bounds.Hi)+set.LogScale)
+	}
+	return w
+}
+
+func (w *warped) start(run uint64) { w.squeezes = run*runLength >= transport.CheckedDraws }
+
+// rejectWarped maps a block of tries from the cube to the box, and lists those that are rejected.
+func (e *jointEngine) rejectWarped(block []float64) ([]uint32, error) {
+	tries := len(block) / e.dim
+	levels := e.drawLevels(tries)
+	residuals, err := e.residuals(block, levels)
 	if err != nil {
 		return nil, err
 	}
-	n, within := e.kernel.Judge(e.set.Border, e.cells, tries, e.random(len(tries)), values, e.rejected)
-	if !within {
-		e.countAboveRoofs(block, values)
-	}
-	return e.rejected[:n], nil
-}
 
-// countAboveRoofs counts a violation for each try whose residual is above its tile.
-func (e *jointEngine) countAboveRoofs(block, residuals []float64) {
-	logDensities := e.cube[:len(residuals)] // which is no longer needed
-	e.residual.LogDensities(logDensities)
+	floors := e.warped.residual.Floors[:tries]
+	rejected := 0
 	for try, residual := range residuals {
-		roof := e.set.Border[e.cells[try]].Hi
-		if !(residual > roof) {
-			continue
+		e.rejected[rejected] = uint32(try)
+		if !(residual > levels[try]) {
+			rejected++
 		}
-		// The caller knows nothing of residuals, so the error speaks of the density.
-		ratio := residual / roof
-		v := violation{
-			value:  logDensities[try],
-			low:    math.Inf(-1),
-			high:   logDensities[try] - fmath.Log(ratio),
-			weight: ratio - 1,
+		if residual < floors[try] || residual > e.warped.logRoofs[e.cells[try]] {
+			e.recordWarped(block, try, residual)
 		}
-		if !e.set.Model.Log {
-			v.value = fmath.Exp(v.value)
-			v.low = 0
-			v.high = fmath.Exp(v.high)
-		}
-		copy(v.point[:], rowOf(block, uint32(try), e.dim))
-		e.tally.record(v)
 	}
+	return e.rejected[:rejected], nil
 }
 
-// residuals maps a block in place, and returns its residuals in the units of the bounds.
-func (e *jointEngine) residuals(block []float64) (_ []float64, err error) {
+// drawLevels returns the logarithm of a uniform height under the roof of each try.
+func (e *jointEngine) drawLevels(tries int) []float64 {
+	levels := e.warped.logLevels[:tries]
+	for try, word := range e.random(tries) {
+		levels[try] = float64(int64(word>>11)+1) * 0x1p-53
+	}
+	fmath.LogColumn(levels, levels)
+	for try, cell := range e.cells[:tries] {
+		levels[try] += e.warped.logRoofs[cell]
+	}
+	return levels
+}
+
+// residuals maps a block in place, and returns the logarithms of its residuals.
+func (e *jointEngine) residuals(block, levels []float64) (_ []float64, err error) {
 	defer model.Recover(&err)
-	values := e.values[:len(block)/e.dim]
+	w := e.warped
+	values := e.values[:len(levels)]
 	for try := range values {
-		e.channels[try] = e.set.Channels[e.cells[try]]
+		w.channels[try] = e.set.Channels[e.cells[try]]
 	}
-	copy(e.cube, block)
-	err = e.residual.Eval(values, block, e.channels)
+	copy(w.cube, block)
+	if !w.squeezes {
+		levels = nil
+	}
+	err = w.residual.Squeeze(values, block, w.channels, levels)
 	if err == nil {
-		_, err = e.residual.Vet(values, e.cube, e.channels, transport.Near, undefinedShare)
+		_, err = w.residual.Vet(values, w.cube, w.channels, transport.Near, undefinedShare)
 	}
-	e.tally.evaluations += e.residual.Evaluations
-	e.residual.Evaluations = 0
-	for i := range values {
-		values[i] -= e.set.LogScale
-	}
-	fmath.ExpColumn(values, values)
+	e.tally.evaluations += w.residual.Evaluations
+	w.residual.Evaluations = 0
 	return values, err
+}
+
+// recordWarped counts a try whose residual is above its roof or below its floor.
+func (e *jointEngine) recordWarped(block []float64, try int, logResidual float64) {
+	w := e.warped
+	logRoof := w.logRoofs[e.cells[try]]
+	height := fmath.Exp(logResidual - logRoof)
+	floor := fmath.Exp(w.residual.Floors[try] - logRoof)
+	v := violation{weight: height - 1}
+	switch {
+	case height > 1:
+	case w.squeezes: // Only the tries above the floor could have shown it.
+		v.weight = (floor - height) / (1 - floor)
+	default: // No point is misplaced yet, but as many would be in each later run.
+		v.weight = floor - height
+	}
+
+	// The caller knows nothing of residuals, so the error speaks of the density.
+	logDensities := w.cube[:len(block)/e.dim] // which is no longer needed
+	w.residual.LogDensities(logDensities)
+	v.value = logDensities[try]
+	v.high = w.residual.LogDensityAt(try, logRoof)
+	v.low = w.residual.LogDensityAt(try, w.residual.Floors[try])
+	if !e.set.Model.Log {
+		v.value, v.low, v.high = math.Exp(v.value), math.Exp(v.low), math.Exp(v.high)
+	}
+	copy(v.point[:], rowOf(block, uint32(try), e.dim))
+	e.tally.record(v)
 }

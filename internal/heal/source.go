@@ -10,6 +10,7 @@ import (
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/numeric/geom"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
+	"github.com/hypertile/hypertile/internal/tiling/transport"
 	"github.com/hypertile/hypertile/nd"
 	"github.com/hypertile/hypertile/sampler"
 )
@@ -20,6 +21,9 @@ type Source struct {
 	Spend func(evaluations int64) error
 	// Stats are the tiling's, with what the drawing has added to the knowledge of its mass.
 	Stats nd.Stats
+	// OneBatch is set if Fill is called only once. A warp's floors serve only then, since one
+	// that failed in a later batch would have spoilt those handed over.
+	OneBatch bool
 
 	tiling       *nd.Tiling
 	seed, stream uint64
@@ -101,6 +105,9 @@ func (s *Source) resume(ctx context.Context, draws float64) error {
 	const firstRound = 1 << 30 // apart from those of a build with the same seed
 	set := tiles.Of(s.tiling)
 	w := *set.Warp
+	if !s.OneBatch || draws <= transport.CheckedDraws {
+		w.DropFloors()
+	}
 	model := set.Model
 	model.Dim = set.Dim()
 	meter := eval.NewMeter(ctx, 0, s.seed)

@@ -186,7 +186,7 @@ func layout(w *transport.Warp) tiles.Layout {
 			l.Cells = append(l.Cells, uint32(len(l.Spans)))
 			l.Spans = append(l.Spans, tiles.Span{Lo: -transport.Edge, Hi: transport.Edge})
 		}
-		roof := fmath.Exp(cover.LogRoof(&w.Channels[c]) - l.LogScale)
+		roof := fmath.Exp(w.Channels[c].LogRoof() - l.LogScale)
 		l.Bounds = append(l.Bounds, tiles.Span{Hi: max(roof, math.SmallestNonzeroFloat64)})
 		l.Channels = append(l.Channels, uint16(c))
 	}

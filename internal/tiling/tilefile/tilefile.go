@@ -148,6 +148,7 @@ func (c *codec) file(f *File, version uint32) {
 	c.familySearch(f.Family)
 	if f.Warp != nil {
 		c.bool(&f.Warp.RoughShares)
+		c.floors(f.Warp)
 	}
 	c.space(f)
 }

@@ -29,6 +29,12 @@ func (c *codec) warp(f *File) {
 	list(c, &f.Channels, anyLength, func(v *uint16) { store(c, v, uint16(c.unsigned(uint64(*v), 2))) })
 }
 
+func (c *codec) floors(w *transport.Warp) {
+	for i := range w.Channels {
+		list(c, &w.Channels[i].Floors, transport.MaxShells, c.float)
+	}
+}
+
 func (c *codec) step(s *transport.Step) {
 	c.int(&s.Axis)
 	for _, v := range []*float64{&s.Skew, &s.Lightness, &s.Mean, &s.Link.Lo, &s.Link.Hi} {

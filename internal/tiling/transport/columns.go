@@ -46,6 +46,16 @@ func clamp(dst []float64, limit float64) {
 	}
 }
 
+// allBetween reports whether every value lies strictly between lo and hi.
+func allBetween(x []float64, lo, hi float64) bool {
+	for _, v := range x[betweenVectors(x, lo, hi):] {
+		if !(v > lo && v < hi) {
+			return false
+		}
+	}
+	return true
+}
+
 // toNormal takes u, which is within ±Edge, to normal deviates in place, and
 // multiplies slope by their derivatives.
 func toNormal(quantile *spline, u, slope []float64) {

@@ -36,3 +36,8 @@ func toNormalVectors(s *spline, dst, slope []float64) (done int)
 
 //go:noescape
 func stretchVectors(s *spline, dst, growth, squared []float64) (done int)
+
+// betweenVectors stops at the first vector that is not all between lo and hi.
+//
+//go:noescape
+func betweenVectors(x []float64, lo, hi float64) (done int)

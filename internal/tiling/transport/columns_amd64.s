@@ -64,6 +64,27 @@ loop:
 	VMOVUPD Y2, (DI)(AX*8)
 	END
 
+// func betweenVectors(x []float64, lo, hi float64) (done int)
+TEXT ·betweenVectors(SB), NOSPLIT, $0-48
+	MOVQ x_base+0(FP), DI
+	MOVQ x_len+8(FP), CX
+	BEGIN(done+40(FP))
+	VBROADCASTSD lo+24(FP), Y0
+	VBROADCASTSD hi+32(FP), Y1
+
+loop:
+	VCMPPD    $0x11, (DI)(AX*8), Y0, Y2 // lo < x, and false for NaN
+	VCMPPD    $0x1e, (DI)(AX*8), Y1, Y3 // hi > x
+	VANDPD    Y2, Y3, Y2
+	VMOVMSKPD Y2, R8
+	CMPL      R8, $15
+	JEQ       next
+	MOVQ      AX, done+40(FP)
+	MOVQ      AX, CX
+
+next:
+	END
+
 // func multiplyVectors(dst, x []float64) (done int)
 TEXT ·multiplyVectors(SB), NOSPLIT, $0-56
 	MOVQ dst_base+0(FP), DI

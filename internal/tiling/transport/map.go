@@ -79,9 +79,15 @@ func (s *Step) valid(k int) bool {
 // Reshapes reports whether the first line of s changes the skew or the tails.
 func (s *Step) Reshapes() bool { return s.Skew != 0 || s.Lightness != 1 }
 
-// constantScale reports whether the Scale of s is the same at every point.
-func (s *Step) constantScale() bool {
-	return len(s.Scale) == 0 || len(s.Scale) == 1 && s.Scale[0].A == One && s.Scale[0].B == One
+// constantScale returns the Scale of s, if that is the same at every point.
+func (s *Step) constantScale() (logScale float64, ok bool) {
+	for _, t := range s.Scale {
+		if t.A != One || t.B != One {
+			return 0, false
+		}
+		logScale += t.Coefficient
+	}
+	return max(-ScaleLimit, min(logScale, ScaleLimit)), true
 }
 
 // A Block holds points in columns, so that each step of a map runs over vectors.
@@ -91,13 +97,14 @@ type Block struct {
 	LogSlope  []float64 // the logarithm of the Jacobian, as far as it has come
 
 	slope   []float64 // a further factor of the Jacobian, kept apart to save logarithms
+	squared []float64 // the radius of each stretched normal point, after Forward
 	a, b, c []float64 // scratch space
 	memory  []float64
 }
 
 // Resize makes room for n points, whose LogSlope is zero.
 func (b *Block) Resize(dim, n int) {
-	const fixedColumns, columnsPerAxis = 6, 2 + featuresEach // as they are handed out below
+	const fixedColumns, columnsPerAxis = 7, 2 + featuresEach // as they are handed out below
 	stride := n + vectorPadding
 	size := (fixedColumns + columnsPerAxis*dim) * stride
 	if len(b.memory) < size {
@@ -109,7 +116,7 @@ func (b *Block) Resize(dim, n int) {
 		return column
 	}
 	b.Feature[One] = next()
-	b.LogSlope, b.slope = next(), next()
+	b.LogSlope, b.slope, b.squared = next(), next(), next()
 	b.a, b.b, b.c = next(), next(), next()
 	for k := range dim {
 		b.X[k], b.Normal[k] = next(), next()
@@ -163,6 +170,7 @@ func (m Map) fromNormal(b *Block) {
 // takeSteps takes stretched normal points to b.X, by the three lines of each Step.
 func (m Map) takeSteps(b *Block) {
 	used := m.used()
+	logSlope := m.logDeterminant() // the part that is the same at every point
 	for k := range m.Steps {
 		s := &m.Steps[k]
 		z, w := b.Normal[k], b.Feature[Coordinate(k)]
@@ -170,11 +178,12 @@ func (m Map) takeSteps(b *Block) {
 			b.SinhArcsinh(z, b.slope, 1/s.Lightness, s.Skew/s.Lightness)
 		}
 		b.Sum(w, s.Shift)
-		b.Scale(b.a, s)
-		addScaled(b.LogSlope, 1, b.a)
-		if s.constantScale() {
-			addScaled(w, fmath.Exp(b.a[0]), z)
+		if logScale, ok := s.constantScale(); ok {
+			logSlope += logScale
+			addScaled(w, fmath.Exp(logScale), z)
 		} else {
+			b.Scale(b.a, s)
+			addScaled(b.LogSlope, 1, b.a)
 			fmath.ExpColumn(b.a, b.a)
 			addProduct(w, 1, b.a, z)
 		}
@@ -189,13 +198,13 @@ func (m Map) takeSteps(b *Block) {
 		}
 		s.Link.Forward(x, b.LogSlope, b.a)
 	}
-	b.foldSlope(m.logDeterminant())
+	b.foldSlope(logSlope)
 }
 
 // fromCube takes b.Normal from the cube to stretched normal points, and starts
 // b.slope.
 func (b *Block) fromCube(base Base, dim int) {
-	squared, logFactor, growth := b.a, b.b, b.c
+	squared, logFactor, growth := b.squared, b.b, b.c
 	fill(b.slope, 1)
 	clear(squared)
 	for _, z := range b.Normal[:dim] {
@@ -209,6 +218,8 @@ func (b *Block) fromCube(base Base, dim int) {
 	for _, z := range b.Normal[:dim] {
 		multiply(z, logFactor)
 	}
+	multiply(squared, logFactor)
+	multiply(squared, logFactor)
 }
 
 // foldSlope adds to b.LogSlope the logarithm of b.slope, and a constant.

@@ -12,7 +12,6 @@ import (
 // density of its points. It serves one goroutine, and its zero value is ready for use.
 type Mixer struct {
 	block         Block
-	rows          []float64
 	terms         []float64 // logarithms, channel by channel
 	highest, sums []float64
 }
@@ -39,8 +38,10 @@ func (m *Mixer) Heights(channels []Channel, points []geom.Probe) []Height {
 				if term == m.highest[i] {
 					heights[first+i].Largest = c
 				}
-				if density := term - channels[c].LogWeight; density > densest[i] {
-					heights[first+i].Nearest, densest[i] = c, density
+				density := term - channels[c].LogWeight
+				if density > densest[i] {
+					heights[first+i].Nearest = c
+					densest[i] = density
 				}
 			}
 		}
@@ -71,26 +72,33 @@ func (m *Mixer) Shares(channels []Channel, points []geom.Probe) (shares []Share,
 	return shares, logSums
 }
 
+// logSumsAt returns the logarithm of the mixture at some probes.
 func (m *Mixer) logSumsAt(channels []Channel, points []geom.Probe) []float64 {
-	m.rows = m.rows[:0]
-	for i := range points {
-		m.rows = append(m.rows, points[i].At[:len(channels[0].Steps)]...)
-	}
-	return m.logSums(channels, m.rows, false)
-}
-
-// logSums returns the logarithm of the mixture at rows of points.
-func (m *Mixer) logSums(channels []Channel, rows []float64, rough bool) []float64 {
-	dim, b := len(channels[0].Steps), &m.block
-	n := len(rows) / dim
-	b.Resize(dim, n)
-	for k, column := range b.X[:dim] {
+	dim := len(channels[0].Steps)
+	m.block.Resize(dim, len(points))
+	for k, column := range m.block.X[:dim] {
 		for i := range column {
-			column[i] = rows[i*dim+k]
+			column[i] = points[i].At[k]
 		}
 	}
+	return m.sumTerms(channels, false)
+}
+
+// logSums returns the logarithm of the mixture at the listed rows of points.
+func (m *Mixer) logSums(channels []Channel, points []float64, rows []int32, rough bool) []float64 {
+	dim := len(channels[0].Steps)
+	m.block.Resize(dim, len(rows))
+	gather(m.block.X[:dim], points, rows)
+	return m.sumTerms(channels, rough)
+}
+
+// sumTerms returns the logarithm of the mixture at the points of the block.
+func (m *Mixer) sumTerms(channels []Channel, rough bool) []float64 {
+	b := &m.block
+	n := len(b.LogSlope)
 	m.terms = resize(m.terms, n*len(channels))
-	m.highest, m.sums = resize(m.highest, n), resize(m.sums, n)
+	m.highest = resize(m.highest, n)
+	m.sums = resize(m.sums, n)
 	fill(m.highest, -math.MaxFloat64)
 	for c := range channels {
 		term := m.term(c)

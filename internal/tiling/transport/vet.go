@@ -56,14 +56,16 @@ func (r *Residual) Vet(dst, cube []float64, channels []uint16, chance, tolerable
 	open, err := r.inner.bisect(rays)
 	var worst ray
 	for _, a := range open {
-		if loss += a.loss / float64(max(len(rays), fewRays)); a.loss > worst.loss {
+		loss += a.loss / float64(max(len(rays), fewRays))
+		if a.loss > worst.loss {
 			worst = a
 		}
 	}
 	if err == nil && loss > tolerable {
 		err = r.inner.faultAt(&worst)
 	}
-	r.Evaluations, r.inner.Evaluations = r.Evaluations+r.inner.Evaluations, 0
+	r.Evaluations += r.inner.Evaluations
+	r.inner.Evaluations = 0
 	return loss, err
 }
 
@@ -73,26 +75,32 @@ func (r *Residual) bisect(rays []ray) ([]ray, error) {
 	const halvings, nothing = 12, 1e-15
 	dim := r.warp.Dim()
 	for range halvings {
-		values, points, channels := make([]float64, len(rays)), []float64(nil), []uint16(nil)
+		var points []float64
+		var channels []uint16
 		for _, a := range rays {
-			points, channels = a.appendPoint(points, dim, (a.inner+a.outer)/2), append(channels, a.channel)
+			points = a.appendPoint(points, dim, (a.inner+a.outer)/2)
+			channels = append(channels, a.channel)
 		}
+		values := make([]float64, len(rays))
 		if err := r.Eval(values, points, channels); err != nil {
 			return nil, err
 		}
 		open := rays[:0]
 		for i, a := range rays {
-			if way := (a.inner + a.outer) / 2; math.IsNaN(values[i]) {
+			way := (a.inner + a.outer) / 2
+			if math.IsNaN(values[i]) {
 				a.outer = way
 			} else {
 				a.inner = way
-				a.loss = fmath.Exp(values[i]+float64(dim)*math.Ln2-r.warp.LogMass) * Normal.Law(dim, 1).Beyond(way*way*a.squared)
+				height := fmath.Exp(values[i] + float64(dim)*math.Ln2 - r.warp.LogMass)
+				a.loss = height * Normal.Law(dim, 1).Beyond(way*way*a.squared)
 			}
 			if a.loss > nothing {
 				open = append(open, a)
 			}
 		}
-		if rays = open; len(rays) == 0 {
+		rays = open
+		if len(rays) == 0 {
 			break
 		}
 	}
@@ -114,9 +122,10 @@ func (r *Residual) faultAt(a *ray) error {
 	}
 	const vast = 1e100
 	if slices.ContainsFunc(x, func(v float64) bool { return !(math.Abs(v) < vast) }) {
-		return fmt.Errorf("%w: it has not died away by %s; check that it is integrable, or give a finite box", spec.ErrTooLoose, model.FormatPoint(x))
+		return fmt.Errorf("%w: it has not died away by %s; check that it is integrable, or give a finite box",
+			spec.ErrTooLoose, model.FormatPoint(x))
 	}
-	if len(r.inside) > 0 {
+	if len(r.queue) > 0 {
 		return model.NewValueError(x, r.values[0])
 	}
 	return fmt.Errorf("%w: some of its mass is nearer to the end of its range than float64 can follow, at %s; "+

@@ -49,6 +49,7 @@ type Warp struct {
 type Channel struct {
 	Map
 	LogWeight float64
+	Floors    []float64 // logarithms, shell by shell; see floor.go
 }
 
 // Dim returns the number of axes.
@@ -59,6 +60,7 @@ func (w *Warp) Bytes() int64 {
 	const stepBytes, termBytes, floatBytes = 128, 16, 8
 	n := pieceBytes * (len(quantile().pieces) + len(stretches[w.Channels[0].Base][w.Dim()]().pieces))
 	for _, c := range w.Channels {
+		n += floatBytes * len(c.Floors)
 		for _, s := range c.Steps {
 			n += stepBytes + floatBytes*len(s.Loadings) + termBytes*(len(s.Shift)+len(s.Scale))
 		}
@@ -80,7 +82,9 @@ func (w *Warp) Valid() bool {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(w.Channels, func(c Channel) bool { return !finite(c.LogWeight) || !c.valid(dim) })
+	return !slices.ContainsFunc(w.Channels, func(c Channel) bool {
+		return !finite(c.LogWeight) || !finite(c.Floors...) || !c.valid(dim)
+	})
 }
 
 func finite(values ...float64) bool {

@@ -76,6 +76,7 @@ func (c *Cover) audit(n int) (Audit, error) {
 		if err := c.try(&tries, min(n, batchTries), c.Warp.Channels, vetNear); err != nil {
 			return Audit{}, err
 		}
+		c.soundTries(&tries)
 		for i := range tries.LogHeights {
 			all.add(&tries, i, c.margin)
 		}

@@ -12,6 +12,8 @@
 //   - hunts, which climb density/envelope (hunt.go);
 //   - audits, which are batches of tries that also measure the mass (audit.go);
 //   - the tries for the caller's own points, which stay exact as the envelope rises (draw.go).
+//
+// For many draws the audits also find floors, under which a try needs no evaluation (floors.go).
 package cover
 
 import (
@@ -51,6 +53,7 @@ type Cover struct {
 	leads            []lead
 	humpTops         []geom.Probe // the breach of each channel that was added to those fitted
 	slantingMeasured int
+	surveys []*floorSurvey
 
 	mixer transport.Mixer
 	block transport.Block

@@ -1,6 +1,7 @@
 package cover
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -30,25 +31,34 @@ type batch struct {
 	pending []geom.Probe
 	tally   tally
 	tries   Tries
+	squeezed bool // Some of the tries have not been evaluated.
 }
+
+var errSunk = errors.New("the density is below a floor")
 
 // Draw fills rows with points of the density, and mends the envelope wherever they
 // show a need. It returns the audit of its first tries, made before any mending, but with
 // the best estimate of the mass.
 func (c *Cover) Draw(rows []float64) (first Audit, err error) {
 	const mostRounds = 100
-	b := &batch{Cover: c, rows: rows[:0:len(rows)], logRate: logs.Zero}
+	b := &batch{Cover: c, rows: rows[:0:len(rows)], logRate: logs.Zero, tries: Tries{judged: true}}
+	b.squeezed = c.Warp.HasFloors()
 	for round := range mostRounds {
-		if err := b.fill(); err != nil {
-			return first, err
-		}
+		err := b.fill()
 		if round == 0 {
 			first = b.tally.audit(c.LogVolume())
 		}
-		if len(b.pending) == 0 {
+		if err == nil && len(b.pending) == 0 {
 			return b.reweighed(first), nil
 		}
-		if err := b.heal(); err != nil {
+		if err == nil {
+			err = b.heal()
+		}
+		if errors.Is(err, errSunk) { // Nothing tells which of the points so far lie where they should not.
+			c.Warp.DropFloors()
+			return c.Draw(rows)
+		}
+		if err != nil {
 			return first, err
 		}
 	}
@@ -57,10 +67,11 @@ func (c *Cover) Draw(rows []float64) (first Audit, err error) {
 }
 
 // reweighed takes the mass from the rate at which the points came, if the first tries met more
-// than ripples. Their mean height then rests on a few tall ones, and is most often too low.
+// than ripples: their mean height then rests on a few tall ones, and is most often too low. It
+// does so too if their heights were not all evaluated.
 func (b *batch) reweighed(first Audit) Audit {
 	const ripples = 0.05 // misplaced mass, in standard errors
-	if first.Misplaced > ripples*first.LogMassError {
+	if b.squeezed || first.Misplaced > ripples*first.LogMassError {
 		n := float64(b.count())
 		first.LogMass = fmath.Log(n) - b.logRate
 		first.LogMassError = 1 / math.Sqrt(n)
@@ -80,7 +91,7 @@ func (b *batch) fill() error {
 	)
 	for b.missing() > 0 && len(b.pending) < mostPending {
 		n := min(fewest+int(float64(b.missing())*b.Cost()), batchTries)
-		if err := b.try(&b.tries, n, b.Warp.Channels, vetNear); err != nil {
+		if err := b.makeTries(n, b.Warp.Channels); err != nil {
 			return err
 		}
 		used := 0
@@ -96,12 +107,23 @@ func (b *batch) fill() error {
 	return nil
 }
 
+// makeTries replaces the tries by n that follow the weights of some channels.
+func (b *batch) makeTries(n int, weighted []transport.Channel) error {
+	if err := b.try(&b.tries, n, weighted, vetNear); err != nil {
+		return err
+	}
+	if b.tries.sunk() {
+		return errSunk
+	}
+	return nil
+}
+
 // judge returns the row of a try if it is accepted, and otherwise nil.
 func (b *batch) judge(i int) []float64 {
 	height := b.tally.add(&b.tries, i, b.margin)
 	if height > 1 {
 		b.pending = append(b.pending, b.tries.Probe(i))
-	} else if height > b.random.Uniform() {
+	} else if b.tries.LogHeights[i] > b.tries.logLevels[i] {
 		return b.tries.Rows[i*b.Warp.Dim():][:b.Warp.Dim()]
 	}
 	return nil
@@ -165,7 +187,7 @@ func (b *batch) thin(old, added []transport.Channel) {
 func (b *batch) tryUnder(channels []transport.Channel, total *int) error {
 	n := b.poisson(fmath.Exp(logVolume(channels) + b.logRate))
 	for ; n > 0; n -= batchTries {
-		if err := b.try(&b.tries, min(n, batchTries), channels, vetNear); err != nil {
+		if err := b.makeTries(min(n, batchTries), channels); err != nil {
 			return err
 		}
 		for i := range b.tries.LogHeights {

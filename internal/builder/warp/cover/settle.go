@@ -17,16 +17,25 @@ func (c *Cover) Begin(probes []geom.Probe) error {
 	if err != nil {
 		return err
 	}
-	if err := c.Raise(slices.Concat(probes, tried)); err != nil {
+	probes = slices.Concat(probes, tried)
+	if err := c.Raise(probes); err != nil {
 		return err
 	}
-	if err := c.scout(); err != nil {
+	scouts, err := c.scouts()
+	if err != nil {
+		return err
+	}
+	if err := c.Raise(scouts); err != nil {
 		return err
 	}
 	if err := c.trim(); err != nil {
 		return err
 	}
-	return c.hunt(c.huntBudget(), c.trim)
+	if err := c.hunt(c.huntBudget(), c.trim); err != nil {
+		return err
+	}
+	c.surveyFloors(append(probes, scouts...))
+	return nil
 }
 
 // scaleOverTries scales the mixture to lie over nearly all of a batch of tries, and returns
@@ -60,8 +69,8 @@ func (c *Cover) scaleOverTries() ([]geom.Probe, error) {
 	return probes, nil
 }
 
-// scout looks at points farther out than tries go, and raises the envelope over them.
-func (c *Cover) scout() error {
+// scouts returns probes that lie farther out than tries go.
+func (c *Cover) scouts() ([]geom.Probe, error) {
 	const (
 		scoutsEach = 200 // for each axis
 		farthest   = 4   // times as far as a try
@@ -83,11 +92,7 @@ func (c *Cover) scout() error {
 			points = append(points, image.At)
 		}
 	}
-	probes, err := c.Evaluate(points)
-	if err != nil {
-		return err
-	}
-	return c.Raise(probes)
+	return c.Evaluate(points)
 }
 
 // huntBudget is a small share of the evaluations that the draws will take, or else enough for a few rounds.
@@ -115,6 +120,7 @@ func (c *Cover) Settle() (a Audit, err error) {
 		}
 		clean := !c.Final || a.Misplaced == 0 || done >= finalAudits
 		if clean && a.Passed() && a.LogMassError < 2*wantedError {
+			c.layFloors()
 			return a, c.checkCost()
 		}
 	}
@@ -126,12 +132,15 @@ func (c *Cover) Settle() (a Audit, err error) {
 func (c *Cover) auditSize() int {
 	const (
 		fewest, most = 1000, 1 << 20
-		drawsShare   = 1.0 / 8
 		usualSpread  = 0.3 // the relative variance of a try's height, over the cost
 	)
 	// A height lies between 0 and 1, so its relative variance is at most the cost less one.
 	variance := min(c.Cost()-1, usualSpread*c.Cost())
 	forError := variance / (wantedError * wantedError)
+	drawsShare := 1.0 / 16
+	if c.Final { // No later try can mend it.
+		drawsShare *= 2
+	}
 	forDraws := min(drawsShare*c.draws, most/4)
 	return int(min(max(forError, forDraws, c.Effort*fewest), most))
 }

@@ -1,7 +1,6 @@
 package cover
 
 import (
-	"math"
 	"sort"
 	"sync"
 
@@ -23,6 +22,11 @@ type Tries struct {
 	dim      int
 	cube     []float64 // the points, before their channels mapped them
 	channels []uint16
+
+	// The tries for the caller's points are judged: one is accepted if its height is above its
+	// random level. If the level is below its floor, that stands for the height, unevaluated.
+	judged bool
+	logLevels, logFloors []float64
 }
 
 func (t *Tries) resize(n, dim int) {
@@ -88,7 +92,23 @@ func (c *Cover) try(t *Tries, n int, weighted []transport.Channel, chance float6
 		t.cube[i] = transport.Edge * (2*c.random.Uniform() - 1)
 	}
 	copy(t.Rows, t.cube)
+	if t.judged {
+		c.drawLevels(t)
+	}
 	return c.evaluate(t, chance)
+}
+
+// drawLevels gives each try a uniform level under its channel's roof.
+func (c *Cover) drawLevels(t *Tries) {
+	t.logLevels = resize(t.logLevels, len(t.channels))
+	t.logFloors = resize(t.logFloors, len(t.channels))
+	for i := range t.logLevels {
+		t.logLevels[i] = 1 - c.random.Uniform()
+	}
+	fmath.LogColumn(t.logLevels, t.logLevels)
+	for i, channel := range t.channels {
+		t.logLevels[i] += c.Warp.Channels[channel].LogRoof()
+	}
 }
 
 // evaluate maps tries from the cube to the box, and finds their heights.
@@ -97,9 +117,17 @@ func (c *Cover) evaluate(t *Tries, chance float64) error {
 	dim := t.dim
 	err := c.pool.Run(n, c.pool.Part(n), func(e *eval.Evaluator, from, to int) {
 		r := c.residuals.of(e, c.Warp)
-		e.Fail(r.Eval(t.LogHeights[from:to], t.Rows[from*dim:to*dim], t.channels[from:to]))
-		if e.Err() == nil {
-			r.LogDensities(t.LogDensity[from:to])
+		var levels []float64
+		if t.judged {
+			levels = t.logLevels[from:to]
+		}
+		e.Fail(r.Squeeze(t.LogHeights[from:to], t.Rows[from*dim:to*dim], t.channels[from:to], levels))
+		if e.Err() != nil {
+			return
+		}
+		r.LogDensities(t.LogDensity[from:to])
+		if t.judged {
+			copy(t.logFloors[from:to], r.Floors)
 		}
 	})
 	if err != nil {
@@ -111,13 +139,15 @@ func (c *Cover) evaluate(t *Tries, chance float64) error {
 	}
 	c.Loss = max(c.Loss, loss)
 	for i, channel := range t.channels {
-		t.LogHeights[i] -= LogRoof(&c.Warp.Channels[channel])
+		logRoof := c.Warp.Channels[channel].LogRoof()
+		t.LogHeights[i] -= logRoof
+		if t.judged {
+			t.logLevels[i] -= logRoof
+			t.logFloors[i] -= logRoof
+		}
 	}
 	return c.Poll()
 }
-
-// LogRoof returns the logarithm of a channel's residual where the density meets the envelope.
-func LogRoof(c *transport.Channel) float64 { return c.LogWeight - float64(len(c.Steps))*math.Ln2 }
 
 // workerResiduals keeps a residual for each worker.
 type workerResiduals struct{ residuals sync.Map }
