@@ -124,6 +124,7 @@ func (c *call) draw(ctx context.Context, t *nd.Tiling) error {
 	}
 	c.source = heal.NewSource(t, c.seed, 0, c.goal.Workers)
 	c.source.Spend = c.spend
+	c.source.OneBatch = true
 	return c.source.Fill(ctx, c.points)
 }
 

@@ -8,7 +8,6 @@ import (
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/tiling/kernel"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
-	"github.com/hypertile/hypertile/internal/tiling/transport"
 	"github.com/hypertile/hypertile/nd"
 )
 
@@ -52,10 +51,7 @@ type jointEngine struct {
 	unmade    int       // points still to be made
 	nextTries int       // the size of the next block
 
-	// Only if the tiling is warped.
-	residual *transport.Residual
-	channels []uint16  // of each try
-	cube     []float64 // the tries before they are mapped to the box
+	warped *warped // nil unless the tiling is
 
 	// Only if the tiling has layers; see drawLayered.
 	unlayered []uint32            // the tries of a block that picked no layer
@@ -109,9 +105,7 @@ func newJointEngine(t *nd.Tiling, cfg config) *jointEngine {
 		e.slopes = newSlopes(tries)
 	}
 	if set.Warp != nil {
-		e.residual = set.Warp.NewResidual(e.eval, set.Model.Log)
-		e.channels = make([]uint16, blockTries)
-		e.cube = make([]float64, blockTries*dim)
+		e.warped = newWarped(set, e.eval)
 	}
 	return e
 }
@@ -121,6 +115,9 @@ func (e *jointEngine) start(run uint64) {
 	e.gen.Seed(e.seed, e.stream, run)
 	e.unmade = runLength
 	e.stockLeft = nil
+	if e.warped != nil {
+		e.warped.start(run)
+	}
 	e.nextTries = blockTries
 	fitted := e.set.Level == 0
 	if run == 0 && fitted && len(e.set.Bounds) <= fewCells {
@@ -199,8 +196,9 @@ func (e *jointEngine) mapOut(points []float64) error {
 // draw fills block with tries, and lists those that are rejected.
 func (e *jointEngine) draw(block []float64) (rejected []uint32, err error) {
 	switch {
-	case e.residual != nil:
-		return e.rejectWarped(block, e.try(block))
+	case e.warped != nil:
+		e.try(block)
+		return e.rejectWarped(block)
 	case e.set.Layers != nil:
 		return e.drawLayered(block)
 	}

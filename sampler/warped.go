@@ -120,9 +120,7 @@ func (e *jointEngine) recordWarped(block []float64, try int, logResidual float64
 	}
 
 	// The caller knows nothing of residuals, so the error speaks of the density.
-	logDensities := w.cube[:len(block)/e.dim] // which is no longer needed
-	w.residual.LogDensities(logDensities)
-	v.value = logDensities[try]
+	v.value = w.residual.LogDensityAt(try, logResidual)
 	v.high = w.residual.LogDensityAt(try, logRoof)
 	v.low = w.residual.LogDensityAt(try, w.residual.Floors[try])
 	if !e.set.Model.Log {

@@ -196,10 +196,9 @@ func (c *chooser) try(build method, goal spec.Goal, evaluations float64) attempt
 		ownLimit := capped && errors.Is(err, spec.ErrTooCostly)
 		return attempt{err: err, cost: math.Inf(1), fatal: !ownLimit && !escapable(err)}
 	}
-	logSqueeze, logEnvelope := layout.LogVolumes()
+	_, logEnvelope := layout.LogVolumes()
 	tries := fmath.Exp(logEnvelope - report.LogMass)
-	evaluatedShare := -math.Expm1(logSqueeze - logEnvelope)
-	return attempt{layout: layout, report: report, cost: tries * evaluatedShare}
+	return attempt{layout: layout, report: report, cost: tries * layout.EvaluatedShare()}
 }
 
 // escapable reports whether the other kind of tiles might not meet an error.

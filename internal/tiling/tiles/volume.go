@@ -61,3 +61,12 @@ func (l *Layout) LogVolumes() (low, high float64) {
 	offset := float64(exp)*math.Ln2 + l.LogScale
 	return math.Log(low) + offset, math.Log(high) + offset
 }
+
+// EvaluatedShare returns the share of the tries that need the density.
+func (l *Layout) EvaluatedShare() float64 {
+	low, high := l.LogVolumes()
+	if l.Warp != nil {
+		low = l.Warp.LogSqueeze()
+	}
+	return -math.Expm1(low - high)
+}

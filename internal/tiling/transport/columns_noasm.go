@@ -10,4 +10,4 @@ func addScaledVectors([]float64, float64, []float64) int             { return 0 
 func addProductVectors([]float64, float64, []float64, []float64) int { return 0 }
 func toNormalVectors(_ *spline, _, _ []float64) int                  { return 0 }
 func stretchVectors(_ *spline, _, _, _ []float64) int                { return 0 }
-func betweenVectors(_ []float64, _, _ float64) int { return 0 }
+func betweenVectors(_ []float64, _, _ float64) int                   { return 0 }

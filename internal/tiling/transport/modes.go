@@ -54,11 +54,7 @@ func (m *Mixer) overlaps(channels []Channel, own int) []float64 {
 		}
 	}
 	channels[own].Forward(b)
-	m.rows = resize(m.rows, points*dim)
-	for i := range m.rows {
-		m.rows[i] = b.X[i%dim][i/dim]
-	}
-	m.logSums(channels, m.rows, false)
+	m.sumTerms(channels, false) // of the points that Forward leaves in the block
 
 	shares := make([]float64, len(channels))
 	for c := range channels {

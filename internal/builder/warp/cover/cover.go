@@ -53,7 +53,7 @@ type Cover struct {
 	leads            []lead
 	humpTops         []geom.Probe // the breach of each channel that was added to those fitted
 	slantingMeasured int
-	surveys []*floorSurvey
+	surveys          []*floorSurvey
 
 	mixer transport.Mixer
 	block transport.Block

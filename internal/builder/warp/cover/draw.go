@@ -28,9 +28,9 @@ type batch struct {
 	rows    []float64 // of the points so far, in random order; its capacity is the number wanted
 	logRate float64   // of tries, for each unit of volume
 	// pending holds the tries that were above the envelope, and so could not be judged.
-	pending []geom.Probe
-	tally   tally
-	tries   Tries
+	pending  []geom.Probe
+	tally    tally
+	tries    Tries
 	squeezed bool // Some of the tries have not been evaluated.
 }
 

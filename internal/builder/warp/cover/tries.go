@@ -25,7 +25,7 @@ type Tries struct {
 
 	// The tries for the caller's points are judged: one is accepted if its height is above its
 	// random level. If the level is below its floor, that stands for the height, unevaluated.
-	judged bool
+	judged               bool
 	logLevels, logFloors []float64
 }
 
