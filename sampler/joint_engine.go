@@ -197,8 +197,7 @@ func (e *jointEngine) mapOut(points []float64) error {
 func (e *jointEngine) draw(block []float64) (rejected []uint32, err error) {
 	switch {
 	case e.warped != nil:
-		e.try(block)
-		return e.rejectWarped(block)
+		return e.drawWarped(block)
 	case e.set.Layers != nil:
 		return e.drawLayered(block)
 	}

@@ -47,8 +47,9 @@ func newWarped(set *tiles.Set, eval model.Eval) *warped {
 
 func (w *warped) start(run uint64) { w.squeezes = run*runLength >= transport.CheckedDraws }
 
-// rejectWarped maps a block of tries from the cube to the box, and lists those that are rejected.
-func (e *jointEngine) rejectWarped(block []float64) ([]uint32, error) {
+// drawWarped is draw for a warped tiling, whose tries are made in the cube and mapped to the box.
+func (e *jointEngine) drawWarped(block []float64) ([]uint32, error) {
+	e.try(e.warped.cube[:len(block)])
 	tries := len(block) / e.dim
 	levels := e.drawLevels(tries)
 	residuals, err := e.residuals(block, levels)
@@ -83,7 +84,7 @@ func (e *jointEngine) drawLevels(tries int) []float64 {
 	return levels
 }
 
-// residuals maps a block in place, and returns the logarithms of its residuals.
+// residuals maps the tries into block, and returns the logarithms of their residuals.
 func (e *jointEngine) residuals(block, levels []float64) (_ []float64, err error) {
 	defer model.Recover(&err)
 	w := e.warped
@@ -91,11 +92,10 @@ func (e *jointEngine) residuals(block, levels []float64) (_ []float64, err error
 	for try := range values {
 		w.channels[try] = e.set.Channels[e.cells[try]]
 	}
-	copy(w.cube, block)
 	if !w.squeezes {
 		levels = nil
 	}
-	err = w.residual.Squeeze(values, block, w.channels, levels)
+	err = w.residual.Squeeze(values, block, w.cube, w.channels, levels)
 	if err == nil {
 		_, err = w.residual.Vet(values, w.cube, w.channels, transport.Near, undefinedShare)
 	}

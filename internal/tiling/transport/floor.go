@@ -75,7 +75,7 @@ func (w *Warp) LogSqueeze() float64 {
 
 // setFloors sets, for the rows of the points in a block, the logarithm of the least that the density
 // times the Jacobian can be.
-func (c *Channel) setFloors(dst []float64, rows []int32, b *Block) {
+func (c *Channel) setFloors(dst []float64, rows []uint32, b *Block) {
 	dim := float64(len(c.Steps))
 	logCube := dim * math.Ln2
 	for i, squared := range b.squared {

@@ -130,7 +130,12 @@ func (b *Block) Resize(dim, n int) {
 
 // Sum sets dst to the sum of terms.
 func (b *Block) Sum(dst []float64, terms []Term) {
-	clear(dst)
+	constant := 0.0
+	if len(terms) > 0 && terms[0].A == One && terms[0].B == One { // as it most often is
+		constant = terms[0].Coefficient
+		terms = terms[1:]
+	}
+	fill(dst, constant)
 	for _, t := range terms {
 		addProduct(dst, t.Coefficient, b.Feature[t.A], b.Feature[t.B])
 	}

@@ -85,7 +85,7 @@ func (m *Mixer) logSumsAt(channels []Channel, points []geom.Probe) []float64 {
 }
 
 // logSums returns the logarithm of the mixture at the listed rows of points.
-func (m *Mixer) logSums(channels []Channel, points []float64, rows []int32, rough bool) []float64 {
+func (m *Mixer) logSums(channels []Channel, points []float64, rows []uint32, rough bool) []float64 {
 	dim := len(channels[0].Steps)
 	m.block.Resize(dim, len(rows))
 	gather(m.block.X[:dim], points, rows)

@@ -7,6 +7,7 @@ import (
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/numeric/logs"
+	"github.com/hypertile/hypertile/internal/tiling/kernel"
 )
 
 // lanes is the number of points mapped together: their columns stay in the
@@ -19,6 +20,7 @@ type Residual struct {
 	warp *Warp
 	eval model.Eval
 	log  bool
+	rows kernel.Rows[float64]
 
 	// Evaluations counts those of the density.
 	Evaluations int64
@@ -27,8 +29,9 @@ type Residual struct {
 
 	block          Block
 	mixer          Mixer
-	order, starts  []int32   // of the last points, by channel
-	queue          []int32   // those that the density is asked about
+	order, starts  []uint32  // of the last points, by channel
+	counting       []uint32  // 0, 1, 2 and so on
+	queue          []uint32  // those that the density is asked about
 	probes, values []float64 // its argument and its result
 	logFactors     []float64 // which turn those values into residuals
 	inner          *Residual // see Vet
@@ -37,7 +40,7 @@ type Residual struct {
 // NewResidual returns the residual of a density, or of a log density. It follows
 // any later change to w.
 func (w *Warp) NewResidual(eval model.Eval, log bool) *Residual {
-	return &Residual{warp: w, eval: eval, log: log}
+	return &Residual{warp: w, eval: eval, log: log, rows: kernel.RowsOf[float64](w.Dim())}
 }
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
@@ -47,13 +50,13 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 // density. Where the density is undefined or overflows, or the point has rounded
 // onto the end of a link, that is NaN: see Vet.
 func (r *Residual) Eval(dst, points []float64, channels []uint16) error {
-	return r.Squeeze(dst, points, channels, nil)
+	return r.Squeeze(dst, points, points, channels, nil)
 }
 
-// Squeeze is Eval for tries that are accepted if their residuals are above the given levels. A try
-// whose floor is above its level is not evaluated, and gets that floor as its residual.
-// With no levels, every try is evaluated.
-func (r *Residual) Squeeze(dst, points []float64, channels []uint16, levels []float64) error {
+// Squeeze is Eval from cube to points, for tries that are accepted if their residuals are above the
+// given levels. A try whose floor is above its level is not evaluated, and gets that floor as its
+// residual. With no levels, every try is evaluated.
+func (r *Residual) Squeeze(dst, points, cube []float64, channels []uint16, levels []float64) error {
 	dim := r.warp.Dim()
 	r.reset(len(dst))
 	r.sortByChannel(channels[:len(dst)])
@@ -61,7 +64,7 @@ func (r *Residual) Squeeze(dst, points []float64, channels []uint16, levels []fl
 		channel := &r.warp.Channels[c]
 		for rows := range slices.Chunk(r.order[r.starts[c]:r.starts[c+1]], lanes) {
 			r.block.Resize(dim, len(rows))
-			gather(r.block.Normal[:dim], points, rows)
+			gather(r.block.Normal[:dim], cube, rows)
 			channel.Forward(&r.block)
 			scatter(points, rows, r.block.X[:dim])
 			if len(channel.Floors) > 0 {
@@ -70,7 +73,7 @@ func (r *Residual) Squeeze(dst, points []float64, channels []uint16, levels []fl
 			r.enqueue(dst, rows, channel)
 		}
 	}
-	r.addShares(dst, points, func(row int32) int { return int(channels[row]) })
+	r.addShares(dst, points, func(row uint32) int { return int(channels[row]) })
 	if levels != nil {
 		r.dequeueSqueezed(dst, levels)
 	}
@@ -81,7 +84,7 @@ func (r *Residual) Squeeze(dst, points []float64, channels []uint16, levels []fl
 // share of the density.
 func (r *Residual) Share(dst, points []float64, channel int) error {
 	r.enqueue(dst, r.load(points), &r.warp.Channels[channel])
-	r.addShares(dst, points, func(int32) int { return channel })
+	r.addShares(dst, points, func(uint32) int { return channel })
 	return r.evaluate(dst, points)
 }
 
@@ -114,7 +117,7 @@ func (r *Residual) reset(n int) {
 }
 
 // load begins a batch with points of the box in the block, and returns their rows.
-func (r *Residual) load(points []float64) []int32 {
+func (r *Residual) load(points []float64) []uint32 {
 	dim := r.warp.Dim()
 	n := len(points) / dim
 	r.reset(n)
@@ -125,10 +128,10 @@ func (r *Residual) load(points []float64) []int32 {
 }
 
 func (r *Residual) keepOrder(n int) {
-	r.order = resize(r.order, n)
-	for row := range r.order {
-		r.order[row] = int32(row)
+	for row := len(r.counting); row < n; row++ {
+		r.counting = append(r.counting, uint32(row))
 	}
+	r.order = append(r.order[:0], r.counting[:n]...)
 }
 
 // sortByChannel is a counting sort. Channel c gets the rows order[starts[c]:starts[c+1]].
@@ -137,7 +140,7 @@ func (r *Residual) sortByChannel(channels []uint16) {
 	clear(r.starts)
 	if len(r.warp.Channels) == 1 {
 		r.keepOrder(len(channels))
-		r.starts[1] = int32(len(channels))
+		r.starts[1] = uint32(len(channels))
 		return
 	}
 	for _, c := range channels {
@@ -148,14 +151,14 @@ func (r *Residual) sortByChannel(channels []uint16) {
 	}
 	r.order = resize(r.order, len(channels))
 	for row, c := range channels {
-		r.order[r.starts[c+1]] = int32(row)
+		r.order[r.starts[c+1]] = uint32(row)
 		r.starts[c+1]++
 	}
 }
 
 // enqueue queues the block's points that lie in the box, and leaves their log Jacobians in
 // dst. The others have a residual of zero, or none.
-func (r *Residual) enqueue(dst []float64, rows []int32, channel *Channel) {
+func (r *Residual) enqueue(dst []float64, rows []uint32, channel *Channel) {
 	r.markOutside(channel)
 	for i, row := range rows {
 		logSlope := r.block.LogSlope[i]
@@ -196,7 +199,7 @@ func (r *Residual) markOutside(channel *Channel) {
 
 // addShares adds to dst and the Floors the logarithm of the share of each queued point that its
 // channel takes: that channel's term of the mixture, over the sum of them all.
-func (r *Residual) addShares(dst, points []float64, channelOf func(row int32) int) {
+func (r *Residual) addShares(dst, points []float64, channelOf func(row uint32) int) {
 	if len(r.warp.Channels) == 1 {
 		return
 	}
@@ -231,7 +234,8 @@ func (r *Residual) evaluate(dst, points []float64) error {
 	if len(r.queue) == 0 {
 		return nil
 	}
-	r.probes = pickRows(slices.Grow(r.probes[:0], len(points)), points, r.warp.Dim(), r.queue)
+	r.probes = resize(r.probes, len(points))[:len(r.queue)*r.warp.Dim()]
+	r.rows.Gather(r.probes, points, r.queue)
 	r.values = resize(r.values, len(dst))[:len(r.queue)]
 	r.Evaluations += int64(len(r.values))
 	if err := r.eval(r.values, r.probes); err != nil {

@@ -6,7 +6,7 @@ package transport
 const together = 4
 
 // gather sets the columns to the listed rows of points.
-func gather(columns [][]float64, points []float64, rows []int32) {
+func gather(columns [][]float64, points []float64, rows []uint32) {
 	dim := len(columns)
 	k := 0
 	for ; k+together <= dim; k += together {
@@ -25,7 +25,7 @@ func gather(columns [][]float64, points []float64, rows []int32) {
 }
 
 // scatter sets the listed rows of points to the columns.
-func scatter(points []float64, rows []int32, columns [][]float64) {
+func scatter(points []float64, rows []uint32, columns [][]float64) {
 	dim := len(columns)
 	k := 0
 	for ; k+together <= dim; k += together {
@@ -45,12 +45,4 @@ func scatter(points []float64, rows []int32, columns [][]float64) {
 
 func fourAt(columns [][]float64, k, n int) (a, b, c, d []float64) {
 	return columns[k][:n], columns[k+1][:n], columns[k+2][:n], columns[k+3][:n]
-}
-
-// pickRows appends the listed rows of points to dst.
-func pickRows(dst, points []float64, dim int, rows []int32) []float64 {
-	for _, row := range rows {
-		dst = append(dst, points[int(row)*dim:][:dim]...)
-	}
-	return dst
 }

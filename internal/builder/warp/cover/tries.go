@@ -91,7 +91,6 @@ func (c *Cover) try(t *Tries, n int, weighted []transport.Channel, chance float6
 	for i := range t.cube {
 		t.cube[i] = transport.Edge * (2*c.random.Uniform() - 1)
 	}
-	copy(t.Rows, t.cube)
 	if t.judged {
 		c.drawLevels(t)
 	}
@@ -121,7 +120,8 @@ func (c *Cover) evaluate(t *Tries, chance float64) error {
 		if t.judged {
 			levels = t.logLevels[from:to]
 		}
-		e.Fail(r.Squeeze(t.LogHeights[from:to], t.Rows[from*dim:to*dim], t.channels[from:to], levels))
+		rows, cube := t.Rows[from*dim:to*dim], t.cube[from*dim:to*dim]
+		e.Fail(r.Squeeze(t.LogHeights[from:to], rows, cube, t.channels[from:to], levels))
 		if e.Err() != nil {
 			return
 		}
