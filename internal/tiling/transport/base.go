@@ -119,10 +119,11 @@ func lazySplines(create func(b Base, dim int) *spline) (all [MostDegrees + 1][ma
 
 func (b Base) newStretch(dim int) *spline {
 	const (
-		nearZero   = 0.05 // a squared radius that rounding leaves alone
-		greatest   = 340  // logarithm of a factor whose square float64 can hold
+		greatest   = 340 // logarithm of a factor whose square float64 can hold
 		bisections = 44
 	)
+	// Within this squared radius there is so little mass that rounding would hide it.
+	nearZero := 0.05 * math.Exp2(float64(max(dim-8, 0))/2)
 	corner := float64(dim)*Reach*Reach + stretchOffset
 	farthest := math.Exp2(math.Ceil(math.Log2(corner))) // A spline ends at a power of two.
 	normal, stretched := Normal.Law(dim, 1), b.stretched(dim)
@@ -141,6 +142,9 @@ func (b Base) newStretch(dim int) *spline {
 		}
 		if hi == greatest {
 			return greatest, 0
+		}
+		if dim > model.MaxDim && hi > 0.9*greatest { // It levels off early, or the spline would overshoot.
+			return lo, 0
 		}
 		// The Jacobian, factor^d (1 + 2 t slope), is the ratio of the two densities.
 		logDensity, _ := stretched.logDensity(t * fmath.Exp(2*lo))

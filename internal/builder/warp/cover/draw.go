@@ -31,7 +31,8 @@ type batch struct {
 	pending  []geom.Probe
 	tally    tally
 	tries    Tries
-	squeezed bool // Some of the tries have not been evaluated.
+	squeezed bool    // Some of the tries have not been evaluated.
+	filledIn float64 // the number of points that floors have let through wrongly
 }
 
 var errSunk = errors.New("the density is below a floor")
@@ -112,7 +113,9 @@ func (b *batch) makeTries(n int, weighted []transport.Channel) error {
 	if err := b.try(&b.tries, n, weighted, vetNear); err != nil {
 		return err
 	}
-	if b.tries.sunk() {
+	const tolerable = 0.25 // points, in the whole batch
+	b.filledIn += b.tries.filledIn()
+	if b.filledIn > tolerable {
 		return errSunk
 	}
 	return nil

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/hypertile/hypertile/internal/numeric/geom"
-	"github.com/hypertile/hypertile/internal/numeric/logs"
 	"github.com/hypertile/hypertile/internal/tiling/transport"
 )
 
@@ -112,7 +111,7 @@ func (s *floorSurvey) floors() (floors []float64) {
 		fewestTries = 300
 		// The floor is lower than any sounding by a share of the way from their mean to the lowest,
 		// and by a little more.
-		spreadShare, spare = 0.5, 0.02
+		spreadShare, spare = 0.4, 0.01
 		// A hole or a constraint reaches farther in than any sounding has shown. So floors
 		// end at half its radius, which is a quarter of its depth.
 		voidShare = 0.25
@@ -134,12 +133,18 @@ func (s *floorSurvey) floors() (floors []float64) {
 	return floors
 }
 
-// sunk reports whether the density was below its floor at any of some tries.
-func (t *Tries) sunk() bool {
-	for i, floor := range t.logFloors {
-		if floor > logs.Zero && t.LogHeights[i] < floor {
-			return true
+// filledIn estimates the number of points that were squeezed where the density is below its
+// floor. Only the tries above a floor can show that. It is +Inf if any met a density of zero.
+func (t *Tries) filledIn() (points float64) {
+	for i, logFloor := range t.logFloors {
+		if t.LogHeights[i] >= logFloor {
+			continue
 		}
+		height, floor := heightOf(t.LogHeights[i]), heightOf(logFloor)
+		if height == 0 && floor > 0 {
+			return math.Inf(1)
+		}
+		points += (floor - height) / (1 - floor)
 	}
-	return false
+	return points
 }
