@@ -20,23 +20,20 @@ const (
 )
 
 // resolution is the shortest arm that float64 can cut into enough shells.
-func resolution(pole float64) float64 {
-	pole = math.Abs(pole)
-	return 0x1p14 * max(math.Nextafter(pole, math.Inf(1))-pole, 0x1p-1000)
-}
+func resolution(pole float64) float64 { return 0x1p14 * step(pole) }
 
 // mass integrates f along an arm, in shells that halve towards the pole. A
 // strong pole has much of its mass nearer than float64 can get, so the sum is
-// extrapolated.
-func (f *function) mass(a arm) (float64, error) {
-	length := math.Abs(a.end - a.pole)
+// extrapolated, unless f levels off.
+func (f *function) mass(a arm, levelsOff bool) (float64, error) {
+	length := a.length()
 	if length < resolution(a.pole) {
 		return 0, fmt.Errorf("the pole at %g is too near another, or an end of the range, for float64: "+
 			"name only one, or shift the density towards zero", a.pole)
 	}
 	var fault error
 	at := func(distance float64) float64 {
-		x := a.pole + math.Copysign(distance, a.end-a.pole)
+		x := a.point(distance)
 		v := f.at(x)
 		if fault == nil && (!(v >= 0) || math.IsInf(v, 1)) {
 			fault = model.NewValueError([]float64{x}, v)
@@ -50,10 +47,14 @@ func (f *function) mass(a arm) (float64, error) {
 	outermost := integrate(at, inner, length)
 	// The pole itself is rounded, which shows in the nearest shells.
 	nearest := min(resolution(a.pole), inner/(1<<shells.Least))
+	nearest = max(nearest, math.Ldexp(inner, -maxShells))
+	if levelsOff {
+		nearest = step(a.pole)
+	}
 	var masses []float64
 	sum := outermost
 	previous := 0.0
-	for ; inner > nearest && len(masses) < maxShells && fault == nil; inner /= 2 {
+	for ; inner > nearest && fault == nil; inner /= 2 {
 		shell := integrate(at, inner/2, inner)
 		sum += shell
 		if fault == nil && shell < previous && previous < negligible*sum {
@@ -61,6 +62,9 @@ func (f *function) mass(a arm) (float64, error) {
 		}
 		masses = append(masses, shell)
 		previous = shell
+	}
+	if levelsOff && fault == nil {
+		return sum + inner*at(inner), nil
 	}
 	if fault != nil {
 		if len(masses) < shells.Least+noisyShells {

@@ -4,6 +4,7 @@
 // A tile cannot cover an infinite value. So within a small distance of each pole the
 // density is replaced by its mean there, which keeps the mass of that stretch and so
 // the law outside it. This file finds the stretches, and mass.go integrates over them.
+// A pole may be capped or softened very near its top, which summit.go looks for.
 package plateau
 
 import (
@@ -24,6 +25,11 @@ type Plateau struct {
 
 // An arm runs from a pole to one end of its plateau.
 type arm struct{ pole, end float64 }
+
+func (a arm) length() float64 { return math.Abs(a.end - a.pole) }
+
+// point returns the place on the arm at a distance from the pole.
+func (a arm) point(distance float64) float64 { return a.pole + math.Copysign(distance, a.end-a.pole) }
 
 // Around returns the plateaus within epsilon of the poles, in order and disjoint.
 func Around(m model.Model, epsilon float64, poles []float64) (plateaus []Plateau, err error) {
@@ -155,8 +161,9 @@ func (f *function) mean(arms []arm, width float64) (float64, error) {
 		}
 	}
 	total := 0.0
-	for _, a := range arms {
-		mass, err := f.mass(a)
+	levelsOff := f.levelArms(arms)
+	for i, a := range arms {
+		mass, err := f.mass(a, levelsOff[i])
 		err = cmp.Or(f.err, err)
 		if err != nil {
 			return 0, err

@@ -79,6 +79,43 @@ func TestMeanOfAPoleWithAHole(t *testing.T) {
 	check(t, holed, r, []float64{0}, Plateau{0, r, 10 * (math.Pow(r, 0.1) - math.Pow(hole, 0.1)) / r})
 }
 
+// The outer shells follow a power law, and only the last few floats may show that it ends.
+func TestMeanOfAPoleThatLevelsOff(t *testing.T) {
+	const r = 0x1p-17
+	for _, pole := range []float64{0, 0.3, -1} {
+		for _, strength := range []float64{0.5, 0.8, 0.95, 1.5} {
+			for _, core := range []float64{1e-7, 3e-10, 1e-11, 3e-13, 2e-14} {
+				primitive := func(d float64) float64 { return math.Pow(d, 1-strength) / (1 - strength) }
+				softened := func(x float64) float64 { return math.Pow(math.Abs(x-pole)+core, -strength) }
+				capped := func(x float64) float64 { return math.Pow(max(math.Abs(x-pole), core), -strength) }
+				for name, c := range map[string]struct {
+					f    func(float64) float64
+					mass float64 // of one side
+				}{
+					"softened": {softened, primitive(r+core) - primitive(core)},
+					"capped":   {capped, primitive(r) - primitive(core) + math.Pow(core, 1-strength)},
+				} {
+					got, err := Around(modelOf(c.f), r, []float64{pole})
+					if err != nil || !(math.Abs(got[0].Height*r/c.mass-1) < tolerable) {
+						t.Errorf("power %g at %g, %s at %g: got %v, error %v; want the height %g",
+							strength, pole, name, core, got, err, c.mass/r)
+					}
+				}
+			}
+		}
+	}
+}
+
+// On one side of a pole that is named to twelve digits, the density seems to level off.
+func TestMeanOfAMisplacedPole(t *testing.T) {
+	const r, named = 0.01, 0.333333333333
+	got, err := Around(modelOf(power(1.0/3, 0.8)), r, []float64{named})
+	want := math.Pow(r, -0.8) / 0.2
+	if err != nil || !(math.Abs(got[0].Height/want-1) < tolerable) {
+		t.Errorf("got %v, error %v; want the height %g", got, err, want)
+	}
+}
+
 func TestPlateausEndWithTheRangeOrTheSupport(t *testing.T) {
 	m := modelOf(power(0, 0.5))
 	m.Min, m.Max = []float64{-0.25}, []float64{0.0625}
