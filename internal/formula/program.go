@@ -1,5 +1,7 @@
 package formula
 
+import "math/bits"
+
 // An instruction computes one node. Its operands and its guard are the indices
 // of earlier instructions or, once the program is allocated, registers.
 type instruction struct {
@@ -12,6 +14,12 @@ type instruction struct {
 	axes  uint8 // a bit for each axis on which the result depends
 	slope bool  // whether bounding tracks its slopes
 	cone  []int // if its bounds are tightened, the instructions that compute it
+}
+
+// axisRange returns the least range of axes that holds all those on which the result depends.
+func (in *instruction) axisRange() (first, end int) {
+	end = bits.Len8(in.axes)
+	return min(bits.TrailingZeros8(in.axes), end), end
 }
 
 const noGuard = -1

@@ -2,7 +2,6 @@ package formula
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/hypertile/hypertile/internal/formula/interval"
 	"github.com/hypertile/hypertile/internal/model"
@@ -28,6 +27,18 @@ type span struct{ lo, hi float64 }
 func spanOf(x interval.Interval) span { return span{x.Lo, x.Hi} }
 
 func (s span) magnitude() float64 { return interval.New(s.lo, s.hi).Magnitude() }
+
+func (s span) add(t span) span { return span{s.lo + t.lo, s.hi + t.hi} }
+
+func (s span) neg() span { return span{-s.hi, -s.lo} }
+
+// scale sets dst[k] to s.mul(x[k]).
+func (s span) scale(dst, x []span) {
+	for k, t := range x {
+		a, b, c, d := s.lo*t.lo, s.lo*t.hi, s.hi*t.lo, s.hi*t.hi
+		dst[k] = span{min(a, b, c, d), -min(-a, -b, -c, -d)}
+	}
+}
 
 func (s span) mul(t span) span {
 	switch {
@@ -84,20 +95,30 @@ func (y *enclosure) differentiate(in *instruction, a, b, c *enclosure) {
 	size := da.magnitude()
 	y.swing = size * a.swing
 	y.noise = rounding + underflowError + a.carried(size)
-	if in.arity == 1 {
-		for axes := in.axes; axes != 0; axes &= axes - 1 {
-			k := bits.TrailingZeros8(axes) % model.MaxDim
-			y.slopes[k] = da.mul(a.slopes[k])
-		}
-		return
+	if in.arity > 1 {
+		size = db.magnitude()
+		y.swing += size * b.swing
+		y.noise += b.carried(size)
 	}
-	size = db.magnitude()
-	y.swing += size * b.swing
-	y.noise += b.carried(size)
-	for axes := in.axes; axes != 0; axes &= axes - 1 {
-		k := bits.TrailingZeros8(axes) % model.MaxDim
-		s, t := da.mul(a.slopes[k]), db.mul(b.slopes[k])
-		y.slopes[k] = span{s.lo + t.lo, s.hi + t.hi}
+
+	// Most instructions are linear, and their slopes need no product of intervals.
+	first, end := in.axisRange()
+	dst, s, t := y.slopes[first:end], a.slopes[first:end], b.slopes[first:end]
+	switch {
+	case in.op == opAdd:
+		for k := range dst {
+			dst[k] = s[k].add(t[k])
+		}
+	case in.op == opSub:
+		for k := range dst {
+			dst[k] = s[k].add(t[k].neg())
+		}
+	case in.arity == 1:
+		da.scale(dst, s)
+	default:
+		for k := range dst {
+			dst[k] = da.mul(s[k]).add(db.mul(t[k]))
+		}
 	}
 }
 

@@ -83,11 +83,16 @@ func (t *Tree) Size() int { return int(t.cells.Len()+1) / 2 }
 
 // Box returns a cell's extent.
 func (t *Tree) Box(id ID) (x geom.Box) {
+	t.SetBox(&x, id)
+	return x
+}
+
+// SetBox is Box without the copying, for loops in which that shows. It sets only the tree's axes.
+func (t *Tree) SetBox(x *geom.Box, id ID) {
 	for k, row := range t.Cell(id).Spans[:t.Dim] {
 		s := t.Spans.At(row)
 		x.Lo[k], x.Hi[k] = s.Lo, s.Hi
 	}
-	return x
 }
 
 // Leaves yields the leaves in the order of their numbers.

@@ -2,7 +2,7 @@ package bounds
 
 import (
 	"fmt"
-	"math"
+	"unsafe"
 
 	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/builder/tree"
@@ -19,15 +19,20 @@ type proven struct {
 	*store
 	edges    edges
 	doubtful tree.Pages[bool] // for each cell: its bounds allow a negative value or NaN
+	// gains has a row for each cell if there are many axes, and is otherwise empty.
+	gains tree.Pages[gains]
 }
 
 func (p *proven) Traits() Traits {
 	const (
 		inflated = 1e6 // Intervals that are merely loose on a small cell are far closer.
-		perCell  = cellBytes + 1
 		// A split costs a bound for each axis, two more for its halves, and two points of an audit.
 		besideAxes = 4
 	)
+	perCell := cellBytes + 1
+	if p.keepsGains() {
+		perCell += int64(unsafe.Sizeof(gains{}))
+	}
 	return Traits{
 		Certified:   p.pool.Model.Proven,
 		Sloped:      p.sloped,
@@ -60,13 +65,14 @@ func (p *proven) Within(e *eval.Evaluator, id tree.ID, x *geom.Box) logs.Interva
 }
 
 func (p *proven) Root(e *eval.Evaluator, _ func(*eval.Evaluator) []geom.Probe) {
-	p.bound(e, p.doubtful.Add(), logs.UpTo(logs.Inf))
+	p.addRows()
+	p.bound(e, tree.Root, logs.UpTo(logs.Inf))
 }
 
 func (p *proven) Children(parents []tree.ID) error {
 	for range 2 * len(parents) {
 		p.addCell()
-		p.doubtful.Add()
+		p.addRows()
 	}
 	return p.pool.Run(len(parents), Part, func(e *eval.Evaluator, from, to int) {
 		for _, id := range parents[from:to] {
@@ -76,6 +82,14 @@ func (p *proven) Children(parents []tree.ID) error {
 			p.bound(e, lower+1, outer)
 		}
 	})
+}
+
+// addRows makes its own rows for the next cell.
+func (p *proven) addRows() {
+	p.doubtful.Add()
+	if p.keepsGains() {
+		p.gains.Add()
+	}
 }
 
 // bound sets a cell's bounds, which are no wider than the outer ones of its parent.
@@ -107,68 +121,6 @@ func (p *proven) bound(e *eval.Evaluator, id tree.ID, outer logs.Interval) {
 
 // doubts reports whether r allows a negative value or NaN.
 func doubts(e *eval.Evaluator, r model.Range) bool { return r.MaybeNaN || r.Lo < e.Zero() }
-
-func (p *proven) ChooseAxes(ids []tree.ID) error {
-	return p.pool.Run(len(ids), Part, func(e *eval.Evaluator, from, to int) {
-		for _, id := range ids[from:to] {
-			c := p.cells.At(id)
-			if c.Axis == geom.NoAxis {
-				c.Axis = p.tightestAxis(e, id)
-			}
-		}
-	})
-}
-
-// tightestAxis returns the axis that, when held fixed, leaves the least gap
-// between the bounds. Trying each cut instead would cost twice as much, and see
-// no gain in a cell that is symmetric about a peak.
-func (p *proven) tightestAxis(e *eval.Evaluator, id tree.ID) int {
-	// A slice through a peak gains little, however much the axis matters. So if the logarithm
-	// has a wide range on the cell, a slice near the edge is tried too.
-	const littleGain, wideRange, nearEdge = 0.15, 1, 0.1
-	if p.Dim == 1 {
-		return 0
-	}
-	c := p.cells.At(id)
-	gap := c.Gap()
-	x := p.Tree.Box(id)
-	p.edges.open(&x)
-	gapAt := func(k int, t float64) float64 {
-		slice := x
-		slice.Lo[k], slice.Hi[k] = x.At(k, t), x.At(k, t)
-		b := p.Box(e, &slice)
-		if b.High < logs.Inf {
-			return b.Gap()
-		}
-		return logs.Inf
-	}
-	var gaps geom.Point
-	for k := range p.Dim {
-		gaps[k] = gapAt(k, NearMiddle)
-		if gaps[k] > gap-littleGain && c.Low < c.High-wideRange {
-			gaps[k] = min(gaps[k], gapAt(k, nearEdge))
-		}
-	}
-	best := p.BestAxis(id, &gaps)
-	if gaps[best] == logs.Inf {
-		return p.singularAxis(id, func(k int) bool { return HighAlong(p, e, &x, k) == logs.Inf })
-	}
-	// Some axis takes 1/d off the gap of a smooth density. If none takes half that, as on a
-	// slanting jump, the small gains are beside the point, and an axis with an edge is better.
-	if c.High < logs.Inf && gaps[best] > gap+math.Log(1-0.5/float64(p.Dim)) {
-		var edgeless geom.Point
-		for k := range p.Dim {
-			if _, ok := p.edges.nearest(k, p.Span(id, k)); !ok {
-				edgeless[k] = 1
-			}
-		}
-		return p.BestAxis(id, &edgeless)
-	}
-	return best
-}
-
-// NearMiddle is the share of a cell's width at which to slice it: not the very middle, where a pole often is.
-const NearMiddle = 0.4857
 
 func (p *proven) Repair(e *eval.Evaluator, id tree.ID, violation geom.Probe) {
 	if !p.pool.Model.Proven && p.waivePlanes(id) { // Its planes were only measured.
