@@ -12,6 +12,7 @@ type instruction struct {
 	dst   int // the register of the result
 
 	axes  uint8 // a bit for each axis on which the result depends
+	reads uint8 // and for those on which its guard does, or that of any instruction that it needs
 	slope bool  // whether bounding tracks its slopes
 	cone  []int // if its bounds are tightened, the instructions that compute it
 }
@@ -44,13 +45,16 @@ func (g *graph) flatten(root *node, worthSkipping func(*node) bool) program {
 		b := home[n]
 		if b != nil && !n.isConstant() && worthSkipping(n) {
 			in.guard = emit(b.taken)
+			in.reads = p[in.guard].reads
 		}
 		if n.op == opAxis {
 			in.axes = 1 << n.n
+			in.reads |= in.axes
 		}
 		for i, arg := range n.operands() {
 			in.args[i] = emit(arg)
 			in.axes |= p[in.args[i]].axes
+			in.reads |= p[in.args[i]].reads
 			in.arity++
 		}
 		for i := in.arity; i < len(in.args); i++ {

@@ -123,7 +123,7 @@ func (c *chart) view(f model.Model, meter *eval.Meter) model.Model {
 // viewEval evaluates the view. It does the work of toX and logStretch with one exponential
 // for each coordinate, since 2·cosh t = e^|t|·(1 + e^-2|t|).
 func (c *chart) viewEval(e *eval.Evaluator) model.Eval {
-	const cancels = 0.01 // the t below which e^t - e^-t loses digits
+	const cancels = 0.01 // the t below which e^t - e^-t loses digits, and a short series does not
 	var infinite []int
 	logScale := 0.0
 	for k := range c.dim {
@@ -132,31 +132,39 @@ func (c *chart) viewEval(e *eval.Evaluator) model.Eval {
 			logScale += math.Log(c.scale[k] / 2)
 		}
 	}
+	var grown, products []float64
 	return func(dst, points []float64) error {
+		grown = append(grown[:0], points...)
+		for i, t := range grown {
+			grown[i] = math.Abs(t)
+		}
+		fmath.ExpColumn(grown, grown)
+		products = products[:0]
 		rows := e.Reserve(len(dst))
 		copy(rows, points)
 		for i := range dst {
-			x := rows[i*c.dim:]
+			x, grown := rows[i*c.dim:], grown[i*c.dim:]
 			sum, product := logScale, 1.0 // The stretch is e^sum times the product.
 			for _, k := range infinite {
 				t := x[k]
-				grown := fmath.Exp(math.Abs(t))
-				shrunk := 1 / grown
+				shrunk := 1 / grown[k]
 				sum += math.Abs(t)
 				product *= 1 + shrunk*shrunk
+				sinh := math.Copysign(grown[k]-shrunk, t) / 2
 				if math.Abs(t) < cancels {
-					x[k] = c.toX(k, t)
-				} else {
-					x[k] = c.whole.Clamp(k, c.centre[k]+c.scale[k]*math.Copysign(grown-shrunk, t)/2)
+					sinh = t * (1 + t*t*(1.0/6+t*t*(1.0/120)))
 				}
+				x[k] = c.whole.Clamp(k, c.centre[k]+c.scale[k]*sinh)
 			}
-			dst[i] = sum + fmath.Log(product)
+			dst[i] = sum
+			products = append(products, product)
 		}
+		fmath.LogColumn(products, products)
 		for i, v := range e.LogsOrZero() {
 			if v == logs.Inf {
 				dst[i] = logs.Zero
 			} else {
-				dst[i] = (dst[i] + v) / temper
+				dst[i] = (dst[i] + products[i] + v) / temper
 			}
 		}
 		return e.Err()
