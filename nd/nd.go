@@ -1,4 +1,4 @@
-// Package nd tiles the region under a density in 1 to 8 dimensions.
+// Package nd tiles the region under a density in 1 to 16 dimensions.
 //
 //	f := density.Func(func(x []float64) float64 { return math.Exp(-x[0]*x[0] - x[1]*x[1]) })
 //	t, err := nd.Build(ctx, f, nd.Box{Min: []float64{-5, -5}, Max: []float64{5, 5}})

@@ -18,6 +18,9 @@ func (s *stage) plane() *Figure {
 	cells := newPanel(s.view[0], s.view[1])
 	points := newPanel(s.view[0], s.view[1])
 	cells.Title.Text = "cells, shaded by the height of their tiles"
+	if s.warped() {
+		cells.Title.Text = "the envelope"
+	}
 	points.Title.Text = "points"
 	nameY(cells, s.Names[1])
 	for _, p := range []*plot.Plot{cells, points} {
