@@ -67,6 +67,9 @@ func Build(ctx context.Context, f density.Density, box Box, opts ...Option) (*Ti
 	if err != nil {
 		return nil, err
 	}
+	if s.stopJournal != nil && !cfg.Heals { // A stream has no end to resume for.
+		defer s.stopJournal()
+	}
 	if cfg.Given > 0 {
 		return s.buildGiven(ctx, box, cfg.Goal)
 	}
@@ -78,6 +81,8 @@ type subject struct {
 	density density.Density
 	model   model.Model // of the density, in the caller's coordinates
 	layer   *axes.Layer // nil if the axes are a plain box
+
+	stopJournal func() // nil if there is no checkpoint
 }
 
 // subject checks the arguments of a build, and returns what it is to tile and on which box.
@@ -105,6 +110,11 @@ func (cfg *config) subject(f density.Density, box Box) (s subject, _ Box, err er
 	space, err := cfg.Resolve(s.model, box.Min, box.Max, cfg.Given)
 	if err != nil {
 		return s, box, err
+	}
+	if cfg.checkpoint != "" {
+		if err := s.keepJournal(cfg, box); err != nil {
+			return s, box, err
+		}
 	}
 	box.Min, box.Max = space.Ranges()
 	if !space.IsPlain() {

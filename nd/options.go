@@ -17,6 +17,7 @@ type Option func(*config) error
 type config struct {
 	spec.Goal
 	axes.Request
+	checkpoint string // a path, or ""
 }
 
 func defaultGoal() spec.Goal {
@@ -69,8 +70,8 @@ func Equal() Option {
 
 // Warp fits a smooth map from a cube onto the box, one for each mode, and tiles what
 // the maps leave of the density. That takes some ten thousand evaluations whatever
-// the correlations, up to 8 dimensions, and serves an infinite box as it is. In
-// return every try evaluates the density, and the tiling is never certified.
+// the correlations, up to 16 dimensions, and serves an infinite box as it is. In
+// return many of the tries evaluate the density, and the tiling is never certified.
 //
 // Points come in the caller's coordinates as ever, but [Tiling.Tiles] lie in the cube.
 // Only [ExpectedDraws] sizes a warped tiling.
