@@ -277,8 +277,11 @@ func TestFormulasKeepTheirCertificateOnAnyAxes(t *testing.T) {
 func TestFunctionsAreSampledOnAnyAxes(t *testing.T) {
 	for _, c := range axesCases() {
 		ways := map[string][]nd.Option{"chosen": nil, "warped": {nd.Warp()}, "plain": {nd.Rejection(0.9)}}
-		if strings.HasPrefix(c.name, "lines") || strings.HasPrefix(c.name, "strong poles") {
+		if strings.HasPrefix(c.name, "lines") {
 			delete(ways, "warped")
+		}
+		if strings.Contains(c.name, "simplex") { // Probes take 30 million evaluations to close in on its faces.
+			delete(ways, "plain")
 		}
 		for way, options := range ways {
 			t.Run(c.name+"/"+way, func(t *testing.T) {

@@ -20,6 +20,7 @@ import (
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/heal"
+	"github.com/hypertile/hypertile/internal/tiling/tiles"
 	"github.com/hypertile/hypertile/nd"
 )
 
@@ -64,8 +65,7 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 	}
 	draw := func(t *nd.Tiling) error { return c.draw(ctx, t) }
 	t, err := heal.Retry(build, draw)
-	if t != nil && t.Stats().Warped && c.goal.Warp == spec.WhereItPays && errors.Is(err, nd.ErrTooLoose) {
-		// Only the drawing has shown that the warp cannot follow a pole, which plain tiles may.
+	if errors.Is(err, nd.ErrTooLoose) && c.mayDoWithoutWarp(t) {
 		c.plain = true
 		if _, again := heal.Retry(build, draw); !errors.Is(again, nd.ErrTooLoose) {
 			err = again
@@ -90,6 +90,13 @@ type call struct {
 	cells  int       // of the last tiling
 	points []float64
 	source *heal.Source // that drew them
+}
+
+// mayDoWithoutWarp reports whether plain tiles are worth a try after the drawing from t has failed.
+// Only the drawing may show that a warp cannot follow a pole, which plain tiles of a few axes can.
+func (c *call) mayDoWithoutWarp(t *nd.Tiling) bool {
+	const fewAxes = 3
+	return t != nil && t.Stats().Warped && c.goal.Warp == spec.WhereItPays && tiles.Of(t).Dim() <= fewAxes
 }
 
 // suit fits the goal of a build to the call.

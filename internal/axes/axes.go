@@ -57,6 +57,8 @@ type Limit struct {
 	IsFunc  bool
 	OfPoint func(earlier []float64) float64
 	OfBlock model.Eval
+	// Pole is set if the density is code, and has a pole on the limit; see rim.go.
+	Pole bool
 }
 
 // IsSet reports whether there is a limit.

@@ -180,6 +180,11 @@ func (l *Layer) CheckLimits() error {
 // limitFault returns the first fault of a limit at some rows of u, which it overwrites.
 func (l *Layer) limitFault(points []float64) error {
 	l.snap(points)
+	for j, k := range l.free {
+		if l.Axes[k].isEased() {
+			easeColumn(points, j, len(l.free))
+		}
+	}
 	m := l.NewMapper()
 	if _, _, err := m.weigh(points); err != nil {
 		return err

@@ -46,6 +46,9 @@ func (m *Mapper) Out(points []float64) error {
 		if err != nil {
 			return err
 		}
+		if m.Axes[k].isEased() {
+			easeColumn(points, k, len(m.Axes))
+		}
 		undefined := m.stretch(points, k, lower, upper)
 		if undefined >= 0 {
 			return m.faultAt(points, undefined, k)
@@ -176,14 +179,16 @@ func (m *Mapper) weigh(points []float64) (rows, weights []float64, err error) {
 	return m.rows, m.weights, nil
 }
 
-// isOnLimit reports whether row i of the last call of weigh is within rounding error of a limit.
-func (m *Mapper) isOnLimit(i int) bool {
+// isLostOnLimit reports whether row i of the last call of weigh is within rounding error of a
+// limit that excuses its value, which is NaN or infinite.
+func (m *Mapper) isLostOnLimit(i int, value float64) bool {
 	const rounding = 0x1p-44 // of the largest coordinate so far: a few hundred units in its last place
 	size := 0.0
 	for k, x := range m.rows[i*len(m.Axes):][:len(m.Axes)] {
 		size = max(size, math.Abs(x))
-		for side, limit := range m.limits[k] {
-			if limit != nil && m.isStretched(k) && math.Abs(x-m.ends[k][side][i]) <= rounding*size {
+		for side, limit := range m.Axes[k].Limits {
+			excuses := limit.Pole || limit.IsSet() && math.IsNaN(value)
+			if excuses && m.isStretched(k) && math.Abs(x-m.ends[k][side][i]) <= rounding*size {
 				return true
 			}
 		}
@@ -271,5 +276,9 @@ func (m *Mapper) coordinate(x []float64, k int) (float64, error) {
 	case a.isOpen(Upper) || x[k] == lower[0]:
 		return x[k] - lower[0], nil
 	}
-	return (x[k] - lower[0]) / (upper[0] - lower[0]), nil
+	share := (x[k] - lower[0]) / (upper[0] - lower[0])
+	if a.isEased() {
+		return unease(share), nil
+	}
+	return share, nil
 }

@@ -22,7 +22,7 @@ func (l *Layer) relax() (model.Model, error) {
 	m.Edges = l.relaxedEdges()
 	m.Stepwise = m.Stepwise && !hasLimits
 	m.Seamless = m.Seamless && !hasLimits
-	m.NewEval = l.newEval
+	m.NewEval = func() model.Eval { return l.withRims(l.newEval()) }
 	m.NewBound, m.NewSlopedBound, m.NewTiltedBound = nil, nil, nil
 	m.Recipe = nil
 	if l.Density.NewBound != nil && l.everyLimit((*limit).canBound) && len(l.Axes) <= model.MaxDim {
@@ -112,6 +112,7 @@ func (l *Layer) describeEnd(k int, side Side) compose.End {
 
 // newEval returns the relaxed Eval of any density. It never asks that about a point outside the space.
 // Where rounding may have put one outside in the density's own arithmetic, NaN counts as zero.
+// So does an infinite value on a limit with a pole, which only the tip of a corner still meets.
 func (l *Layer) newEval() model.Eval {
 	m, columns, log := l.NewMapper(), len(l.Axes), l.Density.Log
 	some := subset{eval: l.Density.NewEval()}
@@ -130,7 +131,7 @@ func (l *Layer) newEval() model.Eval {
 			return err
 		}
 		for i, value := range dst {
-			if math.IsNaN(value) && m.isOnLimit(i) {
+			if !(value < math.Inf(1)) && m.isLostOnLimit(i, value) {
 				dst[i], weights[i] = 0, 0
 			}
 		}

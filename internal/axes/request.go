@@ -188,8 +188,9 @@ func (r *Request) Restore(s *Space, m model.Model) error {
 			if !saved.IsFunc {
 				continue
 			}
-			*saved = r.Limits[End{k, side}]
-			if !saved.IsFunc {
+			given := r.Limits[End{k, side}]
+			saved.OfPoint, saved.OfBlock = given.OfPoint, given.OfBlock
+			if !given.IsFunc {
 				return fmt.Errorf("the %v limit of %s was a function, which a file cannot carry: "+
 					"give that limit again when loading it", side, m.NameOf(k))
 			}

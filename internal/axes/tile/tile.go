@@ -82,16 +82,20 @@ func (j *job) prepare() error {
 	if err := j.layer.CheckLimits(); err != nil {
 		return err
 	}
-	for _, step := range []func() error{j.mapHints, j.moveSeams, j.mapHints, j.searchValues} {
+	for _, step := range []func() error{j.findPoles, j.mapHints, j.moveSeams, j.mapHints, j.searchValues} {
 		err := step()
 		if errors.Is(err, spec.ErrTooCostly) {
-			return fmt.Errorf("%w to search the integer and periodic axes; allow more evaluations", err)
+			return fmt.Errorf("%w to look over the axes; allow more evaluations", err)
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (j *job) findPoles() error {
+	return j.layer.FindPoles(eval.NewPool(j.layer.Continuum(), j.meter, 1).Eval)
 }
 
 // mapHints takes the caller's points to the tiled coordinates, as the seams now lie. One that

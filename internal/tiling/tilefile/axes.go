@@ -35,6 +35,7 @@ func (c *codec) axis(a *axes.Axis) {
 	for side := range a.Limits {
 		c.bool(&a.Limits[side].IsFunc)
 		c.string(&a.Limits[side].Formula)
+		c.bool(&a.Limits[side].Pole)
 	}
 }
 

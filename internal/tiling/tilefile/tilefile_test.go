@@ -132,7 +132,7 @@ func mapped() *File {
 		Axes: []axes.Axis{
 			{Kind: axes.Integer, Min: 0, Max: 1},
 			{Min: 5, Max: 5},
-			{Min: 0, Max: 9, Limits: [2]axes.Limit{{IsFunc: true}, {Formula: "a+k"}}},
+			{Min: 0, Max: 9, Limits: [2]axes.Limit{{IsFunc: true}, {Formula: "a+k", Pole: true}}},
 		},
 		Params: map[string]float64{"a": 2},
 	}
@@ -144,9 +144,9 @@ func TestTheAxesOfVersion3AreAsDocumented(t *testing.T) {
 	tail := slices.Clone(soundTail)
 	tail[14] = []float64{0, 1, 0, 1, 1, 2} // the spans
 	file := spell(t, head, tail, []any{0.0, 0, 0, 0, 0, 0, 0}, []any{0, 3},
-		[]any{1, 0.0, 1.0, 0.0, 0, "", 0, ""},
-		[]any{0, 5.0, 5.0, 0.0, 0, "", 0, ""},
-		[]any{0, 0.0, 9.0, 0.0, 1, "", 0, "a+k"},
+		[]any{1, 0.0, 1.0, 0.0, 0, "", 0, 0, "", 0},
+		[]any{0, 5.0, 5.0, 0.0, 0, "", 0, 0, "", 0},
+		[]any{0, 0.0, 9.0, 0.0, 1, "", 0, 0, "a+k", 1},
 		[]any{1, "a", 2.0, 0, 0, 0, 0.0, 0.0, 0.0})
 	if !bytes.Equal(written(t, mapped()), file) {
 		t.Errorf("Write gives\n%x, want\n%x", written(t, mapped()), file)
