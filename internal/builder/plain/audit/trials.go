@@ -77,7 +77,8 @@ type part struct {
 	trials []trial // that are queued
 	// lifts holds, for each queued pair, how much higher the planes are at its first point than
 	// at the centre, in units of the gap between the bounds. At its second they are as much lower.
-	lifts []float64
+	lifts  []float64
+	shares []float64 // scratch for inUnits
 }
 
 // run audits the cells of a mesh whose tiles have the volume e^envelope.
@@ -142,14 +143,14 @@ func (p *part) setBounds(t *trial) {
 // may have the values of the next bin.
 func (p *part) queue(t *trial) {
 	dim := p.Mesh.Dim
-	x := p.Mesh.Box(t.id)
 	slopes := tiles.Band(t.band[:]).Slopes()
 	rows := p.e.Reserve(2 * t.pairs)
 	first := len(p.lifts)
 	p.lifts = append(p.lifts, make([]float64, t.pairs)...)
 	lifts := p.lifts[first:]
 	for k := range dim {
-		lo, hi, width := x.Lo[k], x.Hi[k], x.Width(k)
+		span := p.Mesh.Span(t.id, k)
+		lo, hi, width := span.Lo, span.Hi, span.Hi-span.Lo
 		if p.Mesh.Pool.Model.Edges != nil {
 			hi = math.Nextafter(hi, lo)
 		}
@@ -200,49 +201,42 @@ func (p *part) boxOf(i int) geom.Box {
 // judgeTrial adds a trial's values to the tally, and returns the index of the one
 // that is farthest out of bounds, or -1.
 func (p *part) judgeTrial(t *trial, values, lifts []float64) (worst int) {
-	const tiny = 1e-300 // Below it a unit has too few digits to divide by.
 	logUnit := p.Mesh.Bounds(t.id).High
-	unit := fmath.Exp(logUnit)
-	divisible := !p.e.Log && unit > tiny && unit < logs.Inf
+	shares, scale := p.inUnits(values, logUnit)
 	band := tiles.Band(t.band[:])
-	floor, roof := band.Floor(), band.Roof()
-	bottom, gap := t.bounds.Lo, t.bounds.Hi-t.bounds.Lo
+	bottom, top := t.bounds.Lo, t.bounds.Hi
+	gap := top - bottom
+	floor, roof := bottom+gap*band.Floor(), bottom+gap*band.Roof()
+
+	worst, worstExcess := -1, 0.0
+	// violated notes value i, which is out of bounds, and returns the part of it that is under them.
+	violated := func(i int, share, lift float64) float64 {
+		low, high := max(floor+lift, bottom), min(roof+lift, top)
+		excess := max(share-high, low-share)
+		p.noteExcess(t, values[i], logUnit+math.Log(excess), share > high)
+		if excess > worstExcess {
+			worst, worstExcess = i, excess
+		}
+		return min(share, high)
+	}
 
 	// The pairs' sums are measured from the first, so that their squares keep their digits.
-	var pair, firstPair, sum, squares float64
-	worst, worstExcess := -1, 0.0
-	for i, v := range values {
-		share := 0.0 // of the unit
-		if divisible {
-			share = v / unit
-		} else if v != p.e.Zero() {
-			share = fmath.Exp(p.e.ToLog(v) - logUnit)
+	var firstPair, sum, squares float64
+	for i, lift := range lifts[:t.pairs] {
+		lift *= gap
+		a, b := shares[2*i]*scale, shares[2*i+1]*scale
+		if a > top || a > roof+lift || a < bottom || a < floor+lift {
+			a = violated(2*i, a, lift)
 		}
-		second := i&1 == 1 // of its pair
-		lift := lifts[i/2]
-		if second {
-			lift = -lift
+		if b > top || b > roof-lift || b < bottom || b < floor-lift {
+			b = violated(2*i+1, b, -lift)
 		}
-		low := bottom + gap*max(floor+lift, 0)
-		high := bottom + gap*min(roof+lift, 1)
-
-		pair += min(share, high)
-		if second {
-			if i == 1 {
-				firstPair = pair
-			}
-			pair -= firstPair
-			sum += pair
-			squares += pair * pair
-			pair = 0
+		if i == 0 {
+			firstPair = a + b
 		}
-		if share > high || share < low {
-			excess := max(share-high, low-share)
-			p.noteExcess(t, v, logUnit+math.Log(excess), share > high)
-			if excess > worstExcess {
-				worst, worstExcess = i, excess
-			}
-		}
+		pair := a + b - firstPair
+		sum += pair
+		squares += pair * pair
 	}
 
 	n := float64(t.pairs)
@@ -253,6 +247,23 @@ func (p *part) judgeTrial(t *trial, values, lifts []float64) (worst int) {
 		p.variance.AddTimes(2*logVolume, variance*t.weight*t.weight*t.standsFor)
 	}
 	return worst
+}
+
+// inUnits returns numbers that, times the scale, are the values as shares of e^logUnit.
+func (p *part) inUnits(values []float64, logUnit float64) (shares []float64, scale float64) {
+	const mostLog = 690 // Beyond it a unit or its reciprocal has too few digits.
+	if !p.e.Log && math.Abs(logUnit) < mostLog {
+		return values, fmath.Exp(-logUnit)
+	}
+	p.shares = append(p.shares[:0], values...)
+	for i, v := range values {
+		p.shares[i] = logs.Zero
+		if v != p.e.Zero() {
+			p.shares[i] = p.e.ToLog(v) - logUnit
+		}
+	}
+	fmath.ExpColumn(p.shares, p.shares)
+	return p.shares, 1
 }
 
 // noteExcess counts a value that is out of bounds by e^excess.

@@ -25,10 +25,15 @@ type reading struct {
 // bound sets a cell's bounds and axis from its probes and its witnesses. It
 // returns any probe that the cell's children would not make again.
 func (p *probed) bound(e *eval.Evaluator, id tree.ID) (found *geom.Probe) {
+	if p.lattice == nil {
+		var m memo
+		p.startMemo(e, id, &m)
+		return p.boundByCrosses(id, &m)
+	}
 	x := p.Tree.Box(id)
 	var h heights
-	p.load(e, id, &x, &h)
-	return p.boundFrom(e, id, &x, &h)
+	p.lattice.load(e, p.row(id), &x, &h)
+	return p.boundByLattice(e, id, &x, &h)
 }
 
 // boundHalves is bound for the two new children of a cell. Together they show
@@ -36,33 +41,55 @@ func (p *probed) bound(e *eval.Evaluator, id tree.ID) (found *geom.Probe) {
 func (p *probed) boundHalves(e *eval.Evaluator, parent tree.ID) (inLower, inUpper *geom.Probe) {
 	lower := p.Cell(parent).Children
 	k := int(p.Cell(parent).Axis)
-	x, y := p.Tree.Box(lower), p.Tree.Box(lower+1)
+	if p.lattice == nil {
+		return p.boundHalvesByCrosses(e, lower, k)
+	}
+	var x, y geom.Box
+	p.SetBox(&x, lower)
+	p.SetBox(&y, lower+1)
 	var g, h heights
-	p.load(e, lower, &x, &g)
-	p.load(e, lower+1, &y, &h)
+	p.lattice.load(e, p.row(lower), &x, &g)
+	p.lattice.load(e, p.row(lower+1), &y, &h)
 	if p.sloped {
 		unseen := p.slopes.At(parent).unseen
 		unseen[k] = p.lattice.unseen(k, &g, &h)
 		p.slopes.At(lower).unseen, p.slopes.At(lower+1).unseen = unseen, unseen
 	}
-	return p.boundFrom(e, lower, &x, &g), p.boundFrom(e, lower+1, &y, &h)
+	return p.boundByLattice(e, lower, &x, &g), p.boundByLattice(e, lower+1, &y, &h)
 }
 
-// load sets h from a leaf's lattice, if there are lattices.
-func (p *probed) load(e *eval.Evaluator, id tree.ID, x *geom.Box, h *heights) {
-	if p.lattice != nil {
-		p.lattice.load(e, p.row(id), x, h)
-	}
+// boundHalvesByCrosses is boundHalves for a cell that has no lattice, and was cut across axis k.
+func (p *probed) boundHalvesByCrosses(e *eval.Evaluator, lower tree.ID, k int) (inLower, inUpper *geom.Probe) {
+	var m, n memo
+	p.startMemo(e, lower, &m)
+	p.startMemo(e, lower+1, &n)
+	m.inherit(p.row(lower), k, 0) // The lower still has the parent's row.
+	n.inherit(p.row(lower), k, 2)
+	inLower = p.boundByCrosses(lower, &m)
+	n.adjoin(&m, k)
+	return inLower, p.boundByCrosses(lower+1, &n)
 }
 
-// boundFrom is bound for a cell whose heights are loaded.
-func (p *probed) boundFrom(e *eval.Evaluator, id tree.ID, x *geom.Box, h *heights) (found *geom.Probe) {
+func (p *probed) startMemo(e *eval.Evaluator, id tree.ID, m *memo) {
+	p.SetBox(&m.box, id)
+	m.start(e)
+}
+
+func (p *probed) boundByCrosses(id tree.ID, m *memo) (found *geom.Probe) {
 	var r reading
-	if p.lattice != nil {
-		p.lattice.read(e, h, x, &r)
-	} else {
-		readCrosses(e, x, &r)
-	}
+	readCrosses(m, &r)
+	m.keepCorners(p.row(id))
+	return p.boundFrom(m.e, id, &m.box, nil, &r)
+}
+
+func (p *probed) boundByLattice(e *eval.Evaluator, id tree.ID, x *geom.Box, h *heights) (found *geom.Probe) {
+	var r reading
+	p.lattice.read(e, h, x, &r)
+	return p.boundFrom(e, id, x, h, &r)
+}
+
+// boundFrom is bound for a cell whose probes are read. Only a lattice has heights.
+func (p *probed) boundFrom(e *eval.Evaluator, id tree.ID, x *geom.Box, h *heights, r *reading) (found *geom.Probe) {
 	c, n := p.cells.At(id), p.notes.At(id)
 	c.Interval = r.Interval
 	c.Axis = p.BestAxis(id, &r.variation)
@@ -72,10 +99,10 @@ func (p *probed) boundFrom(e *eval.Evaluator, id tree.ID, x *geom.Box, h *height
 	var planes model.Planes
 	sloped := false
 	if p.sloped && !r.rough && h.logTop > logs.Zero {
-		sloped = p.fitPlanes(id, x, h, &r, &planes)
+		sloped = p.fitPlanes(id, x, h, r, &planes)
 	}
 	if n.rough || n.witnesses != 0 {
-		found = p.lookCloser(e, id, x, &r)
+		found = p.lookCloser(e, id, x, r)
 	}
 	c.Own = c.Interval
 	if sloped && !n.rough {
@@ -158,7 +185,8 @@ func (p *probed) lookCloser(e *eval.Evaluator, id tree.ID, x *geom.Box, r *readi
 		c.High = max(c.High, peak.Value)
 		c.Axis = p.axisAround(e, id, x, &peak, +1)
 	}
-	// A cross's probes, unlike a lattice's, are not handed down, so its best is always kept.
+	// Of a cross's probes, unlike a lattice's, at most the corners are handed down,
+	// so its best is always kept.
 	if peak.Value > max(start.Value, r.High) || p.lattice == nil && n.witnesses == 0 {
 		return new(peak)
 	}

@@ -5,10 +5,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
-	"github.com/hypertile/hypertile/internal/numeric/geom"
 	"github.com/hypertile/hypertile/internal/numeric/logs"
 )
 
@@ -16,72 +14,70 @@ import (
 // three dimensions a whole lattice is too dear, so its extremes are found by coordinate
 // ascent, from one cross to the next.
 type cross struct {
-	digits [model.MaxDim]int        // the point's node on each axis: 0, 1 or 2
+	centre node
 	lines  [model.MaxDim][3]float64 // logarithms
 }
 
-func (s *cross) point(x *geom.Box) (p geom.Point) {
-	for k, i := range s.digits {
-		p[k] = x.Node(k, i)
-	}
-	return p
-}
+func (s *cross) value() float64 { return s.lines[0][s.centre[0]] }
 
-func (s *cross) value() float64 { return s.lines[0][s.digits[0]] }
-
-func (s *cross) probe(e *eval.Evaluator, x *geom.Box) {
-	centre := s.point(x)
-	e.Queue(&centre)
-	for k := range e.Dim {
-		for offset := 1; offset <= 2; offset++ {
-			p := centre
-			p[k] = x.Node(k, (s.digits[k]+offset)%3)
-			e.Queue(&p)
+// probe moves s to a node.
+func (s *cross) probe(m *memo, centre node) {
+	dim := m.e.Dim
+	others := [3][2]uint8{{1, 2}, {2, 0}, {0, 1}} // of each digit
+	var nodes [2*model.MaxDim + 1]node
+	var values [len(nodes)]float64
+	nodes[0] = centre
+	for k := range dim {
+		for i, digit := range others[centre[k]] {
+			nodes[2*k+1+i] = centre
+			nodes[2*k+1+i][k] = digit
 		}
 	}
-	values := e.Logs(x)
-	for k := range e.Dim {
-		i := s.digits[k]
-		s.lines[k][i], s.lines[k][(i+1)%3], s.lines[k][(i+2)%3] = values[0], values[2*k+1], values[2*k+2]
+	m.read(values[:], nodes[:2*dim+1])
+	s.centre = centre
+	for k := range dim {
+		s.lines[k][centre[k]] = values[0]
+		for i, digit := range others[centre[k]] {
+			s.lines[k][digit] = values[2*k+1+i]
+		}
 	}
 }
 
-// toward returns the cross at the highest (sign +1) or lowest (sign -1) probe of
+// toward returns the node at the highest (sign +1) or lowest (sign -1) probe of
 // every line, and the move along one line that gains most.
-func (s *cross) toward(dim int, sign float64) (all, one cross) {
-	all.digits, one.digits = s.digits, s.digits
+func (s *cross) toward(dim int, sign float64) (all, one node) {
+	all, one = s.centre, s.centre
 	best := sign * s.value()
 	for k := range dim {
-		for i, v := range s.lines[k] {
-			if sign*v > sign*s.lines[k][all.digits[k]] {
-				all.digits[k] = i
+		line := &s.lines[k]
+		for i, v := range line {
+			if sign*v > sign*line[all[k]] {
+				all[k] = uint8(i)
 			}
-			if sign*v > best {
-				best = sign * v
-				one.digits = s.digits
-				one.digits[k] = i
-			}
+		}
+		if sign*line[all[k]] > best {
+			best = sign * line[all[k]]
+			one = s.centre
+			one[k] = all[k]
 		}
 	}
 	return all, one
 }
 
-// walk moves over the lattice until no line leads higher (sign +1) or lower.
-func (s cross) walk(e *eval.Evaluator, x *geom.Box, sign float64) cross {
-	for range 2 * e.Dim {
-		next, one := s.toward(e.Dim, sign)
-		if next.digits == s.digits {
+// walk moves s over the lattice until no line leads higher (sign +1) or lower.
+func (s *cross) walk(m *memo, sign float64) {
+	for range 2 * m.e.Dim {
+		all, one := s.toward(m.e.Dim, sign)
+		if all == s.centre {
 			break
 		}
 		// Moving on every axis at once is right if the axes are nearly independent.
-		next.probe(e, x)
-		if sign*next.value() <= sign*s.value() {
-			next = one
-			next.probe(e, x)
+		before := s.value()
+		s.probe(m, all)
+		if sign*s.value() <= sign*before {
+			s.probe(m, one)
 		}
-		s = next
 	}
-	return s
 }
 
 // overshoot returns how far the logarithm may pass the cross's centre between
@@ -105,63 +101,67 @@ func (s *cross) overshoot(dim int, sign float64) (sum float64) {
 	return sum
 }
 
-// cornerAxes keeps the corners that are probed to 32, about the cost of two crosses.
-const cornerAxes = 5
+// cornerAxes keeps the corners that are probed to about the cost of two crosses.
+const (
+	cornerAxes  = 5
+	mostCorners = 1 << cornerAxes
+)
 
-// probeCorners returns the highest and lowest of the corners of x, as crosses still
-// to be probed, and their values.
-func probeCorners(e *eval.Evaluator, x *geom.Box) (highest, lowest cross, values logs.Interval) {
-	corner := func(i int) (s cross) {
+// corners are the nodes that are probed in every box, or the first 2^d of them.
+var corners = func() (nodes [mostCorners]node) {
+	for i := range nodes {
 		// Each of the first five axes takes one bit of i. Each further axis takes the parity
 		// of three bits, so the opposite of every corner is probed too.
 		for k, mask := range [model.MaxDim]uint{1, 2, 4, 8, 16, 7, 25, 14} {
-			s.digits[k] = 2 * (bits.OnesCount(uint(i)&mask) & 1)
+			nodes[i][k] = uint8(2 * (bits.OnesCount(uint(i)&mask) & 1))
 		}
-		return s
 	}
-	for i := range 1 << min(e.Dim, cornerAxes) {
-		s := corner(i)
-		p := s.point(x)
-		e.Queue(&p)
-	}
-	v := e.Logs(x)
+	return nodes
+}()
+
+// probeCorners returns the highest and lowest of a box's corners, and their values.
+func probeCorners(m *memo) (highest, lowest node, values logs.Interval) {
+	v := make([]float64, mostCorners)[:1<<min(m.e.Dim, cornerAxes)]
+	m.read(v, corners[:len(v)])
 	values = logs.Interval{Low: slices.Min(v), High: slices.Max(v)}
-	return corner(slices.Index(v, values.High)), corner(slices.Index(v, values.Low)), values
+	return corners[slices.Index(v, values.High)], corners[slices.Index(v, values.Low)], values
 }
 
-// readCrosses bounds the density on x by walking to its highest and lowest probes.
-func readCrosses(e *eval.Evaluator, x *geom.Box, r *reading) {
+// readCrosses bounds the density on a box by walking to its highest and lowest probes.
+func readCrosses(m *memo, r *reading) {
 	const (
 		// A walk may end at the wrong corner. The upper bound allows for that with this share of
 		// the range of the logarithm, up to mostRange, and the lower with some times as much.
 		ofRange, mostRange, timesBelow = 0.02, 4, 4
 		mostOvershoot                  = 1 // A parabola is no guide past that.
 	)
-	var centre cross
+	e := m.e
+	var middle node
 	for k := range e.Dim {
-		centre.digits[k] = 1
+		middle[k] = 1
 	}
-	centre.probe(e, x)
-	top := centre.walk(e, x, +1)
-	bottom := centre
+	var centre cross
+	centre.probe(m, middle)
+	top, bottom := centre, centre
+	top.walk(m, +1)
 	if centre.value() > logs.Zero {
-		bottom = centre.walk(e, x, -1)
+		bottom.walk(m, -1)
 	}
 
 	// A slanting jump cuts off a corner first, and no walk over level ground leads there.
-	highest, lowest, extremes := probeCorners(e, x)
+	highest, lowest, extremes := probeCorners(m)
 	if extremes.High > top.value() {
 		r.rough = centre.value() == top.value()
-		highest.probe(e, x)
-		top = highest.walk(e, x, +1)
+		top.probe(m, highest)
+		top.walk(m, +1)
 	}
 	if extremes.Low < bottom.value() {
 		r.rough = r.rough || extremes.Low == logs.Zero || centre.value() == bottom.value()
-		lowest.probe(e, x)
-		bottom = lowest
+		bottom.probe(m, lowest)
 	}
 	high := top.value()
-	r.best = geom.Probe{At: top.point(x), Value: high}
+	r.best.Value = high
+	m.place(&top.centre, r.best.At[:])
 	if math.IsInf(high, 0) {
 		r.Interval = logs.UpTo(high)
 		r.rough = high == logs.Inf
@@ -169,12 +169,20 @@ func readCrosses(e *eval.Evaluator, x *geom.Box, r *reading) {
 	}
 
 	drop := high - bottom.value()
+	sharp := max(noise, -math.Expm1(-drop)/2)      // a bend of half the range
+	shares := make([]float64, 0, 2*3*model.MaxDim) // of the highest
 	for k := range e.Dim {
-		for _, v := range [][3]float64{centre.lines[k], top.lines[k]} {
-			a, b, c := fmath.Exp(v[0]-high), fmath.Exp(v[1]-high), fmath.Exp(v[2]-high)
+		for _, v := range [2]*[3]float64{&centre.lines[k], &top.lines[k]} {
+			shares = append(shares, v[0]-high, v[1]-high, v[2]-high)
+		}
+	}
+	fmath.ExpColumn(shares, shares)
+	for k := range e.Dim {
+		for _, v := range [2]*[3]float64{&centre.lines[k], &top.lines[k]} {
+			a, b, c := shares[0], shares[1], shares[2]
+			shares = shares[3:]
 			r.variation[k] -= math.Abs(b-a) + math.Abs(c-b)
-			bend := math.Abs(a - 2*b + c)
-			if bend > noise && bend > -math.Expm1(-drop)/2 && !r.rough {
+			if math.Abs(a-2*b+c) > sharp && !r.rough {
 				r.rough = kinked(v[0], v[1], v[2])
 			}
 		}

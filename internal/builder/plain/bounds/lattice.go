@@ -24,9 +24,6 @@ type lattice struct {
 	digits    [maxLatticeSize][maxLatticeDim]uint8
 	stride    [maxLatticeDim]int
 	lines     [maxLatticeDim][]int // the first probe of each line along an axis
-	// values has a row for each leaf, as the density gave them: what stands in for
-	// 0/0 in a cell does not suit its children.
-	values tree.Pages[float64]
 }
 
 func newLattice(dim int) *lattice {
@@ -35,7 +32,6 @@ func newLattice(dim int) *lattice {
 		l.stride[k] = l.size
 		l.size *= 3
 	}
-	l.values.Width = l.size
 	for i := range l.size {
 		for k := range dim {
 			l.digits[i][k] = uint8(i / l.stride[k] % 3)
@@ -70,10 +66,10 @@ func (p *probed) extendLattices(e *eval.Evaluator, parents []tree.ID) {
 	plane := l.size / 3 // its number of probes
 	rows := e.Reserve(2 * plane * len(parents))
 	for _, id := range parents {
-		x := p.Tree.Box(id)
 		var nodes [maxLatticeDim][3]float64
 		for j := range l.dim {
-			nodes[j] = [3]float64{x.Lo[j], x.Middle(j), x.Hi[j]}
+			s := p.Span(id, j)
+			nodes[j] = [3]float64{s.Lo, geom.Middle(s.Lo, s.Hi), s.Hi}
 		}
 		k := p.Cell(id).Axis
 		old := nodes[k]
@@ -113,32 +109,21 @@ type heights struct {
 // load sets h from the values that the density gave on x.
 func (l *lattice) load(e *eval.Evaluator, values []float64, x *geom.Box, h *heights) {
 	const tiny = 0x1p-1000 // Below it a reciprocal may overflow.
-	least, top := logs.Inf, logs.Zero
-	zero := e.Zero()
-	h.values = values
-	for i, v := range values {
-		if !(v >= zero) {
-			v = e.Mend(l.point(x, i), v, *x)
-			if &h.values[0] == &values[0] { // The lattice keeps what the density gave.
-				h.values = slices.Clone(values)
-			}
-			h.values[i] = v
-		}
-		if v > top { // quicker than max, which minds NaN
-			top = v
-		}
-		if v < least {
-			least = v
-		}
+	least, top := extremes(values)
+	if !(least >= e.Zero()) {
+		values = l.mended(e, values, x)
+		least, top = extremes(values)
 	}
+	h.values = values
 	shares := h.shares[:l.size]
 	h.logTop = e.ToLog(top)
 	switch {
 	case math.IsInf(h.logTop, 0):
 	case e.Log:
 		for i, v := range h.values {
-			shares[i] = fmath.Exp(v - top)
+			shares[i] = v - top
 		}
+		fmath.ExpColumn(shares, shares)
 		h.least = fmath.Exp(least - top)
 	case top < tiny:
 		for i, v := range h.values {
@@ -152,6 +137,26 @@ func (l *lattice) load(e *eval.Evaluator, values []float64, x *geom.Box, h *heig
 		}
 		h.least = least * perTop
 	}
+}
+
+// extremes returns the least and the greatest of values, which are NaN if any is.
+func extremes(values []float64) (least, top float64) {
+	least, negated := logs.Inf, logs.Inf // since min takes fewer instructions than max
+	for _, v := range values {
+		least, negated = min(least, v), min(negated, -v)
+	}
+	return least, -negated
+}
+
+// mended returns a copy of a lattice's values in which all are valid.
+func (l *lattice) mended(e *eval.Evaluator, values []float64, x *geom.Box) []float64 {
+	values = slices.Clone(values)
+	for i, v := range values {
+		if !(v >= e.Zero()) {
+			values[i] = e.Mend(l.point(x, i), v, *x)
+		}
+	}
+	return values
 }
 
 // read bounds the density on x from its lattice.

@@ -18,7 +18,10 @@ import (
 type probed struct {
 	*store
 	Options
-	lattice   *lattice // nil above maxLatticeDim
+	lattice *lattice // nil above maxLatticeDim
+	// rows has a row for each leaf. That is its lattice, with the values that the density gave,
+	// since what stands in for 0/0 in a cell does not suit its children. Or it is its memo's corners.
+	rows      tree.Pages[float64]
 	notes     tree.Pages[note]
 	witnesses tree.Pages[witness]
 	found     []*geom.Probe // the new witness of each child of a batch, or nil
@@ -28,7 +31,7 @@ type probed struct {
 
 // A note is what probes have shown of a cell, beyond its bounds.
 type note struct {
-	lattice   int32 // its row of probes
+	row       int32 // of its probes
 	witnesses int32 // the head of its list, or 0
 	epoch     int32 // of the last change in its subtree
 	rough     bool  // its probes suggest a jump, a spike or a pole
@@ -47,7 +50,11 @@ func newProbed(t *store, opts Options) *probed {
 	p.notes.Push(note{epoch: p.epoch})
 	if t.Dim <= maxLatticeDim {
 		p.lattice = newLattice(t.Dim)
+		p.rows.Width = p.lattice.size
+	} else if t.Dim <= maxMemoDim {
+		p.rows.Width = 1 << t.Dim
 	}
+	p.rows.Add()
 	return p
 }
 
@@ -69,15 +76,17 @@ func (p *probed) Traits() Traits {
 		Inflated:   logs.Inf,
 	}
 	t.Bytes += int64(p.Size()) * p.slopeBytes()
-	if p.lattice == nil {
-		corners := 1 << min(p.Dim, cornerAxes)
-		t.Evaluations = float64(crosses*(2*p.Dim+1) + 2*corners + audited)
-		return t
-	}
-	t.Evaluations = float64(2*p.lattice.size/3 + audited)
-	rowBytes := floatBytes * int64(p.lattice.size)
-	t.Bytes += rowBytes * int64(p.lattice.values.Len()+tree.PageRows)
+	rowBytes := floatBytes * int64(p.rows.Width)
+	t.Bytes += rowBytes * int64(p.rows.Len()+tree.PageRows)
 	t.SplitBytes += rowBytes
+	switch {
+	case p.lattice != nil:
+		t.Evaluations = float64(2*p.lattice.size/3 + audited)
+	case p.Dim <= maxMemoDim: // A memo spares about half of the crosses, and all but the corners on the cut.
+		t.Evaluations = float64(crosses/2*(2*p.Dim+1) + p.rows.Width/2 + audited)
+	default:
+		t.Evaluations = float64(crosses*(2*p.Dim+1) + 2*mostCorners + audited)
+	}
 	return t
 }
 
@@ -120,15 +129,14 @@ func (p *probed) Centre(e *eval.Evaluator, id tree.ID) float64 {
 	return p.store.Centre(e, id)
 }
 
-// row returns the values on a leaf's lattice.
-func (p *probed) row(id tree.ID) []float64 { return p.lattice.values.Row(p.notes.At(id).lattice) }
+// row returns the values that a leaf keeps.
+func (p *probed) row(id tree.ID) []float64 { return p.rows.Row(p.notes.At(id).row) }
 
 func (p *probed) Root(e *eval.Evaluator, modes func(*eval.Evaluator) []geom.Probe) {
 	for _, mode := range modes(e) {
 		p.addWitness(tree.Root, mode)
 	}
 	if p.lattice != nil {
-		p.lattice.values.Add()
 		p.lattice.probe(e, &p.Whole, p.row(tree.Root))
 	}
 	p.record(tree.Root, p.bound(e, tree.Root))
@@ -160,16 +168,13 @@ func (p *probed) Children(parents []tree.ID) error {
 }
 
 // handDown makes the rows of a cell's new children, and shares out its witnesses.
-// The lower child takes over its lattice.
+// The lower child takes over its row of probes.
 func (p *probed) handDown(id tree.ID) {
 	n := p.notes.At(id)
-	lower := p.notes.Push(note{lattice: n.lattice, epoch: p.epoch})
-	upper := p.notes.Push(note{epoch: p.epoch})
+	lower := p.notes.Push(note{row: n.row, epoch: p.epoch})
+	upper := p.notes.Push(note{row: p.rows.Add(), epoch: p.epoch})
 	p.addCell()
 	p.addCell()
-	if p.lattice != nil {
-		p.notes.At(upper).lattice = p.lattice.values.Add()
-	}
 	p.touch(id)
 
 	k := int(p.Cell(id).Axis)
@@ -245,7 +250,9 @@ func (p *probed) Box(e *eval.Evaluator, x *geom.Box) logs.Interval {
 	var r reading
 	l := p.lattice
 	if l == nil {
-		readCrosses(e, x, &r)
+		m := memo{box: *x}
+		m.start(e)
+		readCrosses(&m, &r)
 	} else {
 		var values [maxLatticeSize]float64
 		var h heights

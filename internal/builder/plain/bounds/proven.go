@@ -95,7 +95,8 @@ func (p *proven) addRows() {
 // bound sets a cell's bounds, which are no wider than the outer ones of its parent.
 func (p *proven) bound(e *eval.Evaluator, id tree.ID, outer logs.Interval) {
 	const mostExcess = 1 // Planes of a bound that is looser than this, in the logarithm, are not used.
-	x := p.Tree.Box(id)
+	var x geom.Box
+	p.SetBox(&x, id)
 	p.edges.open(&x)
 	var r model.Range
 	var planes model.Planes

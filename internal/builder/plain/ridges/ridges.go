@@ -6,6 +6,8 @@
 package ridges
 
 import (
+	"math"
+
 	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/builder/plain/mesh"
 	"github.com/hypertile/hypertile/internal/builder/tree"
@@ -25,15 +27,30 @@ const (
 type Follower struct {
 	mesh    *mesh.Mesh
 	crossed map[tree.ID]bool // cells that a walk has been through
+	// humps holds the starts from which no walk led anywhere, with their levels. A mode
+	// is often a corner of several cells, and is the spike of each.
+	humps map[geom.Point]float64
 }
 
 // New returns a follower that has followed nothing yet.
-func New(m *mesh.Mesh) *Follower { return &Follower{mesh: m, crossed: map[tree.ID]bool{}} }
+func New(m *mesh.Mesh) *Follower {
+	return &Follower{mesh: m, crossed: map[tree.ID]bool{}, humps: map[geom.Point]float64{}}
+}
 
 // A start is a point that may lie on a ridge.
 type start struct {
 	geom.Probe
 	ground float64 // the log density beside it
+}
+
+// level returns the log density halfway from the ground to the start.
+func (s *start) level() float64 { return logs.Add(s.Value, s.ground) - math.Ln2 }
+
+// onHump reports whether walks from the same place, at about the same level, found only a hump.
+func (f *Follower) onHump(s *start) bool {
+	const alike = 0.01
+	level, ok := f.humps[s.At]
+	return ok && math.Abs(level-s.level()) < alike
 }
 
 // Follow walks from each cell's spike, unless a walk has crossed that cell
@@ -77,8 +94,12 @@ func (f *Follower) walkFrom(starts []start) (more []start, repaired bool, err er
 	m := f.mesh
 	err = m.Pool.Do(func(e *eval.Evaluator) {
 		paths := make([][][]visit, len(starts))
-		e.Each(len(starts), func(e *eval.Evaluator, i int) { paths[i] = f.walks(e, starts[i]) })
+		humps := make([]bool, len(starts))
+		e.Each(len(starts), func(e *eval.Evaluator, i int) { paths[i], humps[i] = f.walks(e, &starts[i]) })
 		for i, s := range starts {
+			if humps[i] {
+				f.humps[s.At] = s.level()
+			}
 			for _, path := range paths[i] {
 				for j, v := range path {
 					missed := v.Value > m.Bounds(v.leaf).Own.High && m.Room() > 0
@@ -99,12 +120,15 @@ func (f *Follower) walkFrom(starts []start) (more []start, repaired bool, err er
 	return more, repaired, err
 }
 
-// walks returns the paths from a start, both ways along each axis.
-func (f *Follower) walks(e *eval.Evaluator, from start) (paths [][]visit) {
-	w := walker{Follower: f, e: e, level: logs.Add(from.Value, from.ground) + fmath.Log(0.5)}
+// walks returns the paths from a start, both ways along each axis, and whether all found only a hump.
+func (f *Follower) walks(e *eval.Evaluator, from *start) (paths [][]visit, hump bool) {
+	if f.onHump(from) {
+		return nil, false
+	}
+	w := walker{Follower: f, e: e, level: from.level()}
 	w.place(from.Probe)
 	if !w.hemmedIn() {
-		return nil
+		return nil, false
 	}
 	for k := range e.Dim {
 		w.widths[k] = firstGuess * w.span(k)
@@ -113,12 +137,15 @@ func (f *Follower) walks(e *eval.Evaluator, from start) (paths [][]visit) {
 	first := w.leaf
 	w.centre(geom.NoAxis)
 	if w.leaf != first && w.known() { // The start was on the flank of a ridge that has been followed.
-		return nil
+		return nil, false
 	}
+	hump = true
 	for k := range e.Dim {
 		for _, sign := range [2]float64{-1, 1} {
-			paths = append(paths, w.walk(k, sign))
+			path, onlyHump := w.walk(k, sign)
+			paths = append(paths, path)
+			hump = hump && onlyHump
 		}
 	}
-	return paths
+	return paths, hump
 }

@@ -70,14 +70,19 @@ func (w *walker) hemmedIn() bool {
 
 // onRidge reports whether the density is above the level at an offset along axis k.
 func (w *walker) onRidge(k int, offset float64) bool {
-	p := w.At
-	p[k] += offset
-	return w.mesh.Whole.Contains(p) && w.e.LogAt(p) >= w.level
+	v := w.At[k] + offset
+	if w.mesh.Whole.Clamp(k, v) != v {
+		return false
+	}
+	row := w.e.Reserve(1)
+	copy(row, w.At[:w.e.Dim])
+	row[k] = v
+	return w.e.LogsOrZero()[0] >= w.level
 }
 
 // walk follows the ridge one way along an axis, and returns a point in each leaf that
-// it enters. It works on a copy of the walker.
-func (w walker) walk(axis int, sign float64) (path []visit) {
+// it enters, unless it finds only a hump. It works on a copy of the walker.
+func (w walker) walk(axis int, sign float64) (path []visit, hump bool) {
 	var heading geom.Point // for a unit step along the axis
 	heading[axis] = sign
 	middle := w.At // where it was last centred
@@ -107,9 +112,9 @@ func (w walker) walk(axis int, sign float64) (path []visit) {
 		case length > w.widths[axis]: // off it at the first step, so shorten that
 			step = length / 2
 		case w.thin[axis] && math.Abs(w.At[axis]-first) < leastLength*w.widths[axis]: // only a hump
-			return nil
+			return nil, true
 		default: // the end of the ridge
-			return path
+			return path, false
 		}
 		if w.leaf == leaf {
 			continue
@@ -120,7 +125,7 @@ func (w walker) walk(axis int, sign float64) (path []visit) {
 			known = 0
 		}
 	}
-	return path
+	return path, false
 }
 
 // known reports whether a walk has crossed the walker's leaf, and left its bounds high enough.
