@@ -9,8 +9,9 @@ import (
 
 // A function is called through opCall. It has the fields for one argument or those for two.
 type function struct {
-	point func(x float64) float64
-	bound func(x interval.Interval) interval.Interval
+	point  func(x float64) float64
+	column func(dst, x []float64) // point on many values at once, or nil
+	bound  func(x interval.Interval) interval.Interval
 	// derivative bounds it on x, where the function's values are y. It may be nil.
 	derivative func(x, y interval.Interval) interval.Interval
 
@@ -26,6 +27,11 @@ type function struct {
 }
 
 func (f *function) run(dst, a, b []float64) {
+	const fewValues = 3 // They fill no vector.
+	if f.column != nil && len(dst) > fewValues {
+		f.column(dst, a[:len(dst)])
+		return
+	}
 	if f.point2 != nil {
 		for i := range dst {
 			dst[i] = f.point2(a[i], b[i])
@@ -62,7 +68,8 @@ var (
 		derivative: func(x, _ interval.Interval) interval.Interval { return x.Exp() },
 	}
 	log1pFunction = &function{
-		point:      math.Log1p,
+		point:      fmath.Log1p,
+		column:     fmath.Log1pColumn,
 		bound:      interval.Interval.Log1p,
 		derivative: func(x, _ interval.Interval) interval.Interval { return one.DivAbs(one.Add(x)) },
 	}

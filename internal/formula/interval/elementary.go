@@ -51,8 +51,8 @@ func Log10(x float64) float64 {
 // Log10 bounds [Log10].
 func (x Interval) Log10() Interval { return x.within(0, inf).rising(Log10) }
 
-// Log1p bounds [math.Log1p].
-func (x Interval) Log1p() Interval { return x.within(-1, inf).rising(math.Log1p) }
+// Log1p bounds [fmath.Log1p].
+func (x Interval) Log1p() Interval { return x.within(-1, inf).rising(fmath.Log1p) }
 
 // Sinh bounds [fmath.Sinh].
 func (x Interval) Sinh() Interval { return x.rising(fmath.Sinh) }

@@ -18,7 +18,7 @@ var unary = map[string]struct {
 	lo, hi float64 // where it has no pole
 }{
 	"exp": {fmath.Exp, Interval.Exp, -30, 30}, "expm1": {math.Expm1, Interval.Expm1, -3, 3},
-	"log": {fmath.Log, Interval.Log, 0.01, 9}, "log10": {Log10, Interval.Log10, 0.01, 9}, "log1p": {math.Log1p, Interval.Log1p, -0.9, 9},
+	"log": {fmath.Log, Interval.Log, 0.01, 9}, "log10": {Log10, Interval.Log10, 0.01, 9}, "log1p": {fmath.Log1p, Interval.Log1p, -0.9, 9},
 	"sqrt": {math.Sqrt, Interval.Sqrt, 0, 9}, "floor": {math.Floor, Interval.Floor, -9, 9},
 	"sin": {math.Sin, Interval.Sin, -5, 5}, "cos": {math.Cos, Interval.Cos, 1e12, 1e12 + 10}, "tan": {math.Tan, Interval.Tan, 1.7, 4.6},
 	"asin": {Asin, Interval.Asin, -1, 1}, "acos": {Acos, Interval.Acos, -1, 1}, "atan": {math.Atan, Interval.Atan, -9, 9},

@@ -133,6 +133,20 @@ func TestColumnsMatchScalars(t *testing.T) {
 	}
 }
 
+func TestLog1p(t *testing.T) {
+	x := slices.Concat(edges, uniform(-1, 3, 3000), uniform(-1e-15, 1e-15, 1000))
+	for _, y := range uniform(-60, 60, 2000) {
+		x = append(x, Exp(y), -Exp(y), Exp(y)-1)
+	}
+	column := slices.Clone(x)
+	Log1pColumn(column, column)
+	for i, v := range x {
+		if !near(Log1p(v), math.Log1p(v), 4*0x1p-52) || !same(column[i], Log1p(v)) {
+			t.Fatalf("Log1p(%v) = %v, and %v in a column; want %v", v, Log1p(v), column[i], math.Log1p(v))
+		}
+	}
+}
+
 func BenchmarkColumns(b *testing.B) {
 	x, dst := uniform(0.1, 30, 256), make([]float64, 256)
 	each := func(f func(float64) float64) func(dst, x []float64) {

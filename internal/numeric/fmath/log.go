@@ -1,6 +1,9 @@
 package fmath
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // rootHalfBits are the bits of the square root of 1/2.
 const rootHalfBits = 0x3fe6a09e667f3bcd
@@ -46,5 +49,34 @@ func LogColumn(dst, x []float64) {
 		for end := min(i+vectorSize, len(x)); i < end; i++ {
 			dst[i] = Log(x[i])
 		}
+	}
+}
+
+// Log1p returns the natural logarithm of 1+x, within 4 ulps. It is here for the sake of Log1pColumn.
+func Log1p(x float64) float64 { return Log(1+x) + lostInSum(x) }
+
+// lostInSum returns what the rounding of 1+x takes from its logarithm.
+func lostInSum(x float64) float64 {
+	sum := 1 + x
+	if sum == 0 || sum > math.MaxFloat64 {
+		return 0
+	}
+	return (x - (sum - 1)) / sum
+}
+
+// Log1pColumn sets dst[i] to Log1p(x[i]), several at a time. dst may be x.
+func Log1pColumn(dst, x []float64) {
+	var lost [64]float64
+	for part := range slices.Chunk(x, len(lost)) {
+		out := dst[:len(part)]
+		for i, v := range part {
+			lost[i] = lostInSum(v)
+			out[i] = 1 + v
+		}
+		LogColumn(out, out)
+		for i := range out {
+			out[i] += lost[i]
+		}
+		dst = dst[len(part):]
 	}
 }
