@@ -54,9 +54,9 @@ type jointEngine struct {
 	warped *warped // nil unless the tiling is
 
 	// Only if the tiling has layers; see drawLayered.
-	unlayered []uint32            // the tries of a block that picked no layer
-	stock     [stockTries]float64 // tries made ahead for those
-	stockLeft []float64           // the end of stock, not yet used
+	unlayered []uint32                           // the tries of a block that picked no layer
+	stock     [stockTries + kernel.Width]float64 // tries made ahead for those
+	stockLeft []float64                          // the end of stock, not yet used
 
 	// Scratch space for one block.
 	words            []uint64  // random
@@ -86,12 +86,12 @@ func newJointEngine(t *nd.Tiling, cfg config) *jointEngine {
 		seed:     cfg.seed,
 		stream:   cfg.stream,
 		source:   callerSource{Source: cfg.source},
-		words:    make([]uint64, blockTries*dim+kernel.Width),
-		cells:    make([]uint32, tries),
+		words:    make([]uint64, tries),
+		cells:    make([]uint32, tries, padded),
 		spanIDs:  make([]uint32, padded*dim),
 		border:   make([]uint32, padded),
 		rejected: make([]uint32, padded),
-		buffer:   make([]float64, blockTries*t.Dim()),
+		buffer:   make([]float64, blockTries*t.Dim()+kernel.Width),
 		probes:   make([]float64, tries*dim),
 		values:   make([]float64, tries),
 	}
@@ -161,6 +161,9 @@ func (e *jointEngine) deliver(dst []float64) (err error) {
 
 // nextBlock returns at least one point of the run, at the start of room.
 func (e *jointEngine) nextBlock(room []float64) ([]float64, error) {
+	if e.unmade < firstBlockTries { // Most of a whole block would be thrown away.
+		e.nextTries = firstBlockTries
+	}
 	for range int(maxRejectedInARow) / blockTries {
 		tries := e.nextTries
 		block := room[:tries*e.dim]
@@ -208,7 +211,7 @@ func (e *jointEngine) draw(block []float64) (rejected []uint32, err error) {
 // layers, as in a ziggurat. A try that picks a layer is accepted at once. Each of the
 // few others is replaced by a try from the remaining tiles.
 func (e *jointEngine) drawLayered(block []float64) (rejected []uint32, err error) {
-	listed := e.kernel.Layer(e.set.Layers, e.random(len(block)), block, e.unlayered)
+	listed := e.kernel.Layer(e.set.Layers, e.randomOver(block), block, e.unlayered)
 	waiting := e.unlayered[:listed]
 	rejected = waiting[:0] // overwrites only what has been read
 	for len(waiting) > 0 {
@@ -233,7 +236,7 @@ func (e *jointEngine) drawLayered(block []float64) (rejected []uint32, err error
 // restock makes and judges tries from the tiles that the layers leave. A block needs
 // too few of them to fill a pass, so they are made ahead. The rejected become NaN.
 func (e *jointEngine) restock() error {
-	e.stockLeft = e.stock[:]
+	e.stockLeft = e.stock[:stockTries]
 	rejected, err := e.reject(e.stockLeft, e.try(e.stockLeft))
 	for _, try := range rejected {
 		e.stockLeft[try] = math.NaN()
@@ -246,17 +249,11 @@ func (e *jointEngine) restock() error {
 func (e *jointEngine) try(block []float64) (border []uint32) {
 	tries := len(block) / e.dim
 	border = e.pickTiles(tries)
-
-	spanIDs := e.cells // In one dimension, cell c has span c.
-	if e.dim > 1 {
-		spanIDs = e.spanIDs
-		e.kernel.Expand(e.set.Cells, e.dim, e.cells[:tries], spanIDs)
-	}
-	words := e.random(len(block))
+	words := e.randomOver(block)
 	if e.slopes != nil {
 		border = e.foldUnderRoofs(words, border)
 	}
-	e.kernel.Place(e.set.Spans, spanIDs, words, block)
+	e.kernel.Place(&e.set.Boxes, e.cells[:tries], words, block, e.spanIDs)
 	return border
 }
 
@@ -272,6 +269,12 @@ func (e *jointEngine) pickTiles(tries int) (border []uint32) {
 
 // random returns n fresh words, which the next call overwrites.
 func (e *jointEngine) random(n int) []uint64 { return e.randomIn(e.words, n) }
+
+// randomOver fills a block with fresh words, one for each coordinate. A pass then turns
+// them into points where they lie, which takes half as much of the cache.
+func (e *jointEngine) randomOver(block []float64) []uint64 {
+	return e.randomIn(kernel.AsWords(block), len(block))
+}
 
 // randomIn returns n fresh words at the start of buffer.
 func (e *jointEngine) randomIn(buffer []uint64, n int) []uint64 {

@@ -68,19 +68,20 @@ more:
 // SLOTS loads the slots of words i to i+3. Plain loads beat a gather on most
 // processors that lack AVX-512.
 #define SLOTS(i, X, Y) \
-	MOVL        (8*i)(SI), AX;         \
-	MOVL        (8*i+8)(SI), R11;      \
-	MOVL        (8*i+16)(SI), R12;     \
-	MOVL        (8*i+24)(SI), R13;     \
-	ANDL        DX, AX;                \
-	ANDL        DX, R11;               \
-	ANDL        DX, R12;               \
-	ANDL        DX, R13;               \
+	ANDNL       (8*i)(SI), DX, AX;     \
+	ANDNL       (8*i+8)(SI), DX, R11;  \
+	ANDNL       (8*i+16)(SI), DX, R12; \
+	ANDNL       (8*i+24)(SI), DX, R13; \
 	VMOVQ       (BX)(AX*8), X;         \
 	VMOVHPD     (BX)(R11*8), X, X;     \
 	VMOVQ       (BX)(R12*8), X8;       \
 	VMOVHPD     (BX)(R13*8), X8, X8;   \
 	VINSERTI128 $1, X8, Y, Y
+
+#define SPREAD(value, X, Y) \
+	MOVL         value, AX; \
+	VMOVQ        AX, X;     \
+	VPBROADCASTD X, Y
 
 // COUNT sets up the constants for LIST.
 #define COUNT \
@@ -114,6 +115,7 @@ TEXT ·pickAVX2(SB), NOSPLIT, $0-104
 	DECQ         DX
 	VMOVQ        DX, X15
 	VPBROADCASTD X15, Y15 // slot mask
+	NOTL         DX       // since ANDN loads and masks in one instruction
 	JMP          more
 
 next:
@@ -174,7 +176,9 @@ TEXT ·expandAVX2(SB), NOSPLIT, $0-80
 	JEQ  morePairs
 	CMPQ DX, $16
 	JLE  moreShort             // a narrower load straddles fewer cache lines
-	JMP  moreLong
+	CMPQ DX, $32
+	JLE  moreLong
+	JMP  moreDouble
 
 pairs:
 	PAIR(0)
@@ -215,10 +219,23 @@ moreLong:
 	VZEROUPPER
 	RET
 
-// SPANS loads two spans from the table at BX, whose indices MOV reads at a and b.
-#define SPANS(MOV, a, b, X, Y) \
-	MOV         a, AX;         \
-	MOV         b, DX;         \
+double: // nine to sixteen axes
+	ROW(0, Y0)
+	VMOVDQU 32(BX)(AX*1), Y0
+	VMOVDQU Y0, (R8)
+	ADDQ    $4, SI
+
+moreDouble:
+	LEAQ 32(DI), R8  // the second half of the next row
+	SUBQ $1, CX
+	JGE  double
+	VZEROUPPER
+	RET
+
+// SPANS loads two spans from the table at BX, whose indices are at a and b.
+#define SPANS(a, b, X, Y) \
+	MOVL        a, AX;         \
+	MOVL        b, DX;         \
 	ADDQ        AX, AX;        \
 	ADDQ        DX, DX;        \
 	VMOVUPD     (BX)(AX*8), X; \
@@ -254,8 +271,8 @@ TEXT ·placeAVX2(SB), NOSPLIT, $0-96
 
 next:
 	VMOVDQU (SI), Y6
-	SPANS(MOVL, 0(R8), 8(R8), X0, Y0)
-	SPANS(MOVL, 4(R8), 12(R8), X1, Y1)
+	SPANS(0(R8), 8(R8), X0, Y0)
+	SPANS(4(R8), 12(R8), X1, Y1)
 	PLACE(Y6, 0(DI))
 	ADDQ    $16, R8
 	ADDQ    $32, SI
@@ -286,10 +303,10 @@ TEXT ·judgeAVX2(SB), NOSPLIT, $0-153
 next:
 	MOVL    0(R12), AX
 	MOVL    8(R12), DX
-	SPANS(MOVL, (R11)(AX*4), (R11)(DX*4), X0, Y0)
+	SPANS((R11)(AX*4), (R11)(DX*4), X0, Y0)
 	MOVL    4(R12), AX
 	MOVL    12(R12), DX
-	SPANS(MOVL, (R11)(AX*4), (R11)(DX*4), X1, Y1)
+	SPANS((R11)(AX*4), (R11)(DX*4), X1, Y1)
 	VMOVDQU (SI), Y6
 	PLACE(Y6, Y7)
 
@@ -323,6 +340,133 @@ more:
 	VZEROUPPER
 	RET
 
+// GRID stores four points, whose grids have their ends in lo and their steps in step.
+// Y15 holds 2^52, whose mantissa counts in ones.
+#define GRID(words, lo, step, out) \
+	VPSRLQ  $12, words, Y4; \
+	VPOR    Y15, Y4, Y4;    \
+	VSUBPD  Y15, Y4, Y4;    \ // the number of steps
+	VMULPD  step, Y4, Y4;   \
+	VADDPD  lo, Y4, Y4;     \
+	VMOVUPD Y4, out
+
+#define TWO_TO_52 \
+	MOVQ         $0x4330000000000000, AX; \
+	VMOVQ        AX, X15;                 \
+	VPBROADCASTQ X15, Y15
+
+// RECTANGLES stores the points of tries i and i+1.
+#define RECTANGLES(i) \
+	MOVL        (4*i)(R8), AX;                        \
+	MOVL        (4*i+4)(R8), DX;                      \
+	SHLL        $5, AX;                               \
+	SHLL        $5, DX;                               \
+	VMOVUPD     rectangle_lo(BX)(AX*1), X0;           \
+	VMOVUPD     rectangle_step(BX)(AX*1), X1;         \
+	VINSERTF128 $1, rectangle_lo(BX)(DX*1), Y0, Y0;   \
+	VINSERTF128 $1, rectangle_step(BX)(DX*1), Y1, Y1; \
+	VMOVDQU     (16*i)(SI), Y6;                       \
+	GRID(Y6, Y0, Y1, (16*i)(DI))
+
+// func placeRectanglesAVX2(rectangles []rectangle, cells []uint32, words []uint64, dst []float64)
+TEXT ·placeRectanglesAVX2(SB), NOSPLIT, $0-96
+	MOVQ rectangles_base+0(FP), BX
+	MOVQ cells_base+24(FP), R8
+	MOVQ cells_len+32(FP), CX
+	MOVQ words_base+48(FP), SI
+	MOVQ dst_base+72(FP), DI
+	TWO_TO_52
+	JMP  more
+
+next:
+	RECTANGLES(0)
+	RECTANGLES(2)
+	RECTANGLES(4)
+	RECTANGLES(6)
+	ADDQ $32, R8
+	ADDQ $128, SI
+	ADDQ $128, DI
+
+more:
+	SUBQ $8, CX
+	JGE  next
+
+	VZEROUPPER
+	RET
+
+// GRIDS loads two grids from the table at BX, whose indices are at a and b.
+// RORX loads an index and doubles it in one instruction.
+#define GRIDS(a, b, X, Y) \
+	RORXL       $31, a, AX;    \
+	RORXL       $31, b, DX;    \
+	VMOVUPD     (BX)(AX*8), X; \
+	VINSERTF128 $1, (BX)(DX*8), Y, Y
+
+// FOUR_AXES stores coordinates i to i+3, the indices of whose grids are at a, b, c and d.
+#define FOUR_AXES(i, a, b, c, d) \
+	GRIDS(a, c, X0, Y0);     \
+	GRIDS(b, d, X1, Y1);     \
+	VUNPCKLPD Y1, Y0, Y2;    \
+	VUNPCKHPD Y1, Y0, Y3;    \
+	VMOVDQU   (8*i)(SI), Y6; \
+	GRID(Y6, Y2, Y3, (8*i)(DI))
+
+// CUBOID sets R so that AXIS(k, R) is the index of axis k of try i. It also fetches the
+// row of a later try into the cache.
+#define CUBOID(i, R) \
+	MOVL       (4*(i+const_Width))(R8), R; \
+	LEAQ       (R)(R*2), R;                \
+	PREFETCHT0 AXIS(1, R);                 \
+	MOVL       (4*i)(R8), R;               \
+	LEAQ       (R)(R*2), R
+
+#define AXIS(k, R) (4*k)(R12)(R*4)
+
+// func placeCuboidsAVX2(grids []Grid, rows, cells []uint32, words []uint64, dst []float64)
+TEXT ·placeCuboidsAVX2(SB), NOSPLIT, $0-120
+	MOVQ grids_base+0(FP), BX
+	MOVQ rows_base+24(FP), R12
+	MOVQ cells_base+48(FP), R8
+	MOVQ cells_len+56(FP), CX
+	MOVQ words_base+72(FP), SI
+	MOVQ dst_base+96(FP), DI
+	TWO_TO_52
+	JMP  more
+
+next:
+	CUBOID(0, R9)
+	CUBOID(1, R10)
+	FOUR_AXES(0, AXIS(0, R9), AXIS(1, R9), AXIS(2, R9), AXIS(0, R10))
+	CUBOID(2, R9)
+	FOUR_AXES(4, AXIS(1, R10), AXIS(2, R10), AXIS(0, R9), AXIS(1, R9))
+	CUBOID(3, R10)
+	FOUR_AXES(8, AXIS(2, R9), AXIS(0, R10), AXIS(1, R10), AXIS(2, R10))
+	ADDQ $16, R8
+	ADDQ $96, SI
+	ADDQ $96, DI
+
+more:
+	SUBQ $4, CX
+	JGE  next
+
+	VZEROUPPER
+	RET
+
+// LAYERS loads the grids that words i and i+2 pick. R11 is the complement of slotBits.
+#define LAYERS(i, X, Y) \
+	ANDNL       (8*i)(SI), R11, AX;    \
+	ANDNL       (8*i+16)(SI), R11, DX; \
+	VMOVUPD     (BX)(AX*1), X;         \
+	VINSERTF128 $1, (BX)(DX*1), Y, Y
+
+// FOUR_LAYERS stores the points of words i to i+3, which are in Y.
+#define FOUR_LAYERS(i, Y) \
+	LAYERS(i, X0, Y0);      \
+	LAYERS((i+1), X1, Y1);  \
+	VUNPCKLPD Y1, Y0, Y2;   \
+	VUNPCKHPD Y1, Y0, Y3;   \
+	GRID(Y, Y2, Y3, (8*i)(DI))
+
 // func layerAVX2(layers *Layers, words []uint64, dst []float64, rest []uint32) int
 TEXT ·layerAVX2(SB), NOSPLIT, $0-88
 	MOVQ layers+0(FP), BX
@@ -330,35 +474,61 @@ TEXT ·layerAVX2(SB), NOSPLIT, $0-88
 	MOVQ words_len+16(FP), CX
 	MOVQ dst_base+32(FP), DI
 	MOVQ rest_base+56(FP), R8
+	XORQ R9, R9               // tries listed
+	XORQ R10, R10             // the number of this step's first try
 
-	COUNT
-	ONES
-	VPBROADCASTD Layers_Count(BX), Y12
-	VPSLLD       $24, Y12, Y12
+	TWO_TO_52
+	MOVL         $~const_slotBits, R11
+	SPREAD(R11, X11, Y11)
+	MOVQ         Layers_Count(BX), AX
+	DECQ         AX
+	SHLQ         $const_slotShift, AX
+	VMOVQ        AX, X12
+	VPBROADCASTW X12, Y12              // the last slot that has a layer
+	MOVQ         $0x0703060205010400, AX
+	VMOVQ        AX, X13
+	VPMOVZXBD    X13, Y13              // puts packed pairs of tries back in order
 	JMP          more
 
 next:
-	VMOVDQU 0(SI), Y6
-	VMOVDQU 32(SI), Y7
-	SPANS(MOVBLZX, 0(SI), 16(SI), X0, Y0)
-	SPANS(MOVBLZX, 8(SI), 24(SI), X1, Y1)
-	PLACE(Y6, 0(DI))
-	SPANS(MOVBLZX, 32(SI), 48(SI), X0, Y0)
-	SPANS(MOVBLZX, 40(SI), 56(SI), X1, Y1)
-	PLACE(Y7, 32(DI))
+	VMOVDQU   0(SI), Y6
+	VMOVDQU   32(SI), Y7
+	VMOVDQU   64(SI), Y8
+	VMOVDQU   96(SI), Y9
+	VSHUFPS   $0x88, Y7, Y6, Y0
+	VSHUFPS   $0x88, Y9, Y8, Y1
+	VPANDN    Y0, Y11, Y0
+	VPANDN    Y1, Y11, Y1
+	VPACKUSDW Y1, Y0, Y0
+	VPERMD    Y0, Y13, Y0       // the sixteen slots
+	VPCMPGTW  Y12, Y0, Y0
+	VPMOVMSKB Y0, R12
+	FOUR_LAYERS(0, Y6)
+	FOUR_LAYERS(4, Y7)
+	FOUR_LAYERS(8, Y8)
+	FOUR_LAYERS(12, Y9)
 
-	VSHUFPS  $0x88, Y7, Y6, Y6
-	VPERMQ   $0xd8, Y6, Y6
-	VPSLLD   $24, Y6, Y6       // the slots alone, in order
-	VPMAXUD  Y12, Y6, Y7
-	VPCMPEQD Y7, Y6, Y6        // not less than
-	LIST(Y6)
-	ADDQ     $64, SI
-	ADDQ     $64, DI
+	// Bit 2i marks try i. The first round runs even if there is none, and then lists
+	// nothing. So the branch is seldom taken, and seldom mispredicted.
+	ANDL $0x55555555, R12
+
+list:
+	TZCNTL  R12, AX
+	SHRL    $1, AX
+	ADDL    R10, AX
+	MOVL    AX, (R8)(R9*4)
+	BLSRL   R12, R12       // sets the carry if there was no bit to clear
+	LEAQ    1(R9), AX
+	CMOVQCC AX, R9
+	JNZ     list
+
+	ADDQ $128, SI
+	ADDQ $128, DI
+	ADDQ $16, R10
 
 more:
-	SUBQ $8, CX
-	JGE  next
+	CMPQ R10, CX
+	JLT  next
 
 	MOVQ R9, ret+80(FP)
 	VZEROUPPER
@@ -380,11 +550,6 @@ more:
 	VMOVHPD (BX)(R11*8), X, X; \
 	VSHUFPS $0xdd, Y8, Y, Y;   \
 	VPSRAD  $16, Y, Y
-
-#define SPREAD(value, X, Y) \
-	MOVL         value, AX; \
-	VMOVQ        AX, X;     \
-	VPBROADCASTD X, Y
 
 // func tiltAVX2(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64, out *Tilted) (above, inBand int)
 TEXT ·tiltAVX2(SB), NOSPLIT, $0-152

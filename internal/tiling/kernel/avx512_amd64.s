@@ -62,11 +62,9 @@ more:
 // SLOTS loads the slots of words i and i+1. Plain loads beat a gather on AMD,
 // and on Intel once its microcode guards against Downfall.
 #define SLOTS(i, X) \
-	MOVL    (8*i)(SI), AX;    \
-	MOVL    (8*i+8)(SI), R10; \
-	ANDL    DX, AX;           \
-	ANDL    DX, R10;          \
-	VMOVQ   (BX)(AX*8), X;    \
+	ANDNL   (8*i)(SI), DX, AX;    \
+	ANDNL   (8*i+8)(SI), DX, R10; \
+	VMOVQ   (BX)(AX*8), X;        \
 	VMOVHPD (BX)(R10*8), X, X
 
 #define EIGHT_SLOTS(i, X, Y, Z) \
@@ -108,6 +106,7 @@ TEXT ·pickAVX512(SB), NOSPLIT, $0-104
 	COUNT
 	DECQ         DX
 	VPBROADCASTD DX, Z15       // slot mask
+	NOTL         DX            // since ANDN loads and masks in one instruction
 	MOVL         $1, AX
 	VPBROADCASTD AX, Z13
 	VPADDD       Z11, Z13, Z10 // selects the high halves
@@ -143,13 +142,13 @@ more:
 	VZEROUPPER
 	RET
 
-// SPANS loads four spans from the table at BX, whose indices MOV reads at a, b,
-// c and d. One load fetches both ends of a span, where gathers would need two.
-#define SPANS(MOV, a, b, c, d, X, Z) \
-	MOV          a, AX;                 \
-	MOV          b, DX;                 \
-	MOV          c, R10;                \
-	MOV          d, R11;                \
+// SPANS loads four spans from the table at BX, whose indices are at a, b, c
+// and d. One load fetches both ends of a span, where gathers would need two.
+#define SPANS(a, b, c, d, X, Z) \
+	MOVL         a, AX;                 \
+	MOVL         b, DX;                 \
+	MOVL         c, R10;                \
+	MOVL         d, R11;                \
 	ADDQ         AX, AX;                \
 	ADDQ         DX, DX;                \
 	ADDQ         R10, R10;              \
@@ -186,8 +185,8 @@ TEXT ·placeAVX512(SB), NOSPLIT, $0-96
 	JMP          more
 
 next:
-	SPANS(MOVL, 0(R8), 8(R8), 16(R8), 24(R8), X0, Z0)
-	SPANS(MOVL, 4(R8), 12(R8), 20(R8), 28(R8), X1, Z1)
+	SPANS(0(R8), 8(R8), 16(R8), 24(R8), X0, Z0)
+	SPANS(4(R8), 12(R8), 20(R8), 28(R8), X1, Z1)
 	PLACE(0(SI), 0(DI))
 	ADDQ $32, R8
 	ADDQ $64, SI
@@ -200,6 +199,31 @@ more:
 	VZEROUPPER
 	RET
 
+// LAYERS loads the grids that words i, i+2, i+4 and i+6 pick. R11 is the complement of slotBits.
+#define LAYERS(i, X, Z) \
+	ANDNL        (8*i)(SI), R11, AX;     \
+	ANDNL        (8*i+16)(SI), R11, DX;  \
+	ANDNL        (8*i+32)(SI), R11, R10; \
+	ANDNL        (8*i+48)(SI), R11, R12; \
+	VMOVUPD      (BX)(AX*1), X;          \
+	VINSERTF32X4 $1, (BX)(DX*1), Z, Z;   \
+	VINSERTF32X4 $2, (BX)(R10*1), Z, Z;  \
+	VINSERTF32X4 $3, (BX)(R12*1), Z, Z
+
+// EIGHT_LAYERS stores the points of words i to i+7, which are in Z. Z15 holds 2^52,
+// whose mantissa counts in ones.
+#define EIGHT_LAYERS(i, Z) \
+	LAYERS(i, X0, Z0);     \
+	LAYERS((i+1), X1, Z1); \
+	VUNPCKLPD Z1, Z0, Z2;  \ // Lo
+	VUNPCKHPD Z1, Z0, Z3;  \ // Step
+	VPSRLQ    $12, Z, Z4;  \
+	VPORQ     Z15, Z4, Z4; \
+	VSUBPD    Z15, Z4, Z4; \ // the number of steps
+	VMULPD    Z4, Z3, Z3;  \
+	VADDPD    Z2, Z3, Z3;  \
+	VMOVUPD   Z3, (8*i)(DI)
+
 // func layerAVX512(layers *Layers, words []uint64, dst []float64, rest []uint32) int
 TEXT ·layerAVX512(SB), NOSPLIT, $0-88
 	MOVQ layers+0(FP), BX
@@ -209,24 +233,22 @@ TEXT ·layerAVX512(SB), NOSPLIT, $0-88
 	MOVQ rest_base+56(FP), R8
 
 	COUNT
-	MOVQ         ONE, AX
+	MOVQ         $0x4330000000000000, AX
 	VPBROADCASTQ AX, Z15
+	MOVL         $~const_slotBits, R11
+	VPBROADCASTD R11, Z10
 	VPBROADCASTD Layers_Count(BX), Z13
-	VPSLLD       $24, Z13, Z13
+	VPSLLD       $const_slotShift, Z13, Z13
 	JMP          more
 
 next:
 	VMOVDQU64 0(SI), Z6
 	VMOVDQU64 64(SI), Z7
-	SPANS(MOVBLZX, 0(SI), 16(SI), 32(SI), 48(SI), X0, Z0)
-	SPANS(MOVBLZX, 8(SI), 24(SI), 40(SI), 56(SI), X1, Z1)
-	PLACE(Z6, 0(DI))
-	SPANS(MOVBLZX, 64(SI), 80(SI), 96(SI), 112(SI), X0, Z0)
-	SPANS(MOVBLZX, 72(SI), 88(SI), 104(SI), 120(SI), X1, Z1)
-	PLACE(Z7, 64(DI))
+	EIGHT_LAYERS(0, Z6)
+	EIGHT_LAYERS(8, Z7)
 
 	VPERMT2D Z7, Z11, Z6
-	VPSLLD   $24, Z6, Z6     // the slots alone
+	VPANDND  Z6, Z10, Z6     // the slots alone
 	VPCMPUD  $5, Z13, Z6, K1 // not less than
 	LIST(K1)
 	ADDQ     $128, SI

@@ -7,12 +7,12 @@
 //
 //	Random  makes the random words.
 //	Pick    chooses a tile for each try, and lists the tries in border tiles.
-//	Expand  looks up the span of the tile's cell along each axis.
 //	Tilt    settles most tries in border tiles that slope, if there are any.
 //	Place   puts each try at a uniform point of its cell.
 //	Judge   compares a uniform height with the density, for the tries still in doubt.
 //
-// In one dimension Layer comes first, and alone makes most of the points.
+// In one dimension Layer comes first, and alone makes most of the points. Both Place and
+// Layer may write their points over the words that they read.
 package kernel
 
 import (
@@ -25,18 +25,6 @@ import (
 // multiples of it, and their outputs need Width spare elements at the end.
 const Width = 16
 
-// A Span is a cell's extent along one axis, or a range of heights.
-type Span struct{ Lo, Hi float64 }
-
-// LayerSlots is the number of slots that the low byte of a word picks from.
-const LayerSlots = 256
-
-// Layers are spans that are all equally likely: each has one slot.
-type Layers struct {
-	Spans [LayerSlots]Span // first, for the assembly
-	Count int              // the other slots are left to the alias table
-}
-
 // A Kernel is one implementation of the passes. None checks its indices.
 type Kernel struct {
 	Name string
@@ -48,10 +36,6 @@ type Kernel struct {
 	// It lists the tries that fell in a border tile and returns their number.
 	Pick func(table Alias, words []uint64, cells, border []uint32) int
 
-	// Expand sets row i of ids, dim wide, to row cells[i] of rows. It needs
-	// Width elements of spare capacity in rows, and of spare length in ids.
-	Expand func(rows []uint32, dim int, cells, ids []uint32)
-
 	// Tilt gives each of the tries a height, from half a word of heights, and
 	// holds it against the roof of cells[try] above the point that its row of words
 	// selects. It returns the lengths of the lists in out. It takes any number of
@@ -59,8 +43,10 @@ type Kernel struct {
 	Tilt func(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64,
 		out *Tilted) (above, inBand int)
 
-	// Place sets dst[i] to the point of spans[ids[i]] that words[i] selects.
-	Place func(spans []Span, ids []uint32, words []uint64, dst []float64)
+	// Place sets row i of dst to the point of cells[i] that row i of words selects. It
+	// needs Width elements of spare capacity in cells. The scratch space is as long as dst,
+	// with Width elements to spare.
+	Place func(boxes *Boxes, cells []uint32, words []uint64, dst []float64, scratch []uint32)
 
 	// Judge draws a height for each of the tries, within heights[cells[try]], and
 	// lists those whose value is not above it. It returns their number, and

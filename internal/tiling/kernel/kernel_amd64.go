@@ -5,16 +5,15 @@ package kernel
 import "golang.org/x/sys/cpu"
 
 func accelerated() []*Kernel {
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasPOPCNT {
+	if !cpu.X86.HasAVX2 || !cpu.X86.HasPOPCNT || !cpu.X86.HasBMI1 || !cpu.X86.HasBMI2 {
 		return nil
 	}
 	avx2 := &Kernel{
 		Name:   "avx2",
 		Random: randomAVX2,
 		Pick:   pickAVX2,
-		Expand: expandAVX2,
 		Tilt:   tiltAVX2,
-		Place:  placeAVX2,
+		Place:  spanPlacer(placeAVX2).place,
 		Judge:  judgeVector,
 		Layer:  layerAVX2,
 	}
@@ -25,13 +24,31 @@ func accelerated() []*Kernel {
 		Name:   "avx512",
 		Random: randomAVX512,
 		Pick:   pickAVX512,
-		Expand: expandAVX2,
 		Tilt:   tiltAVX512,
-		Place:  placeAVX512,
+		Place:  spanPlacer(placeAVX512).place,
 		Judge:  judgeVector,
 		Layer:  layerAVX512,
 	}
 	return []*Kernel{avx512, avx2}
+}
+
+// A spanPlacer sets dst[i] to the point of spans[ids[i]] that words[i] selects.
+type spanPlacer func(spans []Span, ids []uint32, words []uint64, dst []float64)
+
+// place is the Place pass of a kernel that has this placer.
+func (placeSpans spanPlacer) place(boxes *Boxes, cells []uint32, words []uint64, dst []float64, ids []uint32) {
+	switch {
+	case boxes.rectangles != nil:
+		placeRectanglesAVX2(boxes.rectangles, cells, words, dst)
+	case boxes.grids != nil:
+		placeCuboidsAVX2(boxes.grids, boxes.Rows, cells, words, dst)
+	case boxes.Dim == 1:
+		placeSpans(boxes.Spans, cells, words, dst)
+	default:
+		// A loop that only copies rows has more of their cache misses under way at once.
+		expandAVX2(boxes.Rows, boxes.Dim, cells, ids)
+		placeSpans(boxes.Spans, ids, words, dst)
+	}
 }
 
 // judgeVector leaves the last few tries, which fill no vector, to the Go kernel.
@@ -79,6 +96,8 @@ func randomAVX2(gen *Generator, words []uint64)
 //go:noescape
 func pickAVX2(table Alias, words []uint64, cells, border []uint32) int
 
+// expandAVX2 sets row i of ids, dim wide, to row cells[i] of rows. Dim is at most 16.
+//
 //go:noescape
 func expandAVX2(rows []uint32, dim int, cells, ids []uint32)
 
@@ -87,6 +106,12 @@ func tiltAVX2(roofs []Roof, dim int, cells, tries []uint32, words, heights []uin
 
 //go:noescape
 func placeAVX2(spans []Span, ids []uint32, words []uint64, dst []float64)
+
+//go:noescape
+func placeRectanglesAVX2(rectangles []rectangle, cells []uint32, words []uint64, dst []float64)
+
+//go:noescape
+func placeCuboidsAVX2(grids []Grid, rows, cells []uint32, words []uint64, dst []float64)
 
 //go:noescape
 func judgeAVX2(heights []Span, cells, tries []uint32, words []uint64, values []float64,

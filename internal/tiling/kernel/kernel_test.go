@@ -34,7 +34,7 @@ func TestGeneratorIsXoshiro256PlusPlus(t *testing.T) {
 	var g Generator
 	g.Seed(1, 2, 3)
 	start := g.state
-	words := make([]uint64, 50*lanes)
+	words := make([]uint64, 51*lanes)
 	randomGeneric(&g, words)
 	for lane := range lanes {
 		var state []byte
@@ -83,42 +83,127 @@ func TestPointsStayInTheirSpan(t *testing.T) {
 	})
 }
 
-func TestKernelsAgree(t *testing.T) {
-	const tries, cellCount = 256, 512
-	type output struct {
-		words         []uint64
-		cells, border []uint32
-		points        []float64
+func TestGridsGiveThePointsOfTheirSpans(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		scale := math.Ldexp(1, rapid.IntRange(-1074, 1000).Draw(t, "exponent"))
+		ends := rapid.Float64Range(-2, 2)
+		a, b := scale*ends.Draw(t, "a"), scale*ends.Draw(t, "b")
+		s := Span{min(a, b), max(a, b)}
+		grid, ok := s.Grid()
+		if !ok && s.Hi-s.Lo > 1e-290 {
+			t.Fatalf("%v has no grid", s)
+		}
+		for _, word := range []uint64{0, 1 << 12, math.MaxUint64, rapid.Uint64().Draw(t, "word")} {
+			if ok && grid.At(word) != s.At(word) {
+				t.Fatalf("%#x selects %v from %v, and %v from its grid", word, s.At(word), s, grid.At(word))
+			}
+		}
+	})
+}
+
+func TestKernelsAgreeOnWords(t *testing.T) {
+	run := func(k *Kernel) (all []uint64) {
+		var g Generator
+		g.Seed(1, 0, 0)
+		for n := 0; n <= 5*Width; n += Width {
+			words := make([]uint64, n+2*Width) // The end must stay as it is.
+			k.Random(&g, words[:n])
+			all = append(all, words...)
+		}
+		return all
 	}
+	want := run(&generic)
+	for _, k := range available {
+		if !slices.Equal(run(k), want) {
+			t.Errorf("%s differs from the Go kernel", k.Name)
+		}
+	}
+}
+
+func TestKernelsAgreeOnPicks(t *testing.T) {
+	const tries, cellCount = 256, 512
 	rng := rand.New(rand.NewPCG(2, 2))
 	table := NewAlias(randomWeights(rng, 2*cellCount))
-	spans := randomSlice(100, func() Span {
-		lo := rng.NormFloat64() * math.Pow(10, 20*rng.NormFloat64())
-		return Span{lo, lo + rng.ExpFloat64()}
-	})
-	for dim := 1; dim <= 8; dim++ {
-		rows := randomSlice(cellCount*dim+Width, func() uint32 { return rng.Uint32N(100) })
-		run := func(k *Kernel) output {
-			var g Generator
-			g.Seed(uint64(dim), 0, 0)
-			out := output{make([]uint64, tries*dim), make([]uint32, tries), make([]uint32, tries+Width), make([]float64, tries*dim)}
-			k.Random(&g, out.words[:tries])
-			for i := range 3 { // just below, at and above a slot's threshold
-				out.words[i] = (table[i]>>32+uint64(i)-1)<<32 | uint64(i)
-			}
-			out.border = out.border[:k.Pick(table, out.words[:tries], out.cells, out.border)]
-			ids := make([]uint32, tries*dim+Width)
-			k.Expand(rows, dim, out.cells, ids)
-			k.Random(&g, out.words)
-			k.Place(spans, ids, out.words, out.points)
-			return out
+	words := randomSlice(tries, rng.Uint64)
+	for i := range 30 { // just below, at and above a slot's threshold
+		words[i] = (table[i]>>32+uint64(i%3)-1)<<32 | uint64(i)
+	}
+	var wantCells, wantBorder []uint32
+	for try, word := range words {
+		tile := table.Tile(word)
+		wantCells = append(wantCells, tile/2)
+		if tile%2 == 1 {
+			wantBorder = append(wantBorder, uint32(try))
 		}
-		want := run(&generic)
-		for _, k := range available {
-			got := run(k)
-			if !slices.Equal(got.words, want.words) || !slices.Equal(got.cells, want.cells) ||
-				!slices.Equal(got.border, want.border) || !slices.Equal(got.points, want.points) {
-				t.Errorf("%s differs from the Go kernel in %d dimensions", k.Name, dim)
+	}
+	for _, k := range available {
+		cells, border := make([]uint32, tries), make([]uint32, tries+Width)
+		border = border[:k.Pick(table, words, cells, border)]
+		if !slices.Equal(cells, wantCells) || !slices.Equal(border, wantBorder) {
+			t.Errorf("%s differs from the table", k.Name)
+		}
+	}
+}
+
+// randomBoxes has as many spans as cells.
+func randomBoxes(rng *rand.Rand, cells, dim int) *Boxes {
+	b := &Boxes{Dim: dim, Rows: make([]uint32, cells*dim, cells*dim+Width)}
+	b.Spans = randomSlice(cells, func() Span {
+		scale := math.Pow(10, 20*rng.NormFloat64())
+		return Span{-scale * rng.ExpFloat64(), scale * rng.ExpFloat64()}
+	})
+	for i := range b.Rows {
+		b.Rows[i] = uint32(i)
+		if dim > 1 {
+			b.Rows[i] = uint32(rng.IntN(cells))
+		}
+	}
+	return b
+}
+
+// checkPlaces holds every kernel to the spans of b, with the points written over the words.
+func checkPlaces(t *testing.T, rng *rand.Rand, b *Boxes) {
+	t.Helper()
+	const tries = 256
+	cells := randomSlice(tries+Width, func() uint32 { return uint32(rng.IntN(len(b.Spans))) })[:tries]
+	words := extremeWords(rng, tries*b.Dim)
+	var want []float64
+	for i, word := range words {
+		id := b.Rows[int(cells[i/b.Dim])*b.Dim+i%b.Dim]
+		want = append(want, b.Spans[id].At(word))
+	}
+	for _, k := range available {
+		points := make([]float64, len(words))
+		copy(AsWords(points), words)
+		k.Place(b, cells, AsWords(points), points, make([]uint32, len(words)+Width))
+		if !slices.Equal(points, want) {
+			t.Errorf("%s is wrong in %dD, with a shortcut of %d bytes", k.Name, b.Dim, b.ShortcutBytes())
+		}
+	}
+}
+
+func TestKernelsAgreeOnPlaces(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	for dim := 1; dim <= 16; dim++ {
+		b := randomBoxes(rng, 100, dim)
+		checkPlaces(t, rng, b)
+		b.AddShortcut()
+		if (b.ShortcutBytes() > 0) != (dim == 2 || dim == 3) {
+			t.Errorf("the shortcut in %dD has %d bytes", dim, b.ShortcutBytes())
+		}
+		checkPlaces(t, rng, b)
+	}
+}
+
+func TestNoShortcutIsLargeOrInexact(t *testing.T) {
+	rng := rand.New(rand.NewPCG(10, 10))
+	for dim := 2; dim <= 3; dim++ {
+		large, narrow := randomBoxes(rng, 20000, dim), randomBoxes(rng, 10, dim)
+		narrow.Spans[narrow.Rows[0]] = Span{0, 1e-305}
+		for _, b := range []*Boxes{large, narrow} {
+			b.AddShortcut()
+			if b.ShortcutBytes() > 0 {
+				t.Errorf("%d cells in %dD have a shortcut", len(b.Spans), dim)
 			}
 		}
 	}
@@ -131,16 +216,23 @@ func TestKernelsAgreeOnLayers(t *testing.T) {
 	for _, count := range []int{1, 127, 128, LayerSlots - 1} {
 		layers := &Layers{Count: count}
 		for i := range count {
-			layers.Spans[i] = Span{-rng.ExpFloat64(), rng.ExpFloat64()}
+			layers.Grids[i], _ = Span{-rng.ExpFloat64(), rng.ExpFloat64()}.Grid()
 		}
-		run := func(k *Kernel) ([]float64, []uint32) {
-			points, rest := make([]float64, tries), make([]uint32, tries+Width)
-			return points, rest[:k.Layer(layers, words, points, rest)]
+		var wantPoints []float64
+		var wantRest []uint32
+		for try, word := range words {
+			slot := int(word % (1 << 12) / 16) // from bits that select no point
+			wantPoints = append(wantPoints, layers.Grids[slot].At(word))
+			if slot >= count {
+				wantRest = append(wantRest, uint32(try))
+			}
 		}
-		wantPoints, wantRest := run(&generic)
 		for _, k := range available {
-			if points, rest := run(k); !slices.Equal(points, wantPoints) || !slices.Equal(rest, wantRest) {
-				t.Errorf("%s differs from the Go kernel on %d layers", k.Name, count)
+			points, rest := make([]float64, tries), make([]uint32, tries+Width)
+			copy(AsWords(points), words)
+			rest = rest[:k.Layer(layers, AsWords(points), points, rest)]
+			if !slices.Equal(points, wantPoints) || !slices.Equal(rest, wantRest) {
+				t.Errorf("%s is wrong on %d layers", k.Name, count)
 			}
 		}
 	}
@@ -170,30 +262,5 @@ func TestKernelsAgreeOnVerdicts(t *testing.T) {
 				t.Errorf("%s misjudges %d tries", k.Name, n)
 			}
 		}
-	}
-}
-
-func BenchmarkPasses(b *testing.B) {
-	const tries, cellCount, dim = 512, 1024, 3
-	rng := rand.New(rand.NewPCG(3, 3))
-	table := NewAlias(randomWeights(rng, 2*cellCount))
-	spans, rows := make([]Span, cellCount), make([]uint32, cellCount*dim+Width)
-	words, points := make([]uint64, tries), make([]float64, tries)
-	cells, border, ids := make([]uint32, tries), make([]uint32, tries+Width), make([]uint32, tries*dim+Width)
-	var g Generator
-	g.Seed(1, 0, 0)
-	for _, k := range available {
-		timed := func(name string, pass func()) {
-			b.Run(k.Name+"/"+name, func(b *testing.B) {
-				for b.Loop() {
-					pass()
-				}
-				b.ReportMetric(float64(b.Elapsed())/float64(b.N)/tries, "ns/try")
-			})
-		}
-		timed("random", func() { k.Random(&g, words) })
-		timed("pick", func() { k.Pick(table, words, cells, border) })
-		timed("expand", func() { k.Expand(rows, dim, cells, ids) })
-		timed("place", func() { k.Place(spans, cells, words, points) })
 	}
 }

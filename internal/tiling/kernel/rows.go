@@ -25,21 +25,33 @@ func RowsOf[E any](width int) Rows[E] {
 // arrays implements Rows for a Row that is an array of E.
 type arrays[E, Row any] struct{}
 
-func (arrays[E, Row]) view(flat []E) []Row {
+// at returns &s[i] without checking i, as the assembly does. It serves the few loops in
+// which the checks, and the registers that they take, cost a good part of the time.
+func at[E any, I int | uint32 | uint64](s []E, i I) *E {
+	return (*E)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(s)), uintptr(i)*unsafe.Sizeof(s[0])))
+}
+
+// AsWords returns the memory of values as words, spare capacity included.
+func AsWords(values []float64) []uint64 {
+	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(values))), cap(values))[:len(values)]
+}
+
+// view returns a flat matrix as a slice of its rows. Row is an array of E.
+func view[Row, E any](flat []E) []Row {
 	width := int(unsafe.Sizeof(*new(Row)) / unsafe.Sizeof(*new(E)))
 	return unsafe.Slice((*Row)(unsafe.Pointer(unsafe.SliceData(flat))), len(flat)/width)
 }
 
-func (a arrays[E, Row]) Gather(dst, src []E, picks []uint32) {
-	to := a.view(dst)[:len(picks)]
-	from := a.view(src)
+func (arrays[E, Row]) Gather(dst, src []E, picks []uint32) {
+	to := view[Row](dst)[:len(picks)]
+	from := view[Row](src)
 	for i, pick := range picks {
 		to[i] = from[pick]
 	}
 }
 
-func (a arrays[E, Row]) Drop(matrix []E, rows []uint32) {
-	all := a.view(matrix)
+func (arrays[E, Row]) Drop(matrix []E, rows []uint32) {
+	all := view[Row](matrix)
 	last := len(all) - 1
 	for i := len(rows) - 1; i >= 0; i-- {
 		all[rows[i]] = all[last]

@@ -4,8 +4,14 @@ package kernel
 // chooses between the slot's own tile and its alias.
 func (table Alias) Tile(word uint64) uint32 {
 	own := word & uint64(len(table)-1)
-	slot := table[own]
-	// All ones if the tile stays. A branch here would often be mispredicted.
-	stays := uint64(int64(word>>32-slot>>32) >> 63)
-	return uint32(slot ^ (slot^own)&stays)
+	return chooseTile(table[own], own, word)
+}
+
+// chooseTile returns the slot's own tile or its alias.
+func chooseTile(slot, own, word uint64) uint32 {
+	// This compiles to a conditional move. A branch would often be mispredicted.
+	if word>>32 < slot>>32 {
+		slot = own
+	}
+	return uint32(slot)
 }

@@ -1,5 +1,7 @@
 package kernel
 
+import "unsafe"
+
 // A border tile with a sloped roof is drawn from without rejection: take a
 // uniform point up to twice the roof's mean height, and if it lies above the
 // roof, reflect it through the tile's centre.
@@ -48,26 +50,36 @@ func offset(word uint64) int32 { return int32(word>>48|1) - 1<<15 }
 
 func tiltGeneric(roofs []Roof, dim int, cells, tries []uint32, words, heights []uint64,
 	out *Tilted) (above, inBand int) {
-	lists := *out
+	// One loop would run out of registers. Until the second overwrites them, Lifts holds
+	// the lift of every try, and InBand the depth of its band.
+	lifts := out.Lifts[:len(tries)]
+	bands := out.InBand[:len(tries)]
 	for i, try := range tries {
-		roof := &roofs[cells[try]]
-		w := words[int(try)*dim:][:MaxTiltDim] // padded by the next try's words
+		roof := at(roofs, *at(cells, try))
+		first := int(try) * dim // The row is padded by the next try's words.
+		lifts[i] = int32(roof.Slopes[0])*offset(*at(words, first)) +
+			int32(roof.Slopes[1])*offset(*at(words, first+1)) +
+			int32(roof.Slopes[2])*offset(*at(words, first+2))
+		bands[i] = uint32(roof.Band) * BandUnit
+	}
 
+	aboves := out.Above
+	halves := unsafe.Slice((*int32)(unsafe.Pointer(unsafe.SliceData(heights))), 2*len(heights))
+	for i, try := range tries {
 		// The roof above the point, and the try's height, both count from MeanRoof.
-		lift := int32(roof.Slopes[0])*offset(w[0]) +
-			int32(roof.Slopes[1])*offset(w[1]) +
-			int32(roof.Slopes[2])*offset(w[2])
-		height := int32(heights[i>>1]>>(i&1*32)) >> 1 // from half a word
+		lift := lifts[i]
+		band := bands[i]
+		height := *at(halves, i) >> 1
 		excess := height - lift
 		under := excess >> 31           // all ones if the try is under the roof, or else zero
 		depth := uint32(excess ^ under) // below the roof, after any reflection
 
 		// The try is written to both lists, and stays in those whose length then grows.
-		lists.Above[above] = try
+		*at(aboves, above) = try
 		above += int(1 + under)
-		lists.InBand[inBand] = try
-		lists.Lifts[inBand] = under - (lift ^ under) // negated by a reflection
-		inBand += count(depth/BandUnit < uint32(roof.Band))
+		*at(bands, inBand) = try
+		*at(lifts, inBand) = under - (lift ^ under) // negated by a reflection
+		inBand += count(depth < band)
 	}
 	return above, inBand
 }
@@ -80,13 +92,13 @@ func Reflect(words []uint64, dim int, tries []uint32) {
 			words[try] = ^words[try]
 		}
 	case 2:
-		rows := arrays[uint64, [2]uint64]{}.view(words)
+		rows := view[[2]uint64](words)
 		for _, try := range tries {
 			w := &rows[try]
 			w[0], w[1] = ^w[0], ^w[1]
 		}
 	case 3:
-		rows := arrays[uint64, [3]uint64]{}.view(words)
+		rows := view[[3]uint64](words)
 		for _, try := range tries {
 			w := &rows[try]
 			w[0], w[1], w[2] = ^w[0], ^w[1], ^w[2]

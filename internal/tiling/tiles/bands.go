@@ -215,9 +215,12 @@ func (s *Set) Heights(dst []Span, cells, tries []uint32, lifts []int32) {
 	const perRoof = 1.0 / kernel.MeanRoof
 	borders := s.Border
 	roofs := s.Roofs[:len(s.Border)]
+	for _, try := range tries { // A loop so short has many cache misses under way at once.
+		dst[try] = borders[cells[try]]
+	}
 	for i, try := range tries {
 		cell := cells[try]
-		border := borders[cell]
+		border := dst[try]
 		roof := kernel.MeanRoof + int64(lifts[i])
 		floor := roof - int64(roofs[cell].Band)*kernel.BandUnit
 		floor &^= floor >> 63 // or 0, without a branch that would often be mispredicted

@@ -36,13 +36,14 @@ func (l *Layout) stackLayers(volume float64) (layers *kernel.Layers, room []floa
 		h := hills[len(hills)-1]
 		hills = hills[:len(hills)-1]
 		layer := Span{Lo: l.Spans[h.from].Lo, Hi: l.Spans[h.to-1].Hi}
+		grid, wideEnough := layer.Grid()
 		left := room[h.lowest] - h.base
 		height := volume / (layer.Hi - layer.Lo)
-		if left >= h.needed && height >= tiny {
+		if left >= h.needed && height >= tiny && wideEnough {
 			// One slot stays for the rest, since there is always some border.
 			n := min(math.Floor(left/height), float64(kernel.LayerSlots-1-layers.Count))
 			for range int(n) {
-				layers.Spans[layers.Count] = layer
+				layers.Grids[layers.Count] = grid
 				layers.Count++
 			}
 			h.needed = height

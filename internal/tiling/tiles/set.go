@@ -107,6 +107,8 @@ type Set struct {
 	Border []Span
 	Roofs  []kernel.Roof // nil if Bands is
 
+	Boxes kernel.Boxes // the cells in the kernel's terms
+
 	Layers *kernel.Layers // take most of the squeeze of a 1D Fitted tiling; may be nil
 	Alias  kernel.Alias   // picks among what is left of the Fitted tiles
 	Column []uint32       // the cell of each Equal tile
@@ -115,13 +117,15 @@ type Set struct {
 // New builds the tables for a layout that has some volume.
 func New(l Layout, m model.Model) *Set {
 	s := &Set{Layout: l, Model: m}
-	if cap(l.Cells)-len(l.Cells) < kernel.Width { // Expand reads past the last row.
+	if cap(l.Cells)-len(l.Cells) < kernel.Width { // Place reads past the last row.
 		s.Cells = append(make([]uint32, 0, len(l.Cells)+kernel.Width), l.Cells...)
 	}
+	s.Boxes = kernel.Boxes{Dim: l.Dim(), Rows: s.Cells, Spans: l.Spans}
 	if l.Level > 0 {
 		s.indexEqual()
 	} else {
 		s.indexFitted()
+		s.Boxes.AddShortcut() // in the memory that the alias table's work lists have left
 	}
 	if l.Bands != nil {
 		s.indexBands()
@@ -135,6 +139,7 @@ func (s *Set) Bytes() int64 {
 	n += 4 * int64(len(s.Cells)+len(s.Flat)+len(s.Column)+len(s.Bands))
 	n += 8 * int64(len(s.Alias)+len(s.Roofs))
 	n += 16 * int64(len(s.Spans)+len(s.Bounds))
+	n += int64(s.Boxes.ShortcutBytes())
 	if s.Level == 0 { // Equal tiles share Border with Bounds.
 		n += 16 * int64(len(s.Border))
 	}

@@ -142,9 +142,10 @@ func checkLayers(t *testing.T, s *Set) {
 		if !(drawn.Lo <= bounds.Lo*(1+1e-13) && drawn.Hi >= bounds.Hi*(1-1e-13)) {
 			t.Fatalf("cell %d, with bounds %v, is drawn as %v", c, bounds, drawn)
 		}
-		for _, layer := range s.Layers.Spans[:s.Layers.Count] {
-			if layer.Lo <= span.Lo && span.Hi <= layer.Hi {
-				layered += (span.Hi - span.Lo) / (layer.Hi - layer.Lo) / kernel.LayerSlots
+		for _, layer := range s.Layers.Grids[:s.Layers.Count] {
+			width := layer.Step * 0x1p52
+			if layer.Lo <= span.Lo && span.Hi-layer.Lo <= width {
+				layered += (span.Hi - span.Lo) / width / kernel.LayerSlots
 			}
 		}
 		for height, units := range map[float64]uint64{drawn.Lo: weights[2*c], drawn.Hi: weights[2*c] + weights[2*c+1]} {
