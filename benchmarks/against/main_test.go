@@ -29,7 +29,7 @@ func TestContest(t *testing.T) {
 		t.Skip("this is not a clone: ", err)
 	}
 	var table strings.Builder
-	c := contest{commit: "no-such-commit", kernels: []string{"go"}, dims: 1, runs: 3, out: &table}
+	c := contest{commit: "no-such-commit", kernels: kernel.Available()[:1], dims: 1, runs: 3, out: &table}
 	if err := c.run(t.Context()); err == nil || !strings.Contains(err.Error(), "-commit") {
 		t.Errorf("a bad commit gives the error %v", err)
 	}
@@ -40,7 +40,7 @@ func TestContest(t *testing.T) {
 	if err := c.run(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	if !regexp.MustCompile(`(?m)^\| go \| 1 \| \d+\.\d\d, .*\) \|$`).MatchString(table.String()) {
+	if !regexp.MustCompile(`(?m)^\| \w+ \| 1 \| \d+\.\d\d, .*\) \|$`).MatchString(table.String()) {
 		t.Errorf("the table has no row for 1D:\n%s", &table)
 	}
 }
