@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/hypertile/hypertile/internal/axes"
-	"github.com/hypertile/hypertile/internal/model"
+	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/tiling/kernel"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
 	"github.com/hypertile/hypertile/nd"
@@ -35,7 +35,7 @@ type jointEngine struct {
 	dim    int
 	kernel *kernel.Kernel
 	rows   kernel.Rows[float64]
-	eval   model.Eval
+	team   *eval.Team
 	tally  tally
 
 	seed, stream uint64
@@ -82,7 +82,7 @@ func newJointEngine(t *nd.Tiling, cfg config) *jointEngine {
 		columns:  t.Dim(),
 		kernel:   kernel.Select(),
 		rows:     kernel.RowsOf[float64](dim),
-		eval:     set.Model.NewEval(),
+		team:     eval.NewTeam(set.Model),
 		seed:     cfg.seed,
 		stream:   cfg.stream,
 		source:   callerSource{Source: cfg.source},
@@ -105,7 +105,7 @@ func newJointEngine(t *nd.Tiling, cfg config) *jointEngine {
 		e.slopes = newSlopes(tries)
 	}
 	if set.Warp != nil {
-		e.warped = newWarped(set, e.eval)
+		e.warped = newWarped(set, e.team.Eval)
 	}
 	return e
 }

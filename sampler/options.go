@@ -46,9 +46,10 @@ func Stream(k uint64) Option {
 }
 
 // Workers lets Fill use up to n goroutines, which call the density
-// concurrently. They share a call in runs of 32,768 points, so only large
-// calls gain. The points do not depend on n. By default the density is called
-// only on the caller's goroutine.
+// concurrently. They share a large call in runs of 32,768 points. If the density
+// is slow and no axes are given, they share the evaluations of a small call too.
+// The points do not depend on n. By default the density is called only on the
+// caller's goroutine.
 func Workers(n int) Option {
 	return func(cfg *config) error {
 		if n < 1 {

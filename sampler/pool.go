@@ -32,6 +32,13 @@ type worker struct {
 	run      func() // made once, so that starting a goroutine allocates nothing
 }
 
+// lead lets w share the evaluations of a slow density among n goroutines, its own among them.
+func (w *worker) lead(n int) {
+	if e, ok := w.engine.(*jointEngine); ok {
+		e.team.Size = n
+	}
+}
+
 // A pool cuts each call into parts at the ends of runs, and hands the parts in order
 // to whichever of its workers is free.
 type pool struct {
@@ -91,6 +98,7 @@ func (p *pool) fill(points []float64) (failedRow int, err error) {
 	if workers > 1 {
 		p.workTogether(workers)
 	} else {
+		p.workers[0].lead(p.cfg.workers)
 		p.workAlone()
 	}
 
@@ -120,6 +128,7 @@ func (p *pool) workTogether(n int) {
 	// goroutine started.
 	p.running.Add(n)
 	for _, w := range p.workers[:n] {
+		w.lead(p.cfg.workers / n)
 		go w.run()
 	}
 	p.running.Wait()

@@ -51,7 +51,7 @@ func (e *jointEngine) evaluate(block []float64, tries []uint32) (_ []float64, er
 	e.rows.Gather(e.probes, block, tries)
 	values := e.values[:len(tries)]
 	e.tally.evaluations += int64(len(tries))
-	if err := e.eval(values, e.probes[:len(tries)*e.dim]); err != nil {
+	if err := e.team.Eval(values, e.probes[:len(tries)*e.dim]); err != nil {
 		return nil, err
 	}
 	if e.set.Model.Log {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/builder/plain"
 	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/builder/warp"
@@ -102,7 +103,14 @@ func (c *chooser) plainFirst() attempt {
 	if c.model.Log {
 		allowed = costlyShare * byWarp
 	}
-	plainly := c.tryPlain(0, allowed)
+	narrow, err := c.tooNarrow(allowed)
+	if err != nil {
+		return attempt{err: err}
+	}
+	plainly := attempt{err: spec.ErrTooCostly, cost: unlimited}
+	if !narrow {
+		plainly = c.tryPlain(0, allowed)
+	}
 	if plainly.fatal || plainly.cost*c.draws < max(allowed, byWarp) {
 		return plainly
 	}
@@ -111,6 +119,31 @@ func (c *chooser) plainFirst() attempt {
 		plainly = c.tryPlain(0, warped.cost*c.draws)
 	}
 	return better(plainly, warped)
+}
+
+// tooNarrow reports whether a log density fills so little of its box that plain tiles would not close
+// in on it within so many evaluations. They would spend those a few at a time, on one worker.
+func (c *chooser) tooNarrow(evaluations float64) (bool, error) {
+	// For each number of axes: a depth of the median below the highest value, and the evaluations that
+	// plain tiles take at least for a normal law so narrow.
+	narrow := [fewAxes + 1]struct{ depth, evaluations float64 }{2: {2000, 1e4}, 3: {100, 1e5}}[len(c.lo)]
+	noRoom := c.goal.MaxEvaluations > 0 && c.goal.MaxEvaluations < warpSetUp
+	if !c.model.Log || evaluations > narrow.evaluations || noRoom {
+		return false, nil
+	}
+	m := c.model
+	m.Dim = len(c.lo)
+	box := geom.Box{Lo: geom.PointOf(c.lo), Hi: geom.PointOf(c.hi)}
+	var values []float64
+	err := eval.NewPool(m, eval.NewMeter(c.ctx, 0, 0), c.goal.Workers).Do(func(e *eval.Evaluator) {
+		for i := range eval.Wide {
+			p := box.Spread(i)
+			e.Queue(&p)
+		}
+		values = slices.DeleteFunc(e.LogsOrZero(), func(v float64) bool { return math.IsInf(v, 0) })
+	})
+	slices.Sort(values)
+	return len(values) > 0 && slices.Max(values)-values[len(values)/2] > narrow.depth, err
 }
 
 // warpFirst tries plain tiles only if they could halve the evaluations of the draws.

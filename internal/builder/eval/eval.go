@@ -22,6 +22,10 @@ import (
 // Batch is a number of points over which a call of the density is well spread.
 const Batch = 256
 
+// Wide is a number of points that keeps the cores of a large machine busy. A search that would
+// ask for fewer at a time does better to ask ahead, for points that it may not need.
+const Wide = 64
+
 // Noise is how far below zero rounding may take a density, as a share of its
 // typical height.
 const Noise = 1e-12
@@ -33,6 +37,7 @@ type Evaluator struct {
 	Dim int
 	Log bool // whether the density's own terms are logarithms
 
+	team      *Team // nil in a lane
 	eval      model.Eval
 	blocks    bool // the model's Blocks
 	bound     model.Bound
@@ -45,21 +50,23 @@ type Evaluator struct {
 
 	lanes []*lane // kept by Each for their scratch space
 
-	points  []float64                 // the queue
-	copied  []float64                 // of the queue, since the density may overwrite its argument
-	values  []float64                 // of the last batch
-	corners geom.Box                  // the argument of bound
-	planes  model.Planes              // and of sloped
+	points  []float64                     // the queue
+	copied  []float64                     // of the queue, since the density may overwrite its argument
+	values  []float64                     // of the last batch
+	corners geom.Box                      // the argument of bound
+	planes  model.Planes                  // and of sloped
 	single  [model.MaxWarpDim + 1]float64 // a value and then its point, for Mend
 }
 
 // New returns an evaluator of m, whose Dim must be set. It does not recover from
 // the density's panics, as a Pool does.
 func New(m model.Model, meter *Meter) *Evaluator {
+	team := NewTeam(m)
 	e := &Evaluator{
 		Dim:       m.Dim,
 		Log:       m.Log,
-		eval:      m.NewEval(),
+		team:      team,
+		eval:      team.Eval,
 		blocks:    m.Blocks,
 		newSloped: m.NewSlopedBound,
 		meter:     meter,

@@ -87,13 +87,14 @@ func NewPool(m model.Model, meter *Meter, workers int) *Pool {
 // Share returns the size of the parts that give each worker one part of n items.
 func (p *Pool) Share(n int) int { return (n + p.workers - 1) / p.workers }
 
-// Part is Share for points to evaluate, of which a few are not worth a goroutine.
+// Part is Share for points to evaluate, of which a few are not worth a goroutine unless
+// the density is slow.
 func (p *Pool) Part(points int) int {
-	const least = 64
-	return max(least, p.Share(points))
+	const enough = 64
+	return max(min(enough, p.evaluators[0].team.fewest()), p.Share(points))
 }
 
-// Eval is a model.Eval that shares a large batch among the workers.
+// Eval is a model.Eval that shares a batch among the workers.
 func (p *Pool) Eval(dst, points []float64) error {
 	dim := p.Model.Dim
 	return p.Run(len(dst), p.Part(len(dst)), func(e *Evaluator, from, to int) {
@@ -101,7 +102,8 @@ func (p *Pool) Eval(dst, points []float64) error {
 	})
 }
 
-// Do runs task on the caller's goroutine, and returns its evaluator's fault.
+// Do runs task on the caller's goroutine, and returns its evaluator's fault. The other
+// workers help with its batches.
 func (p *Pool) Do(task func(e *Evaluator)) error {
 	return p.Run(1, 1, func(e *Evaluator, _, _ int) { task(e) })
 }
@@ -113,6 +115,7 @@ func (p *Pool) Run(n, size int, task func(e *Evaluator, from, to int)) error {
 	if workers > 1 {
 		return p.runInParallel(workers, n, size, task)
 	}
+	p.evaluators[0].team.Size = p.workers
 	for from := 0; from < n; from += size {
 		if err := attempt(p.evaluators[0], task, from, min(from+size, n)); err != nil {
 			return err
@@ -128,6 +131,7 @@ func (p *Pool) runInParallel(workers, n, size int, task func(e *Evaluator, from,
 	var next atomic.Int64
 	faults := make([]error, (n+size-1)/size)
 	work := func(e *Evaluator) {
+		e.team.Size = p.workers / workers // Those that have no part help the others.
 		for {
 			part := int(next.Add(1) - 1)
 			if part >= len(faults) {

@@ -45,6 +45,9 @@ type Plan struct {
 	// number of starts in a round. Both are multiplied by the number of modes, up to fewModes.
 	Patience, RandomStarts int
 
+	// InStep is set if Climb evaluates for all its starts at once, and so is best given several.
+	InStep bool
+
 	Allowance int64   // evaluations within which climbs go on even on rough ground
 	ScanSize  int     // points that the caller has looked at
 	Effort    float64 // multiplies the sweep and the population
@@ -159,6 +162,10 @@ func (c *Census) mayClimb() bool {
 func (c *Census) ClimbFrom(starts []Start) (found int) {
 	const mostTogether = 4 // Batches stay small, since one new mode may account for all the other starts.
 	together, misses := 1, 0
+	if c.InStep {
+		starts = c.apart(starts)
+		together = min(c.Patience, mostTogether)
+	}
 	for len(starts) > 0 && c.mayClimb() {
 		if misses >= c.Patience*max(1, min(len(c.Modes), fewModes)) {
 			break

@@ -78,7 +78,8 @@ func (c *Census) apart(starts []Start) (kept []Start) {
 	return kept
 }
 
-// Arrived reports whether a climb has come to the upper slopes of a known mode.
+// Arrived reports whether a climb has come to the upper slopes of a known mode, or has passed
+// the mouth of a known funnel on its way down.
 func (c *Census) Arrived(p geom.Probe) bool {
 	if len(c.Modes) == 0 {
 		return false
@@ -86,6 +87,9 @@ func (c *Census) Arrived(p geom.Probe) bool {
 	// Nearly all the mass of a normal hump lies less far below its peak than this.
 	const depth, depthPerAxis = 8, 2
 	mode := c.nearest(&p.At)
+	if mode.Funnel && p.Value > mode.Value+float64(c.e.Dim) {
+		return c.risesTo(mode.Probe, p)
+	}
 	return p.Value > mode.Value-float64(depth+depthPerAxis*c.e.Dim) && c.accounts(mode, p)
 }
 

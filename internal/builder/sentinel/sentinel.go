@@ -60,7 +60,7 @@ func Search(ctx context.Context, m model.Model, lo, hi []float64, goal spec.Goal
 		s.affordable = min(fullScan, float64(goal.MaxEvaluations)/4)
 	}
 	var finds []geom.Probe
-	err := eval.NewPool(m, meter, 1).Do(func(e *eval.Evaluator) {
+	err := eval.NewPool(m, meter, goal.Workers).Do(func(e *eval.Evaluator) {
 		s.e = e
 		finds = s.run(slices.Concat(m.Hints, goal.Hints))
 	})

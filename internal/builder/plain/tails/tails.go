@@ -107,7 +107,7 @@ func Find(f model.Model, meter *eval.Meter, whole geom.Box, goal spec.Goal) (Cut
 		return Cut{Box: whole, logLoss: logs.Zero}, nil
 	}
 	var cut Cut
-	err := eval.NewPool(f, meter, 1).Do(func(e *eval.Evaluator) { cut = c.cut(e) })
+	err := eval.NewPool(f, meter, goal.Workers).Do(func(e *eval.Evaluator) { cut = c.cut(e) })
 	cut.whole = whole
 	cut.ends = c.ends
 	return cut, err

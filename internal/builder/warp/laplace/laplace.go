@@ -33,9 +33,14 @@ func Fit(dim int, f func([]geom.Point) []float64, top geom.Probe, frame geom.Fra
 	if !ok {
 		return Law{top.At, s.frame}, false
 	}
+	const cliff = 1e9 // stands for an infinite difference, and makes the factorisation fail
+	across, _ := s.differences(pairsOf(dim))
+	for i, difference := range across {
+		across[i] = min(difference, cliff)
+	}
 	var factors mat.Cholesky
 	var inverse mat.TriDense
-	if !factors.Factorize(s.curvature(diagonal)) || inverse.InverseTri(factors.RawU()) != nil {
+	if !factors.Factorize(curvatureOf(diagonal, across)) || inverse.InverseTri(factors.RawU()) != nil {
 		return Law{top.At, s.frame}, false
 	}
 	var step geom.Point // Newton's, in the new frame
@@ -59,22 +64,49 @@ type stencil struct {
 	frame geom.Frame
 }
 
-// differences returns the central differences along the sum of each pair of columns, or along
-// one column if it is paired with itself. The second differences are positive at a peak.
-func (s *stencil) differences(pairs [][2]int) (second, first []float64) {
-	var points []geom.Point
-	for _, pair := range pairs {
-		var z geom.Point
-		z[pair[0]], z[pair[1]] = 1, 1
-		points = append(points, s.frame.Step(s.dim, s.top.At, 1, &z), s.frame.Step(s.dim, s.top.At, -1, &z))
+// A pair of columns stands for their sum, or for one column if that is paired with itself.
+type pair [2]int
+
+func columnsOf(dim int) (columns []pair) {
+	for j := range dim {
+		columns = append(columns, pair{j, j})
 	}
-	values := s.f(points)
-	for i := range pairs {
-		ahead, behind := values[2*i], values[2*i+1]
-		second = append(second, 2*s.top.Value-ahead-behind)
+	return columns
+}
+
+func pairsOf(dim int) (pairs []pair) {
+	for i := range dim {
+		for j := range i {
+			pairs = append(pairs, pair{i, j})
+		}
+	}
+	return pairs
+}
+
+// pointsAlong returns the points ahead of a centre and behind it, along each pair.
+func pointsAlong(dim int, centre geom.Point, frame *geom.Frame, pairs []pair) []geom.Point {
+	points := make([]geom.Point, 0, 2*len(pairs))
+	for _, p := range pairs {
+		var z geom.Point
+		z[p[0]], z[p[1]] = 1, 1
+		points = append(points, frame.Step(dim, centre, 1, &z), frame.Step(dim, centre, -1, &z))
+	}
+	return points
+}
+
+// differencesOf returns the central differences of the values at such points. The second
+// differences are positive at a peak.
+func differencesOf(centre float64, values []float64) (second, first []float64) {
+	for i := 0; i < len(values); i += 2 {
+		ahead, behind := values[i], values[i+1]
+		second = append(second, 2*centre-ahead-behind)
 		first = append(first, (ahead-behind)/2)
 	}
 	return second, first
+}
+
+func (s *stencil) differences(pairs []pair) (second, first []float64) {
+	return differencesOf(s.top.Value, s.f(pointsAlong(s.dim, s.top.At, &s.frame, pairs)))
 }
 
 // rescale sizes each column to about a width, and returns the differences along the columns.
@@ -86,12 +118,8 @@ func (s *stencil) rescale() (second, first []float64, ok bool) {
 		aim             = 0.25     // for a column that is rescaled
 		lowest, highest = 1e-4, 16 // that are believed, since a plateau or a cliff says little
 	)
-	columns := make([][2]int, s.dim)
-	for j := range columns {
-		columns[j] = [2]int{j, j}
-	}
 	for attempt := 0; attempt < mostAttempts && !ok; attempt++ {
-		second, first = s.differences(columns)
+		second, first = s.differences(columnsOf(s.dim))
 		ok = true
 		for j, difference := range second {
 			if difference < least || difference > most {
@@ -106,21 +134,16 @@ func (s *stencil) rescale() (second, first []float64, ok bool) {
 	return second, first, ok
 }
 
-// curvature returns minus the Hessian in the frame's coordinates, given its diagonal.
-func (s *stencil) curvature(diagonal []float64) *mat.SymDense {
-	const cliff = 1e9 // stands for an infinite difference, and makes the factorisation fail
-	curvature := mat.NewSymDense(s.dim, nil)
-	var pairs [][2]int
+// curvatureOf returns minus the Hessian in the frame's coordinates, from the second differences
+// along the columns and along their pairs.
+func curvatureOf(diagonal, across []float64) *mat.SymDense {
+	curvature := mat.NewSymDense(len(diagonal), nil)
 	for i, difference := range diagonal {
 		curvature.SetSym(i, i, difference)
-		for j := range i {
-			pairs = append(pairs, [2]int{i, j})
-		}
 	}
-	second, _ := s.differences(pairs)
-	for n, pair := range pairs {
-		i, j := pair[0], pair[1]
-		curvature.SetSym(i, j, (min(second[n], cliff)-diagonal[i]-diagonal[j])/2)
+	for n, p := range pairsOf(len(diagonal)) {
+		i, j := p[0], p[1]
+		curvature.SetSym(i, j, (across[n]-diagonal[i]-diagonal[j])/2)
 	}
 	return curvature
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/builder/warp/laplace"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/numeric/geom"
@@ -22,12 +23,52 @@ type Mouth struct {
 	Bottomless bool
 }
 
+// Widens reports whether a peak of f may lie in a funnel: whether the volume that its curvature
+// implies changes much within a width of it. The frame is that of a normal law like the peak.
+// One batch tells, where the search for a mouth takes a hundred.
+func Widens(dim int, f func([]geom.Point) []float64, peak geom.Point, frame *geom.Frame) bool {
+	const (
+		much  = 0.6 // in the logarithm of the volume. The mouth gains about half of its square.
+		short = 0.5 // widths, over which the curvature is measured
+	)
+	// cross returns a centre, and then the points on either side of it along each column.
+	cross := func(centre geom.Point, widths float64) []geom.Point {
+		points := []geom.Point{centre}
+		for j := range dim {
+			var z geom.Point
+			z[j] = widths
+			points = append(points, frame.Step(dim, centre, 1, &z), frame.Step(dim, centre, -1, &z))
+		}
+		return points
+	}
+	var points []geom.Point
+	for _, centre := range cross(peak, 1) {
+		points = append(points, cross(centre, short)...)
+	}
+	crosses := slices.Collect(slices.Chunk(f(points), 2*dim+1))
+	bend := func(values []float64, j int) float64 { return 2*values[0] - values[2*j+1] - values[2*j+2] }
+	for _, aside := range crosses[1:] {
+		growth := 0.0
+		for j := range dim {
+			there, here := bend(aside, j), bend(crosses[0], j)
+			if math.Abs(there+here) < math.MaxFloat64 { // A wall is no sign of a funnel.
+				growth += fmath.Log(here/there) / 2
+			}
+		}
+		if !(math.Abs(growth) < much) {
+			return true
+		}
+	}
+	return false
+}
+
 // FindMouth goes up the funnel in which a probe lies, if it does. The log density f is of
 // the y that the links take to the box.
 func FindMouth(links []transport.Link, f func([]geom.Point) []float64, deep geom.Probe) (Mouth, bool) {
 	const (
 		mostStrides = 60
 		oneWidth    = 2 // a fall in the logarithm of the mass that is about a width away
+		mostBlind   = 6 // strides that are halved because a section beside cannot be measured, as at a wall
 	)
 	driver, move := driverAt(len(links), f, deep)
 	if move == 0 {
@@ -46,6 +87,7 @@ func FindMouth(links []transport.Link, f func([]geom.Point) []float64, deep geom
 
 	// This is a compass search for the heaviest section.
 	stride := up
+	blind := 0
 	for range mostStrides {
 		ahead, lossAhead := n.beside(best, stride)
 		if lossAhead < 0 {
@@ -63,8 +105,13 @@ func FindMouth(links []transport.Link, f func([]geom.Point) []float64, deep geom
 				d.previous = behind
 			}
 			return d.mouth(math.Abs(stride), -up), true
+		case !math.IsInf(max(lossAhead, lossBehind), 1):
+			stride /= 2
+		case blind == mostBlind:
+			return Mouth{}, false
 		default:
 			stride /= 2
+			blind++
 		}
 	}
 	return Mouth{}, false
@@ -159,16 +206,23 @@ func driverAt(dim int, f func([]geom.Point) []float64, deep geom.Probe) (driver 
 		return 0, 0
 	}
 	wanted := deep.Value - min(miss, recovery*(deep.Value-heights[first]))
+	var moves []float64
 	for length := float64(firstStride); length < longestMove; length += max(firstStride, length/fineness) {
-		moves := [2]float64{-length, length}
-		moved := slices.Repeat(aside[first:first+1], 2*dim) // each way on each axis
+		moves = append(moves, length)
+	}
+	each := 2 * dim // points for a length: each way on each axis
+	for lengths := range slices.Chunk(moves, eval.Wide/each) {
+		moved := slices.Repeat(aside[first:first+1], each*len(lengths))
+		moveOf := func(i int) float64 { return lengths[i/each] * float64(2*(i%2)-1) }
 		for i := range moved {
-			moved[i][i/2] += moves[i%2]
+			moved[i][i%each/2] += moveOf(i)
 		}
 		values := f(moved)
-		best := floats.MaxIdx(values)
-		if values[best] > wanted {
-			return best / 2, moves[best%2]
+		for from := 0; from < len(values); from += each {
+			best := floats.MaxIdx(values[from : from+each])
+			if values[from+best] > wanted {
+				return best / 2, moveOf(from + best)
+			}
 		}
 	}
 	return 0, 0

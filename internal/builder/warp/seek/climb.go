@@ -53,12 +53,11 @@ func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber) {
 	for _, from := range starts {
 		climbers = append(climbers, newClimber(from, persist))
 	}
-	highest := logs.Zero
-	for _, m := range s.Modes {
-		highest = max(highest, m.Value)
-	}
 	objective := func(points []geom.Point) ([]float64, error) { return s.Values(points), s.e.Err() }
 	for round := range mostRounds {
+		if round&(round-1) == 0 { // Newton's method gets its chances ever more seldom.
+			s.byNewton(climbers)
+		}
 		var searches []*evolve.Search
 		for _, c := range climbers {
 			if !c.settled {
@@ -76,27 +75,43 @@ func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber) {
 				return false
 			}
 			arrived := s.review(c)
-			slow := round > slowRounds*s.e.Dim && c.Best.Value < highest+search.Faint
+			slow := round > slowRounds*s.e.Dim && c.Best.Value < s.highest()+search.Faint
 			return arrived || slow
 		})
 	}
 	return climbers
 }
 
+// highest returns the height of the highest known mode.
+func (s *Seeker) highest() float64 {
+	highest := logs.Zero
+	for _, m := range s.Modes {
+		highest = max(highest, m.Value)
+	}
+	return highest
+}
+
 // review settles a climber that has ended or dived, and reports whether it has come to
 // a known mode.
 func (s *Seeker) review(c *climber) (arrived bool) {
-	if c.diving(s.e.Dim) {
-		c.dived = true
-		c.deepest = c.Best
-		c.Search = &c.heaviest
-		c.settled = true
+	c.noticeDive(s.e.Dim)
+	if c.dived {
 		return false
 	}
 	if c.Done {
 		s.restartOrSettle(c)
 	}
 	return s.Arrived(c.Best)
+}
+
+// noticeDive settles a climber that is diving, at the place where it had the most mass.
+func (c *climber) noticeDive(dim int) {
+	if c.diving(dim) {
+		c.dived = true
+		c.deepest = c.Best
+		c.Search = &c.heaviest
+		c.settled = true
+	}
 }
 
 // diving reports whether a climber is gaining height and losing mass, or has all but run out
@@ -158,12 +173,15 @@ func (s *Seeker) modeOf(c *climber) search.Mode {
 	)
 	mode := s.measure(c.Search)
 	mode.Funnel = c.dived
-	deep := c.deepest
-	if !c.dived {
-		if len(s.Modes) >= fewModes {
-			return mode
-		}
-		deep = c.Best
+	deep := c.Best
+	if c.dived {
+		deep = c.deepest
+	}
+	if deep.Value < s.highest()+search.Faint && mode.LogMass < s.LogMass()+search.Faint {
+		return mode
+	}
+	if !c.dived && (len(s.Modes) >= fewModes || !neck.Widens(s.e.Dim, s.Values, mode.At, &mode.Frame)) {
+		return mode
 	}
 	m, ok := neck.FindMouth(s.Links, s.Values, deep)
 	if m.Bottomless {

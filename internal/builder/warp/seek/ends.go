@@ -8,6 +8,7 @@ import (
 	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/numeric/geom"
+	"github.com/hypertile/hypertile/internal/numeric/logs"
 )
 
 // ErrBottomless refuses a funnel that has no integral.
@@ -28,42 +29,68 @@ func (s *Seeker) CheckEnds() error {
 		// The very top may lie on the line of a funnel, whose density rises as its mass falls.
 		z := s.random.Normal(s.e.Dim)
 		x := s.InBox(geom.Probe{At: mode.Frame.Step(s.e.Dim, mode.At, aside, &z)}).At
+		var ways []way
+		lists := [][]geom.Point{{x}}
 		for k := range s.e.Dim {
 			for _, end := range [...]float64{s.box.Lo[k], s.box.Hi[k]} {
-				if s.diverges(x, k, end) {
-					return fmt.Errorf("%w: toward %g on axis %d it has as much mass in each octave as in the last; "+
-						"keep the range away from there, or give that axis a proper prior", spec.ErrNotIntegrable, end, k+1)
-				}
+				w := newWay(x, k, end)
+				ways = append(ways, w)
+				lists = append(lists, w.points)
+			}
+		}
+		values := inOneBatch(s.Density, lists)
+		atMode := geom.Probe{At: x, Value: values[0][0]}
+		for i, w := range ways {
+			if w.diverges(atMode, values[i+1]) {
+				return fmt.Errorf("%w: toward %g on axis %d it has as much mass in each octave as in the last; "+
+					"keep the range away from there, or give that axis a proper prior",
+					spec.ErrNotIntegrable, w.end, w.axis+1)
 			}
 		}
 	}
 	return s.e.Err()
 }
 
-// diverges follows an axis from x toward an end, and judges by the last two places that have a value.
-// The mass of the other axes is taken to stay as it is at x, and so cancels.
-func (s *Seeker) diverges(x geom.Point, k int, end float64) bool {
-	const level = 1e-4 // a fall in the logarithm of the mass, for each unit of that of the gap
+// A way follows one axis from a mode toward an end.
+type way struct {
+	axis        int
+	end, origin float64 // see towardEnd
+	points      []geom.Point
+}
+
+func newWay(x geom.Point, k int, end float64) way {
 	origin, places := towardEnd(x[k], end)
-	starts := make([]search.Start, len(places))
-	for i, place := range places {
-		starts[i].At = x
-		starts[i].At[k] = place
+	w := way{axis: k, end: end, origin: origin}
+	for _, place := range places {
+		x[k] = place
+		w.points = append(w.points, x)
 	}
-	starts = s.Evaluate(starts)
-	if len(starts) < 2 {
+	return w
+}
+
+// diverges judges by the last two points of a way that have a value. The mass of the other
+// axes is taken to stay as it is at the mode, and so cancels.
+func (w way) diverges(mode geom.Probe, values []float64) bool {
+	const level = 1e-4 // a fall in the logarithm of the mass, for each unit of that of the gap
+	var probes []geom.Probe
+	for i, v := range values {
+		if v > logs.Zero {
+			probes = append(probes, geom.Probe{At: w.points[i], Value: v})
+		}
+	}
+	if len(probes) < 2 {
 		return false
 	}
 
-	logGap := func(p search.Start) float64 { return fmath.Log(math.Abs(p.At[k] - origin)) }
-	logMass := func(p search.Start) float64 { return p.Value + logGap(p) } // in an octave
-	before, last := starts[len(starts)-2], starts[len(starts)-1]
-	atMode := s.Evaluate([]search.Start{{Probe: geom.Probe{At: x}}})
+	k := w.axis
+	logGap := func(p geom.Probe) float64 { return fmath.Log(math.Abs(p.At[k] - w.origin)) }
+	logMass := func(p geom.Probe) float64 { return p.Value + logGap(p) } // in an octave
+	before, last := probes[len(probes)-2], probes[len(probes)-1]
 	if logMass(before)-logMass(last) > level*math.Abs(logGap(last)-logGap(before)) {
 		return false
 	}
-	climbedFarther := (x[k]-last.At[k])*(last.At[k]-before.At[k]) > 0
-	return climbedFarther || len(atMode) == 0 || logMass(last) > logMass(atMode[0])+search.Faint
+	climbedFarther := (mode.At[k]-last.At[k])*(last.At[k]-before.At[k]) > 0
+	return climbedFarther || mode.Value == logs.Zero || logMass(last) > logMass(mode)+search.Faint
 }
 
 // towardEnd returns places on the way from x to an end, as near it as float64 serves, and the origin

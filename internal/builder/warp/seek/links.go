@@ -6,6 +6,7 @@ import (
 
 	"github.com/hypertile/hypertile/internal/builder/search"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
+	"github.com/hypertile/hypertile/internal/numeric/geom"
 	"github.com/hypertile/hypertile/internal/tiling/transport"
 )
 
@@ -60,22 +61,24 @@ func (s *Seeker) chooseLinks(first start) start {
 	if !slices.ContainsFunc(s.Links, func(l transport.Link) bool { return l != transport.Identity }) {
 		return first
 	}
+	c := newClimber(first, false)
+	if s.byNewton([]*climber{c}) {
+		peak, ok := s.withoutLinks(c)
+		if ok {
+			return peak
+		}
+	}
+	if !c.dived {
+		first = start{Probe: c.Best, frame: &c.Frame}
+	}
+
 	next, mode := s.scout(first, false)
-	x := s.InBox(mode.Probe).At
-	straight := start{Probe: mode.Probe}
-	for k, link := range s.Natural {
+	straight := s.startAt(mode.Probe, mode.Frame)
+	for k := range s.Links {
 		width := mode.Frame.Width(k)
-		moved := mode.At
-		moved[k] += width
-		held := width / math.Sqrt(s.Distance(&mode, &moved))
-		straight.steps[k] = held
-		onRidge := held < thin*width || width < narrow
+		onRidge := straight.steps[k] < thin*width || width < narrow
 		if onRidge && !mode.Funnel {
-			_, logSlope := link.From(x[k])
-			s.Links[k] = transport.Identity
-			straight.At[k] = x[k]
-			straight.steps[k] *= fmath.Exp(logSlope)
-			straight.Value -= logSlope
+			s.dropLink(k, &straight)
 		}
 	}
 	if slices.Equal(s.Links, s.Natural) {
@@ -87,6 +90,43 @@ func (s *Seeker) chooseLinks(first start) start {
 	}
 	copy(s.Links, s.Natural)
 	return next
+}
+
+// withoutLinks drops every link, if Newton's method then takes a climber that was crawling
+// straight to a peak. It returns a start there.
+func (s *Seeker) withoutLinks(crawler *climber) (_ start, ok bool) {
+	from := s.startAt(crawler.Best, crawler.Frame.Triangular(s.e.Dim, 1))
+	for k := range s.Links {
+		s.dropLink(k, &from)
+	}
+	c := newClimber(from, false)
+	s.byNewton([]*climber{c})
+	if c.settled && !c.dived {
+		return start{Probe: c.Best, frame: &c.Frame}, true
+	}
+	copy(s.Links, s.Natural)
+	return start{}, false
+}
+
+// startAt returns a start whose step on each axis is the width of a triangular frame with the other axes held.
+func (s *Seeker) startAt(p geom.Probe, frame geom.Frame) start {
+	from := start{Probe: p}
+	for k := range s.Links {
+		var origin, moved geom.Point
+		moved[k] = frame.Width(k)
+		from.steps[k] = moved[k] / math.Sqrt(frame.Distance(s.e.Dim, &origin, &moved))
+	}
+	return from
+}
+
+// dropLink makes the link of axis k the identity, and keeps a start at the same x.
+func (s *Seeker) dropLink(k int, from *start) {
+	x := s.Links[k].To(from.At[k])
+	_, logSlope := s.Links[k].From(x)
+	s.Links[k] = transport.Identity
+	from.At[k] = x
+	from.steps[k] *= fmath.Exp(logSlope)
+	from.Value -= logSlope
 }
 
 // scout runs one search, and returns the mode at its end with a start

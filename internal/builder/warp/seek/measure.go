@@ -55,17 +55,18 @@ func (s *Seeker) scaled(top geom.Probe, frame geom.Frame) (search.Mode, float64)
 		pastBest      = 1 // a fall in the logarithm of the cosine
 	)
 	dim, d := s.e.Dim, float64(s.e.Dim)
-	points := make([]geom.Point, len(s.normals))
 	bestCosine, bestScale, bestMean := logs.Zero, first, top.Value
 	scale := first
+	var ahead [][]float64 // the values at this scale and the next few
 	for range mostSteps {
-		for i := range points {
-			points[i] = frame.Step(dim, top.At, scale, &s.normals[i])
+		if len(ahead) == 0 {
+			ahead = s.atScales(top.At, &frame, scale, growth)
 		}
 		var mean logs.Sum // of f under g, which is ∫fg
-		for _, v := range s.Values(points) {
-			mean.AddTimes(min(v, top.Value), 1/float64(len(points)))
+		for _, v := range ahead[0] {
+			mean.AddTimes(min(v, top.Value), 1/float64(len(s.normals)))
 		}
+		ahead = ahead[1:]
 		cosine := mean.Log() + d/2*math.Log(scale)
 		if cosine > bestCosine {
 			bestCosine, bestScale, bestMean = cosine, scale, mean.Log()
@@ -78,6 +79,19 @@ func (s *Seeker) scaled(top geom.Probe, frame geom.Frame) (search.Mode, float64)
 	logVolume := mode.Frame.LogVolume(dim)
 	mode.LogMass = bestMean + d/2*math.Log(4*math.Pi) + logVolume // If f is a multiple of g, that is ∫fg/∫g².
 	return mode, bestMean + logVolume/2
+}
+
+// atScales returns the values at the normal points of a frame, for each of a few growing scales.
+func (s *Seeker) atScales(centre geom.Point, frame *geom.Frame, scale, growth float64) [][]float64 {
+	const scales = 5
+	lists := make([][]geom.Point, scales)
+	for i := range lists {
+		for _, z := range s.normals {
+			lists[i] = append(lists[i], frame.Step(s.e.Dim, centre, scale, &z))
+		}
+		scale *= growth
+	}
+	return inOneBatch(s.Values, lists)
 }
 
 // curved returns the frame of Laplace's approximation at a peak, if it has one.

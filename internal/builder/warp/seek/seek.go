@@ -62,6 +62,7 @@ func Find(e *eval.Evaluator, box geom.Box, hints []geom.Point, effort float64) (
 	s := &Seeker{e: e, box: box, random: e.Random(-1, 0), normals: evenNormals(e.Dim, e.Random(-1, 1))}
 	s.Census = search.NewCensus(e, box, search.Plan{
 		Climb:        s.climb,
+		InStep:       true,
 		Patience:     times(patience),
 		RandomStarts: times(randomStarts),
 		Effort:       effort,
@@ -157,4 +158,14 @@ func (s *Seeker) modesFrom(starts []start) (modes []search.Mode) {
 		}
 	}
 	return modes
+}
+
+// inOneBatch returns the values of f at several lists of points.
+func inOneBatch(f func([]geom.Point) []float64, lists [][]geom.Point) (each [][]float64) {
+	values := f(slices.Concat(lists...))
+	for _, list := range lists {
+		each = append(each, values[:len(list)])
+		values = values[len(list):]
+	}
+	return each
 }
