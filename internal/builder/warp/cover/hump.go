@@ -38,6 +38,9 @@ func (c *Cover) humpOver(b *breach) (hump, error) {
 	h := hump{nearest: c.Warp.Channels[c.heightAt(b.Probe).Nearest].Map}
 	tangent, ok := h.nearest.Tangent(b.At, &c.block)
 	if !ok {
+		tangent, ok = c.moved(h.nearest, b.At)
+	}
+	if !ok {
 		h.LogWeight = logs.Zero
 		return h, nil
 	}
@@ -46,6 +49,19 @@ func (c *Cover) humpOver(b *breach) (hump, error) {
 		return h, nil
 	}
 	return c.narrow(h, b)
+}
+
+// moved returns the straight map that has the shape of m at its centre, but is centred on x. It
+// serves where a bent map has shrunk to nothing, and could cover x only at a vast weight.
+func (c *Cover) moved(m transport.Map, x geom.Point) (_ transport.Map, ok bool) {
+	m, ok = m.Tangent(m.Centre(), &c.block)
+	if !ok {
+		return m, false
+	}
+	for k, s := range m.Steps {
+		m.Steps[k].Mean, _ = s.Link.From(x[s.Axis])
+	}
+	return m.Tangent(x, &c.block)
 }
 
 // over returns a map with the weight at which it clears a breach, with so much to spare.

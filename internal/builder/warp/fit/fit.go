@@ -94,7 +94,7 @@ func Channels(
 				return err
 			}
 			if !fitters[c].done {
-				if err := fitters[c].improve(&fitted[c], round); err != nil {
+				if err := fitters[c].improve(ctx, &fitted[c], round); err != nil {
 					return err
 				}
 			}
@@ -120,7 +120,7 @@ func firstSize(w *transport.Warp, draws float64) int {
 }
 
 // improve tries a channel, and replaces it by a better or marks it done.
-func (f *fitter) improve(c *transport.Channel, round int) error {
+func (f *fitter) improve(ctx context.Context, c *transport.Channel, round int) error {
 	const (
 		mostGrowth     = 4  // A fit that takes long needs more points, up to so many times the first.
 		leap           = 2  // in the logarithm of its mass: a slight channel that makes one may not stay slight
@@ -168,11 +168,11 @@ func (f *fitter) improve(c *transport.Channel, round int) error {
 
 	f.searches += count(search)
 	old, shapes := f.candidates(c.Map, s, round, search)
-	m := bestMap(s, old, shapes, f.links, search)
+	m := bestMap(ctx, s, old, shapes, f.links, search)
 	if m.Steps != nil {
 		c.Map = m
 	}
-	return nil
+	return ctx.Err()
 }
 
 // walk returns the sample of an ensemble that starts from the points of s, or nil if it cannot start.

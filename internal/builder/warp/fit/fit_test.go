@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hypertile/hypertile/density"
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/geom"
@@ -45,10 +47,19 @@ func TestFitsOfLawsThatAMapCanMatch(t *testing.T) {
 }
 
 func TestStepwiseRegressionKeepsOnlyWhatPays(t *testing.T) {
-	// The solution is (1, 2, 0.01), and the last is worth less than its price.
-	a := [][]float64{{2, 1, 0}, {1, 3, 0}, {0, 0, 1}}
-	x := solveSparsely(a, []float64{4, 7, 0.01}, []int{0, 1, 2}, []float64{0.1, 0.1, 0.1})
-	if math.Abs(x[0]-1) > 1e-12 || math.Abs(x[1]-2) > 1e-12 || x[2] != 0 {
-		t.Errorf("the solution is %v, want [1 2 0]", x)
+	for name, c := range map[string]struct {
+		a       [][]float64
+		b, want []float64
+	}{
+		// The solution is (1, 2, 0.01), and the last is worth less than its price.
+		"one never enters": {[][]float64{{2, 1, 0}, {1, 3, 0}, {0, 0, 1}}, []float64{4, 7, 0.01}, []float64{1, 2, 0}},
+		// The last is nearly the sum of the others, and so the best by itself.
+		"one enters and leaves": {[][]float64{{1, 0, 1}, {0, 1, 1}, {1, 1, 2.5}}, []float64{5, 6, 11}, []float64{5, 6, 0}},
+	} {
+		a := newSymmetric([]float64{c.a[0][0], c.a[1][1], c.a[2][2]}, func(i, j int) float64 { return c.a[i][j] })
+		x := solveSparsely(a, c.b, []int{0, 1, 2}, []float64{0.1, 0.1, 0.1})
+		if !floats.EqualApprox(x, c.want, 1e-12) || x[2] != 0 {
+			t.Errorf("%s: the solution is %v, want %v", name, x, c.want)
+		}
 	}
 }

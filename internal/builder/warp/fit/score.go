@@ -148,20 +148,21 @@ func (r *regression) score(k int, price float64) []parameter {
 	// A parameter's column is its feature times the root of each point's weight.
 	columns := make([][]float64, len(all))
 	gradient := make([]float64, len(all))
-	curvature := make([][]float64, len(all))
+	diagonal := make([]float64, len(all))
 	prices := make([]float64, len(all))
 	for i, p := range all {
 		columns[i] = r.scratch(int(2*roles) + i)
 		floats.MulTo(columns[i], r.block.Feature[p.a], r.block.Feature[p.b])
 		gradient[i] = floats.Dot(columns[i], pulls[p.role])
 		floats.Mul(columns[i], roots[p.role])
-		curvature[i] = make([]float64, len(all))
-		for j, q := range all[:i+1] {
-			curvature[i][j] = info[p.role][q.role] * floats.Dot(columns[i], columns[j])
-			curvature[j][i] = curvature[i][j]
-		}
-		prices[i] = p.fee * price * max(1, concentration(columns[i])/usualConcentration)
+		second, fourth := powerSums(columns[i])
+		diagonal[i] = info[p.role][p.role] * second
+		concentration := fourth / (second * second) // 1 over the number of points that carry the column
+		prices[i] = p.fee * price * max(1, concentration/usualConcentration)
 	}
+	curvature := newSymmetric(diagonal, func(i, j int) float64 {
+		return info[all[i].role][all[j].role] * floats.Dot(columns[i], columns[j])
+	})
 
 	// One that presses on its limit stays there; the others are solved for afresh.
 	var open []int
@@ -173,9 +174,9 @@ func (r *regression) score(k int, price float64) []parameter {
 		}
 	}
 	// Solving for the new values, and not for the changes, lets a term drop out at exactly zero.
-	for _, i := range open {
-		for _, j := range open {
-			gradient[i] += curvature[i][j] * all[j].from
+	for _, j := range open {
+		if all[j].from != 0 {
+			floats.AddScaled(gradient, all[j].from, curvature.column(j))
 		}
 	}
 	for i, v := range solveSparsely(curvature, gradient, open, prices) {
@@ -234,72 +235,12 @@ func (r *regression) roleColumns(k int) (pulls, roots [roles][]float64) {
 // by a heavy tail. So its price rises with its kurtosis, past that of a squared normal.
 const usualKurtosis = 20
 
-// concentration is 1 over the number of points that carry a column.
-func concentration(column []float64) float64 {
-	var second, fourth float64
+// powerSums returns the sums of the squares and of the fourth powers.
+func powerSums(column []float64) (second, fourth float64) {
 	for _, v := range column {
-		second += v * v
-		fourth += v * v * v * v
+		square := v * v
+		second += square
+		fourth += square * square
 	}
-	return fourth / (second * second)
-}
-
-// solveSparsely minimises x·a·x/2 - b·x, plus the price of each unknown that is not
-// zero, over the open unknowns. It is Efroymson's stepwise regression, by the sweep
-// operator, and overwrites its arguments.
-func solveSparsely(a [][]float64, b []float64, open []int, prices []float64) []float64 {
-	const (
-		collinear  = 1e-13 // what is left of a diagonal that is only rounding
-		toStay     = 0.9   // An unknown needs less worth to stay than to enter, so that none goes in and out for ever.
-		mostSweeps = 3     // for each unknown
-	)
-	chosen := make([]bool, len(b))
-	diagonal := make([]float64, len(b))
-	for i := range b {
-		diagonal[i] = a[i][i]
-	}
-	// worth is what an unknown would gain by entering, or lose by leaving, over its price.
-	worth := func(i int) float64 { return b[i] * b[i] / a[i][i] / 2 / prices[i] }
-	for range mostSweeps * len(open) {
-		in, out := -1, -1
-		for _, i := range open {
-			if chosen[i] && worth(i) < toStay && (out < 0 || worth(i) < worth(out)) {
-				out = i
-			}
-			if !chosen[i] && a[i][i] > collinear*diagonal[i] && worth(i) > 1 && (in < 0 || worth(i) > worth(in)) {
-				in = i
-			}
-		}
-		p := out
-		if p < 0 {
-			p = in
-		}
-		if p < 0 {
-			break
-		}
-		sweep(a, b, p)
-		chosen[p] = !chosen[p]
-	}
-	for i := range b {
-		if !chosen[i] {
-			b[i] = 0
-		}
-	}
-	return b
-}
-
-// sweep exchanges unknown p with its equation. A second sweep undoes the first.
-func sweep(a [][]float64, b []float64, p int) {
-	pivot := a[p][p]
-	a[p][p] = 1
-	floats.Scale(1/pivot, a[p])
-	b[p] /= pivot
-	for i := range a {
-		if i != p {
-			factor := a[i][p]
-			a[i][p] = 0
-			floats.AddScaled(a[i], -factor, a[p])
-			b[i] -= factor * b[p]
-		}
-	}
+	return second, fourth
 }

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -103,7 +104,7 @@ const quickIterations, fullIterations = 12, 30
 // improved, or has one of these structures. If that is poor and it may search, it goes on to
 // their neighbours.
 func bestMap(
-	whole *sample, old transport.Map, shapes []structure, natural []transport.Link, search bool,
+	ctx context.Context, whole *sample, old transport.Map, shapes []structure, natural []transport.Link, search bool,
 ) transport.Map {
 	const (
 		poor     = 0.04  // a loss that costs about a third more tries
@@ -120,7 +121,9 @@ func bestMap(
 	for pass := 0; pass <= passes; pass++ {
 		before := least
 		for _, shape := range shapes {
-			if slices.ContainsFunc(tried, func(t structure) bool { return slices.Equal(t, shape) }) {
+			known := slices.ContainsFunc(tried, func(t structure) bool { return slices.Equal(t, shape) })
+			hopeless := !s.fromEnsemble() && least <= shape.handicap(natural)+tie // since no loss is negative
+			if known || hopeless || ctx.Err() != nil {
 				continue
 			}
 			tried = append(tried, shape)
@@ -160,6 +163,14 @@ func heavyTailed(m transport.Map) bool {
 // less than that given, or else m.
 func bestBase(s *sample, m transport.Map, least float64) transport.Map {
 	const pastBest = 0.02 // a rise of the loss from one base to the next lighter
+	if m.Base != transport.Normal { // Heavy tails may only have stood in for bends that it now has.
+		start := m
+		start.Base = transport.Normal
+		other, loss := regress(s, start, quickIterations)
+		if loss < least {
+			return other
+		}
+	}
 	start := whiten(s, structureOf(m), transport.Normal)
 	last := math.Inf(1)
 	for _, base := range []transport.Base{1, 2, 3, 4, 6, 9, transport.MostDegrees, transport.Normal} {
