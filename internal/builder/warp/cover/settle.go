@@ -53,8 +53,8 @@ func (c *Cover) scaleOverTries() ([]geom.Probe, error) {
 	var probes []geom.Probe
 	var logHeights []float64
 	for i, logHeight := range t.LogHeights {
-		probes = append(probes, t.Probe(i))
-		if logHeight > logs.Zero {
+		if logHeight > logs.Zero { // A try that was rounded onto a pole has none.
+			probes = append(probes, t.Probe(i))
 			logHeights = append(logHeights, logHeight)
 		}
 	}
