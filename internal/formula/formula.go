@@ -9,7 +9,9 @@
 //   - On intervals, which bounds the values on a box (bound.go). Interval arithmetic
 //     forgets that two uses of a variable are the same, so x*(1-x) is bounded as if it
 //     were x*(1-y). Where a variable repeats, the derivatives are therefore bounded too
-//     (slope.go), and the mean-value theorem tightens the result (tighten.go).
+//     (slope.go), and the mean-value theorem tightens the result (tighten.go). Its excess
+//     shrinks as the square of the box. Within a branch, a value that the condition compares
+//     with a constant is narrowed to that side.
 //   - On affine forms, which encloses the values between two parallel planes (planes.go).
 //
 // The bounds hold for the float64 values that the first way computes, rounding and all.

@@ -10,8 +10,9 @@
 // own volume: no draw makes more than Tries tries there.
 //
 // The top of the tree is built beforehand (plan.go) and the rest on first use,
-// which is how an infinite range is served. A slab depends only on its parent,
-// so the points do not depend on what was built when, or by whom.
+// which is how an infinite range is served. The plan halves the slabs that waste
+// the most tries, by octaves where a range is wide. A slab depends only on its
+// parent, so the points do not depend on what was built when, or by whom.
 //
 // A slab is tiled in these steps (slab.go):
 //

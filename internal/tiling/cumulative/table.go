@@ -1,11 +1,20 @@
 // Package cumulative tabulates the distribution function of a tiled density of
 // one variable, and its inverse.
 //
-// The density is integrated by polynomials on panels, which start as the
-// tiling's cells and are halved where they fit worst (integrate.go). The mass
-// that lies nearer to a pole than float64 can look is extrapolated (poles.go).
-// Panels in the tails are split further, to keep their digits (tails.go).
-// The inverse is then fitted to the panels, piece by piece (inverse.go).
+// The density is integrated by polynomials of degree 8 on panels. These start as
+// the tiling's cells, cut at a table's nodes, and are halved where they fit worst,
+// which closes in on jumps and kinks (integrate.go). A warped tiling is first
+// tiled again without its warp.
+//
+// Each side of a pole is integrated in shells that halve toward it, and Shanks's
+// transformation gives the mass that is nearer than float64 can look (poles.go).
+// Panels in the tails are split until each errs by less than 1e-7 of the mass
+// beyond it (tails.go).
+//
+// The inverse is then fitted in pieces of degree 5, none of which spans a gap, and
+// a guide table finds the piece (inverse.go). Each piece is nearly straight, and
+// its argument is rounded to 42 bits, so that every step rises by more than
+// rounding can take away.
 package cumulative
 
 import (
