@@ -84,14 +84,9 @@ func (a *Auditor) sample(envelope float64) (tally, error) {
 	ids := a.Mesh.LeafIDs()
 	parts := make([]tally, (len(ids)+partCells-1)/partCells)
 	err := a.Mesh.Pool.Run(len(ids), partCells, func(e *eval.Evaluator, from, to int) {
-		p := part{
-			Auditor: a,
-			tally:   &parts[from/partCells],
-			e:       e,
-			random:  e.Random(a.audits, from),
-			trials:  make([]trial, 0, min(to-from, eval.Batch/4)),
-			lifts:   make([]float64, 0, eval.Batch/2),
-		}
+		own := scratches.Get().(*scratch)
+		defer scratches.Put(own)
+		p := part{Auditor: a, tally: &parts[from/partCells], scratch: own, e: e, random: e.Random(a.audits, from)}
 		p.run(ids[from:to], envelope)
 	})
 	all := tally{influence: logs.Zero}

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"math"
+	"sync"
 
 	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/builder/tree"
@@ -72,13 +73,21 @@ type trial struct {
 type part struct {
 	*Auditor
 	*tally
+	*scratch
 	e      *eval.Evaluator
 	random *geom.Random
+}
+
+// scratches spares each part the making of its own, which would be a sixth of a build's memory.
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+// A scratch is a part's working space.
+type scratch struct {
 	trials []trial // that are queued
 	// lifts holds, for each queued pair, how much higher the planes are at its first point than
 	// at the centre, in units of the gap between the bounds. At its second they are as much lower.
 	lifts  []float64
-	shares []float64 // scratch for inUnits
+	shares []float64 // for inUnits
 }
 
 // run audits the cells of a mesh whose tiles have the volume e^envelope.
@@ -89,6 +98,7 @@ func (p *part) run(ids []tree.ID, envelope float64) {
 	effort := p.effort()
 	repeated := min(1, max(leastRepeated/float64(m.Size()), leastRepeatedShare))
 	p.influence = logs.Zero
+	p.trials, p.lifts = p.trials[:0], p.lifts[:0] // A panic may have left some.
 	for _, id := range ids {
 		c, logVolume := m.Bounds(id), m.LogVolume(id)
 		if c.Flat {
