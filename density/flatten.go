@@ -14,7 +14,7 @@ import (
 // of each pole, at the height that keeps the mass there. This is the paper's
 // treatment of a pole. Stretches that overlap become one, and a stretch stops
 // where the support of f does, so a pole may be one-sided. A pole of infinite
-// mass is an error.
+// mass is an error. One that is capped or softened keeps the mass that it has.
 //
 // The result is bounded and certified as f is. It is not saved with a tiling.
 func Flatten(f Density, epsilon float64, poles ...float64) (Density, error) {

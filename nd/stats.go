@@ -69,7 +69,7 @@ func newStats(set *tiles.Set, r spec.Report) Stats {
 	return Stats{
 		Dim: set.Dim(), Warped: set.Warp != nil, Equal: set.Level > 0, Level: set.Level,
 		Cells: len(set.Bounds), Tiles: set.Count, Bytes: set.Bytes(),
-		Rejection: 1 - fmath.Exp(mass-high), Evaluation: set.EvaluatedShare(),
+		Rejection: 1 - fmath.Exp(mass-high), Evaluation: set.EvaluatedShareOf(low, high),
 		Certified: r.Certified,
 		LogMass:   mass, LogMassLow: low, LogMassHigh: high, LogMassError: r.LogMassError,
 		Modes: r.Modes, Unsettled: r.Unsettled,

@@ -2,6 +2,7 @@ package formula
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -102,6 +103,28 @@ func TestMonotoneBoundsAreSharpAtAnyScale(t *testing.T) {
 		r, ends := boundOn(f, []float64{c.lo}, []float64{c.hi}), valuesAt(t, f, []float64{c.lo, c.hi})
 		if !near(r.Lo, ends[0], 1e-8) || !near(r.Hi, ends[1], 1e-8) {
 			t.Errorf("%s is within %v, want %v", c.text, r, ends)
+		}
+	}
+}
+
+// A bounder keeps what it can of the last box, also where a branch was skipped there.
+func TestBoundsDoNotDependOnEarlierBoxes(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, text := range []string{
+		"exp(-x^2-(y-x)^2)*(2+sin(z*z-z))+3",
+		"x<0 ? (y>0 ? log(z^2+1)*z : 2) : exp(y)-y",
+		"(x>0)*(1+sqrt(y*y-y+1))+(z<x)*gamma(3+y)",
+	} {
+		f := compile(t, text, 3)
+		bound := f.NewBound()
+		lo, hi := make([]float64, 3), make([]float64, 3)
+		for range 2000 {
+			if got, want := interval.Interval(bound(lo, hi)), boundOn(f, lo, hi); got != want {
+				t.Fatalf("%s from %v to %v is within %v, and %v for a new bounder", text, lo, hi, got, want)
+			}
+			k := random.IntN(3)
+			lo[k] = 3*random.Float64() - 2
+			hi[k] = lo[k] + random.Float64()*float64(random.IntN(2))
 		}
 	}
 }

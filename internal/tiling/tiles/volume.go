@@ -63,8 +63,10 @@ func (l *Layout) LogVolumes() (low, high float64) {
 }
 
 // EvaluatedShare returns the share of the tries that need the density.
-func (l *Layout) EvaluatedShare() float64 {
-	low, high := l.LogVolumes()
+func (l *Layout) EvaluatedShare() float64 { return l.EvaluatedShareOf(l.LogVolumes()) }
+
+// EvaluatedShareOf is EvaluatedShare for a caller who has the LogVolumes.
+func (l *Layout) EvaluatedShareOf(low, high float64) float64 {
 	if l.Warp != nil {
 		low = l.Warp.LogSqueeze()
 	}

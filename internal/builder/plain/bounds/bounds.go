@@ -2,11 +2,12 @@
 // which to cut the cell. There are two ways, and only New knows which is in use.
 //
 // A density that has bounds of its own, such as a formula or a table, is asked for them
-// (proven.go). Any other is probed (probed.go):
+// (proven.go), and its slices show which axis to cut (slices.go). Any other is probed (probed.go):
 //
 //  1. It is evaluated at the ends and the middle of the cell's axes: on the whole lattice
 //     of such points up to three dimensions (lattice.go), and on a few lines of that
-//     lattice above (cross.go). The extremes, with a margin for the curvature, are the bounds.
+//     lattice above (cross.go, memo.go). The extremes, with a margin for the curvature, are
+//     the bounds.
 //  2. If the probes fit no gentle curve, the cell is rough. A climb then looks for a peak
 //     or a pole between them.
 //  3. A probe that the cell's children would not make again is kept as a witness, which

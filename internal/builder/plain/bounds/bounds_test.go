@@ -13,7 +13,7 @@ import (
 
 // TestBoundsHoldAndTighten covers proven bounds, lattices and crosses.
 func TestBoundsHoldAndTighten(t *testing.T) {
-	for dim, text := range map[int]string{1: "exp(-x^2)*(2+sin(5*x))", 2: "log:-x^2-(y-x/2)^2", 3: "1/(1+x^2+y^2+z^2)", 4: "exp(-(x^2+y^2+z^2+u^2)/8)"} {
+	for dim, text := range map[int]string{1: "exp(-x^2)*(2+sin(5*x))", 2: "log:-x^2-(y-x/2)^2", 3: "1/(1+x^2+y^2+z^2)", 4: "exp(-(x^2+y^2+z^2+u^2)/8)", 5: "exp((x+y-z+u-v)/4-x*v/16)"} {
 		buildtest.BothWays(t, dim, text, func(t *testing.T, f model.Model) {
 			_, coarse := buildtest.Mesh(t, f, buildtest.Cube(dim, -2, 3), 64)
 			m, fine := buildtest.Mesh(t, f, buildtest.Cube(dim, -2, 3), 1024)
@@ -58,4 +58,26 @@ func TestRepairWidensProbedBoundsAndRefusesProvenOnes(t *testing.T) {
 			t.Errorf("the bounds are %v, with the error %v", m.Bounds(tree.Root).Interval, e.Err())
 		}
 	})
+}
+
+// In 4D a split adds 8 corners. Each half has a centre's cross of 9 nodes, and 4 more for each of two corners.
+func TestCrossesDoNotProbeANodeAgain(t *testing.T) {
+	const size, nodes = 500, 8 + 2*(9+2*4)
+	f := buildtest.Probed(buildtest.Formula(t, 4, "exp(x+y-z+u/2)"))
+	m, _ := buildtest.Mesh(t, f, buildtest.Cube(4, 0, 1), size)
+	if each := m.Pool.Meter.Count() / int64(m.Size()); each > nodes {
+		t.Errorf("a cell takes %d evaluations, want at most %d", each, nodes)
+	}
+}
+
+// With many axes a cell goes by what its parent found.
+func TestInheritedGainsCutOnlyTheAxesThatMatter(t *testing.T) {
+	m, _ := buildtest.Mesh(t, buildtest.Formula(t, 6, "log:3*y-3*w"), buildtest.Cube(6, 0, 1), 1000)
+	for id := range m.Leaves() {
+		x := m.Box(id)
+		aspect := x.Width(1) / x.Width(5)
+		if x.Width(0)*x.Width(2)*x.Width(3)*x.Width(4) < 1 || aspect < 0.5 || aspect > 2 {
+			t.Fatalf("there is a cell %v", x)
+		}
+	}
 }
