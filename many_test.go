@@ -18,6 +18,17 @@ func TestSampleServesMoreAxesThanPlainTiles(t *testing.T) {
 	ellipse(9, rand.New(rand.NewPCG(9, 10))).checkCost(t, 0, 200_000)
 }
 
+// The links of the finite ends would bend the ridge, which is straight without them.
+func TestThinEllipsesInManyAxesCostLittle(t *testing.T) {
+	random, dims := rand.New(rand.NewPCG(11, 12)), []int{12, 16, 12, 16}
+	if lawtest.Hurried() {
+		dims = dims[:1]
+	}
+	for i, dim := range dims {
+		ellipse(dim, random).checkCost(t, i, 120_000)
+	}
+}
+
 func TestAWarpOfSixteenAxesIsSavedAndDrawnFrom(t *testing.T) {
 	const dim = 16
 	f := lawtest.Formula(t, dim, lawtest.BellText(dim))

@@ -128,9 +128,9 @@ func TestBetterOfTwoAttempts(t *testing.T) {
 	}
 	failed := func(fatal bool) attempt { return attempt{err: errors.New("failed"), cost: math.Inf(1), fatal: fatal} }
 	for _, c := range []struct {
-		name           string
+		name          string
 		plain, warped attempt
-		want           bool
+		want          bool
 	}{
 		{"plain tiles are cheaper", built(1, 0, 0), built(1.1, 0, 0), plainTiles},
 		{"the warp is cheaper", built(1.1, 0, 0), built(1, 0, 0), aWarp},

@@ -3,6 +3,7 @@
 // knows nothing of cells.
 //
 // An [Evaluator] does this for one goroutine, and a [Pool] gives one to each worker.
+// Workers that have no task of their own help with the batches of the others, as a [Team].
 // All of them count against one [Meter]. Values come in the density's own terms, which
 // are logarithms for a log density, or always as logarithms from the Logs methods.
 package eval

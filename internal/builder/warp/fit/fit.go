@@ -11,8 +11,8 @@
 //
 //   - Its structure is the order of its axes and their links. A few are compared (structure.go).
 //   - For each structure, a linear map centres and decorrelates the points (whiten.go).
-//   - A regression adds the terms that pay their price (regress.go, score.go). Any term that a
-//     normal law lacks is called a bend.
+//   - A regression adds the terms that pay their price (regress.go, score.go, stepwise.go). Any
+//     term that a normal law lacks is called a bend.
 //
 // If a channel is so poor that a few points hold all the weight, an ensemble of Markov chains
 // supplies the sample instead (ensemble.go).

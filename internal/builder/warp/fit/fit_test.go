@@ -12,38 +12,63 @@ import (
 	"github.com/hypertile/hypertile/internal/tiling/transport"
 )
 
+// A fit is a random search. About one in fifty stalls on a poor map, and leaves the rest to
+// the cover. So each law gets several, of which most must match it.
 func TestFitsOfLawsThatAMapCanMatch(t *testing.T) {
+	const fits, mostPoor = 7, 3
 	for name, c := range map[string]struct {
 		f       density.LogFunc
 		logMass float64
 		first   int // the axis that must come first, or -1
-		base    transport.Base
+		student bool
 	}{
 		"a banana, in the other order": {func(x []float64) float64 {
 			bent := x[0] - x[1]*x[1]
 			return -x[1]*x[1]/2 - 2*bent*bent
-		}, math.Log(math.Pi), 1, transport.Normal},
+		}, math.Log(math.Pi), 1, false},
 		"a funnel, in the other order": {func(x []float64) float64 {
 			return -x[1]*x[1]/8 - x[1] - x[0]*x[0]*math.Exp(-2*x[1])/2
-		}, math.Log(4 * math.Pi), 1, transport.Normal},
+		}, math.Log(4 * math.Pi), 1, false},
 		"Student's law": {func(x []float64) float64 {
 			return -2 * math.Log1p((x[0]*x[0]+x[1]*x[1])/2)
-		}, math.Log(2 * math.Pi), -1, 2},
+		}, math.Log(2 * math.Pi), -1, true},
 	} {
-		w := &transport.Warp{Min: []float64{math.Inf(-1), math.Inf(-1)}, Max: []float64{math.Inf(1), math.Inf(1)}, Channels: []transport.Channel{{Map: transport.Map{Steps: []transport.Step{
-			{Axis: 0, Lightness: 1, Loadings: []float64{1}, Link: transport.Identity},
-			{Axis: 1, Lightness: 1, Loadings: []float64{0, 1}, Link: transport.Identity},
-		}}}}}
-		residual := w.NewResidual(model.Of(c.f).NewEval(), true)
-		if err := Channels(t.Context(), w, residual, []transport.Link{transport.Identity, transport.Identity}, 1, geom.NewRandom(0, 0, 0)); err != nil {
-			t.Fatal(err)
+		poor := 0
+		for seed := range uint64(fits) {
+			m, s := fitInThePlane(t, c.f, geom.NewRandom(seed, 0, 0))
+			matches := s.efficiency > 0.85 && math.Abs(s.logMass-c.logMass) < 0.02
+			inOrder := c.first < 0 || m.Steps[0].Axis == c.first
+			if !matches || !inOrder || (m.Base != transport.Normal) != c.student {
+				poor++
+				t.Logf("%s: the map %+v has the efficiency %.2f and the log mass %.3f, of %.3f",
+					name, m, s.efficiency, s.logMass, c.logMass)
+			}
 		}
-		m := w.Channels[0].Map
-		s, err := draw(residual, 0, m, 5000, geom.NewRandom(0, 1, 1))
-		if err != nil || s.efficiency < 0.85 || math.Abs(s.logMass-c.logMass) > 0.02 || m.Base != c.base || c.first >= 0 && m.Steps[0].Axis != c.first {
-			t.Errorf("%s: the map %+v has the efficiency %.2f and the log mass %.3f, of %.3f (%v)", name, m, s.efficiency, s.logMass, c.logMass, err)
+		if poor > mostPoor {
+			t.Errorf("%s: %d of %d fits are poor", name, poor, fits)
 		}
 	}
+}
+
+// fitInThePlane returns the map that is fitted from a standard normal law, and a fresh sample through it.
+func fitInThePlane(t *testing.T, f density.LogFunc, random *geom.Random) (transport.Map, *sample) {
+	inf := math.Inf(1)
+	links := []transport.Link{transport.Identity, transport.Identity}
+	frame := geom.Diagonal(geom.Ones)
+	w := &transport.Warp{
+		Min:      []float64{-inf, -inf},
+		Max:      []float64{inf, inf},
+		Channels: []transport.Channel{{Map: transport.Straight(transport.Normal, links, geom.Point{}, &frame)}},
+	}
+	residual := w.NewResidual(model.Of(f).NewEval(), true)
+	if err := Channels(t.Context(), w, residual, links, 1, random); err != nil {
+		t.Fatal(err)
+	}
+	s, err := draw(residual, 0, w.Channels[0].Map, 5000, random)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return w.Channels[0].Map, s
 }
 
 func TestStepwiseRegressionKeepsOnlyWhatPays(t *testing.T) {

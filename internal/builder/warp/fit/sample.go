@@ -16,11 +16,11 @@ import (
 // of the density.
 type sample struct {
 	x           [model.MaxWarpDim][]float64 // by axis
-	logProposal []float64               // the channel's own density
-	weight      []float64               // sums to 1
-	negentropy  float64                 // the loss of the channel itself
-	control     float64                 // the share of the control variate that a regression may use
-	redundancy  float64                 // the number of points that are worth one independent point
+	logProposal []float64                   // the channel's own density
+	weight      []float64                   // sums to 1
+	negentropy  float64                     // the loss of the channel itself
+	control     float64                     // the share of the control variate that a regression may use
+	redundancy  float64                     // the number of points that are worth one independent point
 
 	logMass    float64
 	efficiency float64     // the effective share of the points, before any tempering

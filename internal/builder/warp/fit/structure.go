@@ -162,7 +162,7 @@ func heavyTailed(m transport.Map) bool {
 // bestBase returns the best map of the structure of m under any base, if its loss is
 // less than that given, or else m.
 func bestBase(s *sample, m transport.Map, least float64) transport.Map {
-	const pastBest = 0.02 // a rise of the loss from one base to the next lighter
+	const pastBest = 0.02           // a rise of the loss from one base to the next lighter
 	if m.Base != transport.Normal { // Heavy tails may only have stood in for bends that it now has.
 		start := m
 		start.Base = transport.Normal

@@ -42,3 +42,23 @@ func TestWhatIsNoPeakHasNone(t *testing.T) {
 		}
 	}
 }
+
+// The saddle x·y + x bends down along (1, -1) and up along (1, 1).
+func TestTheQuadricOfASaddle(t *testing.T) {
+	frame := geom.Diagonal(geom.Ones)
+	var values []float64
+	for _, p := range Stencil(2, geom.Point{}, &frame) {
+		values = append(values, p[0]*p[1]+p[0])
+	}
+	q, ok := Principal(2, 0, values, &frame)
+	for j, want := range []float64{-1, 1} {
+		x, y := q.Frame[0][j], q.Frame[1][j]
+		if !ok || math.Abs(q.Bends[j]-want)+math.Abs(x+want*y)+math.Abs(q.Slopes[j]-x) > 1e-12 {
+			t.Errorf("along (%g, %g) the slope is %g and the bend %g", x, y, q.Slopes[j], q.Bends[j])
+		}
+	}
+	values[0] = math.Inf(-1)
+	if _, ok := Principal(2, 0, values, &frame); ok {
+		t.Error("a wall has a quadric")
+	}
+}

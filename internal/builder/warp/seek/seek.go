@@ -5,9 +5,10 @@
 //   - First starts, at every scale around the origin (scan.go).
 //   - A link for each axis, which takes a y on the whole line to an x in its range (links.go).
 //     Climbs work on the density of y, which has no walls, and no pole at an end.
-//   - A climb that learns the shape of a hump, by the strategy of package evolve (climb.go). In a
-//     funnel the density rises without end while the mass falls away. A climb that goes down
-//     one is said to dive, and package neck then finds where the mass is.
+//   - A climb that learns the shape of a hump (climb.go), by Newton's method where that serves
+//     (newton.go), and elsewhere by the strategy of package evolve. In a funnel the density rises
+//     without end while the mass falls away. A climb that goes down one is said to dive, and
+//     package neck then finds where the mass is.
 //   - The shape and the mass of the normal law that is most like a mode (measure.go).
 package seek
 
