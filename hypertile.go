@@ -52,7 +52,9 @@ const mostValues = min(1<<31, math.MaxInt/16)
 // to within a batch of points. [nd.Warp] insists on a warp, and a level or a rate on
 // plain tiles. [nd.Integer], [nd.Periodic], [nd.UpperLimit], [nd.LowerLimit] and
 // [nd.Lines] say what the axes are.
-func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint64, opts ...nd.Option) (*Result, error) {
+func Sample(
+	ctx context.Context, f density.Density, box nd.Box, n int, seed uint64, opts ...nd.Option,
+) (*Result, error) {
 	if n < 1 || n > mostValues/max(len(box.Min), 1) {
 		return nil, fmt.Errorf("the number of points is %d: it must be at least 1, and fit in memory; "+
 			"draw more than that in parts, with package sampler", n)
@@ -67,7 +69,8 @@ func Sample(ctx context.Context, f density.Density, box nd.Box, n int, seed uint
 	t, err := heal.Retry(build, draw)
 	if errors.Is(err, nd.ErrTooLoose) && c.mayDoWithoutWarp(t) {
 		c.plain = true
-		if _, again := heal.Retry(build, draw); !errors.Is(again, nd.ErrTooLoose) {
+		_, again := heal.Retry(build, draw)
+		if !errors.Is(again, nd.ErrTooLoose) {
 			err = again
 		}
 	}

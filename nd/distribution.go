@@ -150,7 +150,8 @@ func (t *Tiling) makeLaw() (*law, error) {
 	if err != nil {
 		return nil, err
 	}
-	m, layer := tiles.Of(t).Model, axes.Of(t)
+	m := tiles.Of(t).Model
+	layer := axes.Of(t)
 	if layer != nil && len(layer.Lines.Values) > 0 {
 		return spectrumLaw(layer, layout, report)
 	}
@@ -188,7 +189,8 @@ func (t *Tiling) unwarped() (tiles.Layout, spec.Report, error) {
 	if set.Warp == nil {
 		return set.Layout, spec.Report{LogMass: t.stats.LogMass, TailLoss: t.stats.TailLoss}, nil
 	}
-	box, goal := boxOf(&set.Layout), defaultGoal()
+	box := boxOf(&set.Layout)
+	goal := defaultGoal()
 	for _, channel := range set.Warp.Channels {
 		centre := channel.Centre()
 		if box.contains(centre[:1]) {

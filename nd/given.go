@@ -86,7 +86,8 @@ func (s subject) givenTiling(family *conditional.Family, box Box, r spec.Report)
 
 // savedFamily returns what Save writes of the given axes, or nil if there are none.
 func (t *Tiling) savedFamily() *tiles.Family {
-	if family := conditional.Of(t); family != nil {
+	family := conditional.Of(t)
+	if family != nil {
 		return &family.Family
 	}
 	return nil

@@ -148,7 +148,8 @@ func (e *evaluator) choose(dst, points []float64) (err error) {
 
 // evaluate sets dst at the listed rows.
 func (e *evaluator) evaluate(dst []float64) error {
-	dim, n := len(e.whole.Min), len(e.rows)
+	dim := len(e.whole.Min)
+	n := len(e.rows)
 	if n == 0 {
 		return nil
 	}

@@ -57,7 +57,8 @@ func (t *Tiling) Dim() int { return t.stats.Dim }
 // Box returns the box that is tiled, which holds every point. Infinite ends are replaced by
 // their cuts, unless the tiling is warped or a limit that is a function hides them.
 func (t *Tiling) Box() Box {
-	layout, layer := &tiles.Of(t).Layout, axes.Of(t)
+	layout := &tiles.Of(t).Layout
+	layer := axes.Of(t)
 	if layer == nil {
 		return boxOf(layout).clone()
 	}

@@ -43,12 +43,15 @@ func (e *mappedEngine) fillBlock(rows []float64, position int64) (n int, fault e
 	}
 	n = len(inside)
 	if slices.Contains(inside, false) {
-		n, fault = slices.Index(inside, false), errOutside
+		n = slices.Index(inside, false)
+		fault = errOutside
 	}
 	tiled := e.scratch[:n*e.dim]
 	e.mapper.In(tiled, rows[:n*e.columns])
-	if failedRow, err := e.givenEngine.fill(tiled, position); err != nil {
-		n, fault = failedRow, err
+	failedRow, err := e.givenEngine.fill(tiled, position)
+	if err != nil {
+		n = failedRow
+		fault = err
 	}
 	drawn := e.scratch[:n*e.columns]
 	if err := e.mapper.Out(drawn); err != nil {

@@ -96,7 +96,8 @@ func mappedCases() []mappedCase {
 	return []mappedCase{
 		{"A triangle", slope, square, nd.UpperLimit(1, "1-x1"), triangle},
 		{"A triangle whose limit is a Go function", slope, square, nd.UpperLimit(1, rest), triangle},
-		{"An integer axis", count, nd.Box{Min: []float64{0}, Max: []float64{100}}, nd.Integer(0), []rule{summed(0, 100)}},
+		{"An integer axis", count, nd.Box{Min: []float64{0}, Max: []float64{100}}, nd.Integer(0),
+			[]rule{summed(0, 100)}},
 		{
 			"An integer axis beside a real one", countAndRate, nd.Box{Min: []float64{0, 0}, Max: []float64{100, 1}},
 			nd.Integer(0), []rule{summed(0, 100), integrated(0, 1)},
@@ -109,7 +110,8 @@ const teamPlainBox team = "plain box"
 
 func (s *bench) mappedAxes(ctx context.Context) (targets []target, err error) {
 	for _, c := range mappedCases() {
-		mapped, plain := &law{box: c.box, f: c.f}, &law{box: c.box, f: c.f}
+		mapped := &law{box: c.box, f: c.f}
+		plain := &law{box: c.box, f: c.f}
 		var whole []rule
 		for k := range c.box.Min {
 			whole = append(whole, integrated(c.box.Min[k], c.box.Max[k]))

@@ -116,7 +116,8 @@ func (p problem) axesOption() nd.Option {
 
 // axesOfTiling returns the axes of t, with their kinds and limits.
 func axesOfTiling(t *nd.Tiling) []axis {
-	all, layer := axesOf(t.Names(), t.Box()), axes.Of(t)
+	all := axesOf(t.Names(), t.Box())
+	layer := axes.Of(t)
 	if layer == nil {
 		return all
 	}

@@ -19,7 +19,8 @@ func buildCommand() *cobra.Command {
   hypertile sample --tiling costly.tiling --seed 1 --stream 17 -n 1e6 -o part17.npy`,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if len(f.density.flattenAt) > 0 {
-				return errors.New("a tiling made with --flatten-at cannot be saved: leave it out, and the poles are found unaided")
+				return errors.New("a tiling made with --flatten-at cannot be saved: " +
+					"leave it out, and the poles are found unaided")
 			}
 			return output.write(cmd, func(w io.Writer, _ string) error {
 				t, err := f.tiling(cmd)

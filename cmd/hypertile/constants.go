@@ -18,10 +18,12 @@ type params map[string]float64
 
 // parseParams reads lists of name=value. A value may use the names before it.
 func parseParams(cmd *cobra.Command, lists []string) (params, error) {
-	p, items := params{}, splitLists(lists)
+	p := params{}
+	items := splitLists(lists)
 	for i, item := range items {
 		name, text, ok := strings.Cut(item, "=")
-		if name = strings.TrimSpace(name); !ok || name == "" {
+		name = strings.TrimSpace(name)
+		if !ok || name == "" {
 			return nil, fmt.Errorf("--param %q: write name=value, as in a=1.5", item)
 		}
 		if _, twice := p[name]; twice {
@@ -33,7 +35,8 @@ func parseParams(cmd *cobra.Command, lists []string) (params, error) {
 		}
 		p[name] = value
 		if !isUsed(cmd, name, items[i+1:]) {
-			return nil, fmt.Errorf("--param %s has no effect, since nothing uses that name: check its spelling, or leave it out", name)
+			return nil, fmt.Errorf("--param %s has no effect, since nothing uses that name: "+
+				"check its spelling, or leave it out", name)
 		}
 	}
 	return p, nil
@@ -57,7 +60,8 @@ func (p params) constant(text string) (float64, error) {
 	text = strings.TrimSpace(text)
 	value, err := strconv.ParseFloat(text, 64)
 	if err != nil {
-		if value, err = p.evaluate(text); err != nil {
+		value, err = p.evaluate(text)
+		if err != nil {
 			return 0, err
 		}
 		if math.IsInf(value, 0) {
@@ -74,7 +78,8 @@ func (p params) evaluate(text string) (float64, error) {
 	const unused = "_" // A formula needs an axis.
 	f, err := density.Formula(text, []string{unused}, p)
 	if err != nil { // Its advice would be about axes.
-		return 0, fmt.Errorf("%q is not a constant: give a number, inf, or a formula such as 2*pi, which may use names from --param", text)
+		return 0, fmt.Errorf("%q is not a constant: "+
+			"give a number, inf, or a formula such as 2*pi, which may use names from --param", text)
 	}
 	value := []float64{0}
 	err = model.Of(f).NewEval()(value, []float64{math.NaN()})
@@ -86,7 +91,8 @@ func (p params) constants(flag string, texts []string) ([]float64, error) {
 	values := make([]float64, len(texts))
 	for i, text := range texts {
 		var err error
-		if values[i], err = p.constant(text); err != nil {
+		values[i], err = p.constant(text)
+		if err != nil {
 			return nil, fmt.Errorf("--%s %s: %w", flag, text, err)
 		}
 	}
@@ -103,7 +109,8 @@ func splitLists(lists []string) (items []string) {
 
 // splitOutside splits text at each separator that is not within parentheses.
 func splitOutside(text string, separator rune) (parts []string) {
-	depth, start := 0, 0
+	depth := 0
+	start := 0
 	for i, r := range text {
 		switch {
 		case r == '(':

@@ -33,7 +33,8 @@ type problem struct {
 }
 
 func (d *densityFlags) register(flags *pflag.FlagSet) {
-	d.bounds, d.tailLoss = "auto", 1e-12
+	d.bounds = "auto"
+	d.tailLoss = 1e-12
 	flags.Var(formulaIn(&d.pdf), "pdf", "the density, as a `formula` or @file; it need not be normalised")
 	flags.Var(formulaIn(&d.logPDF), "logpdf", "the density's natural logarithm, as a `formula` or @file")
 	flags.StringArrayVar(&d.box, "box", nil,
@@ -41,11 +42,16 @@ func (d *densityFlags) register(flags *pflag.FlagSet) {
 	d.kinds.register(flags)
 	flags.StringArrayVar(&d.params, "param", nil, "named constants, as `name=value,...`")
 	d.table.register(flags)
-	flags.Var(choice{&d.bounds, []string{"auto", "probe"}}, "bounds", "probe treats the density as a plain function, without proven bounds")
-	flags.StringArrayVar(&d.at, "at", nil, "a `point` of interest such as 1,2, which the search must not miss; repeatable")
-	flags.Var(&d.tailLoss, "tail-loss", "the share of mass that cutting infinite axes, or faint Equal columns, may lose")
-	flags.StringArrayVar(&d.flattenAt, "flatten-at", nil, "in 1D, the `poles` around which the density is replaced by its mean")
-	flags.Float64Var(&d.flattenWithin, "flatten-within", 0, "the `distance` from those poles within which it is replaced")
+	flags.Var(choice{&d.bounds, []string{"auto", "probe"}}, "bounds",
+		"probe treats the density as a plain function, without proven bounds")
+	flags.StringArrayVar(&d.at, "at", nil,
+		"a `point` of interest such as 1,2, which the search must not miss; repeatable")
+	flags.Var(&d.tailLoss, "tail-loss",
+		"the share of mass that cutting infinite axes, or faint Equal columns, may lose")
+	flags.StringArrayVar(&d.flattenAt, "flatten-at", nil,
+		"in 1D, the `poles` around which the density is replaced by its mean")
+	flags.Float64Var(&d.flattenWithin, "flatten-within", 0,
+		"the `distance` from those poles within which it is replaced")
 }
 
 // read returns the problem that the flags describe.
@@ -120,7 +126,9 @@ func chosenSource(cmd *cobra.Command) (string, error) {
 	return "", fmt.Errorf("there is no density: give %s (see %s --help)", oneOf("--", offered), cmd.CommandPath())
 }
 
-func (d *densityFlags) formula(cmd *cobra.Command, source string, axes []axis, constants params) (density.Density, error) {
+func (d *densityFlags) formula(
+	cmd *cobra.Command, source string, axes []axis, constants params,
+) (density.Density, error) {
 	if err := forbid(cmd, "without --table", tableFormatFlags...); err != nil {
 		return nil, err
 	}
@@ -152,11 +160,13 @@ func (d *densityFlags) hints(cmd *cobra.Command, axes []axis, constants params) 
 	points := make([][]float64, len(d.at))
 	for i, text := range d.at {
 		var err error
-		if points[i], err = constants.constants("at", splitOutside(text, ',')); err != nil {
+		points[i], err = constants.constants("at", splitOutside(text, ','))
+		if err != nil {
 			return nil, err
 		}
 		if len(points[i]) != len(axes) {
-			return nil, fmt.Errorf("--at %s: give one coordinate for each of the axes %q, and repeat --at for more points", text, namesOf(axes))
+			return nil, fmt.Errorf("--at %s: give one coordinate for each of the axes %q, "+
+				"and repeat --at for more points", text, namesOf(axes))
 		}
 	}
 	options := []nd.Option{nd.PointsOfInterest(points...)}

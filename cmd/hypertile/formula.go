@@ -34,7 +34,9 @@ func (f *formulaFlag) String() string { return *f.text }
 
 func (f *formulaFlag) Set(text string) (err error) {
 	path, inFile := strings.CutPrefix(text, "@")
-	if f.path, *f.text = "", text; inFile {
+	f.path = ""
+	*f.text = text
+	if inFile {
 		f.path = path
 		*f.text, err = readFormula(path)
 	}
@@ -46,12 +48,14 @@ func readFormula(path string) (string, error) {
 	file := os.Stdin
 	if path != "-" {
 		var err error
-		if file, err = os.Open(path); err != nil {
+		file, err = os.Open(path)
+		if err != nil {
 			return "", err
 		}
 		defer file.Close()
 	}
-	text, err := io.ReadAll(io.LimitReader(transform.NewReader(file, unicode.BOMOverride(transform.Nop)), maxFormulaBytes+1))
+	decoded := transform.NewReader(file, unicode.BOMOverride(transform.Nop))
+	text, err := io.ReadAll(io.LimitReader(decoded, maxFormulaBytes+1))
 	switch {
 	case err != nil:
 		return "", err

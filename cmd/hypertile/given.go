@@ -53,7 +53,8 @@ func isFile(item string) bool {
 
 // resolve reads the flag, and the header of any file, against the axes.
 func (g *givenFlags) resolve(cmd *cobra.Command, axes []axis, constants params) error {
-	g.axes, g.fixed = axes, map[int]float64{}
+	g.axes = axes
+	g.fixed = map[int]float64{}
 	var given []int
 	for _, item := range g.items {
 		named, err := g.resolveItem(cmd, item, constants)
@@ -70,7 +71,8 @@ func (g *givenFlags) resolve(cmd *cobra.Command, axes []axis, constants params) 
 	if len(given) == len(axes) {
 		return fmt.Errorf("--given gives all of the axes %q: leave at least one to be drawn", namesOf(axes))
 	}
-	g.order, g.count = slices.Sorted(slices.Values(given)), len(given)
+	g.order = slices.Sorted(slices.Values(given))
+	g.count = len(given)
 	for k := range axes {
 		if !slices.Contains(given, k) {
 			g.order = append(g.order, k)
@@ -98,11 +100,13 @@ func (g *givenFlags) resolveItem(cmd *cobra.Command, item string, constants para
 		case !hasValue && cmd.Name() == "sample":
 			return nil, fmt.Errorf("--given %s has no value: write --given %[1]s=1.5, or name a file of values", name)
 		case hasValue:
-			if g.fixed[k], err = constants.constant(text); err != nil {
+			g.fixed[k], err = constants.constant(text)
+			if err != nil {
 				return nil, fmt.Errorf("--given %s: %w", part, err)
 			}
 			if !g.axes[k].holds(g.fixed[k]) {
-				return nil, fmt.Errorf("--given %s is outside the box, %v: give a finite value within it, or widen it", part, g.axes[k])
+				return nil, fmt.Errorf("--given %s is outside the box, %v: give a finite value within it, or widen it",
+					part, g.axes[k])
 			}
 		}
 		named = append(named, k)
@@ -122,12 +126,16 @@ func (g *givenFlags) open(cmd *cobra.Command, path string) (err error) {
 			return fmt.Errorf("--given and --%s both read standard input: give one of them a file", name)
 		}
 	}
-	if g.path, g.file = path, io.NopCloser(cmd.InOrStdin()); path != "-" {
-		if g.file, err = os.Open(path); err != nil {
+	g.path = path
+	g.file = io.NopCloser(cmd.InOrStdin())
+	if path != "-" {
+		g.file, err = os.Open(path)
+		if err != nil {
 			return err
 		}
 	}
-	if g.rows, err = sheet.NewStream(g.file, namesOf(g.axes)); err != nil {
+	g.rows, err = sheet.NewStream(g.file, namesOf(g.axes))
+	if err != nil {
 		return fmt.Errorf("%s: %w", inputName(path), err)
 	}
 	g.rows.Note = func(note string) { notef(cmd, "%s: %s", inputName(path), note) }
@@ -181,8 +189,9 @@ func (g *givenFlags) checkLimits(p problem) error {
 			}
 			drawn := slices.IndexFunc(g.order[g.count:], f.Uses)
 			if drawn >= 0 {
+				other := p.axes[g.order[g.count+drawn]]
 				return fmt.Errorf("--given %s: its limit %s depends on %s, which is drawn: "+
-					"put %[1]s first in --box, and limit %[3]s by it", a.Name, limit, p.axes[g.order[g.count+drawn]].Name)
+					"put %[1]s first in --box, and limit %[3]s by it", a.Name, limit, other.Name)
 			}
 		}
 	}
@@ -191,20 +200,23 @@ func (g *givenFlags) checkLimits(p problem) error {
 
 // match holds the flag against a saved tiling, whose given axes are settled.
 func (g *givenFlags) match(cmd *cobra.Command, t *nd.Tiling) error {
-	axes, k := axesOfTiling(t), t.Stats().Given
+	axes := axesOfTiling(t)
+	k := t.Stats().Given
 	switch {
 	case k == 0 && len(g.items) > 0:
 		return errors.New("the saved tiling has no given axes: build it again with --given and their names")
 	case k == 0 || cmd.Name() == "info" && len(g.items) == 0:
 		return nil
 	case cmd.Flag("given") == nil:
-		return fmt.Errorf("the saved tiling has given axes, so %s cannot use it: give the density's flags instead", cmd.Name())
+		return fmt.Errorf("the saved tiling has given axes, so %s cannot use it: give the density's flags instead",
+			cmd.Name())
 	}
 	if err := g.resolve(cmd, axes, nil); err != nil {
 		return err
 	}
 	if g.count != k || !slices.IsSorted(g.order) {
-		return fmt.Errorf("the saved tiling's given axes are %q: give just those, with --given FILE or --given name=value", namesOf(axes[:k]))
+		return fmt.Errorf("the saved tiling's given axes are %q: "+
+			"give just those, with --given FILE or --given name=value", namesOf(axes[:k]))
 	}
 	return nil
 }
@@ -219,12 +231,15 @@ func pick[T any](items []T, order []int) (picked []T) {
 // reordered returns a formula or a table whose axis k is the old axis order[k].
 func reordered(f density.Density, names []string, order []int) (g density.Density, err error) {
 	m := model.Of(f)
-	switch r := m.Recipe; {
+	r := m.Recipe
+	switch {
 	case r.Formula == "":
 		table := density.Table{Names: names, Axes: pick(r.Axes, order)}
-		sizes, rules := make([]int, len(r.Axes)), make([]grid.Interpolation, len(r.Axes))
+		sizes := make([]int, len(r.Axes))
+		rules := make([]grid.Interpolation, len(r.Axes))
 		for k, nodes := range r.Axes {
-			sizes[k], rules[k] = len(nodes), grid.Interpolation(r.Interpolation).Along(k)
+			sizes[k] = len(nodes)
+			rules[k] = grid.Interpolation(r.Interpolation).Along(k)
 			if rules[k] == grid.Histogram {
 				sizes[k]--
 			}
@@ -251,9 +266,11 @@ func transposed(values []float64, sizes, order []int) []float64 {
 	}
 	moved := make([]float64, len(values))
 	for i := range moved {
-		from, rest := 0, i
+		from := 0
+		rest := i
 		for _, k := range slices.Backward(order) {
-			from, rest = from+rest%sizes[k]*strides[k], rest/sizes[k]
+			from += rest % sizes[k] * strides[k]
+			rest /= sizes[k]
 		}
 		moved[i] = values[from]
 	}

@@ -38,7 +38,8 @@ func (c *completer) start(count int64, mustCount bool) (int64, error) {
 	if c.rows == nil {
 		return count, nil
 	}
-	if c.read = c.rows.Read; mustCount {
+	c.read = c.rows.Read
+	if mustCount {
 		return c.spool()
 	}
 	return uncounted, nil
@@ -114,7 +115,8 @@ func (c *completer) explain(err error) error {
 	}
 	bad, ok := errors.AsType[*sampler.GivenError](err)
 	if !ok {
-		if errors.Is(err, nd.ErrNotIntegrable) || errors.Is(err, nd.ErrTooLoose) || errors.As(err, new(*density.ValueError)) {
+		if errors.Is(err, nd.ErrNotIntegrable) || errors.Is(err, nd.ErrTooLoose) ||
+			errors.As(err, new(*density.ValueError)) {
 			err = errors.Unwrap(err) // The library's row counts from 0, and within a batch.
 		}
 		if c.read == nil {
@@ -152,7 +154,8 @@ func (c *completer) spool() (rows int64, err error) {
 	_ = os.Remove(file.Name()) // at once where the system allows, so that a signal leaves nothing
 
 	record := make([]float64, 1+len(c.rows.Axes)) // a line's number and its values
-	bytes, w := make([]byte, 8*len(record)), bufio.NewWriter(file)
+	bytes := make([]byte, 8*len(record))
+	w := bufio.NewWriter(file)
 	for ; ; rows++ {
 		line, err := c.read(record[1:])
 		if errors.Is(err, io.EOF) {

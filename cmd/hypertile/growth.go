@@ -42,7 +42,8 @@ the axes, x is the coordinate and i its number from 1. The dimension is d.`,
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringSliceVar(&f.names, "density", familyNames()[:1], "the `names` of built-in densities: "+strings.Join(familyNames(), ", "))
+	flags.StringSliceVar(&f.names, "density", familyNames()[:1],
+		"the `names` of built-in densities: "+strings.Join(familyNames(), ", "))
 	flags.Var(formulaIn(&f.pdf), "pdf", "a density of your own, as a `formula` or @file")
 	flags.Var(formulaIn(&f.logPDF), "logpdf", "its natural logarithm, as a `formula` or @file")
 	flags.StringArrayVar(&f.box, "box", nil, "the range of every axis of that formula, as `x=min:max`")
@@ -67,13 +68,21 @@ func (f *growthFlags) measure(cmd *cobra.Command, w io.Writer, format string) er
 	if err != nil {
 		return err
 	}
-	study := benchmarks.Study{MaxDim: f.maxDim, Rejection: float64(f.rejection), MaxMemory: int64(f.resources.maxMemory), Workers: f.resources.workers, Warped: true}
+	study := benchmarks.Study{
+		MaxDim:    f.maxDim,
+		Rejection: float64(f.rejection),
+		MaxMemory: int64(f.resources.maxMemory),
+		Workers:   f.resources.workers,
+		Warped:    true,
+	}
 	target := fmt.Sprint("R ≤ ", f.rejection.String())
 	if cmd.Flags().Changed("evaluation") {
 		if err := forbid(cmd, "beside --evaluation", "rejection"); err != nil {
 			return err
 		}
-		study.Rejection, study.Evaluation, target = 0, float64(f.evaluation), fmt.Sprint("E ≤ ", f.evaluation.String())
+		study.Rejection = 0
+		study.Evaluation = float64(f.evaluation)
+		target = fmt.Sprint("E ≤ ", f.evaluation.String())
 	}
 
 	report := newGrowthReport(w, format, target)
@@ -108,7 +117,8 @@ func (f *growthFlags) families(cmd *cobra.Command) (families []benchmarks.Family
 	for i, name := range f.names {
 		k := slices.Index(familyNames(), name)
 		if k < 0 {
-			return nil, fmt.Errorf("--density %s is unknown: give %s, or a formula with --pdf", name, oneOf("", familyNames()))
+			return nil, fmt.Errorf("--density %s is unknown: give %s, or a formula with --pdf",
+				name, oneOf("", familyNames()))
 		}
 		if !slices.Contains(f.names[:i], name) {
 			families = append(families, benchmarks.Families()[k])
@@ -123,7 +133,8 @@ func (f *growthFlags) ownFamily(cmd *cobra.Command) (family benchmarks.Family, e
 		return family, err
 	}
 	family = benchmarks.Family{Name: "formula", Formula: f.pdf + f.logPDF, Log: source == "logpdf"}
-	if family.Params, err = parseParams(cmd, f.params); err != nil {
+	family.Params, err = parseParams(cmd, f.params)
+	if err != nil {
 		return family, err
 	}
 	axes, err := parseAxes("box", f.box, family.Params)

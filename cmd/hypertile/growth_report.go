@@ -24,7 +24,8 @@ func newGrowthReport(w io.Writer, format, target string) growthReport {
 			header: "density    rule    d        tiles       memory      R      E  exponent  build s  ns/point\n"}
 	case "csv":
 		return &growthTable{w: w, line: growthCSV,
-			header: "density,rule,dim,tiles,bytes,rejection,evaluation,exponent,build_seconds,draw_seconds,extrapolated,unmet\n"}
+			header: "density,rule,dim,tiles,bytes,rejection,evaluation,exponent," +
+				"build_seconds,draw_seconds,extrapolated,unmet\n"}
 	}
 	return &growthPlot{w: w, format: format, title: "Memory needed to reach " + target}
 }
@@ -55,20 +56,26 @@ func (t *growthTable) add(density string, row benchmarks.Row) error {
 func (t *growthTable) finish() error { return nil }
 
 func growthText(density, rule string, r benchmarks.Row) string {
-	tiles, mark := "%12.0f", ""
+	tiles := "%12.0f"
+	mark := ""
 	if r.Extrapolated {
-		tiles, mark = "%12.2g", "  extrapolated"
+		tiles = "%12.2g"
+		mark = "  extrapolated"
 	} else if r.Unmet {
 		mark = "  unmet"
 	}
 	line := fmt.Sprintf("%-10s %-6s %2d "+tiles+" %12s %6.3f %6.3f %9.2f %8.3f %9.1f%s", density, rule, r.Dim, r.Tiles,
-		strings.Replace(formatBytes(r.Bytes), "NaN B", "-", 1), r.Rejection, r.Evaluation, r.Exponent, r.BuildSeconds, r.DrawSeconds*1e9, mark)
+		strings.Replace(formatBytes(r.Bytes), "NaN B", "-", 1), r.Rejection, r.Evaluation, r.Exponent, r.BuildSeconds,
+		r.DrawSeconds*1e9, mark)
 	return strings.ReplaceAll(line, "NaN", "  -")
 }
 
 func growthCSV(density, rule string, r benchmarks.Row) string {
 	fields := []string{density, rule, strconv.Itoa(r.Dim)}
-	for _, v := range []float64{math.Round(r.Tiles), math.Round(r.Bytes), r.Rejection, r.Evaluation, r.Exponent, r.BuildSeconds, r.DrawSeconds} {
+	values := []float64{
+		math.Round(r.Tiles), math.Round(r.Bytes), r.Rejection, r.Evaluation, r.Exponent, r.BuildSeconds, r.DrawSeconds,
+	}
+	for _, v := range values {
 		fields = append(fields, strings.TrimPrefix(strconv.FormatFloat(v, 'g', 12, 64), "NaN"))
 	}
 	return strings.Join(append(fields, strconv.FormatBool(r.Extrapolated), strconv.FormatBool(r.Unmet)), ",")
@@ -82,10 +89,12 @@ type growthPlot struct {
 }
 
 func (p *growthPlot) add(density string, row benchmarks.Row) error {
-	if n := len(p.growths); n == 0 || p.growths[n-1].Density != density {
+	n := len(p.growths)
+	if n == 0 || p.growths[n-1].Density != density {
 		p.growths = append(p.growths, figure.Growth{Density: density})
 	}
-	g, cost := &p.growths[len(p.growths)-1], figure.Cost{Bytes: row.Bytes, Extrapolated: row.Extrapolated, Unmet: row.Unmet}
+	g := &p.growths[len(p.growths)-1]
+	cost := figure.Cost{Bytes: row.Bytes, Extrapolated: row.Extrapolated, Unmet: row.Unmet}
 	switch {
 	case row.Equal:
 		g.Equal = append(g.Equal, cost)

@@ -100,6 +100,7 @@ func (d *delivery) recall() bool {
 	if draft, ok := d.w.(*atomicfile.File); d.released && (!ok || !draft.Rewind()) {
 		return false
 	}
-	d.held, d.released = nil, false
+	d.held = nil
+	d.released = false
 	return true
 }

@@ -100,7 +100,10 @@ func (r report) writeText(w io.Writer) error {
 	if r.Given > 0 { // It has no one mass.
 		line("given", "%s", strings.Join(namesOf(r.Box[:r.Given]), ","))
 	} else {
-		if mass, high := math.Exp(r.LogMass), math.Exp(r.LogMassHigh); mass > 1e-300 && high < 1e300 {
+		mass := math.Exp(r.LogMass)
+		high := math.Exp(r.LogMassHigh)
+		const least, most = 1e-300, 1e300 // within which float64 has all its digits
+		if mass > least && high < most {
 			line("mass", "%.7g, between %.7g and %.7g", mass, math.Exp(r.LogMassLow), high)
 		}
 		line("log mass", "%.6f, between %.6f and %.6f", r.LogMass, r.LogMassLow, r.LogMassHigh)
@@ -116,7 +119,8 @@ func (r report) writeText(w io.Writer) error {
 	}
 	line("certified", "%s", r.certificate())
 	if r.AuditPoints > 0 {
-		line("audit", "%d points, %d repairs; %.2g of the mass may be misplaced", r.AuditPoints, r.AuditRepairs, r.Misplaced)
+		line("audit", "%d points, %d repairs; %.2g of the mass may be misplaced", r.AuditPoints, r.AuditRepairs,
+			r.Misplaced)
 	}
 	if r.PoleCells > 0 {
 		line("poles", "%d cells flattened, with %.2g of the mass", r.PoleCells, r.PoleMass)

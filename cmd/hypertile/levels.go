@@ -29,7 +29,8 @@ tiles N, the share of tries rejected R, the share that evaluate the density E, a
 		},
 	}
 	f.density.register(cmd.Flags())
-	cmd.Flags().Var(wholeIn(&f.last, 1, maxLevel), "level", "the last level (default 12 in 1D, and less in more dimensions)")
+	cmd.Flags().Var(wholeIn(&f.last, 1, maxLevel), "level",
+		"the last level (default 12 in 1D, and less in more dimensions)")
 	f.resources.register(cmd.Flags(), 1<<30)
 	f.output.register(cmd.Flags(), "txt", "csv")
 	return cmd
@@ -44,9 +45,11 @@ func (f *levelsFlags) tabulate(cmd *cobra.Command, w io.Writer, format string) e
 	if f.last == 0 {
 		f.last = min(12, 1+16/len(p.axes)) // at most 2^16 columns
 	}
-	header, row := "level            N        R        E        bytes\n", "%5d %12d %8.4f %8.4f %12d\n"
+	header := "level            N        R        E        bytes\n"
+	row := "%5d %12d %8.4f %8.4f %12d\n"
 	if format == "csv" {
-		header, row = "level,tiles,rejection,evaluation,bytes\n", "%d,%d,%g,%g,%d\n"
+		header = "level,tiles,rejection,evaluation,bytes\n"
+		row = "%d,%d,%g,%g,%d\n"
 	}
 	for level := 1; level <= f.last; level++ {
 		t, err := f.resources.build(cmd, p, nd.Equal(), nd.Level(level))

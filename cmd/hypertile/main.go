@@ -6,8 +6,9 @@
 // Run "hypertile help" for its commands, or read docs/command.md.
 //
 // The command is a thin layer over the library, and "sample" shows the way through it.
-// The flags become a density (density.go, and table.go for a file), which nd.Build tiles
-// (tiling.go). A sampler draws from that tiling (draw.go), and the points stream to the
+// The flags become a density (density.go, and table.go for a file) on its axes (box.go,
+// axes.go), which nd.Build tiles (tiling.go).
+// A sampler draws from that tiling (draw.go), and the points stream to the
 // output (sample.go, output.go). If a bound fails meanwhile, heal.go starts again.
 package main
 
@@ -70,7 +71,8 @@ Give it a formula and a box, or a table. The density need not be normalised.`,
 
 func noArguments(_ *cobra.Command, args []string) error {
 	if len(args) > 0 {
-		return fmt.Errorf("%q belongs to no flag: put a formula or a box in quotes, and give a file after --table, --tiling or -o", args[0])
+		return fmt.Errorf("%q belongs to no flag: "+
+			"put a formula or a box in quotes, and give a file after --table, --tiling or -o", args[0])
 	}
 	return nil
 }

@@ -31,7 +31,8 @@ func (o *outputFlags) register(flags *pflag.FlagSet, formats ...string) {
 	o.formats = formats
 	flags.StringVarP(&o.path, "output", "o", "-", "the `file` to write; - is standard output")
 	if len(formats) > 1 {
-		flags.Var(choice{&o.format, formats}, "format", "the format (default: by the extension of -o, or else "+formats[0]+")")
+		flags.Var(choice{&o.format, formats}, "format",
+			"the format (default: by the extension of -o, or else "+formats[0]+")")
 	}
 }
 
@@ -43,7 +44,8 @@ func (o *outputFlags) write(cmd *cobra.Command, produce func(w io.Writer, format
 	if err != nil {
 		return err
 	}
-	if stdout := cmd.OutOrStdout(); o.path == "-" || stream && sameFile(o.path, statOf(stdout)) {
+	stdout := cmd.OutOrStdout()
+	if o.path == "-" || stream && sameFile(o.path, statOf(stdout)) {
 		if isBinary[format] && isTerminal(stdout) {
 			return fmt.Errorf("a terminal cannot show a .%s file: give -o FILE.%[1]s", format)
 		}
@@ -84,7 +86,8 @@ func (o *outputFlags) chooseFormat(stream bool) (string, error) {
 	case len(o.formats) == 1:
 		return "", fmt.Errorf("-o %s: the output is no .%s file: end its name in .%s", o.path, extension, o.formats[0])
 	}
-	return "", fmt.Errorf("-o %s: the format is unknown: end the name in %s, or give --format", o.path, oneOf(".", o.formats))
+	return "", fmt.Errorf("-o %s: the format is unknown: end the name in %s, or give --format",
+		o.path, oneOf(".", o.formats))
 }
 
 // spareInputs refuses to replace a file that the command reads, under any name.

@@ -80,7 +80,8 @@ func (f *plotFlags) show(cmd *cobra.Command, a attempt, ranges []axis, w io.Writ
 	if !cmd.Flags().Changed("title") {
 		f.title = f.defaultTitle(cmd, t)
 	}
-	picture, err := figure.Scene{Title: legible(f.title), Tiling: t, Names: namesOf(axes), Points: points, View: view}.Figure()
+	scene := figure.Scene{Title: legible(f.title), Tiling: t, Names: namesOf(axes), Points: points, View: view}
+	picture, err := scene.Figure()
 	if err != nil {
 		return err
 	}
@@ -101,7 +102,8 @@ func viewOf(axes, ranges []axis) (nd.Box, error) {
 }
 
 func (f *plotFlags) defaultTitle(cmd *cobra.Command, t *nd.Tiling) string {
-	if path := inputPath(cmd, "pdf") + inputPath(cmd, "logpdf"); path != "" && path != "-" {
+	path := inputPath(cmd, "pdf") + inputPath(cmd, "logpdf")
+	if path != "" && path != "-" {
 		return filepath.Base(path)
 	}
 	m := model.Of(t.Density())
@@ -109,7 +111,8 @@ func (f *plotFlags) defaultTitle(cmd *cobra.Command, t *nd.Tiling) string {
 	if m.Recipe != nil {
 		formula = m.Recipe.Formula
 	}
-	switch formula = strings.Join(strings.Fields(formula), " "); {
+	formula = strings.Join(strings.Fields(formula), " ")
+	switch {
 	case formula == "":
 		return strings.TrimPrefix(filepath.Base(cmp.Or(f.density.table.path, f.saved, f.density.kinds.lines)), "-")
 	case m.Log:

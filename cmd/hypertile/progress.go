@@ -44,6 +44,7 @@ func (b *progressBar) show(done float64) {
 func (b *progressBar) clear() {
 	if b != nil && b.width > 0 {
 		fmt.Fprintf(b.terminal, "\r%*s\r", b.width, "")
-		b.width, b.due = 0, time.Time{}
+		b.width = 0
+		b.due = time.Time{}
 	}
 }

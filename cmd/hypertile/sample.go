@@ -36,7 +36,8 @@ It takes the same memory for any number of points, and a file appears whole or n
 		},
 	}
 	f.registerWithSaved(cmd.Flags())
-	f.given.register(cmd, "draw the other axes given these: a CSV `file` whose header names them, for a point a row, or name=value")
+	f.given.register(cmd,
+		"draw the other axes given these: a CSV `file` whose header names them, for a point a row, or name=value")
 	f.draw.register(cmd.Flags(), 1000, 0, math.MaxInt64)
 	f.output.register(cmd.Flags(), "csv", "npy")
 	return cmd
@@ -57,16 +58,19 @@ func (f *sampleFlags) deliver(cmd *cobra.Command, t attempt, w *delivery, format
 	if err != nil {
 		return err
 	}
-	axes, count := axesOf(t.Names(), t.Box()), f.draw.count
+	axes := axesOf(t.Names(), t.Box())
+	count := f.draw.count
 	draw := f.draw.filler(cmd, t, s, f.resources.workers)
 	fill := func(points []float64) ([]float64, error) { return points, draw(points) }
 	if t.Stats().Given > 0 {
 		c := &completer{givenFlags: &f.given, sampler: s}
 		defer c.discardSpool()
-		if count, err = c.start(count, format == "npy"); err != nil {
+		count, err = c.start(count, format == "npy")
+		if err != nil {
 			return err
 		}
-		axes, fill = c.axes, c.fill
+		axes = c.axes
+		fill = c.fill
 	}
 
 	var file pointfile.Writer

@@ -29,7 +29,8 @@ func cleanUpOnSignal() {
 // dieOf ends the program by sig itself, so that a shell's loop stops too.
 func dieOf(sig os.Signal) {
 	signal.Reset(sig)
-	if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(sig) == nil {
+	self, err := os.FindProcess(os.Getpid())
+	if err == nil && self.Signal(sig) == nil {
 		time.Sleep(time.Second)
 	}
 	os.Exit(1)

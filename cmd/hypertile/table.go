@@ -22,28 +22,43 @@ type tableFlags struct {
 }
 
 // tableFormatFlags have a meaning only beside --table.
-var tableFormatFlags = []string{"columns", "matrix", "interpolation", "bin-centres", "bin-counts", "bin-heights", "negative", "missing", "decimal"}
+var tableFormatFlags = []string{
+	"columns", "matrix", "interpolation", "bin-centres", "bin-counts", "bin-heights", "negative", "missing", "decimal",
+}
 
 var interpolations = map[string]density.Interpolation{
-	"linear": density.Linear, "histogram": density.Histogram, "loglog": density.LogLog, "logx": density.LogX, "logy": density.LogY,
+	"linear":    density.Linear,
+	"histogram": density.Histogram,
+	"loglog":    density.LogLog,
+	"logx":      density.LogX,
+	"logy":      density.LogY,
 }
 
 var decimalMarks = map[string]rune{"point": '.', "comma": ','}
 
 func (t *tableFlags) register(flags *pflag.FlagSet) {
 	t.interpolation = choices{[]string{"linear"}, []string{"linear", "histogram", "loglog", "logx", "logy"}}
-	t.negative, t.missing = "error", "error"
+	t.negative = "error"
+	t.missing = "error"
 	flags.StringVar(&t.path, "table", "", "the density, as a `file` with a row for each node; - is standard input")
-	flags.StringSliceVar(&t.format.Columns, "columns", nil, "the table's `columns` by name or number, with the value last")
-	flags.BoolVar(&t.format.Matrix, "matrix", false, "the table has a value in each cell: a 2D map as text, or any .npy array")
+	flags.StringSliceVar(&t.format.Columns, "columns", nil,
+		"the table's `columns` by name or number, with the value last")
+	flags.BoolVar(&t.format.Matrix, "matrix", false,
+		"the table has a value in each cell: a 2D map as text, or any .npy array")
 	flags.Var(&t.interpolation, "interpolation", "the `rule` between the table's nodes: "+
 		"linear, histogram, loglog, logx or logy; or one for each axis, as loglog,linear")
-	flags.BoolVar(&t.format.BinCentres, "bin-centres", false, "a histogram's rows give the centres of even bins, not their edges")
-	flags.BoolVar(&t.format.BinCounts, "bin-counts", false, "a histogram's values are the bins' contents, not their heights")
-	flags.BoolVar(&t.format.BinHeights, "bin-heights", false, "a histogram's values are heights, whatever their heading suggests")
-	flags.Var(choice{&t.negative, []string{"error", "zero"}}, "negative", "what a negative value in the table counts as")
-	flags.Var(choice{&t.missing, []string{"error", "zero"}}, "missing", "what an absent node, an empty cell or NaN counts as")
-	flags.Var(choice{&t.decimal, []string{"point", "comma"}}, "decimal", "the table's decimal mark, if the file leaves it in doubt")
+	flags.BoolVar(&t.format.BinCentres, "bin-centres", false,
+		"a histogram's rows give the centres of even bins, not their edges")
+	flags.BoolVar(&t.format.BinCounts, "bin-counts", false,
+		"a histogram's values are the bins' contents, not their heights")
+	flags.BoolVar(&t.format.BinHeights, "bin-heights", false,
+		"a histogram's values are heights, whatever their heading suggests")
+	flags.Var(choice{&t.negative, []string{"error", "zero"}}, "negative",
+		"what a negative value in the table counts as")
+	flags.Var(choice{&t.missing, []string{"error", "zero"}}, "missing",
+		"what an absent node, an empty cell or NaN counts as")
+	flags.Var(choice{&t.decimal, []string{"point", "comma"}}, "decimal",
+		"the table's decimal mark, if the file leaves it in doubt")
 }
 
 // read returns the table's density, and its axes as ranges narrows them.
@@ -87,8 +102,10 @@ func (t *tableFlags) formatFor(cmd *cobra.Command) (format density.TableFormat, 
 	for _, word := range t.interpolation.values {
 		rules = append(rules, interpolations[word])
 	}
-	format.Interpolation, format.Decimal = density.PerAxis(rules...), decimalMarks[t.decimal]
-	format.ZeroNegative, format.ZeroMissing = t.negative == "zero", t.missing == "zero"
+	format.Interpolation = density.PerAxis(rules...)
+	format.Decimal = decimalMarks[t.decimal]
+	format.ZeroNegative = t.negative == "zero"
+	format.ZeroMissing = t.missing == "zero"
 	if format.Interpolation != density.Histogram {
 		err = forbid(cmd, "without --interpolation histogram", "bin-centres", "bin-counts", "bin-heights")
 	}
@@ -101,7 +118,8 @@ func (t *tableFlags) formatFor(cmd *cobra.Command) (format density.TableFormat, 
 // matrixAxes returns the names and the box that ranges gives to a matrix. They
 // come in its order, unless they call its axes 1, 2 or x1, x2.
 func matrixAxes(ranges []axis) (names []string, box nd.Box) {
-	unnamed, ordered := axesOf(nil, boxOf(ranges)), make([]axis, len(ranges))
+	unnamed := axesOf(nil, boxOf(ranges))
+	ordered := make([]axis, len(ranges))
 	for _, r := range ranges {
 		k, err := findAxis(unnamed, r.Name)
 		if err != nil || ordered[k].Name != "" {
@@ -130,7 +148,8 @@ func readInput[T any](cmd *cobra.Command, path string, decode func(io.Reader) (T
 		defer file.Close()
 		r = file
 	}
-	if value, err = decode(r); err != nil {
+	value, err = decode(r)
+	if err != nil {
 		err = fmt.Errorf("%s: %w", inputName(path), err)
 	}
 	return value, err

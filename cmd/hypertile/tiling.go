@@ -25,7 +25,8 @@ type resourceFlags struct {
 }
 
 func (r *resourceFlags) register(flags *pflag.FlagSet, memory byteSize) {
-	r.maxMemory, r.workers = memory, runtime.GOMAXPROCS(0)
+	r.maxMemory = memory
+	r.workers = runtime.GOMAXPROCS(0)
 	flags.Var(&r.maxMemory, "max-memory", "the most memory that building a tiling may take")
 	flags.Var(wholeIn(&r.workers, 1, maxWorkers), "workers", "the number of threads, which never changes the result")
 	flags.Lookup("workers").DefValue = "all cores"
@@ -62,13 +63,16 @@ type tilingFlags struct {
 func (t *tilingFlags) register(flags *pflag.FlagSet) {
 	t.density.register(flags)
 	t.warp = "auto"
-	flags.Var(choice{&t.warp, []string{"auto", "on", "off"}}, "warp", "fit a map to the density and tile what it leaves; auto does so where that pays")
+	flags.Var(choice{&t.warp, []string{"auto", "on", "off"}}, "warp",
+		"fit a map to the density and tile what it leaves; auto does so where that pays")
 	flags.BoolVar(&t.equal, "equal", false, "use the paper's Equal tiles in place of Fitted ones")
 	flags.Var(wholeIn(&t.level, 1, maxLevel), "level", "stop at this level, which has 2^(level-1) columns an axis")
 	flags.Var(&t.rejection, "rejection", "refine until at most this share of tries is rejected (R)")
 	flags.Var(&t.evaluation, "evaluation", "refine until at most this share of tries evaluates the density (E)")
-	flags.Var(wholeIn(&t.draws, 1, math.MaxInt64), "expected-draws", "size the tiling for the fewest evaluations over this many draws")
-	flags.Var(wholeIn(&t.evaluations, 1, math.MaxInt64), "max-evaluations", "fail if building the tiling needs more evaluations than this")
+	flags.Var(wholeIn(&t.draws, 1, math.MaxInt64), "expected-draws",
+		"size the tiling for the fewest evaluations over this many draws")
+	flags.Var(wholeIn(&t.evaluations, 1, math.MaxInt64), "max-evaluations",
+		"fail if building the tiling needs more evaluations than this")
 	t.search.register(flags)
 	t.resources.register(flags, 1<<30)
 	flags.VisitAll(func(f *pflag.Flag) {
@@ -81,7 +85,8 @@ func (t *tilingFlags) register(flags *pflag.FlagSet) {
 // registerWithSaved offers --tiling too.
 func (t *tilingFlags) registerWithSaved(flags *pflag.FlagSet) {
 	t.register(flags)
-	flags.StringVar(&t.saved, "tiling", "", "a `file` from hypertile build, in place of the flags for density and tiling")
+	flags.StringVar(&t.saved, "tiling", "",
+		"a `file` from hypertile build, in place of the flags for density and tiling")
 }
 
 // tiling loads or builds the tiling.
@@ -120,7 +125,8 @@ func (t *tilingFlags) build(cmd *cobra.Command, p problem, more nd.Option) (*nd.
 		return nil, err
 	}
 	if t.warp == "auto" && tiling.Stats().Warped && model.Of(p.density).Proven {
-		notef(cmd, "proven bounds would reject over 99%% of the tries, or fail, so the density is warped and its tiling is not certified (see --warp)")
+		notef(cmd, "proven bounds would reject over 99%% of the tries, or fail, "+
+			"so the density is warped and its tiling is not certified (see --warp)")
 	}
 	t.search.noteUnsettled(cmd, tiling.Stats())
 	return tiling, nil

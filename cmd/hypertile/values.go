@@ -25,9 +25,11 @@ func (w whole[T]) String() string { return fmt.Sprint(*w.value) }
 
 func (w whole[T]) Set(text string) error {
 	// ParseFloat would round a 64-bit seed, but it keeps 1e999999999 from big.Rat.
-	if rough, err := strconv.ParseFloat(text, 64); err == nil && (rough >= 1 || !strings.ContainsAny(text, "eEpP")) {
+	rough, err := strconv.ParseFloat(text, 64)
+	if err == nil && (rough >= 1 || !strings.ContainsAny(text, "eEpP")) {
 		if exact, ok := new(big.Rat).SetString(text); ok && exact.IsInt() && exact.Num().IsUint64() {
-			if n := exact.Num().Uint64(); uint64(w.min) <= n && n <= uint64(w.max) {
+			n := exact.Num().Uint64()
+			if uint64(w.min) <= n && n <= uint64(w.max) {
 				*w.value = T(n)
 				return nil
 			}
@@ -83,7 +85,8 @@ func (b *byteSize) Set(text string) error {
 func formatBytes(n float64) string {
 	if n >= 1<<10 {
 		for i, unit := range []string{"KiB", "MiB", "GiB", "TiB", "PiB"} {
-			if v := math.Ldexp(n, -10*(i+1)); v < 999.5 {
+			v := math.Ldexp(n, -10*(i+1))
+			if v < 999.5 {
 				return fmt.Sprintf("%.3g %s", v, unit)
 			}
 		}

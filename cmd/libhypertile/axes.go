@@ -47,7 +47,9 @@ func (a axisChoices) option() nd.Option {
 				r.Periodic = append(r.Periodic, k)
 			}
 		}
-		r.Limits, r.Lines, r.Names = a.limits, a.lines, a.names
+		r.Limits = a.limits
+		r.Lines = a.lines
+		r.Names = a.names
 	})
 }
 

@@ -12,7 +12,8 @@ var errPanic = errors.New("a fault in hypertile, which is worth reporting")
 // the caller's process.
 func contain(body func() error) (err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
+		cause := recover()
+		if cause != nil {
 			err = fmt.Errorf("%w: %v\n%s", errPanic, cause, debug.Stack())
 		}
 	}()

@@ -88,7 +88,8 @@ func goFormula(
 
 func paramsOf(names []string, first *C.const_double, count C.size_t) (map[string]float64, error) {
 	if count != C.size_t(len(names)) {
-		return nil, fmt.Errorf("there are %d names of parameters and %d values: give one value a name", len(names), count)
+		return nil, fmt.Errorf("there are %d names of parameters and %d values: give one value a name",
+			len(names), count)
 	}
 	values, err := doubles("param_values", first, count, 1)
 	if err != nil {

@@ -55,7 +55,9 @@ func guard(body func() error) C.int {
 	status, point := classify(err)
 	row := 0
 	if given, ok := errors.AsType[*sampler.GivenError](err); ok {
-		status, point, row = C.HYPERTILE_ERR_GIVEN, given.Values, given.Row
+		status = C.HYPERTILE_ERR_GIVEN
+		point = given.Values
+		row = given.Row
 	}
 	errno, _ := errors.AsType[syscall.Errno](err)
 	message := C.CString(withRemedies(err.Error()))

@@ -95,10 +95,12 @@ func goStat(h C.hypertile_handle, name *C.const_char, out *C.double) C.int {
 
 func statsOf(h handle) (stats map[string]float64, err error) {
 	const kind = "a tiling, a sampler or a report"
-	if report, err := lookup[nd.Stats](h, kind); err == nil {
+	report, err := lookup[nd.Stats](h, kind)
+	if err == nil {
 		return tilingStats(report), nil
 	}
-	if tiling, err := lookup[*nd.Tiling](h, kind); err == nil {
+	tiling, err := lookup[*nd.Tiling](h, kind)
+	if err == nil {
 		return tilingStats(tiling.Stats()), nil
 	}
 	exclusive, err := lookup[*exclusiveSampler](h, kind)

@@ -67,7 +67,8 @@ func (c choices) set(name string, value float64) error {
 		return err
 	}
 	if s.maxWhole > 0 && (value != math.Trunc(value) || value < 0 || value > s.maxWhole) {
-		return fmt.Errorf("the option %q is %g: it must be a whole number, neither negative nor above %.0f", name, value, s.maxWhole)
+		return fmt.Errorf("the option %q is %g: it must be a whole number, neither negative nor above %.0f", name,
+			value, s.maxWhole)
 	}
 	c[name] = value
 	return nil
@@ -81,7 +82,8 @@ func (c choices) forBuild() (opts []nd.Option) {
 		opts = append(opts, nd.Warp())
 	}
 	for _, name := range slices.Sorted(maps.Keys(c)) {
-		if option := settings[name].build; option != nil {
+		option := settings[name].build
+		if option != nil {
 			opts = append(opts, option(c[name]))
 		}
 	}
@@ -90,7 +92,8 @@ func (c choices) forBuild() (opts []nd.Option) {
 
 func (c choices) forSampler() (opts []sampler.Option) {
 	for _, name := range slices.Sorted(maps.Keys(c)) {
-		if option := settings[name].sample; option != nil {
+		option := settings[name].sample
+		if option != nil {
 			opts = append(opts, option(c[name]))
 		}
 	}
@@ -116,7 +119,8 @@ func (c choices) forTable(between density.Interpolation) density.TableFormat {
 func named[T any](known map[string]T, kind, name string) (T, error) {
 	found, ok := known[name]
 	if !ok {
-		return found, fmt.Errorf("there is no %s %q: use one of %s", kind, name, strings.Join(slices.Sorted(maps.Keys(known)), ", "))
+		return found, fmt.Errorf("there is no %s %q: use one of %s", kind, name,
+			strings.Join(slices.Sorted(maps.Keys(known)), ", "))
 	}
 	return found, nil
 }

@@ -117,7 +117,9 @@ func goMatrixFile(
 		if err := cmp.Or(errFormat, errBox); err != nil {
 			return nil, err
 		}
-		format.Matrix, format.Min, format.Max = true, box.Min, box.Max
+		format.Matrix = true
+		format.Min = box.Min
+		format.Max = box.Max
 		return readTable(path, format)
 	})
 }

@@ -60,7 +60,8 @@ func (e *encloser) enclose(lo, hi []float64) model.Range {
 
 // end returns the range of an end of axis k, on the box of the earlier axes.
 func (e *encloser) end(k int, side Side) model.Range {
-	if bound := e.bounds[k][side]; bound != nil {
+	bound := e.bounds[k][side]
+	if bound != nil {
 		return bound(e.lo, e.hi)
 	}
 	wall := e.Axes[k].end(side)

@@ -94,7 +94,8 @@ func (l *Layer) BoxOf(layout *tiles.Layout) (lo, hi []float64) {
 func (l *Layer) image(lo, hi []float64) (from, to []float64) {
 	lo, hi = slices.Clone(lo), slices.Clone(hi)
 	for j, k := range l.free {
-		switch a := &l.Axes[k]; a.Kind {
+		a := &l.Axes[k]
+		switch a.Kind {
 		case Integer:
 			lo[j] = a.whole(lo[j])
 			hi[j] = a.whole(math.Ceil(hi[j]) - 1)

@@ -151,7 +151,8 @@ func (c *caller) eval(dst, rows []float64) (err error) {
 			err = model.Panicked(c.title, cause)
 		}
 	}()
-	earlier, columns := c.Axis, c.columns
+	earlier := c.Axis
+	columns := c.columns
 	c.copied = append(c.copied[:0], rows...)
 	if c.source.OfPoint != nil {
 		callEach(c.source.OfPoint, dst, c.copied, earlier, columns)

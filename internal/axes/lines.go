@@ -77,7 +77,9 @@ func (l *Lines) Continuum(all tiles.Layout) (rest tiles.Layout, ok bool) {
 	cells := sort.Search(len(all.Spans), func(c int) bool { return all.Spans[c].Lo >= l.Start })
 	rest = all
 	rest.Max = []float64{l.ContinuumEnd}
-	rest.Cells, rest.Spans, rest.Bounds = all.Cells[:cells], all.Spans[:cells], all.Bounds[:cells]
+	rest.Cells = all.Cells[:cells]
+	rest.Spans = all.Spans[:cells]
+	rest.Bounds = all.Bounds[:cells]
 	if all.Bands != nil {
 		rest.Bands = all.Bands[:cells*tiles.BandWidth(1)]
 	}
@@ -120,7 +122,8 @@ func (s *Space) setLines(lines []Line, m model.Model) error {
 	if m.Min == nil {
 		return nil
 	}
-	k, asked := free[0], *a
+	k := free[0]
+	asked := *a
 	a.Min = max(a.Min, m.Min[k])
 	a.Max = min(a.Max, m.Max[k])
 	if a.Kind == Periodic {
@@ -172,7 +175,9 @@ func (l *Lines) index(u float64) int { return min(int((u-l.Start)/l.Step), len(l
 
 // place turns each u that belongs to a line into its value.
 func (l *Lines) place(points []float64) {
-	start, perStep, last := l.Start, 1/l.Step, float64(len(l.Values)-1)
+	start := l.Start
+	perStep := 1 / l.Step
+	last := float64(len(l.Values) - 1)
 	for i, u := range points {
 		// A branch between line and continuum would often be mispredicted.
 		line := l.Values[int(max(0, min((u-start)*perStep, last)))]

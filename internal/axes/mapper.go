@@ -59,7 +59,8 @@ func (m *Mapper) Out(points []float64) error {
 
 // spread makes room in each row for the fixed axes, and fills them in.
 func (m *Mapper) spread(rows []float64) {
-	columns, dim := len(m.Axes), len(m.free)
+	columns := len(m.Axes)
+	dim := len(m.free)
 	if columns == dim {
 		return
 	}
@@ -80,7 +81,8 @@ func (m *Mapper) spread(rows []float64) {
 
 // endsAt returns the ends of axis k at each row, whose earlier axes must be final.
 func (m *Mapper) endsAt(rows []float64, k int) (lower, upper []float64, err error) {
-	n, ends := len(rows)/len(m.Axes), &m.ends[k]
+	n := len(rows) / len(m.Axes)
+	ends := &m.ends[k]
 	for side, eval := range m.evals[k] {
 		if len(ends[side]) < n {
 			ends[side] = slices.Repeat([]float64{m.Axes[k].end(Side(side))}, n)
@@ -97,7 +99,8 @@ func (m *Mapper) endsAt(rows []float64, k int) (lower, upper []float64, err erro
 
 // stretch turns column k from u into x. It returns the first row that is then NaN, or -1.
 func (m *Mapper) stretch(rows []float64, k int, lower, upper []float64) (undefined int) {
-	columns, a := len(m.Axes), &m.Axes[k]
+	columns := len(m.Axes)
+	a := &m.Axes[k]
 	if a.isOpen(Lower) {
 		return shiftColumn(rows, k, columns, upper)
 	}
@@ -147,7 +150,8 @@ func (m *Mapper) faultAt(rows []float64, i, k int) error {
 // weigh maps rows of u that have been snapped. It returns the rows of x, and the Jacobian
 // of each: 0 if it is not in the space, and NaN if a limit has no proper value there.
 func (m *Mapper) weigh(points []float64) (rows, weights []float64, err error) {
-	n, columns := len(points)/len(m.free), len(m.Axes)
+	n := len(points) / len(m.free)
+	columns := len(m.Axes)
 	m.rows = slices.Grow(m.rows[:0], n*columns)[:n*columns]
 	m.weights = slices.Grow(m.weights[:0], n)[:n]
 	copy(m.rows, points)
@@ -244,7 +248,8 @@ func (m *Mapper) Admit(rows []float64, n int) (inside []bool, err error) {
 
 // In stores the u of the given axes of each row of x. Those are never stretched, and keep their seams.
 func (m *Mapper) In(tiled, rows []float64) {
-	columns, dim := len(m.Axes), len(m.free)
+	columns := len(m.Axes)
+	dim := len(m.free)
 	for j, k := range m.free {
 		if k >= m.Given {
 			return

@@ -14,7 +14,9 @@ import (
 func (l *Layer) relax() (model.Model, error) {
 	m := l.Density
 	m.Dim = len(l.free)
-	m.Names, m.Min, m.Max = nil, nil, nil
+	m.Names = nil
+	m.Min = nil
+	m.Max = nil
 	hasLimits := slices.ContainsFunc(l.Axes, func(a Axis) bool { return a.hasLimits() })
 	if !hasLimits && len(l.free) == len(l.Axes) {
 		return m, nil
@@ -23,7 +25,9 @@ func (l *Layer) relax() (model.Model, error) {
 	m.Stepwise = m.Stepwise && !hasLimits
 	m.Seamless = m.Seamless && !hasLimits
 	m.NewEval = func() model.Eval { return l.withRims(l.newEval()) }
-	m.NewBound, m.NewSlopedBound, m.NewTiltedBound = nil, nil, nil
+	m.NewBound = nil
+	m.NewSlopedBound = nil
+	m.NewTiltedBound = nil
 	m.Recipe = nil
 	if l.Density.NewBound != nil && l.everyLimit((*limit).canBound) && len(l.Axes) <= model.MaxDim {
 		m.NewBound = l.newBound
@@ -84,7 +88,8 @@ func (l *Layer) compose(m *model.Model) error {
 			trial[i][j] += l.Axes[k].Origin()
 		}
 	}
-	recipe, log := l.Density.Recipe, m.Log
+	recipe := l.Density.Recipe
+	log := m.Log
 	f, err := compose.Formula(compose.Source{Text: recipe.Formula, Params: recipe.Params}, log, described, trial)
 	if err != nil {
 		return err
@@ -103,7 +108,8 @@ func (l *Layer) compose(m *model.Model) error {
 func (l *Layer) describeEnd(k int, side Side) compose.End {
 	a := &l.Axes[k]
 	end := compose.End{Value: a.end(side)}
-	if limit := l.limits[k][side]; limit != nil {
+	limit := l.limits[k][side]
+	if limit != nil {
 		end.Limit = compose.Source{Text: a.Limits[side].Formula, Params: l.Params}
 		end.Clamp = limit.clamp
 	}
@@ -114,7 +120,9 @@ func (l *Layer) describeEnd(k int, side Side) compose.End {
 // Where rounding may have put one outside in the density's own arithmetic, NaN counts as zero.
 // So does an infinite value on a limit with a pole, which only the tip of a corner still meets.
 func (l *Layer) newEval() model.Eval {
-	m, columns, log := l.NewMapper(), len(l.Axes), l.Density.Log
+	m := l.NewMapper()
+	columns := len(l.Axes)
+	log := l.Density.Log
 	some := subset{eval: l.Density.NewEval()}
 	return func(dst, points []float64) error {
 		rows, weights, err := m.weigh(points)
@@ -132,7 +140,8 @@ func (l *Layer) newEval() model.Eval {
 		}
 		for i, value := range dst {
 			if !(value < math.Inf(1)) && m.isLostOnLimit(i, value) {
-				dst[i], weights[i] = 0, 0
+				dst[i] = 0
+				weights[i] = 0
 			}
 		}
 		if log {
@@ -181,7 +190,9 @@ func (s *subset) evaluate(dst []float64) error {
 
 // newBound returns the relaxed Bound of a density that has bounds of its own, such as a table.
 func (l *Layer) newBound() model.Bound {
-	image, bound, log := l.newEncloser(), l.Density.NewBound(), l.Density.Log
+	image := l.newEncloser()
+	bound := l.Density.NewBound()
+	log := l.Density.Log
 	weighted := func(value, weight, outward float64) float64 {
 		switch {
 		case log && weight == 0:

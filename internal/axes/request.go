@@ -99,7 +99,8 @@ func (r *Request) mark(s *Space, m model.Model) error {
 
 // settle gives axis k its final range, once the earlier axes have theirs.
 func (s *Space) settle(k int, m model.Model) error {
-	a, name := &s.Axes[k], m.NameOf(k)
+	a := &s.Axes[k]
+	name := m.NameOf(k)
 	for _, side := range []Side{Lower, Upper} {
 		if err := s.foldLimit(End{k, side}, m); err != nil {
 			return err
@@ -165,7 +166,8 @@ func (s *Space) foldLimit(at End, m model.Model) error {
 }
 
 func (s *Space) checkDim() error {
-	dim, given := len(s.Free()), s.FreeGiven()
+	dim := len(s.Free())
+	given := s.FreeGiven()
 	switch {
 	case dim == 0:
 		return errors.New("the box is empty, since equal ends fix every axis: make an upper end larger than the lower")

@@ -22,7 +22,8 @@ const (
 	// The power is read from the rim's inner face and a point so many times as far from the limit.
 	lever = 256
 	// In a corner, where the range is itself that narrow, the two keep within these shares of it.
-	deepestRim, longestLever = 1.0 / 64, 1.0 / 8
+	deepestRim   = 1.0 / 64
+	longestLever = 1.0 / 8
 )
 
 func (a *Axis) isEased() bool { return a.Limits[Upper].Pole && !a.isOpen(Lower) }
@@ -224,7 +225,8 @@ func (r *rim) moveOut(points []float64, at End) error {
 	if err != nil {
 		return err
 	}
-	a, column := &r.Axes[at.Axis], slices.Index(r.free, at.Axis)
+	a := &r.Axes[at.Axis]
+	column := slices.Index(r.free, at.Axis)
 	for i, weight := range weights {
 		x := rows[i*len(r.Axes):][:at.Axis+1]
 		depth := rimDepth * max(-slices.Min(x), slices.Max(x))

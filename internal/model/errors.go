@@ -25,9 +25,11 @@ func (e *ValueError) Error() string {
 	case math.IsNaN(e.Value):
 		return "the density is NaN (undefined) at " + at + ": narrow the box, or make the density zero there"
 	case e.Value < 0:
-		return fmt.Sprintf("the density is negative (%g) at %s: narrow the box, or, if this is a log density, give it as one", e.Value, at)
+		return fmt.Sprintf("the density is negative (%g) at %s: "+
+			"narrow the box, or, if this is a log density, give it as one", e.Value, at)
 	default:
-		return "the density is infinite around " + at + ", so it is not integrable: narrow the box, or, if it overflows, give it as a log density"
+		return "the density is infinite around " + at + ", so it is not integrable: " +
+			"narrow the box, or, if it overflows, give it as a log density"
 	}
 }
 
@@ -42,7 +44,8 @@ func FormatPoint(x []float64) string {
 
 // Recover turns a panic in the caller's density into *err, when deferred.
 func Recover(err *error) {
-	if cause := recover(); cause != nil {
+	cause := recover()
+	if cause != nil {
 		*err = Panicked("the density", cause)
 	}
 }

@@ -23,12 +23,18 @@ type SlopedBound func(lo, hi []float64, p *Planes) (r Range, sloped bool)
 // function of one variable that is computed to 1e-7. They rest on four values,
 // so it reports false unless those show a gentle curve.
 func MeasurePlanes(f func(float64) float64, lo, hi float64) (p Planes, gentle bool) {
+	const (
+		narrowest  = 0x1p-24  // of its distance from zero: a narrower range shows only the noise
+		leastRatio = 0.75     // of the values at the ends of a gentle curve
+		deepestSag = 1.0 / 64 // of its height
+		noise      = 1e-6     // ten times the function's own
+	)
 	width := hi - lo
-	if !(width > 0x1p-24*max(math.Abs(lo), math.Abs(hi)) && width <= math.MaxFloat64) {
+	if !(width > narrowest*max(math.Abs(lo), math.Abs(hi)) && width <= math.MaxFloat64) {
 		return p, false
 	}
 	left, right := f(lo), f(hi)
-	if !(min(left, right) > 0.75*max(left, right)) {
+	if !(min(left, right) > leastRatio*max(left, right)) {
 		return p, false
 	}
 	rise := right - left
@@ -37,10 +43,12 @@ func MeasurePlanes(f func(float64) float64, lo, hi float64) (p Planes, gentle bo
 	// A cubic strays from its chord by a fifth more than at these points, at most.
 	// Where it turns over both sags are small, and the steepness stands for higher terms.
 	steepness := math.Abs(rise) / left
-	margin := sag/2 + (1e-6+steepness*steepness*steepness/8)*max(left, right)
-	p.Floor, p.Roof = left+rise/2+min(0, first, second)-margin, left+rise/2+max(0, first, second)+margin
-	p.Slopes[0], p.Bends[0] = rise, p.Roof-p.Floor
-	return p, sag < left/64
+	margin := sag/2 + (noise+steepness*steepness*steepness/8)*max(left, right)
+	p.Floor = left + rise/2 + min(0, first, second) - margin
+	p.Roof = left + rise/2 + max(0, first, second) + margin
+	p.Slopes[0] = rise
+	p.Bends[0] = p.Roof - p.Floor
+	return p, sag < deepestSag*left
 }
 
 // Scale multiplies all of p's heights by factor.

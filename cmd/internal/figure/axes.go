@@ -26,7 +26,8 @@ func mapsPoints(t *nd.Tiling) bool {
 // freeAxes returns the scene on the axes that are not fixed, and their box. A whole number is
 // spread over the unit around it, so that bins of any width show it as a bar.
 func (s Scene) freeAxes() (Scene, nd.Box) {
-	layer, whole := axes.Of(s.Tiling), s.Tiling.Box()
+	layer := axes.Of(s.Tiling)
+	whole := s.Tiling.Box()
 	free := Scene{Title: s.Title, Tiling: s.Tiling}
 	var box nd.Box
 	spread := make([]float64, len(layer.Axes))
@@ -112,7 +113,8 @@ func (s *stage) pdf(values []float64) ([]float64, error) {
 // densityPanel draws the density over a histogram of the points that are not lines.
 func (s *stage) densityPanel(points []float64, isLine func(float64) bool) (*plot.Plot, error) {
 	const mostBins, headroom = 160, 1.06
-	view, label := s.view[0], "density"
+	view := s.view[0]
+	label := "density"
 	bars := make([]float64, s.bins(mostBins))
 	if axes.Of(s.Tiling).FirstFree().Kind == axes.Integer {
 		label = "probability"
@@ -142,7 +144,8 @@ func (s *stage) densityPanel(points []float64, isLine func(float64) bool) (*plot
 			graph = append(graph, plotter.XY{X: view.share(xs[i]), Y: y / top})
 		}
 	}
-	p, pen := newPanel(view, span{0, top}), draw.LineStyle{Color: ink, Width: 0.9}
+	p := newPanel(view, span{0, top})
+	pen := draw.LineStyle{Color: ink, Width: 0.9}
 	p.Add(steps(scaled(bars, top), lightGrey), curve(graph, pen))
 	p.Legend.Add("points", swatch{lightGrey})
 	p.Legend.Add(label, &plotter.Line{LineStyle: pen})
@@ -163,7 +166,8 @@ func (s *stage) linesPanel(lines []float64) (*plot.Plot, error) {
 			shares[i] += 1 / float64(s.count())
 		}
 	}
-	view, top := s.view[0], headroom*max(slices.Max(probabilities), slices.Max(shares), math.SmallestNonzeroFloat64)
+	view := s.view[0]
+	top := headroom * max(slices.Max(probabilities), slices.Max(shares), math.SmallestNonzeroFloat64)
 	stems := func(heights []float64, pen draw.LineStyle) layer {
 		return func(c draw.Canvas) {
 			for i, x := range lines {
@@ -173,7 +177,8 @@ func (s *stage) linesPanel(lines []float64) (*plot.Plot, error) {
 			}
 		}
 	}
-	p, pen := newPanel(view, span{0, top}), draw.LineStyle{Color: blue, Width: 0.9}
+	p := newPanel(view, span{0, top})
+	pen := draw.LineStyle{Color: blue, Width: 0.9}
 	p.Add(stems(shares, draw.LineStyle{Color: lightGrey, Width: 4}), stems(probabilities, pen))
 	p.Legend.Add("points", swatch{lightGrey})
 	p.Legend.Add("lines", &plotter.Line{LineStyle: pen})

@@ -48,7 +48,8 @@ func (c *collector) distance(n formula.Node) value {
 func (c *collector) asProduct(v value) (rest formula.Node, exponents []float64) {
 	rest = v.node
 	if v.exponents != nil && !v.logarithmic {
-		rest, exponents = v.rest, v.exponents
+		rest = v.rest
+		exponents = v.exponents
 	}
 	i := slices.Index(c.distances, rest)
 	if i < 0 {

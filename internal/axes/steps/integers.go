@@ -25,8 +25,9 @@ const (
 
 	// A run's sum may err by relativeError of itself. In a tail it may err by tailError of
 	// itself, while that is below absoluteError of the whole, and by negligible in any case.
-	relativeError, tailError  = 1e-11, 1e-7
-	absoluteError, negligible = 1e-15, 1e-22
+	relativeError, tailError = 1e-11, 1e-7
+	absoluteError            = 1e-15
+	negligible               = 1e-22
 )
 
 // The places in a run at which its cubic is fitted, and then those at which it is tested.
@@ -82,7 +83,8 @@ func NewIntegers(l *tiles.Layout, m model.Model, origin, logMass float64) (_ *In
 		return nil, fmt.Errorf("%w: it is zero at every value that was summed", cumulative.ErrRough)
 	}
 	slices.SortFunc(s.done, func(a, b run) int { return cmp.Compare(a.first, b.first) })
-	masses, total := make([]float64, len(s.done)), 0.0
+	masses := make([]float64, len(s.done))
+	total := 0.0
 	for i, r := range s.done {
 		masses[i] = r.mass
 		total += r.mass

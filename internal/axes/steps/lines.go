@@ -55,7 +55,8 @@ func NewSpectrum(continuum *cumulative.Table, values, weights []float64) *Spectr
 // runningShares returns, for each i up to len(masses), the share of the masses before i and that
 // of the rest. Each is summed from its own end, so that both tails keep their digits.
 func runningShares(masses []float64) (below, above []float64) {
-	n, unit := len(masses), slices.Max(masses)
+	n := len(masses)
+	unit := slices.Max(masses)
 	below, above = make([]float64, n+1), make([]float64, n+1)
 	for i := range n {
 		below[i+1] = below[i] + masses[i]/unit

@@ -20,7 +20,8 @@ func (j *job) spectrum() (layout tiles.Layout, report spec.Report, err error) {
 	const negligible = -100 // the logarithm of a share that no number of draws would show
 	switch {
 	case j.goal.Warp == spec.Always:
-		return layout, report, errors.New("lines cannot be had with a warp: plain tiles serve any spectrum, so leave it out")
+		return layout, report,
+			errors.New("lines cannot be had with a warp: plain tiles serve any spectrum, so leave it out")
 	case j.goal.Equal:
 		return layout, report, errors.New("lines cannot be had with equal tiles: use fitted tiles, the default")
 	}

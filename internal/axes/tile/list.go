@@ -56,7 +56,8 @@ func (l lattice) point(dst []float64, number int) {
 // canList reports whether the goal allows a list of the box, after a builder has spent some evaluations.
 func (j *job) canList(lo, hi []float64, spent int64) bool {
 	const exact = 1 << 52 // Beyond it a stretch of u has no inside.
-	goal, size := &j.goal, latticeIn(lo, hi).size()
+	goal := &j.goal
+	size := latticeIn(lo, hi).size()
 	switch {
 	case len(j.drawn(axes.Integer)) < len(lo) || goal.Equal || goal.Level > 0 || goal.Warp == spec.Always:
 		return false
@@ -70,7 +71,8 @@ func (j *job) canList(lo, hi []float64, spent int64) bool {
 
 // list tiles a box by evaluating all of it.
 func (j *job) list(lo, hi []float64) (tiles.Layout, spec.Report, error) {
-	m, l := j.layer.Continuum(), latticeIn(lo, hi)
+	m := j.layer.Continuum()
+	l := latticeIn(lo, hi)
 	heights, err := j.evaluateAll(m, l)
 	if err != nil {
 		return tiles.Layout{}, spec.Report{}, err
@@ -82,7 +84,8 @@ func (j *job) list(lo, hi []float64) (tiles.Layout, spec.Report, error) {
 	if err := toHeights(heights, m.Log, l, &layout); err != nil {
 		return tiles.Layout{}, spec.Report{}, err
 	}
-	highest, sum := slices.Max(heights), 0.0
+	highest := slices.Max(heights)
+	sum := 0.0
 	for _, height := range heights {
 		sum += height / highest
 	}
@@ -103,7 +106,8 @@ func (j *job) list(lo, hi []float64) (tiles.Layout, spec.Report, error) {
 func (j *job) evaluateAll(m model.Model, l lattice) ([]float64, error) {
 	const batch = 1 << 12
 	pool := eval.NewPool(m, j.meter, j.goal.Workers)
-	values, points := make([]float64, int(l.size())), make([]float64, batch*m.Dim)
+	values := make([]float64, int(l.size()))
+	points := make([]float64, batch*m.Dim)
 	done := 0
 	for part := range slices.Chunk(values, batch) {
 		for i := range part {
@@ -153,7 +157,8 @@ func toHeights(values []float64, log bool, l lattice, layout *tiles.Layout) erro
 func layCells(layout *tiles.Layout, l lattice, heights []float64, border float64) {
 	dim := len(l.first)
 	rowLength := int(l.counts[dim-1])
-	corner, numbers := make([]float64, dim), map[tiles.Span]uint32{}
+	corner := make([]float64, dim)
+	numbers := map[tiles.Span]uint32{}
 	for from := 0; from < len(heights); {
 		bounds := tiles.Span{Lo: heights[from], Hi: heights[from]}
 		to := from + 1

@@ -23,7 +23,8 @@ const seamStream = -200
 
 // moveSeams moves the seams, unless the tiles will not care where they are.
 func (j *job) moveSeams() error {
-	m, periodic := j.layer.Continuum(), j.drawn(axes.Periodic)
+	m := j.layer.Continuum()
+	periodic := j.drawn(axes.Periodic)
 	byBounds := m.NewBound != nil && j.goal.Warp == spec.Never
 	if len(periodic) == 0 || m.Dim == 1 || j.goal.Given > 0 || byBounds {
 		return nil
@@ -82,9 +83,10 @@ func (t *torus) values(points []geom.Point) []float64 {
 // starts returns the hints, and some of the highest points of a scan.
 func (t *torus) starts(hints [][]float64) []geom.Probe {
 	const (
-		scanned, climbs = 512, 12
-		stride          = 4 // in rank: the very highest are often all on one hump
-		mostHints       = 16
+		scanned   = 512
+		climbs    = 12
+		stride    = 4 // in rank: the very highest are often all on one hump
+		mostHints = 16
 	)
 	points := make([]geom.Point, scanned)
 	for i := range points {
@@ -160,7 +162,8 @@ func (t *torus) seam(k int, peaks []geom.Probe) float64 {
 	const (
 		falloff = 32 // Mass counts for e^-falloff less with each turn of distance.
 		// A seam stays where it is if it has so little mass near it, or not twice the least.
-		harmless, worthMoving = 1e-4, 2
+		harmless    = 1e-4
+		worthMoving = 2
 	)
 	var nearby [places]float64
 	for _, peak := range peaks {

@@ -72,8 +72,11 @@ func (j *job) continuum() (tiles.Layout, spec.Report, error) {
 	}
 	// The tails have been cut, and what is left is short.
 	listed, exact, err := j.list(layout.Min, layout.Max)
-	exact.Evaluations, exact.Modes, exact.Unsettled = report.Evaluations, report.Modes, report.Unsettled
-	exact.TailLoss, exact.TailCertified = report.TailLoss, report.TailCertified
+	exact.Evaluations = report.Evaluations
+	exact.Modes = report.Modes
+	exact.Unsettled = report.Unsettled
+	exact.TailLoss = report.TailLoss
+	exact.TailCertified = report.TailCertified
 	return listed, exact, err
 }
 

@@ -23,7 +23,8 @@ const shortAxis = 64
 
 // searchValues adds the modes of each value of the short axes to the hints.
 func (j *job) searchValues() error {
-	m, whole := j.layer.Continuum(), j.box()
+	m := j.layer.Continuum()
+	whole := j.box()
 	if m.Dim == 1 || j.canList(whole.Lo[:m.Dim], whole.Hi[:m.Dim], 0) {
 		return nil
 	}

@@ -12,7 +12,8 @@ import (
 // fault says what makes f unfit to sample from, or "". A checksum shows only that
 // the file is as it was written, and the kernels do not check their indices.
 func (f *File) fault() string {
-	dim, cells := f.Dim(), len(f.Bounds)
+	dim := f.Dim()
+	cells := len(f.Bounds)
 	switch {
 	case dim < 1 || dim > model.MaxWarpDim || len(f.Max) != dim || len(f.Names) != 0 && len(f.Names) != f.columns():
 		return "its axes do not agree"
@@ -24,8 +25,10 @@ func (f *File) fault() string {
 		return "its cells do not agree with their bounds"
 	case !finite(f.Min...) || !finite(f.Max...):
 		return "its box is not finite"
-	case !finite(f.LogScale, f.Noise, f.Step, f.Report.LogMass) || f.Noise < 0 || !f.Log && f.Warp == nil && f.LogScale != 0:
+	case !finite(f.LogScale, f.Noise, f.Step, f.Report.LogMass) || f.Noise < 0:
 		return "its scale is not valid"
+	case f.LogScale != 0 && !f.Log && f.Warp == nil:
+		return "its scale is not valid for a plain density"
 	case !slices.IsSorted(f.Flat) || len(f.Flat) > 0 && f.Flat[len(f.Flat)-1] >= uint32(cells):
 		return "its list of pole cells is not valid"
 	}
@@ -33,7 +36,9 @@ func (f *File) fault() string {
 		if id >= uint32(len(f.Spans)) || dim == 1 && id != uint32(i) {
 			return "a cell has a wrong span"
 		}
-		if s, k := f.Spans[id], i%dim; !(f.Min[k] <= s.Lo && s.Lo < s.Hi && s.Hi <= f.Max[k] && finite(s.Hi-s.Lo)) {
+		s := f.Spans[id]
+		k := i % dim
+		if !(f.Min[k] <= s.Lo && s.Lo < s.Hi && s.Hi <= f.Max[k] && finite(s.Hi-s.Lo)) {
 			return "a cell is empty or outside the box"
 		}
 	}
@@ -46,10 +51,11 @@ func (f *File) fault() string {
 }
 
 func (f *File) equalFault() string {
+	const highestLevel = 32
 	if f.Level == 0 {
 		return ""
 	}
-	if f.Level < 1 || f.Level > 32 || f.Step <= 0 {
+	if f.Level < 1 || f.Level > highestLevel || f.Step <= 0 {
 		return "its level is not valid"
 	}
 	total := 0.0
@@ -57,12 +63,14 @@ func (f *File) equalFault() string {
 		// Rounding makes columns uneven, but not by a factor of two.
 		for k, id := range f.Row(c) {
 			s := f.Spans[id]
-			if ratio := math.Ldexp((s.Hi-s.Lo)/(f.Max[k]-f.Min[k]), f.Level-1); !(ratio > 0.5 && ratio < 2) {
+			ratio := math.Ldexp((s.Hi-s.Lo)/(f.Max[k]-f.Min[k]), f.Level-1)
+			if !(ratio > 0.5 && ratio < 2) {
 				return "its columns are not of its level"
 			}
 		}
 		_, all := f.Stack(c)
-		if total += all; !(all >= 1 && all <= math.Ldexp(1, f.Level) && total <= tiles.MaxTiles) {
+		total += all
+		if !(all >= 1 && all <= math.Ldexp(1, f.Level) && total <= tiles.MaxTiles) {
 			return "its columns are not stacks of equal tiles"
 		}
 	}

@@ -37,7 +37,8 @@ func (c *codec) bytes(b []byte) {
 	case c.err != nil:
 		return
 	case c.reading():
-		if _, c.err = io.ReadFull(c.r, b); errors.Is(c.err, io.EOF) || errors.Is(c.err, io.ErrUnexpectedEOF) {
+		_, c.err = io.ReadFull(c.r, b)
+		if errors.Is(c.err, io.EOF) || errors.Is(c.err, io.ErrUnexpectedEOF) {
 			c.err = errCut
 		}
 	default:
@@ -49,7 +50,8 @@ func (c *codec) bytes(b []byte) {
 // unsigned writes v in the given number of bytes, or returns what it reads.
 func (c *codec) unsigned(v uint64, size int) uint64 {
 	binary.LittleEndian.PutUint64(c.word[:], v)
-	if c.bytes(c.word[:size]); c.err != nil {
+	c.bytes(c.word[:size])
+	if c.err != nil {
 		return 0
 	}
 	return binary.LittleEndian.Uint64(c.word[:])

@@ -14,7 +14,8 @@ func (c *codec) given(f *File) {
 	if family == nil {
 		family = new(tiles.Family)
 	}
-	if c.int(&family.Given); family.Given == 0 {
+	c.int(&family.Given)
+	if family.Given == 0 {
 		return
 	}
 	store(c, &f.Family, family)
@@ -41,7 +42,8 @@ func (c *codec) slab(s *tiles.Slab) {
 	list(c, &s.Modes, anyLength, c.floats)
 	c.floats(&s.Slopes)
 	c.floats(&s.Bends)
-	if c.int(&s.Tries); s.Tries == 0 {
+	c.int(&s.Tries)
+	if s.Tries == 0 {
 		return
 	}
 	l := &s.Layout
@@ -70,20 +72,23 @@ func (f *File) givenFault() string {
 // familyFault is fault for a file with given axes, whose cells are all in its slabs.
 func (f *File) familyFault() string {
 	const mostEffort = 1000
-	family, dim := f.Family, f.Dim()
+	family := f.Family
+	dim := f.Dim()
 	outside := func(x []float64) bool { return !within(x, x, f.Min, f.Max) }
 	switch {
 	case family.Given < 1 || family.Given >= dim:
 		return "its given axes do not agree with its box"
 	case len(f.Bounds)+len(f.Bands) > 0 || f.Level != 0 || f.Warp != nil:
 		return "it has both given axes and cells of its own"
-	case !(family.TailLoss > 0 && family.TailLoss < 1) || family.Memory < 1 || slices.ContainsFunc(family.Hints, outside):
+	case !(family.TailLoss > 0 && family.TailLoss < 1) || family.Memory < 1 ||
+		slices.ContainsFunc(family.Hints, outside):
 		return "its settings for given axes are not valid"
 	case !(family.Effort >= 0 && family.Effort <= mostEffort):
 		return "its search effort is not valid"
 	}
 	tree := slabTree{File: f, rest: family.Slabs}
-	if tree.walk(slices.Clone(f.Min), slices.Clone(f.Max), 0); tree.fault == "" && len(tree.rest) > 0 {
+	tree.walk(slices.Clone(f.Min), slices.Clone(f.Max), 0)
+	if tree.fault == "" && len(tree.rest) > 0 {
 		return "its slabs are not one tree"
 	}
 	return tree.fault
@@ -116,21 +121,25 @@ func (t *slabTree) walk(lo, hi []float64, depth int) {
 	}
 	s := &t.rest[0]
 	t.rest = t.rest[1:]
-	if t.fault = t.slabFault(s, lo, hi); t.fault != "" || !s.Halved {
+	t.fault = t.slabFault(s, lo, hi)
+	if t.fault != "" || !s.Halved {
 		return
 	}
 	lower, upper := slices.Clone(hi), slices.Clone(lo)
-	lower[s.Axis], upper[s.Axis] = math.Nextafter(s.Cut, math.Inf(-1)), s.Cut
+	lower[s.Axis] = math.Nextafter(s.Cut, math.Inf(-1))
+	upper[s.Axis] = s.Cut
 	t.walk(lo, lower, depth+1)
 	t.walk(upper, hi, depth+1)
 }
 
 func (t *slabTree) slabFault(s *tiles.Slab, lo, hi []float64) string {
 	const mostTries = 100 / tiles.MinAcceptance
-	given, l := t.Family.Given, &s.Layout
+	given := t.Family.Given
+	l := &s.Layout
 	var from, to []float64
 	for _, span := range s.Reach {
-		if from, to = append(from, span.Lo), append(to, span.Hi); !(span.Lo < span.Hi) {
+		from, to = append(from, span.Lo), append(to, span.Hi)
+		if !(span.Lo < span.Hi) {
 			return "a slab's reach is not valid"
 		}
 	}
@@ -139,15 +148,18 @@ func (t *slabTree) slabFault(s *tiles.Slab, lo, hi []float64) string {
 	case s.Axis < -1 || s.Axis >= given || s.Axis == -1 && s.Halved ||
 		s.Axis >= 0 && !(lo[s.Axis] < math.Nextafter(s.Cut, math.Inf(-1)) && s.Cut < hi[s.Axis]):
 		return "a slab is cut outside itself"
-	case s.Reach != nil && !within(from, to, t.Min[given:], t.Max[given:]) || slices.ContainsFunc(s.Modes, misplaced) || s.Strikes < 0:
+	case s.Reach != nil && !within(from, to, t.Min[given:], t.Max[given:]) ||
+		slices.ContainsFunc(s.Modes, misplaced) || s.Strikes < 0:
 		return "a slab's reach is not valid"
-	case len(s.Bends) != len(s.Slopes) || s.Slopes != nil && (len(s.Slopes) != given || !t.Log) || !finite(s.Slopes...) || !finite(s.Bends...):
+	case len(s.Bends) != len(s.Slopes) || s.Slopes != nil && (len(s.Slopes) != given || !t.Log) ||
+		!finite(s.Slopes...) || !finite(s.Bends...):
 		return "a slab's tilt is not valid"
 	case s.Tries == 0:
 		return ""
 	case s.Halved || s.Tries < 0 || s.Tries > mostTries || !(s.Accepted > 0 && s.Accepted <= 1):
 		return "a slab's tries are not valid"
-	case s.Reach == nil || !slices.Equal(l.Min, slices.Concat(lo[:given], from)) || !slices.Equal(l.Max, slices.Concat(hi[:given], to)):
+	case s.Reach == nil || !slices.Equal(l.Min, slices.Concat(lo[:given], from)) ||
+		!slices.Equal(l.Max, slices.Concat(hi[:given], to)):
 		return "a slab's tiles are not on its box"
 	}
 	return (&File{Layout: *l, Log: t.Log}).fault()

@@ -67,20 +67,25 @@ func Write(w io.Writer, f *File) error {
 func Read(r io.Reader) (*File, error) {
 	c := &codec{r: bufio.NewReader(r), sum: crc32.NewIEEE()}
 	head := make([]byte, len(signature))
-	if c.bytes(head); c.err != nil && !errors.Is(c.err, errCut) {
+	c.bytes(head)
+	if c.err != nil && !errors.Is(c.err, errCut) {
 		return nil, c.err
 	}
 	if string(head) != signature {
-		return nil, errors.New("this is not a saved tiling, or its start is damaged: make one with hypertile build or Tiling.Save")
+		return nil, errors.New("this is not a saved tiling, or its start is damaged: " +
+			"make one with hypertile build or Tiling.Save")
 	}
 	var fileVersion, stored uint32
-	if c.uint32(&fileVersion); c.err == nil && (fileVersion < 1 || fileVersion > version) {
-		return nil, fmt.Errorf("the saved tiling has format version %d, and this release reads up to %d: upgrade hypertile, or build the tiling again", fileVersion, version)
+	c.uint32(&fileVersion)
+	if c.err == nil && (fileVersion < 1 || fileVersion > version) {
+		return nil, fmt.Errorf("the saved tiling has format version %d, and this release reads up to %d: "+
+			"upgrade hypertile, or build the tiling again", fileVersion, version)
 	}
 	f := new(File)
 	c.file(f, fileVersion)
 	computed := c.sum.Sum32()
-	if c.uint32(&stored); stored != computed {
+	c.uint32(&stored)
+	if stored != computed {
 		c.fail(damaged("its checksum is wrong"))
 	}
 	if c.err != nil {
@@ -154,13 +159,16 @@ func (c *codec) file(f *File, version uint32) {
 }
 
 func (c *codec) recipe(recipe **model.Recipe) {
-	kind, r := carriesNothing, *recipe
+	kind := carriesNothing
+	r := *recipe
 	if r != nil {
-		if kind = carriesTable; r.Formula != "" {
-			kind = carriesFormula
-		}
+		kind = carriesFormula
 	}
-	if c.uint32(&kind); kind == carriesNothing {
+	if r != nil && r.Formula == "" {
+		kind = carriesTable
+	}
+	c.uint32(&kind)
+	if kind == carriesNothing {
 		return
 	}
 	if c.reading() {
@@ -188,7 +196,8 @@ func (c *codec) params(params *map[string]float64) {
 	list(c, &names, anyLength, func(name *string) {
 		c.string(name)
 		value := (*params)[*name]
-		if c.float(&value); c.reading() {
+		c.float(&value)
+		if c.reading() {
 			(*params)[*name] = value
 		}
 	})

@@ -12,7 +12,8 @@ const mostTerms = transport.Features * transport.Features
 
 func (c *codec) warp(f *File) {
 	warped := f.Warp != nil
-	if c.bool(&warped); !warped {
+	c.bool(&warped)
+	if !warped {
 		return
 	}
 	store(c, &f.Warp, new(transport.Warp))
@@ -51,7 +52,8 @@ func (c *codec) step(s *transport.Step) {
 }
 
 func (f *File) warpFault() string {
-	switch w := f.Warp; {
+	w := f.Warp
+	switch {
 	case w == nil:
 		return ""
 	case !w.Valid() || w.Dim() != f.Dim() || slices.Min(f.Min) < -transport.Edge || slices.Max(f.Max) > transport.Edge:
