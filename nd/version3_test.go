@@ -81,7 +81,8 @@ func TestVersion3FilesLoad(t *testing.T) {
 		}
 		shares := make([]float64, n)
 		for i := range shares {
-			shares[i] = math.Pow(points[2*i+1]/points[2*i], 2)
+			share := points[2*i+1] / points[2*i]
+			shares[i] = share * share
 		}
 		if err := lawtest.Fit(shares, 1, lawtest.Product(distuv.UnitUniform.CDF)); err != nil {
 			t.Error(err)

@@ -124,7 +124,7 @@ func (e *jointEngine) recordWarped(block []float64, try int, logResidual float64
 	v.high = w.residual.LogDensityAt(try, logRoof)
 	v.low = w.residual.LogDensityAt(try, w.residual.Floors[try])
 	if !e.set.Model.Log {
-		v.value, v.low, v.high = math.Exp(v.value), math.Exp(v.low), math.Exp(v.high)
+		v.value, v.low, v.high = fmath.Exp(v.value), fmath.Exp(v.low), fmath.Exp(v.high)
 	}
 	copy(v.point[:], rowOf(block, uint32(try), e.dim))
 	e.tally.record(v)

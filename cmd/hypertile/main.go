@@ -7,9 +7,9 @@
 //
 // The command is a thin layer over the library, and "sample" shows the way through it.
 // The flags become a density (density.go, and table.go for a file) on its axes (box.go,
-// axes.go), which nd.Build tiles (tiling.go).
-// A sampler draws from that tiling (draw.go), and the points stream to the
-// output (sample.go, output.go). If a bound fails meanwhile, heal.go starts again.
+// axes.go), which nd.Build tiles (tiling.go). A sampler draws from that tiling (draw.go),
+// and the points stream to the output (sample.go, output.go). If a bound fails meanwhile,
+// heal.go starts again.
 package main
 
 import (

@@ -63,7 +63,7 @@ type composition struct {
 // tested at the trial points, which should be spread over the new coordinates' box.
 func Formula(density Source, log bool, axes []Axis, trial []geom.Point) (*formula.Formula, error) {
 	c := &composition{factorer: newFactorer(trial)}
-	c.inside = c.powers.Composer.Constant(1)
+	c.inside = c.powers.Constant(1)
 	for _, a := range axes {
 		c.names = append(c.names, a.Name)
 	}
@@ -107,7 +107,7 @@ func (c *composition) addAxis(a Axis, coordinate int) error {
 	if err != nil {
 		return err
 	}
-	u := c.powers.Composer.Axis(coordinate)
+	u := c.powers.Axis(coordinate)
 	var x *term
 	switch {
 	case !a.Stretched:
