@@ -36,7 +36,6 @@ type law struct {
 type table interface {
 	CDF(x float64) float64
 	Survival(x float64) float64
-	Quantiles(dst, probabilities []float64)
 }
 
 // CDF sets dst[i] to the probability of a value up to x[i], within 1e-10, and
@@ -63,7 +62,15 @@ func (t *Tiling) Quantile(dst, p []float64) error {
 	if err != nil {
 		return spoil(dst, err)
 	}
-	l.Quantiles(dst, p)
+	// A call through an interface would move the caller's slices to the heap.
+	switch table := l.table.(type) {
+	case *cumulative.Table:
+		table.Quantiles(dst, p)
+	case *steps.Integers:
+		table.Quantiles(dst, p)
+	case *steps.Spectrum:
+		table.Quantiles(dst, p)
+	}
 	return nil
 }
 
