@@ -1,8 +1,6 @@
 package sampler
 
 import (
-	"math"
-
 	"github.com/hypertile/hypertile/internal/model"
 	"github.com/hypertile/hypertile/internal/numeric/fmath"
 	"github.com/hypertile/hypertile/internal/tiling/tiles"
