@@ -23,6 +23,19 @@ func endsClause(symbol string) bool {
 	return slices.Contains([]string{"and", "or", "?", ":", ",", ";", ")"}, symbol)
 }
 
+// endsLineOfLet reports whether a line break follows token i, within the value of a let.
+func (s *source) endsLineOfLet(i int) bool {
+	if !slices.Contains(s.text[s.tokens[i].pos:s.tokens[i+1].pos], '\n') {
+		return false
+	}
+	for _, t := range slices.Backward(s.tokens[:i]) {
+		if t.text == "let" || t.text == ";" {
+			return t.text == "let"
+		}
+	}
+	return false
+}
+
 // checkNeighbours refuses two tokens that cannot stand side by side.
 func (s *source) checkNeighbours() error {
 	for i, t := range s.tokens[1:] {
@@ -32,6 +45,9 @@ func (s *source) checkNeighbours() error {
 		case last.kind == nameToken && t.startsValue() && s.isFunction(last.text):
 			return s.errorAt(t.pos, "syntax error: missing bracket or operator",
 				fmt.Sprintf("call a function as %s(%s)", last.text, t.text))
+		case last.endsValue() && (t.startsValue() || t.text == "let") && s.endsLineOfLet(i):
+			return s.errorAt(t.pos, "syntax error: missing semicolon or operator",
+				"end the let on the line above with a semicolon, or join the two lines with an operator")
 		case last.endsValue() && t.startsValue():
 			return s.errorAt(t.pos, "syntax error: missing operator",
 				fmt.Sprintf("to multiply, write %s*%s", last.text, t.text))

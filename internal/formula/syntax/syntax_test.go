@@ -72,6 +72,8 @@ func TestTextErrors(t *testing.T) {
 		"exp":              "exp(...)",
 		"(let c=1; c)+c":   `unknown name "c"|position 14 `,
 		"let c=q; x":       `unknown name "q"`,
+		"let a = 2\na*x":   "line 2, position 1 |with a semicolon",
+		"let a = 2;\na\nx": "line 3, position 1 |write a*x",
 		"2x":               "position 2 |write 2*x",
 		"2e-x":             "write 2*e",
 		"2(x+1)":           "write 2*(",

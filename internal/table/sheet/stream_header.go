@@ -28,7 +28,8 @@ type streamHeader struct {
 // A header may be a comment, as numpy.savetxt writes it. But a remark may look like one,
 // so a comment serves only if the rows start with no plain header above them.
 func findStreamHeader(lines *lineReader, axes []string) (streamHeader, []line, error) {
-	fault := fmt.Errorf("it has no header: start it with a line that names the given axes, from among %q", axes)
+	fault := fmt.Errorf("it has no header that names an axis: "+
+		"its first line must name the given axes, from among %q", axes)
 	var comments []streamHeader // those that could be the header
 	var ahead []line            // the lines below the last of them
 	var firstRow line

@@ -53,6 +53,7 @@ var streams = map[string]string{
 	"E\n1\nMeV\n2\n":                                   `line 3, column "E": "MeV" is not a finite number`,
 	"":                                                 "no header",
 	"1.5\nE\n":                                         "no header",
+	"energy\n1\n":                                      "no header that names an axis",
 	"E,E\n1,2\n":                                       "two columns give E",
 	"E,id\n1,2\n":                                      `"id" is not one of the axes`,
 	"E\n1,5\n":                                         "line 2 has 2 cells",
