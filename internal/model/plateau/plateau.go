@@ -29,7 +29,7 @@ type arm struct{ pole, end float64 }
 func (a arm) length() float64 { return math.Abs(a.end - a.pole) }
 
 // point returns the place on the arm at a distance from the pole.
-func (a arm) point(distance float64) float64 { return a.pole + math.Copysign(distance, a.end-a.pole) }
+func (a arm) point(distance float64) float64 { return a.pole + distance*math.Copysign(1, a.end-a.pole) }
 
 // Around returns the plateaus within epsilon of the poles, in order and disjoint.
 func Around(m model.Model, epsilon float64, poles []float64) (plateaus []Plateau, err error) {
@@ -163,6 +163,11 @@ func (f *function) mean(arms []arm, width float64) (float64, error) {
 	total := 0.0
 	levelsOff := f.levelArms(arms)
 	for i, a := range arms {
+		twoSided := i > 0 && arms[i-1].pole == a.pole
+		if twoSided && !levelsOff[i] && f.blunt(a) {
+			return 0, fmt.Errorf("the pole at %g is softened on a scale too fine for float64 there: "+
+				"soften it more or not at all, or shift the density towards zero", a.pole)
+		}
 		mass, err := f.mass(a, levelsOff[i])
 		err = cmp.Or(f.err, err)
 		if err != nil {

@@ -106,6 +106,34 @@ func TestMeanOfAPoleThatLevelsOff(t *testing.T) {
 	}
 }
 
+func TestPoleSoftenedByAStepOrSoIsRightOrRefused(t *testing.T) {
+	const r, pole = 0x1p-17, 0.3
+	for _, strength := range []float64{0.5, 0.8, 0.95} {
+		for _, core := range []float64{1e-300, 1e-30, 1e-18, 5e-17, 1e-16, 2e-16, 3e-16, 5e-16, 1e-15} {
+			f := func(x float64) float64 { return math.Pow(math.Abs(x-pole)+core, -strength) }
+			want := (math.Pow(r+core, 1-strength) - math.Pow(core, 1-strength)) / (1 - strength) / r
+			got, err := Around(modelOf(f), r, []float64{pole})
+			mayRefuse := math.Pow(core/r, 1-strength) > tolerable/2
+			if err != nil && !mayRefuse || err == nil && !(math.Abs(got[0].Height/want-1) < tolerable) {
+				t.Errorf("power %g softened at %g: got %v, error %v; want the height %g", strength, core, got, err, want)
+			}
+		}
+	}
+}
+
+// No float64 is at these poles, so their tops are finite.
+func TestMeanOfAPoleBetweenFloats(t *testing.T) {
+	const r, strength = 0x1p-17, 0.95
+	for i := 1.0; i <= 20; i++ {
+		f := func(x float64) float64 { return math.Pow(math.Abs(math.Sin(x)), -strength) }
+		got, err := Around(modelOf(f), r, []float64{i * math.Pi})
+		want := math.Pow(r, -strength) / (1 - strength)
+		if err != nil || !(math.Abs(got[0].Height/want-1) < tolerable) {
+			t.Errorf("at %g pi: got %v, error %v; want the height %g", i, got, err, want)
+		}
+	}
+}
+
 // On one side of a pole that is named to twelve digits, the density seems to level off.
 func TestMeanOfAMisplacedPole(t *testing.T) {
 	const r, named = 0.01, 0.333333333333

@@ -74,3 +74,21 @@ func (f *function) levelArms(arms []arm) []bool {
 	}
 	return isLevel
 }
+
+// blunt reports whether a pole that rises as far as float64 goes is softened within the last
+// step or so, by enough to take a share of its mass that cannot be measured. The arm is one
+// of two. A pole between two floats has a finite top too, but it is higher on one side.
+func (f *function) blunt(a arm) bool {
+	const distant = 1024 // steps, at which the density follows its power law
+	near := step(a.pole)
+	top := f.at(a.pole)
+	beside := f.at(a.point(near))
+	far := f.at(a.point(distant * near))
+	power := math.Log2(far / f.at(a.point(2*distant*near)))
+	if !(beside < top && top < math.Inf(1) && power > 0) {
+		return false
+	}
+	core := distant * fmath.Pow(far/top, 1/power) // the steps at which that law would reach the top
+	lopsided := math.Abs(math.Log(beside/f.at(a.point(-near)))) > power*min(core, 1)/4
+	return !lopsided && fmath.Pow(core*near/a.length(), 1-power) > tolerable
+}
