@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/hypertile/hypertile/internal/builder/buildtest"
+	"github.com/hypertile/hypertile/internal/builder/eval"
 	"github.com/hypertile/hypertile/internal/builder/spec"
 	"github.com/hypertile/hypertile/internal/model"
 )
@@ -94,6 +95,18 @@ func TestAllAttemptsAreCounted(t *testing.T) {
 	_, _, err = Build(t.Context(), m, lo, hi, goalWith(func(g *spec.Goal) { g.MaxEvaluations = limit }))
 	if err != nil && !errors.Is(err, spec.ErrTooCostly) || err == nil && calls > limit {
 		t.Errorf("a limit of %d evaluations allowed %d, error %v", limit, calls, err)
+	}
+}
+
+func TestANarrowLogDensityIsSparedAPlainBuild(t *testing.T) {
+	m := buildtest.LogFunc(3, func(x []float64) float64 { return -x[0]*x[0] - x[1]*x[1] - x[2]*x[2] })
+	lo, hi := []float64{-50, -50, -50}, []float64{50, 50, 50}
+	_, chosen, err := Build(t.Context(), m, lo, hi, goalWith(nil))
+	buildtest.Must(t, err)
+	_, warped, err := Build(t.Context(), m, lo, hi, goalWith(func(g *spec.Goal) { g.Warp = spec.Always }))
+	buildtest.Must(t, err)
+	if spent := chosen.Evaluations - warped.Evaluations; spent > eval.Wide {
+		t.Errorf("the choice took %d evaluations", spent)
 	}
 }
 

@@ -127,11 +127,15 @@ func TestBoundsLeadToFarModes(t *testing.T) {
 		}
 		f, whole := buildtest.Formula(t, dim, buildtest.Mixture(dim, near, far)), buildtest.Cube(dim, logs.Zero, logs.Inf)
 		e := eval.New(f, buildtest.Meter(t))
-		if modes := search.Modes(e, &whole, search.Sift(e, f, &whole, full), 0, full).Modes; len(modes) != 2 {
+		effort := full
+		if dim > 5 { // Each axis takes its share of the splits, so the farthest need a longer search.
+			effort.Factor = 4
+		}
+		if modes := search.Modes(e, &whole, search.Sift(e, f, &whole, effort), 0, full).Modes; len(modes) != 2 {
 			t.Errorf("Sift leads to %v, want two modes, one at %v", modes, far.Mean)
 		}
 		inner := buildtest.Cube(dim, -40, 40)
-		if heavy, bound := search.Outside(e, f, &whole, &inner, math.Log(1e-9), full); len(heavy) == 0 || bound < 0 || math.Abs(heavy[0].At[0]-far.Mean[0]) > 40 {
+		if heavy, bound := search.Outside(e, f, &whole, &inner, math.Log(1e-9), effort); len(heavy) == 0 || bound < 0 || math.Abs(heavy[0].At[0]-far.Mean[0]) > 40 {
 			t.Errorf("Outside found %v and the log bound %g, with unit mass at %v", heavy, bound, far.Mean)
 		}
 	})

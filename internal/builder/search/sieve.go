@@ -14,9 +14,10 @@ import (
 )
 
 // A sieve searches by branch and bound. It splits the box whose bounds allow the
-// most mass, and so closes in on a peak however far and narrow it is. Bounds may be
+// most mass, and so closes in on a peak that no scan would meet. Bounds may be
 // hopelessly loose far out, where a formula overflows, so it takes a shell at a time,
-// from the centre outward, and each shell gets its own share of the work.
+// from the centre outward, and each shell gets its own share of the work. With many axes
+// that share may run out before a peak that is ten billion of its widths away.
 type sieve struct {
 	e             *eval.Evaluator
 	whole         *geom.Box
@@ -47,6 +48,7 @@ func newSieve(e *eval.Evaluator, f model.Model, whole *geom.Box, effort Effort) 
 	if f.Recipe != nil && len(f.Recipe.Formula) > usualLength {
 		s.splits = max(s.splits*usualLength/len(f.Recipe.Formula), fewestEach*e.Dim)
 	}
+	s.splits = effort.Times(s.splits)
 	return s
 }
 
