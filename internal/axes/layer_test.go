@@ -177,3 +177,32 @@ func TestVectorsAgreeWithPlainGo(t *testing.T) {
 		t.Errorf("the stretched rows differ, or row %d is not the undefined one", undefined)
 	}
 }
+
+func TestStraightLimitsGiveThePointsOfTheGeneralWay(t *testing.T) {
+	m := model.Of(density.Func(func([]float64) float64 { return 1 }))
+	for _, limits := range []map[End]Limit{
+		{{1, Upper}: {Formula: "1-x1"}},
+		{{1, Lower}: {Formula: "x1"}},
+		{{1, Lower}: {Formula: "0.1*x1"}, {1, Upper}: {Formula: "0.3*x1+0.7"}},
+	} {
+		s, err := (&Request{Limits: limits}).Resolve(m, []float64{0, 0}, []float64{1, 1}, 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		l, err := NewLayer(s, m)
+		if err != nil {
+			t.Fatal(err)
+		}
+		random := geom.NewRandom(5, 0, 0)
+		got := make([]float64, 2*101)
+		for i := range got {
+			got[i] = random.Uniform()
+		}
+		want := slices.Clone(got)
+		quick, general := l.NewMapper(), l.NewMapper()
+		general.straight = nil
+		if quick.straight == nil || quick.Out(got) != nil || general.Out(want) != nil || !slices.Equal(got, want) {
+			t.Errorf("the limits %v are not straight, or give other points", limits)
+		}
+	}
+}

@@ -10,8 +10,9 @@ import (
 // A Mapper maps blocks of points for one goroutine. Once warm, it does not allocate.
 type Mapper struct {
 	*Layer
-	evals [][2]model.Eval // of the limits
-	ends  [][2][]float64  // of each axis, at each row of the block
+	straight *[2]straight    // see straightEnds
+	evals    [][2]model.Eval // of the limits
+	ends     [][2][]float64  // of each axis, at each row of the block
 
 	rows, weights []float64 // the results of weigh
 	fault         error     // the first limit that weigh found to be NaN
@@ -21,6 +22,7 @@ type Mapper struct {
 // NewMapper returns a mapper with scratch space of its own.
 func (l *Layer) NewMapper() *Mapper {
 	m := &Mapper{Layer: l, evals: make([][2]model.Eval, len(l.Axes)), ends: make([][2][]float64, len(l.Axes))}
+	m.straight = l.straightEnds()
 	for k, pair := range l.limits {
 		for side, limit := range pair {
 			if limit != nil {
@@ -41,6 +43,9 @@ func (m *Mapper) Out(points []float64) error {
 		m.snap(tiled)
 	}
 	m.spread(points)
+	if m.straight != nil && stretchLinear(points, m.straight) {
+		return nil
+	}
 	for _, k := range m.stretched {
 		lower, upper, err := m.endsAt(points, k)
 		if err != nil {
@@ -55,6 +60,36 @@ func (m *Mapper) Out(points []float64) error {
 		}
 	}
 	return nil
+}
+
+// A straight end is slope*x + offset, where x is the first axis.
+type straight struct{ slope, offset float64 }
+
+// straightEnds returns the ends of the second of two axes if both are straight, as a triangle's are, or else nil.
+func (l *Layer) straightEnds() *[2]straight {
+	if len(l.Axes) != 2 || len(l.stretched) != 1 {
+		return nil
+	}
+	a := &l.Axes[1]
+	if a.isEased() || a.isOpen(Lower) || a.isOpen(Upper) {
+		return nil
+	}
+	var ends [2]straight
+	for side, limit := range l.limits[1] {
+		if limit == nil {
+			ends[side].offset = a.end(Side(side))
+			continue
+		}
+		if limit.formula == nil || limit.clamp {
+			return nil
+		}
+		slope, offset, ok := limit.formula.Linear()
+		if !ok {
+			return nil
+		}
+		ends[side] = straight{slope, offset}
+	}
+	return &ends
 }
 
 // spread makes room in each row for the fixed axes, and fills them in.

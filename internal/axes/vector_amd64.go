@@ -37,3 +37,25 @@ func stretchVectors(rows []float64, columns int, lower, upper []float64) (done i
 
 //go:noescape
 func stretchAVX2(rows, lower, upper *float64, n int) (done int)
+
+// stretchLinear is Mapper.Out's stretch of rows of two columns between straight limits, with no
+// pass to evaluate those. It reports false, and does nothing, if the processor has no vectors.
+func stretchLinear(rows []float64, ends *[2]straight) bool {
+	if !cpu.X86.HasAVX2 {
+		return false
+	}
+	n := len(rows) &^ (vectorSize - 1)
+	if n > 0 {
+		stretchLinearAVX2(&rows[0], n, ends)
+	}
+	if n < len(rows) {
+		var last [vectorSize]float64
+		copy(last[:], rows[n:])
+		stretchLinearAVX2(&last[0], vectorSize, ends)
+		copy(rows[n:], last[:])
+	}
+	return true
+}
+
+//go:noescape
+func stretchLinearAVX2(rows *float64, n int, ends *[2]straight)

@@ -68,3 +68,33 @@ end:
 	MOVQ AX, done+32(FP)
 	VZEROUPPER
 	RET
+
+// func stretchLinearAVX2(rows *float64, n int, ends *[2]straight)
+TEXT ·stretchLinearAVX2(SB), NOSPLIT, $0-24
+	MOVQ         rows+0(FP), DI
+	MOVQ         n+8(FP), CX
+	MOVQ         ends+16(FP), SI
+	VBROADCASTSD (SI), Y8
+	VBROADCASTSD 8(SI), Y9
+	VBROADCASTSD 16(SI), Y10
+	VBROADCASTSD 24(SI), Y11
+	XORQ         AX, AX
+
+loop:
+	VMOVUPD  (DI)(AX*8), Y0 // two rows
+	VMOVDDUP Y0, Y1         // the first column, in both lanes of each
+	VMULPD   Y8, Y1, Y2
+	VADDPD   Y9, Y2, Y2     // lo
+	VMULPD   Y10, Y1, Y3
+	VADDPD   Y11, Y3, Y3    // hi
+	VSUBPD   Y2, Y3, Y4
+	VMULPD   Y4, Y0, Y4
+	VADDPD   Y4, Y2, Y4
+	VMINPD   Y4, Y3, Y4
+	VBLENDPD $0xa, Y4, Y0, Y0
+	VMOVUPD  Y0, (DI)(AX*8)
+	ADDQ     $4, AX
+	CMPQ     AX, CX
+	JLT      loop
+	VZEROUPPER
+	RET

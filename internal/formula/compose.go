@@ -27,6 +27,18 @@ func (c Composer) Compile(root Node, dim int) *Formula {
 	return f
 }
 
+// Linear reports whether the formula is slope*x + offset, rounded after each step, for one axis x.
+func (f *Formula) Linear() (slope, offset float64, ok bool) {
+	last := f.points[len(f.points)-1]
+	switch {
+	case len(f.points) == 1 && last.op == opAxis:
+		return 1, 0, true
+	case len(f.points) == 2 && last.op == opAffine && f.points[0].op == opAxis:
+		return last.k, last.offset, true
+	}
+	return 0, 0, false
+}
+
 // Uses reports whether the formula's value depends on axis k.
 func (f *Formula) Uses(k int) bool {
 	return slices.ContainsFunc(f.points, func(in instruction) bool { return in.op == opAxis && in.n == k })
