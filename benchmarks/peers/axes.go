@@ -72,7 +72,7 @@ func (s *bench) discreteLaws(ctx context.Context) (targets []target, err error) 
 		s.printField(d.name, d.title+", as a Go function. UNU.RAN is given its table.", f)
 		speedUp := f.speedUp(teamOurs, teamUnuran)
 		targets = append(targets, atLeast("A discrete law: speed over DAU's and DGT's", d.name, speedUp, 3))
-		s.manual.addWork(d.title, f.leader(teamOurs).points(), "UNU.RAN DAU or DGT", f.leader(teamUnuran).points())
+		s.manual.addAxes(d.title, f.leader(teamOurs).points(), "UNU.RAN DAU or DGT", f.leader(teamUnuran).points())
 	}
 	return targets, nil
 }
@@ -128,7 +128,7 @@ func (s *bench) mappedAxes(ctx context.Context) (targets []target, err error) {
 		s.printField(c.name, fmt.Sprintf("The box runs from %v to %v.", c.box.Min, c.box.Max), f)
 		slowDown := f.speedUp(teamPlainBox, teamOurs)
 		targets = append(targets, atMost("`Fill`: time over that on a plain box", c.name, slowDown, 1.5))
-		s.manual.addWork(c.name, f.leader(teamOurs).points(), "A plain box", f.leader(teamPlainBox).points())
+		s.manual.addAxes(c.name, f.leader(teamOurs).points(), "A plain box", f.leader(teamPlainBox).points())
 	}
 	return targets, nil
 }

@@ -7,6 +7,7 @@ type manual struct {
 	points             []margin
 	ahead              map[*law]string // the job from which Sample beats UNU.RAN
 	jobs, chains, work [][]string
+	axes               [][]string
 }
 
 // A margin is the time of a point, ours and the peers'. Those that are missing are nil.
@@ -20,7 +21,16 @@ var headline = []string{"normal1", "normal2", "normal3", "banana", "camel2", "no
 
 // addWork adds a row to the table of other work.
 func (m *manual) addWork(work string, ours series, peer string, theirs series) {
-	m.work = append(m.work, []string{work, brief(ours.median()), peer, brief(theirs.median()), rough(theirs.over(ours).value)})
+	m.work = append(m.work, workRow(work, ours, peer, theirs))
+}
+
+// addAxes adds a row to the table of axes.
+func (m *manual) addAxes(work string, ours series, peer string, theirs series) {
+	m.axes = append(m.axes, workRow(work, ours, peer, theirs))
+}
+
+func workRow(work string, ours series, peer string, theirs series) []string {
+	return []string{work, brief(ours.median()), peer, brief(theirs.median()), rough(theirs.over(ours).value)}
 }
 
 // printManual prints the tables of the sections that were run, to be pasted as they are.
@@ -48,6 +58,7 @@ func (s *bench) printManual() {
 		{"docs/performance.md: A whole job", []string{"Density", few, "UNU.RAN", many, "UNU.RAN", "Ahead from"}, s.manual.jobs},
 		{"docs/performance.md: Posteriors", []string{"Posterior", "Parameters", "hypertile", "emcee", "Ratio"}, s.manual.chains},
 		{"docs/performance.md: Other work", []string{"Work", "hypertile", "Beside", "Its time", "Ratio"}, s.manual.work},
+		{"docs/performance.md: Axes", []string{"Work", "hypertile", "Beside", "Its time", "Ratio"}, s.manual.axes},
 	} {
 		if len(t.rows) > 0 {
 			s.heading(2, "For "+t.place)
