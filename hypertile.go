@@ -1,4 +1,4 @@
-// Package hypertile draws exact, independent samples from a density in 1 to 8
+// Package hypertile draws exact, independent samples from a density in 1 to 16
 // dimensions, in one call.
 //
 //	f := density.LogFunc(logPosterior)

@@ -22,7 +22,7 @@ import (
 // A Study asks what it takes to reach a target in 1 to MaxDim dimensions.
 type Study struct {
 	Family Family
-	MaxDim int // from 1 to 8
+	MaxDim int // from 1 to 8, or to 16 with Warped; past 8 there are only warped rows
 	// The target is one of these rates, above 0 and below 1. The other is 0.
 	Rejection, Evaluation float64
 	MaxMemory             int64 // of each build, in bytes
@@ -77,7 +77,7 @@ func Growth(ctx context.Context, study Study) iter.Seq2[Row, error] {
 		}
 		for _, rule := range rules {
 			var rows []Row
-			for dim := 1; dim <= study.MaxDim; dim++ {
+			for dim := 1; dim <= study.maxDimOf(rule); dim++ {
 				row, err := study.row(ctx, dim, rule, rows)
 				if err != nil {
 					err = fmt.Errorf("in %dD: %w", dim, err)
@@ -93,14 +93,22 @@ func Growth(ctx context.Context, study Study) iter.Seq2[Row, error] {
 
 func (s Study) check() error {
 	switch {
-	case s.MaxDim < 1 || s.MaxDim > model.MaxDim:
-		return fmt.Errorf("the highest dimension is %d: it must be from 1 to %d", s.MaxDim, model.MaxDim)
+	case s.MaxDim < 1 || s.MaxDim > model.MaxWarpDim || s.MaxDim > model.MaxDim && !s.Warped:
+		return fmt.Errorf("the highest dimension is %d: it must be from 1 to %d, or to %d with warped tiles",
+			s.MaxDim, model.MaxDim, model.MaxWarpDim)
 	case s.Rejection != 0 && s.Evaluation != 0:
 		return errors.New("there are two targets: give a rejection rate or an evaluation rate")
 	case !(s.target() > 0 && s.target() < 1):
 		return fmt.Errorf("the target rate is %g: it must be above 0 and below 1", s.target())
 	}
 	return nil
+}
+
+func (s Study) maxDimOf(r rule) int {
+	if r == warped {
+		return s.MaxDim
+	}
+	return min(s.MaxDim, model.MaxDim)
 }
 
 func (s Study) target() float64 { return s.Rejection + s.Evaluation }

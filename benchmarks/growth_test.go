@@ -150,6 +150,7 @@ func TestGrowthRefusals(t *testing.T) {
 	}
 	for cause, study := range map[string]Study{
 		"from 1 to 8":     {MaxDim: 9, Rejection: 0.5},
+		"or to 16":        {MaxDim: 17, Rejection: 0.5, Warped: true},
 		"two targets":     {MaxDim: 1, Rejection: 0.5, Evaluation: 0.1},
 		"above 0":         {MaxDim: 1},
 		"every dimension": {MaxDim: 1, Rejection: 0.5, Family: Family{Formula: "exp(-x)"}},
@@ -164,5 +165,23 @@ func TestGrowthRefusals(t *testing.T) {
 	cancel()
 	if err := firstError(ctx, Study{Family: Families()[0], MaxDim: 1, Rejection: 0.5, MaxMemory: 1 << 20}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v, want the context's error", err)
+	}
+}
+
+func TestOnlyWarpsGoPastEightDimensions(t *testing.T) {
+	study := Study{Family: Families()[0], MaxDim: 9, Rejection: 0.99, MaxMemory: 2 << 20, Warped: true}
+	var plain, warps int
+	for row, err := range Growth(t.Context(), study) {
+		switch {
+		case err != nil:
+			t.Fatal(err)
+		case row.Warped:
+			warps = row.Dim
+		default:
+			plain = max(plain, row.Dim)
+		}
+	}
+	if plain != 8 || warps != 9 {
+		t.Errorf("plain rows go to %dD, and warped ones to %dD", plain, warps)
 	}
 }

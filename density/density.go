@@ -17,7 +17,7 @@ package density
 
 import "github.com/hypertile/hypertile/internal/model"
 
-// A Density is a non-negative function of 1 to 8 variables. Only this package
+// A Density is a non-negative function of 1 to 16 variables. Only this package
 // implements it: wrap code of your own in a [Func], a [LogFunc] or a [BlockFunc].
 type Density interface {
 	describe() model.Model

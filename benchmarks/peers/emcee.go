@@ -17,8 +17,8 @@ import (
 //go:embed guests/chain.py
 var chainSource string
 
-// walkers is the size of emcee's ensemble, as in its tutorials.
-const walkers = 32
+// walkersFor is the size of emcee's ensemble: 32 as in its tutorials, or four for each parameter if that is more.
+func walkersFor(dim int) int { return max(32, 4*dim) }
 
 // findEmcee returns a Python that has emcee, and emcee's version. Both are "" if there is none.
 func findEmcee(ctx context.Context) (python, version string) {
@@ -35,6 +35,7 @@ func findEmcee(ctx context.Context) (python, version string) {
 // longest autocorrelation time, in steps, and the thinned chain.
 func runChain(ctx context.Context, python string, p posterior, start *distmv.StudentsT, steps, seed int) (tau float64, points []float64, err error) {
 	dim := len(p.truth)
+	walkers := walkersFor(dim)
 	chain, err := startServer(exec.CommandContext(ctx, python, "-c", chainSource, fmt.Sprint(walkers), fmt.Sprint(dim), fmt.Sprint(steps), fmt.Sprint(seed)))
 	if err != nil {
 		return 0, nil, err

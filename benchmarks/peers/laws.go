@@ -28,7 +28,7 @@ type law struct {
 	cdf        func(x float64) float64 // of the humps in 1D
 }
 
-var axisNames = []string{"x", "y", "z", "a", "b", "c", "d", "f"}
+var axisNames = []string{"x", "y", "z", "a", "b", "c", "d", "f", "g", "h", "i", "j", "k", "l", "m", "n"}
 
 const (
 	gammaShape              = 2.5

@@ -29,16 +29,17 @@ func posteriors() []posterior {
 	inf := math.Inf(1)
 	line := func(p []float64, x float64) float64 { return p[0] + p[1]*x }
 	decay := func(p []float64, t float64) float64 { return p[0]*math.Exp(-t/p[1]) + p[2] }
+	count := func(eta float64) float64 { return distuv.Poisson{Lambda: math.Exp(eta), Src: r}.Rand() }
+	trial := func(eta float64) float64 { return distuv.Bernoulli{P: 1 / (1 + math.Exp(-eta)), Src: r}.Rand() }
+	softplus := func(eta float64) float64 { return max(eta, 0) + math.Log1p(math.Exp(-math.Abs(eta))) }
 	return []posterior{
 		// Years are far from zero, so the intercept and the slope are all but collinear.
 		fit(r, "Linear regression", line, 1960, 2020, []float64{-30, 0.02, 0.5}, nd.Box{Min: []float64{-inf, -inf, 0}, Max: diagonal(3, inf)}),
 		fit(r, "Decay curve", decay, 0, 10, []float64{5, 2, 1, 0.2}, nd.Box{Min: []float64{0, 0, -10, 0}, Max: []float64{100, 20, 10, 10}}),
-		generalisedLinear(r, "Poisson regression", 100, []float64{1, 0.5, -0.3, 0.2, 0},
-			func(eta float64) float64 { return distuv.Poisson{Lambda: math.Exp(eta), Src: r}.Rand() },
-			math.Exp),
-		generalisedLinear(r, "Logistic regression", 200, []float64{-0.5, 1, -1, 0.5, -0.5, 0.25, 0, 0},
-			func(eta float64) float64 { return distuv.Bernoulli{P: 1 / (1 + math.Exp(-eta)), Src: r}.Rand() },
-			func(eta float64) float64 { return max(eta, 0) + math.Log1p(math.Exp(-math.Abs(eta))) }),
+		generalisedLinear(r, "Poisson regression", 100, []float64{1, 0.5, -0.3, 0.2, 0}, count, math.Exp),
+		generalisedLinear(r, "Logistic regression", 200, []float64{-0.5, 1, -1, 0.5, -0.5, 0.25, 0, 0}, trial, softplus),
+		generalisedLinear(r, "Wide Poisson regression", 100, floats.Span(make([]float64, 12), 0.4, -0.3), count, math.Exp),
+		generalisedLinear(r, "Wide logistic regression", 300, floats.Span(make([]float64, 16), -0.7, 0.8), trial, softplus),
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 
 const (
 	posteriorDraws = 10_000
+	fewParameters  = 8 // Up to this many, a posterior has a stricter goal.
 	mostSeeds      = 3 // Counts vary little, and a chain takes seconds.
 )
 
@@ -24,9 +25,10 @@ func (s *bench) posteriors(ctx context.Context) ([]target, error) {
 	if python == "" {
 		s.paragraph("**emcee is left out**: no Python has it; on Debian or Ubuntu, run `apt-get install python3-emcee`.")
 	} else {
-		s.paragraph(`emcee %s has its default move and %d walkers, which start at the answer and take %s steps. Its figure is the longest
+		s.paragraph(`emcee %s has its default move and %d walkers, or four a parameter if that is more.
+They start at the answer and take %s steps, or more in proportion. Its figure is the longest
 autocorrelation time among the parameters; its burn-in is free. Both are checked against importance sampling, emcee after thinning.`,
-			version, walkers, grouped(float64(s.chainSteps)))
+			version, walkersFor(1), grouped(float64(s.chainSteps)))
 	}
 
 	var (
@@ -43,8 +45,11 @@ autocorrelation time among the parameters; its burn-in is free. Both are checked
 		s.manual.chains = append(s.manual.chains, []string{p.name, dim, rough(ours.costs.median()), rough(theirs.costs.median()), rough(ratio.value)})
 		targets = append(targets,
 			atLeast("Evaluations for each independent draw: emcee's over ours", p.name, ratio, 1),
-			target{"`Sample`: evaluations for 10,000 draws", p.name, inAll, 100_000, true, grouped},
-			target{"Goal for `Sample`: evaluations for 10,000 draws", p.name, inAll, 40_000, true, grouped})
+			target{"`Sample`: evaluations for 10,000 draws", p.name, inAll, 100_000, true, grouped})
+		if len(p.truth) <= fewParameters {
+			targets = append(targets,
+				target{"Goal for `Sample`: evaluations for 10,000 draws", p.name, inAll, 40_000, true, grouped})
+		}
 	}
 	s.table([]string{"Posterior", "Parameters", "hypertile", "Moments", "emcee", "Moments", "Ratio"}, rows)
 	return targets, nil
@@ -101,7 +106,9 @@ func (s *bench) compare(ctx context.Context, python string, p posterior, seeds i
 		ours.add(l, calls/posteriorDraws, points, err)
 		if python != "" {
 			// A walker's step is one evaluation.
-			tau, points, err := runChain(ctx, python, p, proposal, s.chainSteps, seed)
+			// The autocorrelation time grows with the parameters, and the chain must be many times as long.
+			steps := s.chainSteps * walkersFor(len(p.truth)) / walkersFor(1)
+			tau, points, err := runChain(ctx, python, p, proposal, steps, seed)
 			theirs.add(l, tau, points, err)
 		}
 	}

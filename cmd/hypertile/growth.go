@@ -30,7 +30,7 @@ func growthCommand() *cobra.Command {
 		Long: `Growth finds what Fitted, Equal and warped tiles need to reach a target rate in each dimension.
 A row that does not fit in --max-memory is extrapolated from smaller tilings, and says so.
 A warp cannot be asked for a rate: if no size reaches the target, its row is the nearest,
-and says "unmet".
+and says "unmet". Past 8 dimensions there are only warped rows.
 
 A formula of your own must suit every dimension. In sum(...) and prod(...), which run over
 the axes, x is the coordinate and i its number from 1. The dimension is d.`,
@@ -48,7 +48,7 @@ the axes, x is the coordinate and i its number from 1. The dimension is d.`,
 	flags.Var(formulaIn(&f.logPDF), "logpdf", "its natural logarithm, as a `formula` or @file")
 	flags.StringArrayVar(&f.box, "box", nil, "the range of every axis of that formula, as `x=min:max`")
 	flags.StringArrayVar(&f.params, "param", nil, "named constants, as `name=value,...`")
-	flags.Var(wholeIn(&f.maxDim, 1, model.MaxDim), "max-dim", "the highest dimension")
+	flags.Var(wholeIn(&f.maxDim, 1, model.MaxWarpDim), "max-dim", "the highest dimension, up to 16")
 	flags.Var(&f.rejection, "rejection", "the target for the share of tries rejected (R)")
 	flags.Var(&f.evaluation, "evaluation", "a target for the share of tries that evaluate the density (E) instead")
 	f.resources.register(flags, 128<<20)
@@ -88,7 +88,8 @@ func (f *growthFlags) measure(cmd *cobra.Command, w io.Writer, format string) er
 	report := newGrowthReport(w, format, target)
 	bar := newProgressBar(cmd.ErrOrStderr(), "measuring")
 	defer bar.clear()
-	const rules = 3
+	const plainRules = 2
+	rows := (plainRules*min(f.maxDim, model.MaxDim) + f.maxDim) * len(families)
 	done := 0
 	for _, study.Family = range families {
 		for row, err := range benchmarks.Growth(cmd.Context(), study) {
@@ -100,7 +101,7 @@ func (f *growthFlags) measure(cmd *cobra.Command, w io.Writer, format string) er
 				return err
 			}
 			done++
-			bar.show(float64(done) / float64(rules*f.maxDim*len(families)))
+			bar.show(float64(done) / float64(rows))
 		}
 	}
 	return report.finish()

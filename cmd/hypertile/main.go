@@ -46,8 +46,8 @@ func run(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "hypertile",
-		Short: "Draw independent, exact samples from any density in 1 to 8 dimensions",
-		Long: `Hypertile draws independent, exact samples from any density in 1 to 8 dimensions.
+		Short: "Draw independent, exact samples from any density in 1 to 16 dimensions",
+		Long: `Hypertile draws independent, exact samples from any density in 1 to 16 dimensions.
 Give it a formula and a box, or a table. The density need not be normalised.`,
 		Example: `  hypertile sample --pdf 'exp(-(x^2+y^2)/2)' --box x=-5:5,y=-5:5 -n 1e6 --seed 1 -o points.npy
   hypertile info --logpdf '-x^2/2' --box x=-inf:inf

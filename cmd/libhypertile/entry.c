@@ -74,6 +74,19 @@ int hypertile_options_set_progress(hypertile_handle options, hypertile_progress_
     RETURN_FROM_GO(goOptionsSetProgress(options, progress, (uintptr_t)user));
 }
 
+int hypertile_options_set_checkpoint(hypertile_handle options, const char *path) {
+    RETURN_FROM_GO(goOptionsSetCheckpoint(options, path));
+}
+
+int hypertile_checkpoint_seed(const char *path, uint64_t *seed) {
+    RETURN_FROM_GO(goCheckpointSeed(path, seed));
+}
+
+int hypertile_checkpoint_add(const char *path, const double *points, size_t count, size_t dim,
+                             const double *values) {
+    RETURN_FROM_GO(goCheckpointAdd(path, points, count, dim, values));
+}
+
 int hypertile_options_set_kind(hypertile_handle options, size_t axis, int kind) {
     RETURN_FROM_GO(goOptionsSetKind(options, axis, kind));
 }
@@ -176,7 +189,7 @@ int hypertile_save(hypertile_handle tiling, const char *path) {
 }
 
 int hypertile_load(const char *path, hypertile_handle density, hypertile_handle *tiling) {
-    return hypertile_load_with(path, density, 0, tiling);
+    RETURN_HANDLE_FROM_GO(tiling, goLoadNarrow(path, density, tiling));
 }
 
 int hypertile_load_with(const char *path, hypertile_handle density, hypertile_handle options,

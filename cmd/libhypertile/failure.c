@@ -13,7 +13,7 @@
 struct failure {
     int os_error;
     size_t dim, row;
-    double point[HYPERTILE_MAX_DIM];
+    double point[HYPERTILE_MAX_COLUMNS];
     char message[];
 };
 
@@ -29,7 +29,7 @@ static struct failure *latest(void) { return have_key ? pthread_getspecific(key)
 void record_failure(const char *message, int os_error, const double *point, size_t dim, size_t row) {
     struct failure *old = latest();
     struct failure *failure = malloc(sizeof *failure + strlen(message) + 1);
-    if (dim > HYPERTILE_MAX_DIM) dim = 0; /* With fixed axes a point may not fit. */
+    if (dim > HYPERTILE_MAX_COLUMNS) dim = 0;
     if (failure) {
         failure->os_error = os_error;
         failure->dim = dim;
@@ -52,8 +52,12 @@ const char *hypertile_last_error(void) {
 }
 
 size_t hypertile_last_error_point(double point[HYPERTILE_MAX_DIM]) {
+    return hypertile_last_error_coordinates(point, HYPERTILE_MAX_DIM);
+}
+
+size_t hypertile_last_error_coordinates(double *point, size_t capacity) {
     const struct failure *failure = latest();
-    if (!failure || !point) return 0;
+    if (!failure || !point || failure->dim > capacity) return 0;
     memcpy(point, failure->point, failure->dim * sizeof *point);
     return failure->dim;
 }

@@ -1,4 +1,4 @@
-/* hypertile: independent, exact samples from a density in 1 to 8 dimensions.
+/* hypertile: independent, exact samples from a density in 1 to 16 dimensions.
  *
  *     const double min[] = {-5, -5}, max[] = {5, 5};
  *     double points[1000][2];
@@ -28,8 +28,11 @@
 extern "C" {
 #endif
 
-/* The most axes that are tiled, and the most with those that equal ends fix. */
+/* The most axes of plain tiles and of tables, the most of a warp, and the most with
+ * those that equal ends fix. Only a function that is told the size of an array writes
+ * more than HYPERTILE_MAX_DIM coordinates to it. */
 #define HYPERTILE_MAX_DIM 8
+#define HYPERTILE_MAX_WARP_DIM 16
 #define HYPERTILE_MAX_COLUMNS 64
 
 /* The release of this header, which the command and the Python package share. */
@@ -72,6 +75,9 @@ const char *hypertile_last_error(void);
  * values; otherwise, or if point is NULL or they do not fit, it returns 0. To mend
  * ERR_BOUND, give the point to hypertile_options_add_point and build again. */
 size_t hypertile_last_error_point(double point[HYPERTILE_MAX_DIM]);
+
+/* The same for an array of any size, as more than HYPERTILE_MAX_DIM axes need. */
+size_t hypertile_last_error_coordinates(double *point, size_t capacity);
 
 /* The row, counted from 0, of this thread's latest failure if that was ERR_GIVEN,
  * and otherwise 0. */
@@ -139,6 +145,23 @@ typedef int (*hypertile_progress_fn)(double done, void *user);
 /* Sets the function that hears of progress, or none if progress is NULL. */
 int hypertile_options_set_progress(hypertile_handle options, hypertile_progress_fn progress,
                                    void *user);
+
+/* ---- Checkpoints, for costly densities ---- */
+
+/* Has hypertile_build and hypertile_sample keep a journal of the density's values in a
+ * file, or none if path is NULL. A call that was stopped, even by kill -9, resumes when
+ * it is made again, and gives the same result. A callback's values are recorded as each
+ * block ends. A journal of another box, seed or density is ERR_INPUT. The file is kept. */
+int hypertile_options_set_checkpoint(hypertile_handle options, const char *path);
+
+/* Sets *seed to that of the journal at path. If none has been begun, it leaves *seed. */
+int hypertile_checkpoint_seed(const char *path, uint64_t *seed);
+
+/* Records the density's values at count rows of dim coordinates in the journal at path.
+ * A callback whose blocks take long calls it for the part that is done: every few
+ * seconds, and before it asks to stop. */
+int hypertile_checkpoint_add(const char *path, const double *points, size_t count, size_t dim,
+                             const double *values);
 
 /* ---- Options for the axes, which are counted from 0 ---- */
 
@@ -280,10 +303,12 @@ int hypertile_build(hypertile_handle density, const double *min, const double *m
 int hypertile_save(hypertile_handle tiling, const char *path);
 
 /* Reads a saved tiling. The file carries a formula or a table, and density is
- * then 0. A callback must be given again, and is spot-checked against the file. */
+ * then 0. A callback must be given again, and is spot-checked against the file.
+ * It refuses more than HYPERTILE_MAX_DIM axes, so arrays of that size are enough. */
 int hypertile_load(const char *path, hypertile_handle density, hypertile_handle *tiling);
 
-/* The same, with options that give again the limits that are callbacks. */
+/* The same for any number of axes, and with options that give again the limits that
+ * are callbacks. */
 int hypertile_load_with(const char *path, hypertile_handle density, hypertile_handle options,
                         hypertile_handle *tiling);
 

@@ -22,6 +22,8 @@ type options struct {
 	seed     nd.Option // nil unless it was set, since each call has its own default
 	progress C.hypertile_progress_fn
 	user     C.uintptr_t // for progress
+
+	checkpoint nd.Option // nil if there is none
 }
 
 // sharedOptions is the object behind a handle, which any thread may change.

@@ -60,7 +60,7 @@ func underOptions[T any](
 	if o.choices["probe"] == 1 && f != nil {
 		f = density.Probed(f)
 	}
-	opts := append(o.forBuild(), o.seed, o.axes.option(), nd.PointsOfInterest(o.points...))
+	opts := append(o.forBuild(), o.seed, o.checkpoint, o.axes.option(), nd.PointsOfInterest(o.points...))
 	if o.progress != nil {
 		opts = append(opts, nd.OnProgress(func(p nd.Progress) {
 			if ctx.Err() != nil {
@@ -98,19 +98,35 @@ func goSave(h C.hypertile_handle, path *C.const_char) C.int {
 
 //export goLoad
 func goLoad(path *C.const_char, densityHandle, optionsHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
-	return guardNew(out, func() (*nd.Tiling, error) {
-		o, err := optionsOf(optionsHandle)
+	return guardNew(out, func() (*nd.Tiling, error) { return load(path, densityHandle, optionsHandle) })
+}
+
+func load(path *C.const_char, densityHandle, optionsHandle C.hypertile_handle) (*nd.Tiling, error) {
+	o, err := optionsOf(optionsHandle)
+	if err != nil {
+		return nil, err
+	}
+	var f density.Density
+	if densityHandle != 0 {
+		f, err = densityOf(densityHandle)
 		if err != nil {
 			return nil, err
 		}
-		var f density.Density
-		if densityHandle != 0 {
-			f, err = densityOf(densityHandle)
-			if err != nil {
-				return nil, err
-			}
+	}
+	return readFile(path, func(r io.Reader) (*nd.Tiling, error) { return nd.LoadWith(r, f, o.axes.option()) })
+}
+
+// goLoadNarrow is goLoad for a program whose arrays may hold only HYPERTILE_MAX_DIM values.
+//
+//export goLoadNarrow
+func goLoadNarrow(path *C.const_char, densityHandle C.hypertile_handle, out *C.hypertile_handle) C.int {
+	return guardNew(out, func() (*nd.Tiling, error) {
+		tiling, err := load(path, densityHandle, 0)
+		if err == nil && tiling.Dim() > C.HYPERTILE_MAX_DIM {
+			return nil, fmt.Errorf("the tiling has %d axes, which is more than HYPERTILE_MAX_DIM: "+
+				"read it with hypertile_load_with", tiling.Dim())
 		}
-		return readFile(path, func(r io.Reader) (*nd.Tiling, error) { return nd.LoadWith(r, f, o.axes.option()) })
+		return tiling, err
 	})
 }
 

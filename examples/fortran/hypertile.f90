@@ -13,6 +13,7 @@ module hypertile
   integer, parameter :: hypertile_handle = c_int64_t
   integer(hypertile_handle), parameter :: HYPERTILE_NONE = 0
   integer, parameter :: HYPERTILE_MAX_DIM = 8
+  integer, parameter :: HYPERTILE_MAX_WARP_DIM = 16
   integer, parameter :: HYPERTILE_MAX_COLUMNS = 64
 
   enum, bind(c)
@@ -78,6 +79,13 @@ module hypertile
       real(c_double), intent(out) :: point(*)
     end function
 
+    integer(c_size_t) function hypertile_last_error_coordinates(point, capacity) &
+        bind(c, name="hypertile_last_error_coordinates")
+      import
+      real(c_double), intent(out) :: point(*)
+      integer(c_size_t), value :: capacity
+    end function
+
     integer(c_size_t) function hypertile_last_error_row() &
         bind(c, name="hypertile_last_error_row")
       import
@@ -124,6 +132,28 @@ module hypertile
       integer(hypertile_handle), value :: options
       type(c_funptr), value :: progress
       type(c_ptr), value :: user
+    end function
+
+    integer(c_int) function hypertile_options_set_checkpoint(options, path) &
+        bind(c, name="hypertile_options_set_checkpoint")
+      import
+      integer(hypertile_handle), value :: options
+      character(kind=c_char), intent(in), optional :: path(*)
+    end function
+
+    integer(c_int) function hypertile_checkpoint_seed(path, seed) &
+        bind(c, name="hypertile_checkpoint_seed")
+      import
+      character(kind=c_char), intent(in) :: path(*)
+      integer(c_int64_t), intent(inout) :: seed
+    end function
+
+    integer(c_int) function hypertile_checkpoint_add(path, points, count, dim, values) &
+        bind(c, name="hypertile_checkpoint_add")
+      import
+      character(kind=c_char), intent(in) :: path(*)
+      real(c_double), intent(in) :: points(*), values(*)
+      integer(c_size_t), value :: count, dim
     end function
 
     integer(c_int) function hypertile_options_set_kind(options, axis, kind) &

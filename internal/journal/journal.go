@@ -139,7 +139,9 @@ func (j *Journal) readRecords(r io.Reader) error {
 			return err
 		}
 		point, value, ok := parseRecord(record)
-		if ok {
+		// A point's first record stands, since a density that Check then refuses may Add its own.
+		_, repeated := j.known[string(point)]
+		if ok && !repeated {
 			points = append(points, string(point))
 			j.known[points[len(points)-1]] = value
 		}

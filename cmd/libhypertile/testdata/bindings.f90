@@ -36,6 +36,7 @@ program bindings
   character(len=200) :: notes
   integer :: unit
   integer(c_int) :: each
+  integer(c_int64_t) :: seed = 0
 
   ! One bin of 2 by 10 has height 3, and one of 1 by 20 has height 1.
   call must(hypertile_table(real([0, 2, 3, 0, 10, 30], dp), [3_sz, 3_sz], 2_sz, real([3, 0, 0, 1], dp), 4_sz, &
@@ -90,6 +91,14 @@ program bindings
   if (abs(exp(value)/6 - 1) > 0.01_dp) error stop "wrong evidence"
 
   call must(hypertile_options(options))
+  call must(hypertile_options_set_search_seed(options, 7_c_int64_t))
+  call must(hypertile_options_set_checkpoint(options, "flux.journal"//c_null_char))
+  call must(hypertile_build(density, dim=0_sz, options=options, tiling=tiling))
+  call must(hypertile_checkpoint_add("flux.journal"//c_null_char, [2.0_dp], 1_sz, 1_sz, [3.0_dp]))
+  call must(hypertile_checkpoint_seed("flux.journal"//c_null_char, seed))
+  if (seed /= 7) error stop "wrong seed"
+
+  call must(hypertile_options(options))
   call must(hypertile_options_set(options, "zero_negative"//c_null_char, 1.0_dp))
   call must(hypertile_table_with(real([0, 1, 2], dp), [3_sz], 1_sz, real([-1, 0, 2], dp), 3_sz, HYPERTILE_LINEAR, options, density))
   call must(hypertile_notes(density, notes, len(notes, sz), length))
@@ -137,6 +146,7 @@ program bindings
   if (hypertile_build(density, [1.0_dp], [2.0_dp], 1_sz, HYPERTILE_NONE, tiling) /= HYPERTILE_ERR_VALUE) error stop "no error"
   if (index(hypertile_message(), "negative") == 0) error stop "wrong message"
   if (hypertile_last_error_point(point) /= 1) error stop "no point"
+  if (hypertile_last_error_coordinates(point, size(point, kind=sz)) /= 1) error stop "no coordinates"
   if (abs(point(1) - 1.5_dp) > 0.5_dp) error stop "wrong point"
   print '(a)', "the Fortran bindings hold"
 

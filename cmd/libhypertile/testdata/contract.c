@@ -123,10 +123,10 @@ static void test_bad_arguments(void) {
     FAILS(INPUT, "whole", hypertile_options_set(options, "workers", 1.5));
     FAILS(INPUT, "whole", hypertile_options_set(options, "max_memory", NAN));
     FAILS(INPUT, "NULL", hypertile_options_add_point(options, NULL, 1));
-    FAILS(INPUT, "1 to 8", hypertile_options_add_point(options, ramp, 0));
+    FAILS(INPUT, "1 to 16", hypertile_options_add_point(options, ramp, 0));
 
     FAILS(INPUT, "NULL", hypertile_build(density, &lo, NULL, 1, 0, &h));
-    FAILS(INPUT, "1 to 8", hypertile_build(density, &lo, &hi, negative, 0, &h));
+    FAILS(INPUT, "1 to 16", hypertile_build(density, &lo, &hi, negative, 0, &h));
     FAILS(INPUT, "", hypertile_build(density, &hi, &lo, 1, 0, &h));
     FAILS(INPUT, "", hypertile_build(density, NULL, NULL, 0, 0, &h));
     FAILS(INPUT, "rejection", hypertile_build(density, &lo, &hi, 1, option("rejection", 2), &h));
@@ -533,6 +533,78 @@ static void test_integers_and_lines(void) {
     CHECK(strcmp(name, "energy") == 0);
 }
 
+static double bell(int dim, const double *point, void *user) {
+    double squares = 0;
+    for (int k = 0; k < dim; k++) squares += point[k] * point[k];
+    return user ? NAN : -squares / 2;
+}
+
+static void test_many_axes(void) {
+    enum { DIM = HYPERTILE_MAX_WARP_DIM, COUNT = 1000 };
+    double min[DIM + 1], max[DIM + 1], point[DIM] = {0}, squares = 0;
+    hypertile_handle density, tiling, h;
+    for (int k = 0; k <= DIM; k++) min[k] = -9, max[k] = 9;
+    OK(hypertile_callback_point(bell, NULL, HYPERTILE_LOGPDF, &density));
+    OK(hypertile_sample(density, min, max, DIM, COUNT, 1, 0, a, NULL));
+    for (int i = 0; i < DIM * COUNT; i++) squares += a[i] * a[i];
+    CHECK(fabs(squares / (DIM * COUNT) - 1) < 5 * sqrt(2.0 / (DIM * COUNT)));
+    FAILS(INPUT, "16", hypertile_sample(density, min, max, DIM + 1, COUNT, 1, 0, a, NULL));
+
+    /* Nothing overruns the arrays of a program that knows only HYPERTILE_MAX_DIM. */
+    OK(hypertile_build(density, min, max, HYPERTILE_MAX_DIM + 1, option("warp", 1), &tiling));
+    OK(hypertile_save(tiling, "nine.tiling"));
+    FAILS(INPUT, "hypertile_load_with", hypertile_load("nine.tiling", density, &h));
+    OK(hypertile_load_with("nine.tiling", density, 0, &h));
+    OK(hypertile_callback_point(bell, &h, HYPERTILE_LOGPDF, &density));
+    FAILS(VALUE, "NaN", hypertile_sample(density, min, max, DIM, COUNT, 1, 0, a, NULL));
+    point[HYPERTILE_MAX_DIM] = 99;
+    CHECK(hypertile_last_error_point(point) == 0 && point[HYPERTILE_MAX_DIM] == 99);
+    CHECK(hypertile_last_error_coordinates(point, DIM) == DIM && fabs(point[HYPERTILE_MAX_DIM]) <= 9);
+}
+
+/* A density that stops when it has no evaluations left, and saves the part that is done. */
+static int rationed(const double *points, size_t count, size_t dim, double *values, void *user) {
+    long *left = user;
+    for (size_t i = 0; i < count; i++) {
+        if (*left == 0) {
+            OK(hypertile_checkpoint_add("run.journal", points, i, dim, values));
+            return 1;
+        }
+        --*left;
+        values[i] = exp(-points[i] * points[i]);
+    }
+    return 0;
+}
+
+static void test_checkpoint(void) {
+    enum { COUNT = 1000, PLENTY = 1000000, CHECKS = 5 };
+    long left = PLENTY;
+    uint64_t seed = 3;
+    hypertile_handle density, options;
+    remove("run.journal");
+    OK(hypertile_callback(rationed, &left, HYPERTILE_PDF, &density));
+    OK(hypertile_sample(density, &lo, &hi, 1, COUNT, 7, 0, a, NULL));
+    const long whole = PLENTY - left;
+
+    OK(hypertile_options(&options));
+    OK(hypertile_options_set_checkpoint(options, "run.journal"));
+    CHECK(hypertile_checkpoint_seed("run.journal", &seed) == HYPERTILE_OK && seed == 3);
+    left = whole / 2;
+    FAILS(CALLBACK, "", hypertile_sample(density, &lo, &hi, 1, COUNT, 7, options, b, NULL));
+    CHECK(hypertile_checkpoint_seed("run.journal", &seed) == HYPERTILE_OK && seed == 7);
+    left = whole - whole / 2 + CHECKS;
+    OK(hypertile_sample(density, &lo, &hi, 1, COUNT, 7, options, b, NULL));
+    CHECK(memcmp(a, b, COUNT * sizeof *a) == 0);
+
+    left = PLENTY;
+    FAILS(INPUT, "seed 7", hypertile_sample(density, &lo, &hi, 1, COUNT, 8, options, b, NULL));
+    FAILS(INPUT, "not 2", hypertile_checkpoint_add("run.journal", a, 1, 2, b));
+    FAILS(IO, "absent", hypertile_checkpoint_add("absent.journal", a, 1, 1, b));
+    FAILS(INPUT, "NULL", hypertile_checkpoint_seed("run.journal", NULL));
+    OK(hypertile_options_set_checkpoint(options, NULL));
+    OK(hypertile_sample(density, &lo, &hi, 1, COUNT, 8, options, b, NULL));
+}
+
 static void test_fork(void) {
     hypertile_handle h;
     int status = -1;
@@ -557,6 +629,8 @@ int main(void) {
     test_search();
     test_limits();
     test_integers_and_lines();
+    test_many_axes();
+    test_checkpoint();
     test_files();
     test_threads();
     test_floating_point_environment();
