@@ -1,4 +1,4 @@
-"""Independent, exact samples from any density in 1 to 8 dimensions.
+"""Independent, exact samples from any density in 1 to 16 dimensions.
 
 >>> import hypertile
 >>> result = hypertile.sample(lambda p: -(p**2).sum(axis=1), [(-5, 5)] * 3, 1000, seed=1, log=True)

@@ -34,7 +34,7 @@ class Callbacks:
 
     def __init__(self, functions: Mapping[tuple[int, int], Blocks]) -> None:
         self._functions = functions
-        self.callbacks = [DensityCallback(f, counted=False) for f in functions.values()]
+        self.callbacks = [DensityCallback(f, is_limit=True) for f in functions.values()]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Callbacks, (self._functions,)

@@ -3,12 +3,14 @@
 import contextlib
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from . import _library
+from . import _checkpoint, _library
 from ._arguments import Array
+from ._blocks import Blocks
+from ._pool import Workers
 from ._progress import Bar, Listener
 
 _GO_ON, _STOP = 0, 1
@@ -18,6 +20,7 @@ class _Thread(threading.local):
     failures: list[BaseException] | None = None
     """Those of the call that this thread is in. It is None on the library's workers."""
     bar: Bar | None = None
+    pool: Workers | None = None
 
 
 _thread = _Thread()
@@ -47,9 +50,10 @@ def progress_callback(listener: Listener | None) -> object:
 class DensityCallback:
     """A function from shape (n, d) to shape (n,) as a hypertile_density_fn."""
 
-    def __init__(self, function: Callable[[Array], Array], counted: bool = True) -> None:
+    def __init__(self, function: Blocks, is_limit: bool = False) -> None:
         self._function = function
-        self._counted = counted  # by the progress bar
+        self._is_limit = is_limit  # which neither the progress bar nor a pool sees
+        self.checkpoint: bytes | None = None
         self.worker_failure: BaseException | None = None
         self._as_parameter_ = _library.DENSITY_FN(self._evaluate)
 
@@ -57,12 +61,12 @@ class DensityCallback:
         try:
             if _thread.failures:
                 return _STOP
-            if _thread.bar and self._counted:
+            if _thread.bar and not self._is_limit:
                 _thread.bar.count(count)
             # A copy, since the function or a traceback may keep it.
             block = np.ctypeslib.as_array(points, (count, dim)).copy()
             with _quiet() if _thread.failures is None else contextlib.nullcontext():
-                np.ctypeslib.as_array(values, (count,))[:] = self._function(block)
+                np.ctypeslib.as_array(values, (count,))[:] = self._values(block)
             return _GO_ON
         except BaseException as failure:
             if _thread.failures is None:
@@ -71,15 +75,27 @@ class DensityCallback:
                 _thread.failures.append(failure)
             return _STOP
 
+    def _values(self, points: Array) -> Array:
+        pool = None if self._is_limit else _thread.pool
+        if pool is None and self.checkpoint is None:
+            return self._function(points)
+        block = _checkpoint.Block(points.copy(), self.checkpoint)
+        try:
+            self._function.stream(points, block.put, pool)
+        except BaseException:
+            block.save()
+            raise
+        return block.values
+
 
 @contextlib.contextmanager
 def passing_exceptions(
-    callbacks: Iterable[DensityCallback], bar: Bar | None = None
+    callbacks: Iterable[DensityCallback], bar: Bar | None = None, pool: Workers | None = None
 ) -> Iterator[None]:
     """Raises, after a call to the library, what a callback raised during it."""
     failures: list[BaseException] = []
-    outer = _thread.failures, _thread.bar
-    _thread.failures, _thread.bar = failures, bar
+    outer = _thread.failures, _thread.bar, _thread.pool
+    _thread.failures, _thread.bar, _thread.pool = failures, bar, pool
     try:
         with _quiet(), _catching_signals(failures):
             yield
@@ -91,7 +107,7 @@ def passing_exceptions(
         if not failures:
             raise
     finally:
-        _thread.failures, _thread.bar = outer
+        _thread.failures, _thread.bar, _thread.pool = outer
     if failures:
         raise failures[0]
 

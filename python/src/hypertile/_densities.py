@@ -1,7 +1,7 @@
 """What can be sampled."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Protocol, TypeAlias
 
@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from . import _arguments, _library, _native, _support
 from ._arguments import Array
-from ._blocks import Blocks
+from ._blocks import Blocks, Put
 from ._callbacks import DensityCallback
 from ._errors import InputError
 from ._library import Handle
+from ._pool import Workers
 
 
 class Law(Protocol):
@@ -50,6 +51,13 @@ class Density:
         arguments = _arguments.pointer(points), *points.shape, _arguments.pointer(logs)
         _library.call("log_density", self._handle, *arguments)
         return logs
+
+    def _stream_logs(self, points: Array, put: Put, pool: Workers | None) -> None:
+        """Gives put the same, as it comes."""
+        put(slice(None), self._logs(points))
+
+    def _is_python(self) -> bool:
+        return False
 
     def __getstate__(self) -> dict[str, Any]:
         return {k: v for k, v in vars(self).items() if k not in ("_handle", "_callback", "_blocks")}
@@ -92,6 +100,17 @@ class Formula(Density):
         return other
 
 
+class _WithArgs:
+    """A function with its data. Unlike a closure, it can be pickled."""
+
+    def __init__(self, function: Callable[..., Any], args: Sequence[Any]) -> None:
+        self._function = function
+        self._args = tuple(args)
+
+    def __call__(self, x: Any) -> Any:
+        return self._function(x, *self._args)
+
+
 class Function(Density):
     """A density given by code. With `log`, the code gives its natural logarithm.
 
@@ -106,12 +125,22 @@ class Function(Density):
       a last `void *`, or hypertile.h's hypertile_density_fn.
 
     A trial on a few points tells the first two apart, unless `vectorized` does.
+    They are called as `function(x, *args)`.
     Bounds come from probes, so tilings are not certified.
     """
 
     def __init__(
-        self, function: Code, *, log: bool = False, vectorized: bool | None = None
+        self,
+        function: Code,
+        *,
+        log: bool = False,
+        vectorized: bool | None = None,
+        args: Sequence[Any] = (),
     ) -> None:
+        if _has_args(args):
+            if _native.find(function) or not callable(function):
+                raise TypeError("args serve only a Python function: leave them out")
+            function = _WithArgs(function, args)
         self._law = getattr(function, "__self__", None)
         if _support.is_continuous(function):
             self._law, function, log = function, getattr(function, "logpdf"), True
@@ -145,13 +174,35 @@ class Function(Density):
         values = self._blocks(points)
         return values if self._log else np.log(values)
 
+    def _stream_logs(self, points: Array, put: Put, pool: Workers | None) -> None:
+        if not self._is_python():
+            super()._stream_logs(points, put, pool)
+        elif self._log:
+            self._blocks.stream(points, put, pool)
+        else:
+            self._blocks.stream(points, lambda rows, values: put(rows, np.log(values)), pool)
+
+    def _is_python(self) -> bool:
+        return not _native.find(self._function)
+
     def _default_box(self) -> ArrayLike | None:
         return _support.of(self._law) if _support.is_continuous(self._law) else None
 
 
-def as_density(density: Density | Code, log: bool = False) -> Density:
+def _has_args(args: Sequence[Any]) -> bool:
+    if not isinstance(args, (tuple, list)):
+        raise TypeError(f"args is of type {type(args).__name__}: give a tuple, as in args=(data,)")
+    return len(args) > 0
+
+
+def as_density(density: Density | Code, log: bool = False, args: Sequence[Any] = ()) -> Density:
     if not isinstance(density, Density):
-        return Function(density, log=log)
+        return Function(density, log=log, args=args)
+    if _has_args(args):
+        raise InputError(
+            f"args are for a bare function, and this is a {type(density).__name__}: "
+            "give it its data when you make it"
+        )
     if log:
         raise InputError(
             f"log=True is for a bare function, and this is a {type(density).__name__}: "

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from . import _errors
 
-MAX_DIM = 8
+_MAX_COLUMNS = 64
 
 _Record = TypeVar("_Record")
 
@@ -33,6 +33,9 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "options_add_point": [_HANDLE, DOUBLES, c_size_t],
     "options_set_search_seed": [_HANDLE, c_uint64],
     "options_set_progress": [_HANDLE, PROGRESS_FN, c_void_p],
+    "options_set_checkpoint": [_HANDLE, c_char_p],
+    "checkpoint_seed": [c_char_p, POINTER(c_uint64)],
+    "checkpoint_add": [c_char_p, DOUBLES, c_size_t, c_size_t, DOUBLES],
     "options_set_kind": [_HANDLE, c_size_t, c_int],
     "options_set_limit": [_HANDLE, c_size_t, c_int, c_char_p],
     "options_set_limit_callback": [_HANDLE, c_size_t, c_int, c_void_p, c_void_p],
@@ -100,7 +103,7 @@ def _load() -> ctypes.CDLL:
     for name, arguments in _ARGUMENTS.items():
         getattr(library, "hypertile_" + name).argtypes = arguments
     library.hypertile_last_error.restype = c_char_p
-    library.hypertile_last_error_point.restype = c_size_t
+    library.hypertile_last_error_coordinates.restype = c_size_t
     library.hypertile_last_error_row.restype = c_size_t
     return library
 
@@ -117,8 +120,9 @@ def call(name: str, *arguments: object) -> None:
     for remedy, argument in _REMEDIES.items():
         message = message.replace(remedy, f"{remedy} ({argument})")
     error = _EXCEPTIONS.get(status, _errors.Error)(message)
-    point = (c_double * MAX_DIM)()
-    error.point = tuple(point[: library.hypertile_last_error_point(point)])
+    point = (c_double * _MAX_COLUMNS)()
+    dim = library.hypertile_last_error_coordinates(point, c_size_t(len(point)))
+    error.point = tuple(point[:dim])
     if isinstance(error, _errors.GivenError):
         error.row = library.hypertile_last_error_row()
     raise error

@@ -10,7 +10,8 @@ from . import _arguments, _library
 from ._arguments import Array, Seed
 from ._errors import InputError
 from ._library import Handle
-from ._tiling import Tiling
+from ._pool import Pool
+from ._tiling import Tiling, workers_for
 
 # Python handles signals only between calls to the library.
 _TRIES_PER_CALL = 1 << 21
@@ -34,6 +35,7 @@ class Sampler:
     and on any number of `workers`. The streams of a seed are independent. A seed
     is an integer, or NumPy's Generator, SeedSequence or the like, or None for a new one.
     `tolerance` is the share of misplaced mass that raises BoundError.
+    A `pool` evaluates a costly function, as for Tiling.
     """
 
     def __init__(
@@ -44,6 +46,7 @@ class Sampler:
         *,
         workers: int | None = None,
         tolerance: float | None = None,
+        pool: Pool | None = None,
     ) -> None:
         if not isinstance(tiling, Tiling):
             raise TypeError(f"a sampler needs a Tiling, not a {type(tiling).__name__}")
@@ -51,12 +54,13 @@ class Sampler:
         self._dim = tiling.dim
         self._given = int(tiling._handle.stat("given"))
         self._tiling = tiling
-        options = _library.options(workers=workers, tolerance=tolerance)
+        self._pool, threads = workers_for(tiling._density, pool, workers)
+        options = _library.options(workers=threads, tolerance=tolerance)
         self._handle = Handle(
             "sampler", tiling._handle, self._seed, _arguments.unsigned("stream", stream), options
         )
         accepted = 1 - tiling._handle.stat("rejection")
-        self._points_per_call = math.ceil(_TRIES_PER_CALL * accepted * (workers or 1))
+        self._points_per_call = math.ceil(_TRIES_PER_CALL * accepted * (threads or 1))
 
     @property
     def seed(self) -> int:
@@ -76,7 +80,7 @@ class Sampler:
         if self._given:
             raise InputError("the tiling has given axes: pass their values to sample_given")
         points = np.empty((_arguments.count(n), self._dim))
-        with self._tiling._passing_exceptions():
+        with self._tiling._passing_exceptions(self._pool):
             for start in range(0, len(points), self._points_per_call):
                 rows = points[start:start + self._points_per_call]
                 _library.call("fill", self._handle, _arguments.pointer(rows), *rows.shape)
@@ -99,6 +103,6 @@ class Sampler:
             )
         points = np.empty((len(given), self._dim))
         points[:, :self._given] = given
-        with self._tiling._passing_exceptions():
+        with self._tiling._passing_exceptions(self._pool):
             _library.call("fill_given", self._handle, _arguments.pointer(points), *points.shape)
         return points

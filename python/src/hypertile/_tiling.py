@@ -1,8 +1,9 @@
 """From a density and a box to a tiling."""
 
 import contextlib
+import copy
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,12 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _axes, _callbacks, _library, _progress, _saved
+from . import _arguments, _axes, _callbacks, _checkpoint, _library, _progress, _saved
 from ._arguments import Array, FilePath, Seed
 from ._axes import Box, Chosen, Lines
 from ._densities import Code, Density, Function, as_density
 from ._errors import InputError, UnsettledWarning
 from ._library import Handle
+from ._pool import Pool, Workers
 from ._progress import Progress
 
 _PDF, _LOGPDF, _CDF, _SURVIVAL, _QUANTILE = range(5)
@@ -73,6 +75,13 @@ class Tiling:
     `seed` seeds the search for modes, and None picks one. `search_effort` multiplies that
     search. If it was still finding mass when it ended, there is an UnsettledWarning.
 
+    For a costly function, `pool` is anything with a `map`, such as a multiprocessing.Pool,
+    an executor of concurrent.futures or mpi4py, or Dask's client. `workers` is then its size,
+    if it cannot be asked. The function is called as `function(x, *args)`, and a worker is sent
+    the args about once. `checkpoint` names a journal of the function's values, from which the
+    same call resumes after it was stopped. A seed of None is then the journal's.
+    Both serve only the build, and a Sampler takes a pool of its own.
+
     A long build shows a bar in a terminal or a notebook. `progress` forces it on or
     off, or is a function that hears of the share done.
     """
@@ -105,8 +114,13 @@ class Tiling:
         integer: Chosen = (),
         periodic: Chosen = (),
         lines: Lines | None = None,
+        args: Sequence[Any] = (),
+        pool: Pool | None = None,
+        checkpoint: FilePath | None = None,
     ) -> None:
-        axes = axes_of(density, log, box, lines)
+        journal = _checkpoint.absolute(checkpoint)
+        axes = axes_of(density, log, args, box, lines, journal)
+        shared, threads = workers_for(axes.density, pool, workers)
         axes.mark(integer, periodic)
         self._density, self._limits = axes.density, axes.functions
         ends = _arguments.box(axes.ends)
@@ -122,12 +136,12 @@ class Tiling:
             max_memory=max_memory,
             max_evaluations=max_evaluations,
             tail_loss=tail_loss,
-            workers=workers,
+            workers=threads,
             search_effort=search_effort,
         )
-        _library.call("options_set_search_seed", options, _arguments.seed(seed))
+        _library.call("options_set_search_seed", options, _checkpoint.seed(seed, journal))
         axes.add_to(options, lines)
-        with building(axes, options, points_of_interest, progress):
+        with building(axes, options, points_of_interest, progress, shared, journal):
             self._handle = Handle("build", axes.handle, *ends, options)
         warn_if_unsettled(self._handle)
 
@@ -191,8 +205,11 @@ class Tiling:
         with self._passing_exceptions():
             return _saved.restore(vars(self)["_pickled"], given, self._limit_options())
 
-    def _passing_exceptions(self) -> contextlib.AbstractContextManager[None]:
-        return _callbacks.passing_exceptions(_axes.callbacks_of(self._density, self._limits))
+    def _passing_exceptions(
+        self, pool: Workers | None = None
+    ) -> contextlib.AbstractContextManager[None]:
+        callbacks = _axes.callbacks_of(self._density, self._limits)
+        return _callbacks.passing_exceptions(callbacks, pool=pool)
 
     @property
     def dim(self) -> int:
@@ -259,26 +276,63 @@ def warn_if_unsettled(built: Handle) -> None:
 
 
 def axes_of(
-    density: Density | Code | None, log: bool, box: Box | None, lines: Lines | None
+    density: Density | Code | None,
+    log: bool,
+    args: Sequence[Any],
+    box: Box | None,
+    lines: Lines | None,
+    journal: bytes | None,
 ) -> _axes.Axes:
-    axes = _axes.read(None if density is None else as_density(density, log), box)
+    if journal and isinstance(density, Function):
+        density = copy.copy(density)  # Its callback is to write to this journal alone.
+    axes = _axes.read(None if density is None else as_density(density, log, args), box)
     if axes.density is None and lines is None:
         raise TypeError("the density is None: that serves only with lines, or with priors")
     return axes
 
 
+def workers_for(
+    density: Density | None, pool: Pool | None, workers: int | None
+) -> tuple[Workers | None, int | None]:
+    """Gives the pool at work, or else the number of the library's threads."""
+    if pool is None:
+        return None, workers
+    if density is None or not density._is_python():
+        raise InputError("a pool serves only a Python function: for this density, give workers")
+    return Workers(pool, workers), None
+
+
 @contextlib.contextmanager
 def building(
-    axes: _axes.Axes, options: Handle, points_of_interest: Iterable[ArrayLike], progress: Progress
+    axes: _axes.Axes,
+    options: Handle,
+    points_of_interest: Iterable[ArrayLike],
+    progress: Progress,
+    pool: Workers | None,
+    journal: bytes | None,
 ) -> Iterator[None]:
     """Completes the options for a call that builds, and surrounds that call."""
     for given in points_of_interest:
         point = _arguments.reals("a point of interest", given)
         _library.call("options_add_point", options, _arguments.pointer(point), point.size)
     axes.handle  # An unpickled function has no callback before this.
-    with _progress.listening(progress) as listener:
+    with _journaling(axes.density, options, journal), _progress.listening(progress) as listener:
         hear = _callbacks.progress_callback(listener)
         _library.call("options_set_progress", options, hear, None)
         bar = listener if isinstance(listener, _progress.Bar) else None
-        with _callbacks.passing_exceptions(axes.callbacks, bar):
+        with _callbacks.passing_exceptions(axes.callbacks, bar, pool):
             yield
+
+
+@contextlib.contextmanager
+def _journaling(density: Density | None, options: Handle, journal: bytes | None) -> Iterator[None]:
+    _library.call("options_set_checkpoint", options, journal)
+    callback = density._callback if density else None
+    if callback is None or journal is None:
+        yield
+        return
+    callback.checkpoint = journal
+    try:
+        yield
+    finally:
+        callback.checkpoint = None
