@@ -9,7 +9,7 @@ import (
 )
 
 // Formula returns the density that text describes, such as "exp(-a*x^2)". The
-// 1 to 8 axes are its variables, in the order of the box, and params, which may
+// axes are its variables, in the order of the box, and params, which may
 // be nil, holds its named constants. docs/formulas.md gives the language.
 //
 // A formula is bounded by interval arithmetic, so its tiling is certified
