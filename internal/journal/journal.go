@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -141,7 +142,8 @@ func (j *Journal) readRecords(r io.Reader) error {
 		point, value, ok := parseRecord(record)
 		// A point's first record stands, since a density that Check then refuses may Add its own.
 		_, repeated := j.known[string(point)]
-		if ok && !repeated {
+		// A NaN is evaluated again, since the caller may have mended the fault that it showed.
+		if ok && !repeated && !math.IsNaN(value) {
 			points = append(points, string(point))
 			j.known[points[len(points)-1]] = value
 		}

@@ -102,6 +102,14 @@ class Checkpoints(unittest.TestCase):
             with self.assertRaisesRegex(InputError, "another density"):
                 costly.sample(args=(2.0,), checkpoint=self.journal)
 
+    def test_a_run_resumes_once_a_nan_is_mended(self) -> None:
+        def faulty(x: Any) -> float:
+            return np.nan if 1.1 < x[0] < 1.2 else costly.bell(x)
+
+        with self.assertRaises(hypertile.DensityValueError):
+            costly.sample(faulty, checkpoint=self.journal)
+        np.testing.assert_array_equal(costly.sample(checkpoint=self.journal).points, self.points)
+
     def test_the_seed_is_the_journals(self) -> None:
         first = costly.sample(seed=None, checkpoint=self.journal)
         again = costly.sample(seed=None, checkpoint=self.journal)

@@ -46,7 +46,7 @@ class PoolTest(unittest.TestCase):
 
     def fail_with(self, pool: Any, fate: Any) -> None:
         count = Path(tempfile.mkstemp(dir=self.folder)[1])
-        costly.sample(costly.counted, args=(count, 300, fate), pool=pool)
+        costly.sample(costly.counted, args=(count, 50, fate), pool=pool)
 
 
 class Pools(PoolTest):

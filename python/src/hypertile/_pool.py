@@ -17,8 +17,9 @@ from ._tasks import Reply, Task, UserFunction, Work
 
 # With several chunks each, workers end a batch together even if points differ in cost.
 _CHUNKS_PER_WORKER = 4
-# A chunk this long hides the cost of sending it, and is little to wait for or to lose.
-_CHUNK_SECONDS = 0.2
+# A shorter chunk costs more to send than it saves, and a longer one is much to wait for or lose.
+_SHORTEST_SECONDS, _LONGEST_SECONDS = 0.005, 0.2
+_CLOCK_TICK = 1e-6
 # Too many chunks cost a little time, and too few leave workers idle.
 _WORKERS_IF_UNKNOWN = 64
 
@@ -65,22 +66,27 @@ class Workers:
             if reply.results:
                 values = np.concatenate(reply.results)
                 put(slice(task.start, task.start + len(values)), values)
-                self._point_seconds = reply.seconds / len(values)
+                self._point_seconds = max(reply.seconds, _CLOCK_TICK) / len(values)
 
         size = self._size or _size_of(self._pool)
         self._run(self._chunks(work, points, size, vectorized), function, take, size)
 
     def _chunks(self, work: Work, points: Array, size: int, vectorized: bool) -> Iterator[Task]:
-        # A vectorized function may round otherwise on other chunks, so no timing cuts them.
-        most = math.ceil(len(points) / (size if vectorized else _CHUNKS_PER_WORKER * size))
-        timed = self._runner.chunks_may_adapt and not vectorized
         start = 0
         while start < len(points):
-            rows = most
-            if timed and rows * self._point_seconds > _CHUNK_SECONDS:
-                rows = max(int(_CHUNK_SECONDS / self._point_seconds), 1)
+            rows = math.ceil(len(points) / size)
+            if not vectorized:  # Such a function may round otherwise on other chunks.
+                rows = self._chunk_rows(rows)
             yield Task(work, points[start:start + rows], start, self._key)
             start += rows
+
+    def _chunk_rows(self, share: int) -> int:
+        """Cuts a worker's share of a batch by what points have been costing."""
+        rows = math.ceil(share / _CHUNKS_PER_WORKER)
+        if not self._runner.chunks_may_adapt:
+            return rows
+        seconds = min(max(rows * self._point_seconds, _SHORTEST_SECONDS), _LONGEST_SECONDS)
+        return min(max(round(seconds / self._point_seconds), 1), share)
 
     def _run(
         self,

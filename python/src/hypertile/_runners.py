@@ -111,7 +111,11 @@ class _ByFutures:
                 return done.get(timeout=_WATCH_SECONDS)
 
     def _take(
-        self, future: _Future, pending: dict[_Future, Task], hear: Hear, send: Callable[[Task], None]
+        self,
+        future: _Future,
+        pending: dict[_Future, Task],
+        hear: Hear,
+        send: Callable[[Task], None],
     ) -> None:
         with _blaming_the_pool():
             reply = future.result()
