@@ -5,7 +5,7 @@ packages=(
 	binutils cmake g++ gcc gfortran git libc6-dev make pkg-config libopenmpi-dev openmpi-bin
 	flake8 mypy python3-numba python3-numpy python3-scipy python3-setuptools python3-venv python3-wheel
 	libgsl-dev libunuran-dev python3-emcee qemu-user
-	python3-distributed python3-mpi4py
+	python3-distributed python3-matplotlib python3-mpi4py
 )
 missing=()
 for package in "${packages[@]}"; do
