@@ -10,7 +10,7 @@ A page's fenced blocks are taken in order, by what follows the opening fence:
     sh untested      is left out, as an installation or the test suite must be
     text             is output, and is left out
 
-Any other block is an error, so that no code goes untested by mistake.
+Any other block is an error, as is a file that nothing runs, so no code goes untested by mistake.
 """
 
 import re
@@ -81,6 +81,7 @@ def run(page: Path, folder: Path) -> None:
         elif len(info) == 2:
             file = folder / info[1]
             append(file, body)
+            unrun = {module for module in unrun if f"from {module.stem} import" not in body}
             unrun.add(file)
         else:
             sys.exit(f"{page}:{line}: name this block's file after its language, or call it text")
