@@ -3,7 +3,7 @@
 
 cd python
 run "$python" -m flake8
-run "$python" -m mypy --strict --cache-dir "$scratch/mypy" setup.py src tests ../.ci/python_names.py
+run "$python" -m mypy --strict --cache-dir "$scratch/mypy" setup.py src tests ../.ci/python_names.py ../examples/mpi/likelihood.py
 
 run "$python" -c 'import sys, setuptools.build_meta as backend; backend.build_sdist(sys.argv[1])' "$scratch" >/dev/null
 

@@ -82,8 +82,8 @@ func checkDim(dim C.size_t) error {
 // checkColumns is checkDim for a box, which may be warped and may have fixed axes.
 func checkColumns(dim C.size_t) error {
 	if dim < 1 || dim > C.HYPERTILE_MAX_COLUMNS {
-		return fmt.Errorf("there are %d axes: give 1 to %d, or up to %d with those that are fixed",
-			dim, C.HYPERTILE_MAX_WARP_DIM, C.HYPERTILE_MAX_COLUMNS)
+		return fmt.Errorf("there are %d axes: give 1 to %d, up to %d for a warp, or up to %d with those that are fixed",
+			dim, C.HYPERTILE_MAX_DIM, C.HYPERTILE_MAX_WARP_DIM, C.HYPERTILE_MAX_COLUMNS)
 	}
 	return nil
 }

@@ -79,7 +79,8 @@ def slow(x: Any, path: Path) -> float:
 
 def main(folder: Path, workers: int) -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
-    with multiprocessing.Pool(workers) if workers else contextlib.nullcontext() as pool:
+    with contextlib.ExitStack() as stack:
+        pool = stack.enter_context(multiprocessing.Pool(workers)) if workers else None
         result = sample(slow, args=(folder / "count",), pool=pool, checkpoint=folder / "journal")
     np.save(folder / "points.npy", result.points)
 

@@ -123,10 +123,10 @@ static void test_bad_arguments(void) {
     FAILS(INPUT, "whole", hypertile_options_set(options, "workers", 1.5));
     FAILS(INPUT, "whole", hypertile_options_set(options, "max_memory", NAN));
     FAILS(INPUT, "NULL", hypertile_options_add_point(options, NULL, 1));
-    FAILS(INPUT, "1 to 16", hypertile_options_add_point(options, ramp, 0));
+    FAILS(INPUT, "1 to 8", hypertile_options_add_point(options, ramp, 0));
 
     FAILS(INPUT, "NULL", hypertile_build(density, &lo, NULL, 1, 0, &h));
-    FAILS(INPUT, "1 to 16", hypertile_build(density, &lo, &hi, negative, 0, &h));
+    FAILS(INPUT, "1 to 8", hypertile_build(density, &lo, &hi, negative, 0, &h));
     FAILS(INPUT, "", hypertile_build(density, &hi, &lo, 1, 0, &h));
     FAILS(INPUT, "", hypertile_build(density, NULL, NULL, 0, 0, &h));
     FAILS(INPUT, "rejection", hypertile_build(density, &lo, &hi, 1, option("rejection", 2), &h));
