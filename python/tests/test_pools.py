@@ -51,7 +51,8 @@ class PoolTest(unittest.TestCase):
 
 class Pools(PoolTest):
     def test_each_kind_serves_and_outlives_an_exception(self) -> None:
-        for make in FORK.Pool, SPAWN.Pool, ProcessPoolExecutor, ThreadPoolExecutor:
+        kinds: list[Any] = [FORK.Pool, SPAWN.Pool, ProcessPoolExecutor, ThreadPoolExecutor]
+        for make in kinds:
             with self.subTest(make), make(2) as pool:
                 with self.assertRaisesRegex(KeyError, "no good") as caught:
                     self.fail_with(pool, KeyError)
@@ -67,7 +68,8 @@ class Pools(PoolTest):
             self.assert_serves(pool, most_copies=1000)
 
     def test_a_death_is_an_error(self) -> None:
-        for make in FORK.Pool, ProcessPoolExecutor:
+        kinds: list[Any] = [FORK.Pool, ProcessPoolExecutor]
+        for make in kinds:
             with self.subTest(make), make(2) as pool:
                 with self.assertRaisesRegex(hypertile.Error, "may have crashed"):
                     self.fail_with(pool, SUICIDE)
