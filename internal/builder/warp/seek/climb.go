@@ -49,14 +49,17 @@ func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber) {
 		mostRounds  = 512
 		slowRounds  = 4  // for each axis, after which a climber that is still far down is dropped
 		scoutRounds = 12 // for each axis, if they do not persist
+		newtonWait  = 5  // Each try of Newton's method comes after so many times the rounds of the last.
 	)
 	for _, from := range starts {
 		climbers = append(climbers, newClimber(from, persist))
 	}
 	objective := func(points []geom.Point) ([]float64, error) { return s.Values(points), s.e.Err() }
+	newtonDue := 0
 	for round := range mostRounds {
-		if round&(round-1) == 0 { // Newton's method gets its chances ever more seldom.
+		if round == newtonDue {
 			s.byNewton(climbers)
+			newtonDue = max(1, newtonWait*round)
 		}
 		var searches []*evolve.Search
 		for _, c := range climbers {
