@@ -176,6 +176,10 @@ class Priors(Case):
         for copy in loaded, pickle.loads(pickle.dumps(tiling)):
             self.assertAlmostEqual(float(copy.cdf(0.4)), box[0].cdf(0.4), 9)
 
+    def test_a_logarithm_that_is_not_declared_is_suspected(self) -> None:
+        with self.assertRaisesRegex(hypertile.DensityValueError, "log=True"):
+            hypertile.sample(lambda p: -1 - p[:, 0] ** 2, [stats.norm()], 100, 1)
+
     def test_a_discrete_prior_must_be_whole(self) -> None:
         self.assertRaisesRegex(InputError, "not whole", Tiling, None, [stats.poisson(3, loc=0.5)])
 

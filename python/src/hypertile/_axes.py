@@ -58,6 +58,8 @@ class Axes:
     formulas: dict[tuple[int, int], str] = field(default_factory=dict)
     functions: Callbacks = field(default_factory=lambda: Callbacks({}))
     kinds: dict[int, int] = field(default_factory=dict)
+    hides_negatives: bool = False
+    """Priors have taken the density's logarithm, so the library sees a negative value as NaN."""
 
     @property
     def callbacks(self) -> list[DensityCallback]:
@@ -256,6 +258,7 @@ def _take_priors(axes: Axes, names: Sequence[str]) -> None:
         axes.ends = ends
     if all(names):
         axes.names = list(names)
+    axes.hides_negatives = isinstance(axes.density, (Formula, Function)) and not axes.density._log
     axes.density = Function(Posterior(axes.density, axes.priors), log=True, vectorized=True)
 
 

@@ -15,7 +15,7 @@ from . import _arguments, _axes, _callbacks, _checkpoint, _library, _progress, _
 from ._arguments import Array, FilePath, Seed
 from ._axes import Box, Chosen, Lines
 from ._densities import Code, Density, Function, as_density
-from ._errors import InputError, UnsettledWarning
+from ._errors import DensityValueError, InputError, UnsettledWarning
 from ._library import Handle
 from ._pool import Pool, Workers
 from ._progress import Progress
@@ -320,8 +320,13 @@ def building(
         hear = _callbacks.progress_callback(listener)
         _library.call("options_set_progress", options, hear, None)
         bar = listener if isinstance(listener, _progress.Bar) else None
-        with _callbacks.passing_exceptions(axes.callbacks, bar, pool):
-            yield
+        try:
+            with _callbacks.passing_exceptions(axes.callbacks, bar, pool):
+                yield
+        except DensityValueError as error:
+            if axes.hides_negatives:
+                error.args = (f"{error}; or, if it is a logarithm, say so with log=True",)
+            raise
 
 
 @contextlib.contextmanager
