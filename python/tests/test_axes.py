@@ -178,7 +178,7 @@ class Priors(Case):
 
     def test_a_logarithm_that_is_not_declared_is_suspected(self) -> None:
         with self.assertRaisesRegex(hypertile.DensityValueError, "log=True"):
-            hypertile.sample(lambda p: -1 - p[:, 0] ** 2, [stats.norm()], 100, 1)
+            hypertile.sample(lambda p: -1 - p[:, 0] ** 2, [stats.uniform()], 100, 1)
 
     def test_a_discrete_prior_must_be_whole(self) -> None:
         self.assertRaisesRegex(InputError, "not whole", Tiling, None, [stats.poisson(3, loc=0.5)])
