@@ -79,10 +79,17 @@ func TestHopelessTilingIsExtrapolated(t *testing.T) {
 	}
 }
 
-// Every try under a warp evaluates the density.
-func TestWarpedRowOwnsUpToAnUnmetTarget(t *testing.T) {
+func TestWarpedRowReachesItsFloors(t *testing.T) {
 	row := measure(t, Study{Family: Families()[0], Evaluation: 0.5, MaxMemory: 1 << 28}, 2, warped)
-	if !row.Unmet || row.Extrapolated || !(row.Evaluation > 0.5 && row.Bytes > 0) {
+	if row.Unmet || !(row.Evaluation <= 0.5) {
+		t.Errorf("got %+v", row)
+	}
+}
+
+// A warp's floors always leave some tries to be evaluated.
+func TestWarpedRowOwnsUpToAnUnmetTarget(t *testing.T) {
+	row := measure(t, Study{Family: Families()[0], Evaluation: 0.01, MaxMemory: 1 << 28}, 2, warped)
+	if !row.Unmet || row.Extrapolated || !(row.Evaluation > 0.01 && row.Bytes > 0) {
 		t.Errorf("got %+v", row)
 	}
 }

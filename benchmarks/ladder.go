@@ -125,7 +125,8 @@ func (l *ladder) climbDraws(ctx context.Context) (Row, error) {
 		if !met {
 			rung = l.short[len(l.short)-1]
 		}
-		if nearest != nil && l.rate(rung) >= l.rate(row) {
+		stalled := nearest != nil && l.rate(rung) >= l.rate(row)
+		if stalled && l.rate(row) < 1 { // E stays at 1 until the job is large enough for floors.
 			break
 		}
 		row, nearest = rung, l.last
