@@ -85,6 +85,14 @@ func TestSampleRefuses(t *testing.T) {
 			f: density.Func(func(x []float64) float64 { return lawtest.LogBell(x) - 1 }), box: plane, n: 1,
 			option: nd.MaxEvaluations(20_000), says: "negative",
 		},
+		"the same on one axis": {
+			f: density.Func(func(x []float64) float64 { return lawtest.LogBell(x) - 1 }), box: lawtest.Cube(1, -5, 5), n: 1,
+			option: nd.MaxEvaluations(20_000), says: "negative",
+		},
+		"the same on an infinite axis": {
+			f: density.Func(func(x []float64) float64 { return lawtest.LogBell(x) - 1 }), box: lawtest.Cube(1, -inf, inf), n: 1,
+			option: nd.MaxEvaluations(20_000), says: "negative",
+		},
 		"NaN beside the mass": {
 			f: density.LogFunc(func(x []float64) float64 { return lawtest.LogBell(x) + 0*math.Log(2-x[0]) }), box: plane, n: 1,
 			option: nd.Warp(), says: "NaN",

@@ -28,6 +28,10 @@ const (
 	fewAxes, poorWarp = 3, 20
 )
 
+// With one more axis than fewAxes, plain tiles of a cheap density draw faster than a warp, but
+// it takes manyDraws to repay their build if the axes are correlated.
+const manyDraws = 5e7
+
 var unlimited = math.Inf(1)
 
 // choose builds the likelier kind of tiles first, and the other only if that could be much
@@ -41,7 +45,7 @@ func choose(ctx context.Context, m model.Model, lo, hi []float64, goal spec.Goal
 	switch {
 	case m.NewBound != nil:
 		chosen = c.boundsFirst()
-	case finite && len(lo) <= fewAxes:
+	case finite && (len(lo) <= fewAxes || len(lo) == fewAxes+1 && !m.Log && c.draws >= manyDraws):
 		chosen = c.plainFirst()
 	default:
 		chosen = c.warpFirst()
@@ -124,11 +128,14 @@ func (c *chooser) plainFirst() attempt {
 // tooNarrow reports whether a log density fills so little of its box that plain tiles would not close
 // in on it within so many evaluations. They would spend those a few at a time, on one worker.
 func (c *chooser) tooNarrow(evaluations float64) (bool, error) {
+	if !c.model.Log {
+		return false, nil
+	}
 	// For each number of axes: a depth of the median below the highest value, and the evaluations that
 	// plain tiles take at least for a normal law so narrow.
 	narrow := [fewAxes + 1]struct{ depth, evaluations float64 }{2: {2000, 1e4}, 3: {100, 1e5}}[len(c.lo)]
 	noRoom := c.goal.MaxEvaluations > 0 && c.goal.MaxEvaluations < warpSetUp
-	if !c.model.Log || evaluations > narrow.evaluations || noRoom {
+	if evaluations > narrow.evaluations || noRoom {
 		return false, nil
 	}
 	m := c.model

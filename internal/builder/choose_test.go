@@ -55,6 +55,7 @@ func TestWhoWarpsWhen(t *testing.T) {
 		{"costly in a finite box", probed(2, ridge), 8, nil, aWarp},
 		{"an infinite box", probed(2, round), inf, nil, aWarp},
 		{"an infinite box and many draws", probed(2, round), inf, func(g *spec.Goal) { g.Draws = 1e8 }, plainTiles},
+		{"four axes and very many draws", probed(4, "exp(-(x^2+y^2+z^2+u^2)/2)/(2*pi)^2"), 8, func(g *spec.Goal) { g.Draws = 1e8 }, plainTiles},
 		{"four axes", probed(4, "exp(-(x^2+y^2+z^2+u^2)/2)/(2*pi)^2"), 8, nil, aWarp},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -161,7 +161,14 @@ func Blindly(e *eval.Evaluator, whole *geom.Box) (peaks []geom.Probe) {
 			p := random.In(&x, e.Dim)
 			e.Queue(&p)
 		}
-		best := e.Highest(e.Checked(func(int) geom.Box { return x }))
+		invalid := 0
+		best := e.Highest(e.Checked(func(int) geom.Box {
+			invalid++
+			return x
+		}))
+		if len(peaks) == 0 && best.Value == e.Zero() && invalid > eval.Batch/2 {
+			break // It is most likely a logarithm, and the build will say that it is negative.
+		}
 		if best.Value > e.Zero() {
 			best.Value = e.ToLog(best.Value)
 			spacing := fmath.Pow(float64(n), -1/float64(e.Dim))

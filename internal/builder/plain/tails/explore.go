@@ -97,13 +97,34 @@ func (c *cutter) scan(ch *chart, blindly bool, note func(geom.Point)) error {
 	points = c.effort.Points(points, leastPerAxis*ch.dim)
 	return eval.NewPool(ch.view(c.f, c.meter), c.meter.Free(), 1).Do(func(e *eval.Evaluator) {
 		peaks := slices.Concat(search.Grid(e, &ch.box, points), search.Scales(e, &ch.box, c.effort))
-		if len(peaks) == 0 && blindly {
+		if len(peaks) == 0 && blindly && !c.oftenNegative(ch) {
 			peaks = search.Blindly(e, &ch.box)
 		}
 		for _, peak := range peaks {
 			note(ch.pointToX(peak.At))
 		}
 	})
+}
+
+// oftenNegative reports whether the density is negative on a good part of a chart, which its view
+// hides. It is then most likely a logarithm, and no search would find any mass.
+func (c *cutter) oftenNegative(ch *chart) bool {
+	const points, often = 256, 16
+	if c.f.Log {
+		return false
+	}
+	e := eval.New(c.f, c.meter)
+	for i := range points {
+		x := ch.pointToX(ch.box.Spread(i))
+		e.Queue(&x)
+	}
+	negative := 0
+	for _, v := range e.Raw() {
+		if v < 0 {
+			negative++
+		}
+	}
+	return negative > often
 }
 
 // smallestJob is the most by which a scan or a survey is divided when few draws are expected.

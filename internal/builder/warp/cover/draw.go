@@ -50,7 +50,7 @@ func (c *Cover) Draw(rows []float64) (first Audit, err error) {
 			first = b.tally.audit(c.LogVolume())
 		}
 		if err == nil && len(b.pending) == 0 {
-			return b.reweighed(first), nil
+			return b.reweighed(first, round > 0), nil
 		}
 		if err == nil {
 			err = b.heal()
@@ -70,12 +70,15 @@ func (c *Cover) Draw(rows []float64) (first Audit, err error) {
 // reweighed takes the mass from the rate at which the points came, if the first tries met more
 // than ripples: their mean height then rests on a few tall ones, and is most often too low. It
 // does so too if their heights were not all evaluated.
-func (b *batch) reweighed(first Audit) Audit {
+func (b *batch) reweighed(first Audit, healed bool) Audit {
 	const ripples = 0.05 // misplaced mass, in standard errors
 	if b.squeezed || first.Misplaced > ripples*first.LogMassError {
 		n := float64(b.count())
 		first.LogMass = fmath.Log(n) - b.logRate
 		first.LogMassError = 1 / math.Sqrt(n)
+		if !healed { // The number of tries is known, so the count is binomial and not Poisson.
+			first.LogMassError *= math.Sqrt(1 - n/float64(first.Tries+1))
+		}
 	}
 	return first
 }
