@@ -18,7 +18,7 @@ type Tiling struct {
 	familyHandle
 	axesHandle
 	density density.Density
-	model   model.Model // of the density, in the caller's coordinates
+	model   *model.Model // of the density, in the caller's coordinates; a pointer keeps Tiling comparable
 	report  spec.Report
 	stats   Stats
 	lazy    *distribution
@@ -44,7 +44,7 @@ func (s subject) newTiling(set *tiles.Set, report spec.Report, stats Stats) *Til
 		handle:     tiles.Wrap(set),
 		axesHandle: axes.Wrap(s.layer),
 		density:    s.density,
-		model:      s.model,
+		model:      &s.model,
 		report:     report,
 		stats:      stats,
 		lazy:       new(distribution),
