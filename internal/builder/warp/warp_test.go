@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hypertile/hypertile/internal/builder/buildtest"
 	"github.com/hypertile/hypertile/internal/builder/spec"
 )
@@ -56,6 +58,21 @@ func TestALimitNamesTheStageThatReachedIt(t *testing.T) {
 		_, _, err := Build(t.Context(), buildtest.LogFunc(3, spur), box.Lo[:3], box.Hi[:3], goal)
 		if !errors.Is(err, spec.ErrTooCostly) || !strings.Contains(err.Error(), stage) {
 			t.Errorf("a limit of %d gave %v, want it reached while %s", limit, err, stage)
+		}
+	}
+}
+
+// Its box is narrow enough for the links of the axes to be nearly as good, but not quite.
+func TestANormalLawInABoxGetsOneChannel(t *testing.T) {
+	const dim = 8
+	box, goal := buildtest.Cube(dim, -5, 5), buildtest.Goal
+	goal.Draws = 2e5
+	m := buildtest.LogFunc(dim, func(x []float64) float64 { return -floats.Dot(x, x) / 2 })
+	for goal.Seed = range 4 {
+		l, _, err := Build(t.Context(), m, box.Lo[:dim], box.Hi[:dim], goal)
+		buildtest.Must(t, err)
+		if len(l.Warp.Channels) > 2 {
+			t.Errorf("with the seed %d it has %d", goal.Seed, len(l.Warp.Channels))
 		}
 	}
 }

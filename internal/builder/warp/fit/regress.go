@@ -56,10 +56,13 @@ func regressBelow(s *sample, start transport.Map, iterations int, wanted float64
 	}
 	r := newRegression(s, start)
 	r.evaluate()
+	if bends(start) == 0 && !s.fromEnsemble() {
+		r.straighten()
+	}
 	first := r.loss
 	for done := 1; done <= iterations; done++ {
 		before := r.loss
-		if !r.improve() {
+		if !r.improve(r.price()) {
 			break
 		}
 		gain := before - r.loss // It is negative after a step that sheds bends.
@@ -76,6 +79,17 @@ func regressBelow(s *sample, start transport.Map, iterations int, wanted float64
 		return transport.Map{}, math.Inf(1)
 	}
 	return r.m, r.loss + r.price()*float64(bends(r.m))
+}
+
+// straighten improves a map that has no bends, and gives it none. A start is as noisy as the
+// moments of the sample, and bends that took up that noise might never be shed.
+func (r *regression) straighten() {
+	const steps, prohibitive = 2, 1e100
+	for range steps {
+		if !r.improve(prohibitive) {
+			return
+		}
+	}
 }
 
 func newRegression(s *sample, m transport.Map) *regression {
@@ -195,10 +209,9 @@ func count(yes bool) int {
 // improve takes one step of scoring, as far as it lowers the loss, and reports
 // whether it could. The scores of two steps of a triangular map are uncorrelated,
 // so each has a small system of its own.
-func (r *regression) improve() bool {
+func (r *regression) improve(price float64) bool {
 	const halvings = 8
 	old, oldLoss := r.m, r.loss
-	price := r.price()
 	moves := make([][]parameter, len(old.Steps))
 	for k := range old.Steps {
 		moves[k] = r.score(k, price)
