@@ -49,9 +49,9 @@ const mostValues = min(1<<31, math.MaxInt/16)
 // a sampler.BoundError. Its other errors are those of [nd.Build].
 //
 // [nd.Workers] serves the drawing too, and [nd.MaxEvaluations] limits the whole call,
-// to within a batch of points. [nd.Warp] insists on a warp, and a level or a rate on
-// plain tiles. [nd.Integer], [nd.Periodic], [nd.UpperLimit], [nd.LowerLimit] and
-// [nd.Lines] say what the axes are.
+// to within a batch of points. [nd.Warp] insists on a warp. An option that sets a level
+// or a rate insists on plain tiles. [nd.Integer], [nd.Periodic], [nd.UpperLimit],
+// [nd.LowerLimit] and [nd.Lines] say what the axes are.
 func Sample(
 	ctx context.Context, f density.Density, box nd.Box, n int, seed uint64, opts ...nd.Option,
 ) (*Result, error) {
@@ -59,6 +59,8 @@ func Sample(
 		return nil, fmt.Errorf("the number of points is %d: it must be at least 1, and fit in memory; "+
 			"draw more than that in parts, with package sampler", n)
 	}
+	// nd.Build checks the arguments, and package builder chooses the tiles and makes them.
+	// Package heal draws the points, and asks for another build if it cannot mend a bound.
 	c := &call{n: n, seed: seed}
 	build := func(hints nd.Option) (*nd.Tiling, error) {
 		first := []nd.Option{nd.Seed(seed)}
@@ -102,7 +104,8 @@ func (c *call) mayDoWithoutWarp(t *nd.Tiling) bool {
 	return t != nil && t.Stats().Warped && c.goal.Warp == spec.WhereItPays && tiles.Of(t).Dim() <= fewAxes
 }
 
-// suit fits the goal of a build to the call.
+// suit is the last option of each build. It leaves the kind of tiles to the builder, and sizes
+// them for n points, unless the caller's options have said otherwise.
 func (c *call) suit(g *spec.Goal) error {
 	if g.Given > 0 {
 		return fmt.Errorf("there are %d given axes and no values for them: draw conditionally with package sampler",
@@ -116,7 +119,7 @@ func (c *call) suit(g *spec.Goal) error {
 		g.Draws = float64(c.n)
 	}
 	report := g.Progress
-	if report != nil && c.cells > 0 { // A second build is no step back.
+	if report != nil && c.cells > 0 { // The first build has reported 1, and progress never falls.
 		g.Progress = func(cells int, _ float64) { report(cells, 1) }
 	}
 	c.goal = *g
@@ -126,6 +129,7 @@ func (c *call) suit(g *spec.Goal) error {
 	return nil
 }
 
+// draw fills c.points from t.
 func (c *call) draw(ctx context.Context, t *nd.Tiling) error {
 	c.spent += t.Stats().Evaluations
 	c.cells = t.Stats().Cells
@@ -140,7 +144,7 @@ func (c *call) draw(ctx context.Context, t *nd.Tiling) error {
 
 // spend counts the evaluations of the drawing against the caller's limit.
 func (c *call) spend(evaluations int64) error {
-	if c.goal.Progress != nil { // whose caller may want to stop
+	if c.goal.Progress != nil { // The callback is the caller's chance to cancel the context.
 		c.goal.Progress(c.cells, 1)
 	}
 	c.spent += evaluations

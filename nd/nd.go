@@ -11,6 +11,9 @@
 // graph, and the cells with the most border are split first. [Equal] selects
 // the rule of Fulger and Germano's paper.
 //
+// Those are plain tiles, which serve up to 8 dimensions. [Warp] instead fits a change of
+// variables that flattens the density, which suits a posterior or any density of many axes.
+//
 // An axis may be an [Integer] or [Periodic], have an [UpperLimit] or a [LowerLimit] that
 // depends on earlier axes, or be fixed by equal ends. A spectrum may have [Lines].
 //
@@ -67,7 +70,8 @@ func Build(ctx context.Context, f density.Density, box Box, opts ...Option) (*Ti
 	if err != nil {
 		return nil, err
 	}
-	if s.stopJournal != nil && !cfg.Heals { // A stream has no end to resume for.
+	// Only hypertile.Sample keeps the journal while it draws. A sampler's stream would grow it without end.
+	if s.stopJournal != nil && !cfg.Heals {
 		defer s.stopJournal()
 	}
 	if cfg.Given > 0 {

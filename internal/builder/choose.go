@@ -34,8 +34,9 @@ const manyDraws = 5e7
 
 var unlimited = math.Inf(1)
 
-// choose builds the likelier kind of tiles first, and the other only if that could be much
-// cheaper to draw from.
+// choose builds first the kind of tiles that is likelier to be the cheaper, and then the other
+// only if the first failed or could be beaten by much. A density with bounds of its own, or on a
+// finite box of few axes, starts with plain tiles. Any other, such as most posteriors, starts with a warp.
 func choose(ctx context.Context, m model.Model, lo, hi []float64, goal spec.Goal) (tiles.Layout, spec.Report, error) {
 	c := &chooser{ctx: ctx, lo: lo, hi: hi, goal: goal, draws: cmp.Or(goal.Draws, warp.UsualDraws)}
 	c.model = c.counted(m)
@@ -153,7 +154,8 @@ func (c *chooser) tooNarrow(evaluations float64) (bool, error) {
 	return len(values) > 0 && slices.Max(values)-values[len(values)/2] > narrow.depth, err
 }
 
-// warpFirst tries plain tiles only if they could halve the evaluations of the draws.
+// warpFirst builds a warp. It tries plain tiles too if that fails, or if they could halve the
+// evaluations of the draws.
 func (c *chooser) warpFirst() attempt {
 	const mostAcceptanceAsked = 0.5
 	warped := c.tryWarp()
@@ -211,7 +213,8 @@ func (c *chooser) tryWarp() attempt {
 	goal := c.goal
 	goal.Hints = slices.Concat(goal.Hints, c.found)
 	a := c.try(warp.Build, goal, unlimited)
-	// Plain tiles say this of tails too long for them. A warp follows those as far as float64 goes.
+	// From plain tiles this error may only mean that a tail is too long for them. A warp follows
+	// a tail as far as float64 goes, so its word is final.
 	a.fatal = a.fatal || errors.Is(a.err, spec.ErrNotIntegrable)
 	return a
 }
@@ -241,7 +244,7 @@ func (c *chooser) try(build method, goal spec.Goal, evaluations float64) attempt
 	return attempt{layout: layout, report: report, cost: tries * layout.EvaluatedShare()}
 }
 
-// escapable reports whether the other kind of tiles might not meet an error.
+// escapable reports whether the other kind of tiles might succeed where one kind has failed with err.
 func escapable(err error) bool {
 	if errors.Is(err, spec.ErrGarbled) {
 		return false

@@ -1,8 +1,10 @@
 // Package heal draws a batch of points, and mends any bound that the drawing shows to
 // be wrong before it hands them over.
 //
-// The envelope of a warp is raised as the points are drawn, by package cover. Where a bound
-// of plain tiles fails, the tiling is built again around that point and the batch drawn afresh.
+// A [Source] draws. From a warp it does so through package cover (cover.Cover.Draw), which raises
+// the envelope as it goes; package sampler plays no part. From plain tiles it draws through package
+// sampler. Where one of their bounds fails, [Retry] builds the tiling again around that point, and
+// the batch is drawn afresh.
 package heal
 
 import (

@@ -73,6 +73,8 @@ func (s *Source) fillPlain(ctx context.Context, points []float64) error {
 	return nil
 }
 
+// fillWarped draws under the envelope of a warp. The points come in the coordinates of the box,
+// unless the axes have a layer, which then takes them to the caller's.
 func (s *Source) fillWarped(ctx context.Context, points []float64) error {
 	// A breach that first shows in a later batch was there in the earlier ones too. They
 	// may each lack this many points, which no test of a million could tell.
@@ -100,9 +102,9 @@ func (s *Source) fillWarped(ctx context.Context, points []float64) error {
 	return s.learn(a)
 }
 
-// resume takes up the envelope of a warped tiling, and leaves the tiling as it is.
+// resume starts a cover from the envelope of a warped tiling. It works on a copy, since a tiling never changes.
 func (s *Source) resume(ctx context.Context, draws float64) error {
-	const firstRound = 1 << 30 // apart from those of a build with the same seed
+	const firstRound = 1 << 30 // keeps these random numbers apart from those of a build with the same seed
 	set := tiles.Of(s.tiling)
 	w := *set.Warp
 	if !s.OneBatch || draws <= transport.CheckedDraws {
@@ -119,14 +121,15 @@ func (s *Source) resume(ctx context.Context, draws float64) error {
 		spent = meter.Count()
 		return s.Spend(spent - before)
 	}
-	if w.RoughShares { // Its weights are only masses, and its cells hold its roofs.
+	if w.RoughShares { // In such an old file the weights are only masses, and not yet an envelope.
 		w.RoughShares = false
 		return s.cover.Begin(nil)
 	}
 	return nil
 }
 
-// learn takes in what the tries of a batch have shown of the mass.
+// learn takes the batch's estimate of the mass into the Stats, if it is better than the build's.
+// If the batch found mass that the build had missed, fresh audits measure the whole again.
 func (s *Source) learn(a cover.Audit) (err error) {
 	const surprise = 0.01 // a share of the mass that the search should not have missed
 	better := a.LogMassError < s.Stats.LogMassError && a.Tries > s.Stats.AuditPoints

@@ -65,7 +65,7 @@ type Census struct {
 	Sample []Weighted
 	// Unsettled is set if the search was cut short while it was still finding mass.
 	Unsettled bool
-	// Fault is the first value that was not valid, or else the first that was negative.
+	// Fault is the first value that was not valid, unless a later one was the first to be negative.
 	Fault   *model.ValueError
 	SawZero bool
 
@@ -99,7 +99,8 @@ func NewCensus(e *eval.Evaluator, box geom.Box, plan Plan) *Census {
 	}
 }
 
-// Search goes on from the modes that the caller's own starts have led to.
+// Search goes on from the modes that the caller's own starts have led to, by the four ways
+// that the package's comment lists.
 func (c *Census) Search() {
 	if !slices.ContainsFunc(c.Modes, func(m Mode) bool { return !m.Pole() }) {
 		c.mirror() // Poles give no widths to search by.

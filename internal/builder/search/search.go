@@ -7,7 +7,9 @@
 // mode is a peak that a valley parts from every other, and a hump is the mass around a mode.
 // The ground is rough if it has too many peaks to climb one by one. A warp climbs on the
 // whole line, in a coordinate y that a link takes to the x of the box. Without links y is x.
-// Heights, masses and shares of the mass are natural logarithms wherever they are compared.
+// A height is a value of the log density. Masses and shares of the mass are natural logarithms
+// too, wherever they are compared. So a point that "reads zero" has the value logs.Zero, or -Inf,
+// and one that "has a value" has a higher one. A width is a standard deviation of a hump.
 //
 // # Method
 //
@@ -25,6 +27,8 @@
 //
 // The other files serve plain tiles: a scan for first starts (scan.go), climbs in the box
 // itself (peaks.go, optimise.go, climb.go), and branch and bound for a formula (sieve.go).
+// A warp uses only the last of those. It gets its first starts and its climbs from package
+// seek, and enters here at [NewCensus] and [Census.Search], in census.go.
 package search
 
 import (

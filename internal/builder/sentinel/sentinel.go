@@ -47,7 +47,8 @@ const (
 const stream = -100
 
 // Search returns the goal with hints of what lies above a stand-in for zero, and the
-// number of evaluations made, which it takes off the goal's limit. Most densities need one.
+// number of evaluations made, which it takes off the goal's limit. If the density is not
+// suspiciously low at the first point, that one evaluation is all.
 func Search(ctx context.Context, m model.Model, lo, hi []float64, goal spec.Goal) (spec.Goal, int64, error) {
 	if m.NewBound != nil { // Its bounds lead to the mass.
 		return goal, 0, nil

@@ -57,7 +57,8 @@ func Option[O ~func(C) error, C interface{ goal() *Goal }](change func(*Goal) er
 // Warping says when to tile through a warp.
 type Warping int
 
-// The caller of nd.Build gets Never or Always. WhereItPays is for this module's own.
+// The caller of nd.Build gets Never or Always. WhereItPays leaves the choice to the builder,
+// and only hypertile.Sample and the command set it.
 const (
 	Never Warping = iota
 	Always

@@ -20,7 +20,7 @@ import (
 // Where those fit poorly, or the ground is rough, the mass gets many small straight humps.
 func (j *job) fit() error {
 	w := j.firstWarp()
-	if j.seeker.Sample != nil {
+	if j.seeker.Sample != nil { // The ground is rough.
 		return j.fitHumps(w, j.seeker.Sample)
 	}
 	residual := w.NewResidual(j.pool.Eval, j.pool.Model.Log)
@@ -30,7 +30,7 @@ func (j *job) fit() error {
 	if err := j.addNecks(w); err != nil {
 		return err
 	}
-	fitted := *w
+	fitted := *w // keeps the weights as masses, for tryHumps
 	if err := j.envelop(w, j.seeker.Scanned); err != nil {
 		return err
 	}
@@ -63,7 +63,8 @@ func (j *job) tryHumps(fitted *transport.Warp) error {
 	return nil
 }
 
-// firstWarp returns one with a normal law for each mode that is not faint.
+// firstWarp returns a warp with a channel for each mode that is not faint, weighted by its mass.
+// Its map is the normal law that the search found, or the map of a funnel's mouth.
 func (j *job) firstWarp() *transport.Warp {
 	w := &transport.Warp{
 		Min:     slices.Clone(j.box.Lo[:j.dim]),

@@ -10,9 +10,14 @@
 //  1. Seek. Package seek finds the modes, and a rough normal law for each.
 //  2. Fit. Package fit bends a map to each mode (maps.go), or on rough ground lays many small
 //     humps over a sample (humps.go). Package cover raises the mixture over every point seen.
-//  3. Settle. Audits by random tries measure the mass, and mend what they find uncovered.
+//  3. Settle. Package cover audits the envelope by random tries, which measure the mass, and
+//     mends what they find uncovered.
 //
-// Package transport holds the finished maps, since a sampler needs them too.
+// A channel's weight is at first the mass of its part of the density. It changes its meaning in
+// cover.Cover.Begin, which raises it to the volume under that channel's term of the envelope.
+//
+// Package transport holds the finished maps, since a sampler needs them too. The points are drawn
+// later, by package sampler or, for hypertile.Sample, by package heal through package cover.
 package warp
 
 import (
@@ -98,6 +103,7 @@ func Build(ctx context.Context, m model.Model, lo, hi []float64, goal spec.Goal)
 	return layout(j.cover.Warp), j.report, nil
 }
 
+// tell reports progress.
 func (j *job) tell(done float64) {
 	if j.goal.Progress == nil {
 		return
@@ -109,13 +115,15 @@ func (j *job) tell(done float64) {
 	j.goal.Progress(cells, done)
 }
 
-// effort is that of the search. It grows slowly with the draws, as they come to cost more than it does.
+// effort returns the factor by which the search is lengthened. It grows slowly with the draws,
+// since many draws make a longer search cheap by comparison.
 func (j *job) effort() float64 {
 	const usualDraws, power, most = 1e4, 0.25, 4
 	growth := fmath.Pow(j.goal.Draws/usualDraws, power)
 	return j.goal.Effort * max(1, min(growth, most))
 }
 
+// seek finds the modes, and refuses a density that has none or is not integrable.
 func (j *job) seek() (err error) {
 	if err := j.sift(); err != nil {
 		return err
@@ -152,7 +160,7 @@ func (j *job) sift() error {
 	})
 }
 
-// settle audits the envelope until it holds.
+// settle audits the envelope until it holds, and fills in the report.
 func (j *job) settle() error {
 	a, err := j.cover.Settle()
 	if err != nil {
@@ -163,7 +171,8 @@ func (j *job) settle() error {
 		return fmt.Errorf("%w: %d bytes do not hold the %d maps of its warp; allow more memory",
 			spec.ErrBudget, j.goal.Memory, len(w.Channels))
 	}
-	// By the rule of three, what no try has met has a chance of under 3 in their number.
+	// By the rule of three, an event that none of n tries has met has a chance below 3/n, at 95% confidence.
+	// The cost turns that share of the envelope into a share of the mass.
 	unseen := 3 * j.cover.Cost() / float64(a.Tries)
 	j.report.LogMass = a.LogMass
 	j.report.LogMassError = a.LogMassError

@@ -11,7 +11,7 @@ import (
 
 const maxDim = model.MaxWarpDim
 
-// The cube ends Rim short of ±1, where the normal quantile is Reach.
+// The cube ends Rim short of ±1, where the normal quantile is about Reach.
 const (
 	Rim   = 0x1p-48
 	Edge  = 1 - Rim

@@ -21,7 +21,8 @@ const (
 	shellsToMean = 8
 )
 
-// CheckedDraws is the number of draws for which floors are not worth their risk.
+// CheckedDraws is the number of draws up to which floors are not worth their risk, so that every
+// try is evaluated.
 const CheckedDraws = 100_000
 
 // A Sounding is a probe as one channel sees it.
@@ -32,7 +33,7 @@ type Sounding struct {
 	LogWeight float64
 }
 
-// Soundings returns those of some probes.
+// Soundings returns some probes as a channel sees them.
 func (m *Mixer) Soundings(channel Map, probes []geom.Probe) (soundings []Sounding) {
 	dim := len(channel.Steps)
 	for part := range slices.Chunk(probes, lanes) {
@@ -47,12 +48,12 @@ func (m *Mixer) Soundings(channel Map, probes []geom.Probe) (soundings []Soundin
 	return soundings
 }
 
-// HasFloors reports whether any channel has.
+// HasFloors reports whether any channel has floors.
 func (w *Warp) HasFloors() bool {
 	return slices.ContainsFunc(w.Channels, func(c Channel) bool { return len(c.Floors) > 0 })
 }
 
-// DropFloors removes them, and leaves any copy of w as it is.
+// DropFloors removes all floors, and leaves any copy of w as it is.
 func (w *Warp) DropFloors() {
 	w.Channels = slices.Clone(w.Channels)
 	for i := range w.Channels {
@@ -86,5 +87,6 @@ func (c *Channel) setFloors(dst []float64, rows []uint32, b *Block) {
 	}
 }
 
-// LogRoof returns the logarithm of c's residual where the density meets the mixture.
+// LogRoof returns the logarithm of c's residual wherever the density equals the mixture. That is
+// its weight over the volume of the cube.
 func (c *Channel) LogRoof() float64 { return c.LogWeight - float64(len(c.Steps))*math.Ln2 }

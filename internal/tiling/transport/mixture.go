@@ -55,7 +55,7 @@ type Share struct {
 	Part           float64
 }
 
-// Shares returns all that are not slight, and the logarithm of the mixture at each point.
+// Shares returns every share that is not slight, and the logarithm of the mixture at each point.
 func (m *Mixer) Shares(channels []Channel, points []geom.Probe) (shares []Share, logSums []float64) {
 	const slight = -7 // a logarithm
 	for part := range slices.Chunk(points, lanes) {

@@ -25,11 +25,12 @@ type ray struct {
 // still has mass is at fault. So Vet bisects for the edge between each such point
 // and its channel's centre, and judges by the mass just inside.
 //
-// It follows only points nearer than the normal law's tail of the given chance.
+// It passes over a point so far out that a normal point has less than the given chance to be farther.
 // It sets every NaN to -Inf, and returns a generous estimate of the share of the mass
 // that is lost, or an error if that is more than tolerable.
 func (r *Residual) Vet(dst, cube []float64, channels []uint16, chance, tolerable float64) (loss float64, err error) {
-	// Of one batch. If there are only a few, most ways out meet no edge.
+	// A batch follows at most mostRays. Their losses are averaged over at least fewRays, since if
+	// there are only a few, most ways out from the centre meet no edge.
 	const fewRays, mostRays = 16, 64
 	dim := r.warp.Dim()
 	var rays []ray
@@ -132,6 +133,6 @@ func (r *Residual) faultAt(a *ray) error {
 		"shift the variable so that this end is at zero, or do without the warp", spec.ErrTooLoose, model.FormatPoint(x))
 }
 
-// Near is the chance, for Vet, within which every try is vetted. Past it the stretch
-// has taken a point some ten widths out, and a build vets only a sample.
+// Near is the usual chance for Vet. A try beyond it has been stretched some ten widths out. Such
+// tries are vetted only in the first batch under a new envelope.
 const Near = 1e-3

@@ -3,7 +3,7 @@
 //
 // If a map takes u to x, and u is drawn from the density f(x)·|dx/du|, then x has the density
 // f. That product is the residual. A map that sends equal volumes of the cube to equal masses
-// of f makes it constant, and a few tiles then cover it with little waste.
+// of f makes it constant, and one flat tile over the cube then covers it with little waste.
 //
 // The maps here are triangular, as Knothe's and Rosenblatt's are: each axis is made from one new
 // coordinate and the axes before it, much as one would draw from a chain of conditional laws. The
@@ -21,6 +21,11 @@
 // channel j at u is f(x)·|dx/du| times the channel's share of the mixture at x
 // (residual.go). The shares sum to 1, so points drawn under all the residuals have
 // the law of f, however poor the maps are.
+//
+// Package cover sees the same thing from the box. There the weights are raised until the mixture
+// lies over f, as the envelope of a rejection sampler. A channel's residual is f/mixture times
+// a constant, its roof (see [Channel.LogRoof]). So the mixture is over f just where the residuals
+// are under their roofs.
 //
 // Saved tilings depend on these steps and their constants, which must not change.
 package transport
@@ -45,7 +50,8 @@ type Warp struct {
 	RoughShares bool
 }
 
-// A Channel is a map with the logarithm of its weight in the mixture.
+// A Channel is a map with the logarithm of its weight in the mixture. The weights do not sum to 1:
+// in a finished warp they sum to the volume under the envelope.
 type Channel struct {
 	Map
 	LogWeight float64

@@ -1,12 +1,15 @@
 // Package cover raises a warp's mixture until it lies over the density, and draws from under it.
 //
 // The mixture is then the envelope of a rejection sampler. Each channel's weight is the volume
-// under its term. A try is a point from the mixture, and is accepted with the chance
-// density/envelope.
+// under its term. A try is a point from the mixture. Its height is density/envelope, which is the
+// chance that it is accepted. The cost of an envelope is the mean number of tries for a point.
+//
+// A build calls [Cover.Begin] and then [Cover.Settle]. Package heal later makes a new cover from
+// the finished warp, and calls [Cover.Draw].
 //
 // A point where the density is the higher is a breach. One step mends every breach, wherever it
-// was seen (raise.go): it gets a hump of its own (hump.go, measure.go), or the channel that is
-// there gets more weight. The points that may show a breach come from
+// was seen (raise.go): it gets a hump, which here is a new channel of its own (hump.go, measure.go),
+// or the channel that is there gets more weight. The points that may show a breach come from
 //
 //   - the search, and scouts far out in the tails (settle.go);
 //   - hunts, which climb density/envelope (hunt.go);
@@ -114,12 +117,12 @@ func (c *Cover) Scale(logFactor float64) {
 	}
 }
 
-// heightAt returns the envelope at one probe.
+// heightAt returns the envelope at one probe. A transport.Height is the envelope's own, and not a try's ratio.
 func (c *Cover) heightAt(p geom.Probe) transport.Height {
 	return c.mixer.Heights(c.Warp.Channels, []geom.Probe{p})[0]
 }
 
-// Evaluate returns the log density at points. Where it has no value it reads zero.
+// Evaluate returns the log density at points. Where it has no value, that is logs.Zero.
 func (c *Cover) Evaluate(points []geom.Point) ([]geom.Probe, error) {
 	rows := make([]float64, 0, len(points)*c.Warp.Dim())
 	for i := range points {

@@ -21,6 +21,8 @@ import (
 //     with the chance old/new.
 //   - A try that was above it could not be judged, and is judged against the new one.
 //   - The added channels get the tries that they would have had by now.
+//
+// A try below a floor is not evaluated, so it counts as one that was under the old envelope.
 
 // A batch is the points of one call of Draw.
 type batch struct {
@@ -135,7 +137,8 @@ func (b *batch) judge(i int) []float64 {
 	return nil
 }
 
-// heal raises the envelope over the pending tries, and brings the batch up to it.
+// heal raises the envelope over the pending tries, and brings the batch up to it by the three
+// rules at the top of this file.
 func (b *batch) heal() error {
 	old := b.Warp.Channels
 	if err := b.mendTally(&b.tally); err != nil {
@@ -217,7 +220,8 @@ func (b *batch) poisson(time float64) (arrivals int) {
 	}
 }
 
-// insert is one step of a shuffle of total points, of which the batch keeps the first.
+// insert adds a point at a random place. It is one step of a Fisher-Yates shuffle of total points,
+// of which the batch keeps as many as it has room for.
 func (b *batch) insert(row []float64, total *int) {
 	*total++
 	place := b.random.Below(*total)

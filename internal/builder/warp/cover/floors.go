@@ -104,7 +104,7 @@ func (c *Cover) layFloors() {
 	}
 }
 
-// floors returns the logarithm of each shell's.
+// floors returns the logarithm of the floor of each shell, from the centre outward.
 func (s *floorSurvey) floors() (floors []float64) {
 	const (
 		none        = -math.MaxFloat64

@@ -103,7 +103,8 @@ func (c *Cover) ascentsWanted() int {
 	return fewest + int(eachDecade*decades) + len(c.Warp.Channels)/channelsEach
 }
 
-// ascents returns some from the best leads that lie apart, from each other and from those that are spent.
+// ascents starts an ascent from each of the best leads that lie apart, from each other and from
+// those that are spent.
 func (c *Cover) ascents() (ascents []*ascent) {
 	nearest, order := c.rankLeads()
 	taken := map[int][]geom.Point{} // by channel
@@ -162,6 +163,7 @@ func (c *Cover) nearAny(normal geom.Point, others []geom.Point) bool {
 
 // floor returns the logarithm of the height that a negligible hump would have at the image of
 // a normal point. Added to the envelope, it keeps ascents from where no breach could matter.
+// It has nothing to do with the floors of floors.go.
 func (c *Cover) floor(image geom.Probe) float64 { return c.logNegligible() + image.Value }
 
 // ascend runs ascents to their tops, or until they are deep in a breach. One that went on

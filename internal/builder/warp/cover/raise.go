@@ -74,7 +74,7 @@ func (c *Cover) raise(probes []geom.Probe, logNegligible float64) (err error) {
 // clears reports whether the envelope lies its margin above a probe, as it does where both are zero.
 func (c *Cover) clears(b breach) bool { return !(b.excess() > -c.margin) }
 
-// breaches returns those among some probes, and notes all of the probes as leads.
+// breaches returns the probes that are breaches, and notes all of the probes as leads.
 func (c *Cover) breaches(probes []geom.Probe) (breaches []breach) {
 	for i, height := range c.mixer.Heights(c.Warp.Channels, probes) {
 		b := breach{Probe: probes[i], logEnvelope: height.Log}

@@ -69,7 +69,7 @@ func (c *Cover) scaleOverTries() ([]geom.Probe, error) {
 	return probes, nil
 }
 
-// scouts returns probes that lie farther out than tries go.
+// scouts returns random probes in the tails of the channels, where tries seldom land.
 func (c *Cover) scouts() ([]geom.Probe, error) {
 	const (
 		scoutsEach = 200 // for each axis
@@ -106,11 +106,11 @@ func (c *Cover) huntBudget() float64 {
 	return min(max(evaluations, leastEach*float64(c.Warp.Dim())), most)
 }
 
-// wantedError is that of the log mass.
+// wantedError is the standard error of the log mass at which an audit aims.
 const wantedError = 0.012
 
-// Settle audits and mends the envelope until an audit passes, and returns the last. If the
-// envelope is final, a few more audits may go to finding no breach at all.
+// Settle audits and mends the envelope until an audit passes, and returns that audit. If the
+// envelope is final, the first few audits pass only if no try is above it.
 func (c *Cover) Settle() (a Audit, err error) {
 	const mostAudits, finalAudits = 12, 5
 	for done := range mostAudits {

@@ -24,7 +24,8 @@ type Tries struct {
 	channels []uint16
 
 	// The tries for the caller's points are judged: one is accepted if its height is above its
-	// random level. If the level is below its floor, that stands for the height, unevaluated.
+	// random level. If the level is below its floor, the try is not evaluated, and the floor stands
+	// for its height.
 	judged               bool
 	logLevels, logFloors []float64
 }
@@ -57,8 +58,8 @@ func (t *Tries) Sample() (sample []search.Weighted) {
 // batchTries bounds the memory of a batch of tries.
 const batchTries = 1 << 12
 
-// A try where the density has no value is an error, unless it lies far out. These are the
-// chances of the normal tail in which none is looked into.
+// A try where the density is NaN may be an error, which transport.Residual.Vet decides. With vetAll
+// it looks into every such try, and with vetNear it passes over those that lie far out.
 const vetAll, vetNear = 0, transport.Near
 
 // tolerableLoss is the share of the mass that may lie where the density has no value.

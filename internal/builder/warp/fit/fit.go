@@ -4,8 +4,9 @@
 // The method is adaptive importance sampling. A round draws points through a channel's map, and
 // weighs each by the channel's share of the density over the map's own density (sample.go). The
 // weighted points then stand for that share, and a better map is fitted to them. The efficiency
-// of a sample is its effective size, (Σw)²/Σw², over its true size. It is 1 for a perfect map,
-// and the rounds end when it is high or has stopped rising.
+// of a sample is its effective size, (Σw)²/Σw², over its true size. It would be 1 if the weights
+// were equal, but even a perfect map falls short of that, since package transport gives every map
+// heavy tails. The rounds end when it is high or has stopped rising. [Channels] runs them.
 //
 // A map is fitted in three nested parts:
 //
@@ -15,7 +16,7 @@
 //     term that a normal law lacks is called a bend.
 //
 // If a channel is so poor that a few points hold all the weight, an ensemble of Markov chains
-// supplies the sample instead (ensemble.go).
+// supplies the sample instead (ensemble.go). A run of the ensemble is called a walk.
 //
 // Where no one map suits a mode, [Humps] fits a mixture of many small Student laws to a
 // sample (humps.go, tighten.go).
@@ -36,9 +37,9 @@ const (
 	efficient = 0.8
 	// One whose sample is less efficient than this, even after a fit, is lost.
 	lost = 0.04
-	// A channel with less than this logarithm of a share of the mass can afford any waste.
+	// A channel can afford any waste if the logarithm of its mass, over that of the heaviest other, is below this.
 	slight = -14
-	// One with less than minorShare gets a few plain rounds.
+	// One with less than minorShare of that other's mass gets a few rounds, with no walk and no search.
 	minorShare, minorRounds = 0.01, 3
 	// mostRounds ends a fit that goes on gaining a little.
 	mostRounds = 12
@@ -119,7 +120,8 @@ func firstSize(w *transport.Warp, draws float64) int {
 	return size
 }
 
-// improve tries a channel, and replaces it by a better or marks it done.
+// improve is one round for a channel. It draws a sample through the map, judges the map by that,
+// and fits a better one to it. It sets f.done when no more rounds are wanted.
 func (f *fitter) improve(ctx context.Context, c *transport.Channel, round int) error {
 	const (
 		mostGrowth     = 4  // A fit that takes long needs more points, up to so many times the first.
@@ -184,8 +186,8 @@ func (f *fitter) walk(s *sample) (*sample, error) {
 	return runEnsemble(share, f.first, starts, walkSteps*min(f.walks, mostLonger), f.random)
 }
 
-// candidates returns the structures to fit afresh, and the map to go on from. That has no
-// steps if m is not worth it.
+// candidates returns the map to go on from, and the structures to fit afresh. The map has no
+// steps if m is not worth going on from.
 func (f *fitter) candidates(m transport.Map, s *sample, round int, search bool) (transport.Map, []structure) {
 	own := []structure{structureOf(m)}
 	usual := usualStructures(f.links)

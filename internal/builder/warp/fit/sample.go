@@ -36,7 +36,8 @@ func (s *sample) fromEnsemble() bool { return s.control == 0 }
 // draw returns a sample of n points through m, for a channel's share of the density. It
 // is nil if no point has any weight.
 func draw(residual *transport.Residual, channel int, m transport.Map, n int, random *geom.Random) (*sample, error) {
-	// The rest of the control variate keeps a map from putting its mass where the sample cannot see it.
+	// A regression uses a little less than the whole of its control variate (see regress.go). With the
+	// whole, a map would lose nothing by putting its mass where the sample has no points.
 	const control = 0.97
 	dim := len(m.Steps)
 	var b transport.Block

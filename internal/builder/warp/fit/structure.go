@@ -149,7 +149,8 @@ func bestMap(
 	return best
 }
 
-// heavyTailed reports whether most steps of m are, so that a Student base might serve.
+// heavyTailed reports whether m has heavy tails, in its base or in most of its steps, so that a
+// Student base might serve.
 func heavyTailed(m transport.Map) bool {
 	const heavy = 0.93 // a Lightness that is clearly below the normal law's
 	steps := 0

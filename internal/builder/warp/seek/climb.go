@@ -14,7 +14,8 @@ import (
 // tolerance is how flat, in the logarithm, the top of a search must be.
 const tolerance = 1e-3
 
-// A climber is a search that also watches the mass around it, so as to notice a dive.
+// A climber makes one climb. It is an evolve.Search, which this file calls a search, that also
+// watches the mass around it, so as to notice a dive.
 type climber struct {
 	*evolve.Search
 	settled bool
@@ -40,9 +41,9 @@ func newClimber(from start, persist bool) *climber {
 	return c
 }
 
-// ascend runs searches until they end. It drops those that come to a known mode, and
-// those that are slow to come near one's height. Unless they persist, they get no restart
-// on a ridge, and fewer generations.
+// ascend climbs from each start, by Newton's method first and by evolution where that fails.
+// It drops the climbers that come to a known mode, and those that stay far below the highest one.
+// Unless persist is set, they get no restart on a ridge, and fewer generations.
 func (s *Seeker) ascend(starts []start, persist bool) (climbers []*climber) {
 	const (
 		generations = 8 // in a round, after which each climber is reviewed

@@ -17,8 +17,8 @@ const (
 	blindBatch    = 1 << 12
 )
 
-// scan returns random starts that have a value, the highest first. If it is to go on
-// blindly, it does not stop at so many points until it has found one.
+// scan tries so many random points, and returns those that have a value, the highest first.
+// If none has and blindly is set, it goes on until one has, or until it has tried mostBlindPoints.
 func (s *Seeker) scan(points int, blindly bool) []search.Start {
 	starts := s.Rank(s.scatter(nil, points))
 	var blind []search.Start

@@ -4,7 +4,8 @@
 //
 //   - First starts, at every scale around the origin (scan.go).
 //   - A link for each axis, which takes a y on the whole line to an x in its range (links.go).
-//     Climbs work on the density of y, which has no walls, and no pole at an end.
+//     Climbs work on the density of y, which has no walls, and no pole at an end. On an axis
+//     with no ends the link is the identity, and y is x.
 //   - A climb that learns the shape of a hump (climb.go), by Newton's method where that serves
 //     (newton.go), and elsewhere by the strategy of package evolve. In a funnel the density rises
 //     without end while the mass falls away. A climb that goes down one is said to dive, and
@@ -35,17 +36,17 @@ type Seeker struct {
 	e       *eval.Evaluator
 	box     geom.Box
 	random  *geom.Random
-	normals []geom.Point // by which frames are sized
+	normals []geom.Point // the standard normal points at which measure.go compares the sizes of a frame
 }
 
-// A start is a place to climb from, as a probe of y.
+// A start is a place to climb from, as a probe of y. A search.Start is one of x.
 type start struct {
 	geom.Probe
 	steps geom.Point
 	frame *geom.Frame // in place of the steps, if not nil
 }
 
-// logMass is that within a step of the start, if the density were flat.
+// logMass returns the logarithm of the mass within a step of the start, if the density were flat.
 func (p start) logMass(dim int) float64 {
 	for _, step := range p.steps[:dim] {
 		p.Value += math.Log(step)
@@ -94,7 +95,8 @@ func (s *Seeker) begin(hints []geom.Point, points int) []search.Start {
 	if len(all) == 0 {
 		return nil
 	}
-	// The highest start may lie deep in a funnel, or have steps far too short.
+	// The first is the start with the most mass around it, since the highest may lie deep in a funnel,
+	// or have steps far too short.
 	first := slices.MaxFunc(all, func(p, q start) int { return cmp.Compare(p.logMass(s.e.Dim), q.logMass(s.e.Dim)) })
 	for _, mode := range s.modesFrom([]start{s.chooseLinks(first)}) {
 		s.Add(mode)
