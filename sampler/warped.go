@@ -108,13 +108,9 @@ func (e *jointEngine) recordWarped(block []float64, try int, logResidual float64
 	logRoof := w.logRoofs[e.cells[try]]
 	height := fmath.Exp(logResidual - logRoof)
 	floor := fmath.Exp(w.residual.Floors[try] - logRoof)
-	v := violation{weight: height - 1}
-	switch {
-	case height > 1:
-	case w.squeezes: // Only the tries above the floor could have shown it.
-		v.weight = (floor - height) / (1 - floor)
-	default: // No point is misplaced yet, but as many would be in each later run.
-		v.weight = floor - height
+	v := violation{weight: max(height-1, floor-height)}
+	if w.squeezes { // Only the tries above the floor could have shown it.
+		v.weight /= 1 - floor
 	}
 
 	// The caller knows nothing of residuals, so the error speaks of the density.

@@ -41,7 +41,11 @@ func (t *tally) add(tries *Tries, i int, margin float64) float64 {
 	t.sum += height
 	t.squares += height * height
 	if tries.LogHeights[i] > -margin {
-		t.overrun += max(height-1, 0)
+		evaluated := 1.0 // the share of the tries there that could have shown it
+		if tries.judged {
+			evaluated -= heightOf(tries.logFloors[i])
+		}
+		t.overrun += max(height-1, 0) / evaluated
 		t.high = append(t.high, tries.Probe(i))
 		if height > t.highest {
 			t.highest = height

@@ -116,3 +116,31 @@ func TestDrawGivesUpOnADensityThatHasVanished(t *testing.T) {
 		t.Errorf("the error is %v, want ErrTooLoose", err)
 	}
 }
+
+// Most tries in the hump are then squeezed, so nothing shows that they too were above the envelope.
+func TestDrawHealsAHumpOverAFloor(t *testing.T) {
+	const n = 100_000
+	wide, narrow := distuv.UnitNormal, distuv.Normal{Mu: 0.5, Sigma: 0.2}
+	f := func(x []float64) float64 {
+		return math.Log(0.95*wide.Prob(x[0])*wide.Prob(x[1]) + 0.05*narrow.Prob(x[0])*narrow.Prob(x[1]))
+	}
+	c := standard(t, f, n, 1)
+	c.Scale(0.2)
+	c.Warp.Channels[0].Floors = slices.Repeat([]float64{0}, 4)
+	rows := make([]float64, n*dim)
+	_, err := c.Draw(rows)
+	buildtest.Must(t, err)
+
+	const lo, hi = 0.3, 0.7
+	var inside int64
+	for x := range slices.Chunk(rows, dim) {
+		if min(x[0], x[1]) > lo && max(x[0], x[1]) < hi {
+			inside++
+		}
+	}
+	share := func(law distuv.Normal) float64 { return math.Pow(law.CDF(hi)-law.CDF(lo), dim) }
+	want := n * (0.95*share(wide) + 0.05*share(narrow))
+	if lawtest.Count(inside, want) < lawtest.Alpha || !c.Warp.HasFloors() {
+		t.Errorf("%d points lie on the hump, want about %.0f with the floors kept", inside, want)
+	}
+}

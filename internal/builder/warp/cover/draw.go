@@ -151,7 +151,9 @@ func (b *batch) heal() error {
 	for i, channel := range old {
 		added[i].LogWeight = logs.Diff(added[i].LogWeight, channel.LogWeight)
 	}
-	b.thin(old, added)
+	if err := b.thin(old, added); err != nil {
+		return err
+	}
 
 	// From here the batch may have more points than it has room for.
 	total := b.count()
@@ -172,24 +174,46 @@ func (b *batch) heal() error {
 }
 
 // thin keeps each point with the chance old/(old + added).
-func (b *batch) thin(old, added []transport.Channel) {
+//
+// A squeezed try may have been above the old envelope unseen, and is then due the greater chance
+// density/(old + added). So in a squeezed batch each point is evaluated before it is dropped.
+func (b *batch) thin(old, added []transport.Channel) error {
 	added = slices.DeleteFunc(slices.Clone(added), func(c transport.Channel) bool { return c.LogWeight == logs.Zero })
 	if len(added) == 0 {
-		return
+		return nil
 	}
 	dim := b.Warp.Dim()
 	all := b.rows
 	b.rows = b.rows[:0]
+	var dropped []geom.Point
+	var logLevels []float64 // of those, under the new envelope
 	for part := range slices.Chunk(all, batchTries*dim) {
 		probes := probesAt(part, dim)
 		before := b.mixer.Heights(old, probes)
 		more := b.mixer.Heights(added, probes)
 		for i := range probes {
-			if (1+heightOf(more[i].Log-before[i].Log))*b.random.Uniform() < 1 {
+			level := (1 + heightOf(more[i].Log-before[i].Log)) * b.random.Uniform() // in units of the old
+			switch {
+			case level < 1:
 				b.rows = append(b.rows, probes[i].At[:dim]...)
+			case b.squeezed:
+				dropped = append(dropped, probes[i].At)
+				logLevels = append(logLevels, before[i].Log+fmath.Log(level))
 			}
 		}
 	}
+	if len(dropped) == 0 {
+		return nil
+	}
+
+	probes, err := b.Evaluate(dropped)
+	total := b.count()
+	for i, p := range probes {
+		if p.Value > logLevels[i] {
+			b.insert(p.At[:dim], &total)
+		}
+	}
+	return err
 }
 
 // tryUnder makes the tries that some channels would have had so far.
