@@ -125,3 +125,15 @@ func TestTheSeedReachesTheSearch(t *testing.T) {
 		t.Error("the search does not follow nd.Seed")
 	}
 }
+
+func TestALimitMayEndASearchOfRoughGroundAnywhere(t *testing.T) {
+	f := density.LogFunc(func(x []float64) float64 { return 10*(math.Cos(6*x[0])+math.Cos(6*x[1])) + lawtest.LogBell(x) })
+	for name, tiles := range map[string]nd.Option{"plain": nd.Rejection(0.01), "warped": nd.Warp()} {
+		for limit := int64(500); limit < 30_000; limit += limit / 12 {
+			_, err := hypertile.Sample(t.Context(), f, lawtest.Cube(2, -5, 5), 10_000, 1, tiles, nd.MaxEvaluations(limit))
+			if !errors.Is(err, nd.ErrTooCostly) {
+				t.Fatalf("%s, with a limit of %d: the error is %v", name, limit, err)
+			}
+		}
+	}
+}

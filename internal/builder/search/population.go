@@ -84,6 +84,9 @@ func (c *Census) explore() {
 		return
 	}
 	c.Sample = p.descend()
+	if len(c.Sample) == 0 || c.e.Err() != nil { // The evaluations may end before the first level.
+		return
+	}
 	p.followOutliers()
 	c.addImages()
 
