@@ -65,7 +65,14 @@ func TestNoAllocationOnceRunning(t *testing.T) {
 				s.Sample(strided)
 			}
 			draw()
-			if n := testing.AllocsPerRun(4, draw); n != 0 || s.Err() != nil {
+			// A worker takes on its helper, once, when the density first seems slow. That may be
+			// in any call on a busy machine, whereas a steady allocation shows in every trial.
+			const trials = 4
+			n := testing.AllocsPerRun(4, draw)
+			for trial := 1; trial < trials && n != 0; trial++ {
+				n = testing.AllocsPerRun(4, draw)
+			}
+			if n != 0 || s.Err() != nil {
 				t.Errorf("%s: %g allocations a call, and the error %v", name, n, s.Err())
 			}
 		}
