@@ -36,7 +36,8 @@ func TestMappedPointsDoNotDependOnHowTheyAreAskedFor(t *testing.T) {
 	if !slices.Equal(got, want) {
 		t.Error("calls of other sizes give other points")
 	}
-	if allocations := testing.AllocsPerRun(5, func() { _ = s.Fill(got[:3000]) }); allocations > 0 {
+	// The calls are many, since a worker may take on its helper, once, in any of them.
+	if allocations := testing.AllocsPerRun(100, func() { _ = s.Fill(got[:3000]) }); allocations > 0 {
 		t.Errorf("Fill allocates %g times", allocations)
 	}
 }
