@@ -50,9 +50,8 @@ func (j *Journal) Check(m model.Model) (err error) {
 			scale = max(scale, 1)
 		}
 		if !(math.Abs(values[i]-before) <= tolerance*scale) {
-			return explain(j.path, fmt.Errorf("it is of another density, which was %g and not %g at %s: "+
-				"give another path, or remove it to start afresh",
-				before, values[i], model.FormatPoint(parseFloats([]byte(point)))))
+			return explain(j.path, fmt.Errorf("it is of another density, which was %g and not %g at %s: %s",
+				before, values[i], model.FormatPoint(parseFloats([]byte(point))), remedy))
 		}
 	}
 	return nil

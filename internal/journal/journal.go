@@ -113,9 +113,11 @@ func (j *Journal) load(file *os.File, run Run) error {
 	return file.Truncate(size - torn)
 }
 
+// remedy ends the refusal of another run's journal.
+const remedy = "give another path, or remove it to start afresh"
+
 // match says how a run differs from the journal's, if it does.
 func (r Run) match(run Run) error {
-	const remedy = "give another path, or remove it to start afresh"
 	switch {
 	case !slices.Equal(r.Min, run.Min) || !slices.Equal(r.Max, run.Max):
 		return fmt.Errorf("it is of another box, from %g to %g: %s", r.Min, r.Max, remedy)

@@ -118,6 +118,9 @@ func (b *batch) makeTries(n int, weighted []transport.Channel) error {
 	if err := b.try(&b.tries, n, weighted, vetNear); err != nil {
 		return err
 	}
+	if !b.squeezed {
+		return nil
+	}
 	const tolerable = 0.25 // points, in the whole batch
 	b.filledIn += b.tries.filledIn()
 	if b.filledIn > tolerable {

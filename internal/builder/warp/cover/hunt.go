@@ -106,6 +106,7 @@ func (c *Cover) ascentsWanted() int {
 // ascents starts an ascent from each of the best leads that lie apart, from each other and from
 // those that are spent.
 func (c *Cover) ascents() (ascents []*ascent) {
+	wanted := c.ascentsWanted()
 	nearest, order := c.rankLeads()
 	taken := map[int][]geom.Point{} // by channel
 	for _, i := range order {
@@ -129,7 +130,7 @@ func (c *Cover) ascents() (ascents []*ascent) {
 		from := geom.Probe{At: normal, Value: l.Value - logs.Add(l.logEnvelope, floor)}
 		search := evolve.New(from, steps, c.margin/4)
 		ascents = append(ascents, &ascent{Search: search, channel: nearest[i], lead: i, top: l.Probe})
-		if len(ascents) == c.ascentsWanted() {
+		if len(ascents) == wanted {
 			break
 		}
 	}
